@@ -1,0 +1,79 @@
+"""One day's rescheduling problem. Times are whole minutes from the start of the day's shifts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+HALF_DAY_MINUTES = 240
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """A surgery. `start` and `room` are the booked ones; a booked start may lie outside the shifts."""
+
+    id: str
+    surgeon: str
+    minutes: int
+    start: int | None = None
+    room: str | None = None
+    locked: bool = field(default=False, kw_only=True)
+    """Keeps its booked start and room."""
+    rooms: tuple[str, ...] | None = field(default=None, kw_only=True)
+    """The rooms that it may use; None for any."""
+    equipment: tuple[str, ...] = field(default=(), kw_only=True)
+    """It holds one copy of each from its start to its end."""
+    turnover: int | None = field(default=None, kw_only=True)
+    """Minutes that its room needs after it; None for the day's."""
+    max_move: int | None = field(default=None, kw_only=True)
+    """Most minutes that its start may move; None for the day's."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SurgeonRules:
+    """What one surgeon asks for. These add to the day's rules."""
+
+    earliest: int | None = None
+    """No case starts before this minute."""
+    latest: int | None = None
+    """No case ends after this minute."""
+    max_spread: int | None = None
+    max_added_spread: int | None = None
+    half_day: bool = False
+    """A list of up to 240 minutes lies within minutes 0 to 240, or within 240 to 480."""
+    keep_order: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Day:
+    """The cases to place, one or two shift lengths, and the optional rules."""
+
+    name: str
+    shifts: tuple[int, ...]
+    cases: tuple[Case, ...]
+    turnover: int = 0
+    rooms: tuple[str, ...] | None = field(default=None, kw_only=True)
+    """The rooms that exist; None for as many as needed."""
+    max_long_rooms: int | None = field(default=None, kw_only=True)
+    """Most rooms on the longer of two shifts, not counting overlong lists' own."""
+    max_move: int | None = field(default=None, kw_only=True)
+    max_added_spread: int | None = field(default=None, kw_only=True)
+    keep_order: bool = field(default=False, kw_only=True)
+    equipment: Mapping[str, int] = field(default_factory=dict, kw_only=True)
+    """Copies of each piece of movable equipment."""
+    max_overtime: int | None = field(default=None, kw_only=True)
+    """Planned overtime allowed in a room. When set, overtime is part of the cost."""
+    surgeons: Mapping[str, SurgeonRules] = field(default_factory=dict, kw_only=True)
+    one_room_per_surgeon: bool = field(default=False, kw_only=True)
+    keep_overlong: bool = field(default=False, kw_only=True)
+    """Overlong lists keep their booked starts and rooms, in place of a room alone."""
+
+    def lists(self) -> dict[str, list[Case]]:
+        """Each surgeon's cases, in the day's order."""
+        lists: dict[str, list[Case]] = {}
+        for case in self.cases:
+            lists.setdefault(case.surgeon, []).append(case)
+        return lists
+
+    def overlong_surgeons(self) -> list[str]:
+        """The surgeons whose cases add up to more than the longest shift."""
+        longest = max(self.shifts)
+        return [name for name, own in self.lists().items() if sum(case.minutes for case in own) > longest]
