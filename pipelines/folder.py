@@ -1,0 +1,46 @@
+"""Where things live in a data folder. Nothing stored holds this path, so the folder can move."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+DIR_VARIABLE = "ORSCHED_DIR"
+DEFAULT_DIR = "orsched-data"
+
+
+@dataclass(frozen=True)
+class DataFolder:
+    root: Path
+
+    @classmethod
+    def locate(cls, given: str | Path | None = None) -> "DataFolder":
+        """The given folder, else the one in the environment, else the default."""
+        return cls(Path(given or os.environ.get(DIR_VARIABLE) or DEFAULT_DIR).expanduser().resolve())
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "orsched.toml"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def store(self) -> Path:
+        return self.root / "store"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def published(self) -> Path:
+        return self.root / "published"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    @property
+    def dagster_home(self) -> Path:
+        return self.root / "dagster"

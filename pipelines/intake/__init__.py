@@ -1,0 +1,1 @@
+"""Reads, validates and classifies booking extracts."""

@@ -1,0 +1,4 @@
+"""The store's tables of extracts and their rows."""
+
+SCHEMA = """
+"""

@@ -1,0 +1,1 @@
+"""Turns each day's non-urgent cases into a stored plan."""

@@ -1,0 +1,68 @@
+"""The store's tables of plans. A plan holds its own copy of the cases and settings that produced it."""
+
+SCHEMA = """
+CREATE TABLE IF NOT EXISTS day_plans (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    status VARCHAR NOT NULL,  -- optimal, feasible, infeasible, unknown or failed
+    reason VARCHAR,
+    kept_as_booked BOOLEAN NOT NULL,  -- true for the last three statuses
+    day_start TIMESTAMP NOT NULL,
+    short_shift_minutes INTEGER NOT NULL,  -- equal to the long one where there is one length
+    long_shift_minutes INTEGER NOT NULL,
+    turnover_minutes INTEGER NOT NULL,
+    lower_bound_minutes DOUBLE,
+    disruption_minutes DOUBLE NOT NULL,
+    acceptance INTEGER,  -- the accepted plan that this one keeps close to
+    cases_hash VARCHAR NOT NULL,
+    settings_hash VARCHAR NOT NULL,
+    solver_version VARCHAR NOT NULL,
+    solve_seconds DOUBLE NOT NULL,
+    planned_at TIMESTAMP NOT NULL
+);
+CREATE TABLE IF NOT EXISTS planned_cases (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    case_id VARCHAR NOT NULL,
+    surgeon VARCHAR NOT NULL,
+    planned_minutes INTEGER NOT NULL,
+    turnover_minutes INTEGER NOT NULL,  -- what its room needs after it
+    booked_room VARCHAR NOT NULL,
+    booked_start TIMESTAMP NOT NULL,
+    new_room VARCHAR NOT NULL,
+    new_start TIMESTAMP NOT NULL,
+    shift_minutes INTEGER,  -- the new room's; NULL on a day kept as booked
+    is_overlong BOOLEAN NOT NULL
+);
+CREATE TABLE IF NOT EXISTS plan_choices (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    choice INTEGER NOT NULL,  -- from 1, the dearest and least disruptive
+    staffed_minutes INTEGER NOT NULL,
+    overtime_minutes INTEGER NOT NULL,
+    rooms INTEGER NOT NULL,
+    disruption_minutes DOUBLE NOT NULL,
+    cases_moved INTEGER NOT NULL,
+    is_chosen BOOLEAN NOT NULL
+);
+CREATE TABLE IF NOT EXISTS choice_moves (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    choice INTEGER NOT NULL,
+    case_id VARCHAR NOT NULL,
+    new_room VARCHAR NOT NULL,
+    new_start TIMESTAMP NOT NULL
+);
+CREATE TABLE IF NOT EXISTS accepted_cases (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    acceptance INTEGER NOT NULL,  -- from 1 for each day; the highest is in force
+    accepted_at TIMESTAMP NOT NULL,
+    case_id VARCHAR NOT NULL,
+    surgeon VARCHAR NOT NULL,
+    planned_minutes INTEGER NOT NULL,
+    room VARCHAR NOT NULL,
+    start TIMESTAMP NOT NULL,
+    shift_minutes INTEGER
+);
+"""

@@ -1,0 +1,78 @@
+"""One `[hospital.NAME]` table."""
+
+from datetime import date, time
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from pipelines.settings.base import ClockTime, Count, Weekday, weekday_of
+from pipelines.settings.extract import ExtractSettings
+from pipelines.settings.rules import Rules
+
+Amount = Annotated[float, Field(ge=0, strict=True)]
+Rate = Annotated[float, Field(gt=0, strict=True)]
+ShiftLength = Annotated[int, Field(gt=0, le=1440, strict=True)]
+
+
+class HospitalSettings(ExtractSettings):
+    day_start: dict[Literal["default", Weekday], ClockTime] = Field(default_factory=dict)
+    shift_minutes: tuple[ShiftLength, ...] = Field(default=(480, 720), min_length=1, max_length=2)
+    turnover_minutes: Count | None = None
+
+    lead_days: Count = 2
+    working_days: tuple[Weekday, ...] = ("mon", "tue", "wed", "thu", "fri")
+    holidays: str | None = None
+    extra_holidays: tuple[date, ...] = ()
+    urgent_rooms: tuple[str, ...] = ()
+
+    currency: str = "USD"
+    staffed_minute_cost: Rate = 15
+    overtime_minute_cost: Rate = 22.5
+
+    engine: Literal["auto", "paper", "cpsat"] = "auto"
+    effort: Rate = 1
+    spread_weight: Amount = 4
+    min_savings_per_disruption_minute: Amount = 0
+    rules: Rules = Rules()
+
+    @field_validator("day_start", mode="before")
+    @classmethod
+    def _one_time_is_the_default(cls, value: object) -> object:
+        return value if isinstance(value, dict) else {"default": value}
+
+    @field_validator("shift_minutes", mode="before")
+    @classmethod
+    def _one_length_is_a_list(cls, value: object) -> object:
+        return [value] if isinstance(value, int) else value
+
+    @field_validator("shift_minutes")
+    @classmethod
+    def _shorter_first(cls, shifts: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(sorted(set(shifts)))
+
+    @field_validator("holidays")
+    @classmethod
+    def _is_a_known_calendar(cls, code: str | None) -> str | None:
+        if code is not None:
+            _calendar(code, [])
+        return code
+
+    def start_on(self, day: date) -> time | None:
+        """The day's start as set, or None where it is left to be estimated."""
+        return self.day_start.get(weekday_of(day), self.day_start.get("default"))
+
+    def holidays_in(self, years: list[int]) -> set[date]:
+        return set(self.extra_holidays) | (_calendar(self.holidays, years) if self.holidays else set())
+
+    def is_working_day(self, day: date) -> bool:
+        return weekday_of(day) in self.working_days and day not in self.holidays_in([day.year])
+
+
+def _calendar(code: str, years: list[int]) -> set[date]:
+    import holidays
+
+    country, _, region = code.partition("-")
+    try:
+        return set(holidays.country_holidays(country.upper(), subdiv=region.upper() or None, years=years))
+    except NotImplementedError:
+        raise ValueError(f'"{code}" is no known calendar; give a code such as "FR" or "US-MN"') from None
