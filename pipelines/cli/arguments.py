@@ -1,0 +1,32 @@
+"""Arguments that several commands share."""
+
+import argparse
+from datetime import date
+
+from pipelines.folder import DEFAULT_DIR, DIR_VARIABLE
+
+
+def day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a day such as 2026-03-31") from None
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
+    return int(text)
+
+
+def add_dir(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--dir", help=f"the data folder (default: ${DIR_VARIABLE}, else ./{DEFAULT_DIR})")
+
+
+def add_range(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--from", dest="first_day", type=day, metavar="DAY", help="first day, as YYYY-MM-DD")
+    parser.add_argument("--to", dest="last_day", type=day, metavar="DAY", help="last day, included")
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--workers", type=positive, metavar="N", help="processes (default: one a core)")
