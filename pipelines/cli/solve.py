@@ -1,0 +1,139 @@
+"""`orsched solve`: days in, plans out, as JSON Lines."""
+
+import argparse
+import math
+import os
+import sys
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, closing, nullcontext
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO, get_args
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from pipelines.cli.arguments import positive
+from pipelines.cli.solve_line import Answer, answer_line, warm_up_once
+from pipelines.errors import OrschedError, UsageError
+from pipelines.planning.pool import map_in_order
+from solver_core.options import Engine, Options
+
+UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add, defaults = parser.add_argument, Options()
+    add("days", metavar="DAYS.jsonl", help="one day a line; - for standard input")
+    add("--engine", choices=get_args(Engine), default=defaults.engine, help="(default: %(default)s)")
+    add("--cost-only", action="store_true", help="skip the search for least disruption")
+    add("--frontier", action="store_true", help="add the least disruptive plan at each cost")
+    add("--workers", type=positive, default=1, metavar="N", help="processes (default: %(default)s)")
+    for flag, kind, default, meaning in (
+        ("--effort", _above_zero, defaults.effort, "scales the work that each search may do"),
+        ("--spread-weight", _from_zero, defaults.spread_weight, "disruption for a minute of added spread"),
+        ("--overtime-ratio", _above_zero, defaults.overtime_ratio, "staffed minutes for one of overtime"),
+    ):
+        add(flag, type=kind, default=default, metavar="X", help=f"{meaning} (default: %(default)s)")
+    add("--time-limit", type=_above_zero, metavar="SECONDS", help="safety stop for one day")
+
+
+def run(args: argparse.Namespace) -> int:
+    options = Options(
+        engine=args.engine,
+        cost_only=args.cost_only,
+        effort=args.effort,
+        spread_weight=args.spread_weight,
+        overtime_ratio=args.overtime_ratio,
+        time_limit=args.time_limit,
+    )
+    source = "standard input" if args.days == "-" else args.days
+    with _open(args.days) as file:
+        total = _count_days(file, source)
+        workers = args.workers if total is None else min(args.workers, total)
+        if workers > 1:
+            # Compile once, here, so that the workers only load the cache.
+            warm_up_once(options)
+        task = partial(answer_line, options=options, with_frontier=args.frontier)
+        with closing(map_in_order(task, _numbered_lines(file, source), workers=workers)) as answers:
+            try:
+                tally = _print_answers(answers, source, total)
+            except BrokenPipeError:
+                # The reader has all that it wants. Python would complain when it flushes at exit.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                return 0
+    counts = ", ".join(f"{count:,} {status}" for status, count in tally.most_common()) or "nothing to plan"
+    print(f"{tally.total():,} day{'' if tally.total() == 1 else 's'}: {counts}", file=sys.stderr)
+    return 1 if tally["failed"] else 0
+
+
+def _from_zero(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of at least 0")
+    return number
+
+
+def _above_zero(text: str) -> float:
+    if (number := _from_zero(text)) == 0:
+        raise argparse.ArgumentTypeError("it must be above 0")
+    return number
+
+
+def _open(name: str) -> AbstractContextManager[BinaryIO]:
+    try:
+        return nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb")
+    except OSError as error:
+        raise UsageError(f"cannot read {name}: {error.strerror}") from None
+
+
+def _numbered_lines(file: BinaryIO, source: str) -> Iterator[tuple[int, bytes]]:
+    for number, line in enumerate(file, start=1):
+        if number == 1 and line.startswith(UTF16_MARKS):
+            raise OrschedError(f"{source} is UTF-16; save it as UTF-8")
+        # A mark can also open a later line, where files were joined.
+        if text := line.removeprefix(b"\xef\xbb\xbf").rstrip():
+            yield number, text
+
+
+def _count_days(file: BinaryIO, source: str) -> int | None:
+    """None for a pipe, which can be read only once."""
+    if not file.seekable():
+        return None
+    position = file.tell()
+    total = sum(1 for _ in _numbered_lines(file, source))
+    file.seek(position)
+    return total
+
+
+def _print_answers(answers: Iterable[Answer], source: str, total: int | None) -> Counter[str]:
+    console = Console(stderr=True)
+    progress = Progress(
+        *Progress.get_default_columns()[:2],
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        # Plans printed to the same terminal would tear the bar.
+        disable=not console.is_terminal or sys.stdout.isatty(),
+    )
+    tally: Counter[str] = Counter()
+    keys_reported: set[str] = set()
+    with progress:
+        for answer in progress.track(answers, total=total, description="Solving"):
+            place = f"{source}, line {answer.line}"
+            for key, warning in answer.unknown_keys.items():
+                if key not in keys_reported:
+                    keys_reported.add(key)
+                    console.out(f"warning: {place}: {warning}, here and from here on", highlight=False)
+            if answer.status == "failed":
+                console.out(f"error: {place}: {answer.text}", highlight=False)
+            else:
+                print(answer.text, flush=True)
+            tally[answer.status] += 1
+    return tally
