@@ -1,0 +1,101 @@
+"""Writes the synthetic hospitals as a data folder's extracts and settings."""
+
+import csv
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import lru_cache
+from pathlib import Path
+
+from pipelines.demo.bookings import DAY_MINUTES
+from pipelines.demo.history import day_history
+from pipelines.demo.hospitals import HOSPITALS, Hospital
+
+SEED = 2015
+CLOCK = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(DAY_MINUTES)]
+COLUMNS = (
+    *("hospital", "case_id", "surgery_date", "scheduled_start", "scheduled_end", "planned_minutes"),
+    *("surgeon", "room", "service", "booked_at", "urgency"),
+    *("status", "cancelled_at", "actual_start", "actual_end", "surgeon_late_minutes"),
+)
+SETTINGS_HEADER = """\
+# Three synthetic hospitals, sized after Tables 1 and 2 of Li, Gupta and Potthoff (2015).
+# No real patient, surgeon or hospital is behind them.
+"""
+HOSPITAL_SETTINGS = """
+[hospital.{hospital.name}]
+day_start = "{day_start}"  # when every room's shift begins
+shift_minutes = {shifts}  # the shift lengths on offer: one or two
+turnover_minutes = {hospital.turnover}  # between two cases in a room; 0 where booked lengths include it
+timezone = "{hospital.timezone}"
+"""
+
+
+def write_demo(folder: Path, first_day: date, last_day: date, *, today: date | None = None) -> list[Path]:
+    """Write `orsched.toml` and one CSV a hospital into `inbox/`, replacing files of the same names.
+
+    Returns the extracts. Any range of days is a slice of the same history. With `today`, the extracts know
+    only what had happened when that day began: from it on, cases have no actual times.
+    """
+    inbox = folder / "inbox"
+    inbox.mkdir(parents=True, exist_ok=True)
+    tables = (
+        HOSPITAL_SETTINGS.format(hospital=own, day_start=CLOCK[own.day_start], shifts=list(own.shifts))
+        for own in HOSPITALS.values()
+    )
+    (folder / "orsched.toml").write_text(SETTINGS_HEADER + "".join(tables), encoding="utf-8")
+    paths = []
+    for hospital in HOSPITALS.values():
+        path = inbox / f"{hospital.name}_{first_day}_{last_day}.csv"
+        with path.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(COLUMNS)
+            for offset in range((last_day - first_day).days + 1):
+                writer.writerows(_rows(hospital, first_day + timedelta(offset), today or date.max))
+        paths.append(path)
+    return paths
+
+
+def _rows(hospital: Hospital, day: date, today: date) -> Iterator[tuple[object, ...]]:
+    origin = day.toordinal() * DAY_MINUTES + hospital.day_start
+    exported_at = today.toordinal() * DAY_MINUTES - origin
+    id_prefix = f"C{day:%Y%m%d}"
+
+    def stamp(minute: int | None) -> str:
+        if minute is None:
+            return ""
+        ordinal, clock = divmod(origin + minute, DAY_MINUTES)
+        return f"{_iso_day(ordinal)} {CLOCK[clock]}:00"
+
+    for number, case in enumerate(day_history(hospital, day, SEED), start=1):
+        if case.booked_at >= exported_at:
+            continue
+        if case.cancelled_at is not None and case.cancelled_at < exported_at:
+            outcome = ("cancelled", stamp(case.cancelled_at), "", "", "")
+        elif day < today:
+            late = str(case.surgeon_late_minutes)
+            outcome = ("completed", "", stamp(case.actual_start), stamp(case.actual_end), late)
+        else:
+            outcome = ("scheduled", "", "", "", "")
+        yield (
+            hospital.name,
+            f"{id_prefix}-{number:03}",
+            _iso_day(day.toordinal()),
+            stamp(case.start),
+            stamp(case.start + case.minutes),
+            case.minutes,
+            case.surgeon.code,
+            room_name(case.room),
+            case.surgeon.service,
+            stamp(case.booked_at),
+            "urgent" if case.is_urgent else "elective",
+            *outcome,
+        )
+
+
+def room_name(index: int) -> str:
+    return f"OR {index + 1:02}"
+
+
+@lru_cache(maxsize=512)
+def _iso_day(ordinal: int) -> str:
+    return date.fromordinal(ordinal).isoformat()
