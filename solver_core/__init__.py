@@ -1,0 +1,35 @@
+"""Reschedules one day's surgeries into the cheapest staffed rooms. These names are the whole API."""
+
+from solver_core.choices import frontier
+from solver_core.day import Case, Day, SurgeonRules
+from solver_core.errors import InvalidDayError, UnsupportedRuleError, VerificationError
+from solver_core.jsonl import UnknownKeyWarning, day_from_dict, day_to_dict, plan_to_dict
+from solver_core.late_changes import replan
+from solver_core.options import Options
+from solver_core.plan import Plan, Room, Slot
+from solver_core.solving import solve, warm_up
+from solver_core.verifier import verify
+from solver_core.version import SOLVER_VERSION
+
+__all__ = [
+    "SOLVER_VERSION",
+    "Case",
+    "Day",
+    "InvalidDayError",
+    "Options",
+    "Plan",
+    "Room",
+    "Slot",
+    "SurgeonRules",
+    "UnknownKeyWarning",
+    "UnsupportedRuleError",
+    "VerificationError",
+    "day_from_dict",
+    "day_to_dict",
+    "frontier",
+    "plan_to_dict",
+    "replan",
+    "solve",
+    "verify",
+    "warm_up",
+]

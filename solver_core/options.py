@@ -21,3 +21,6 @@ class Options:
     """What a minute of overtime costs, in staffed minutes."""
     time_limit: float | None = None
     """Safety stop in seconds for one day; None for one that the work limits should never reach."""
+
+
+DEFAULT_OPTIONS = Options()

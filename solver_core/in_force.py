@@ -1,0 +1,37 @@
+"""Which optional rules a day uses."""
+
+from dataclasses import fields
+
+from solver_core.day import Day, SurgeonRules
+
+
+def rules_in_force(day: Day) -> list[str]:
+    """The keys of the day's optional rules; empty for a day of the base model.
+
+    A rule about a surgeon with no case, or about equipment that no case needs, is not in force.
+    """
+    limits = ("rooms", "max_long_rooms", "max_move", "max_added_spread", "max_overtime")
+    keys = [key for key in limits if getattr(day, key) is not None]
+    keys += [key for key in ("keep_order", "one_room_per_surgeon") if getattr(day, key)]
+    if day.keep_overlong and day.overlong_surgeons():
+        keys.append("keep_overlong")
+    for case in day.cases:
+        if case.locked:
+            keys.append("locked")
+        if case.rooms is not None:
+            keys.append("rooms")
+        if case.equipment:
+            keys.append("equipment")
+        if case.max_move is not None:
+            keys.append("max_move")
+        if case.turnover is not None and case.turnover != day.turnover:
+            keys.append("turnover")
+    if day.surgeons:
+        for surgeon in day.lists():
+            keys += surgeon_keys(day.surgeons.get(surgeon, SurgeonRules()))
+    return list(dict.fromkeys(keys))
+
+
+def surgeon_keys(rules: SurgeonRules) -> list[str]:
+    """The keys that one surgeon sets."""
+    return [field.name for field in fields(rules) if getattr(rules, field.name) is not field.default]

@@ -1,0 +1,1 @@
+"""The `auto` engine on days with optional rules."""

@@ -1,0 +1,147 @@
+"""Refuses a malformed day or option before any search starts."""
+
+import math
+from collections.abc import Iterable, Iterator
+from numbers import Integral, Real
+from typing import get_args
+
+from solver_core.day import Case, Day, SurgeonRules
+from solver_core.errors import InvalidDayError
+from solver_core.options import Engine, Options
+
+MAX_CASES = 2_000
+MAX_MINUTES = 100_000
+MAX_WEIGHT = 1_000
+_ENGINES = get_args(Engine)
+
+
+def validate(day: Day, options: Options) -> None:
+    """Raise InvalidDayError for the first thing wrong, naming the day and the cause."""
+    for problems in (_option_problems(options), _day_problems(day), _rule_problems(day)):
+        for problem in problems:
+            raise InvalidDayError(f"day {day.name}: {problem}")
+
+
+def _whole(label: str, value: object, least: int = 0, *, optional: bool = True) -> Iterator[str]:
+    if value is None and optional:
+        return
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        yield f"{label} must be a whole number, not {value!r}"
+    elif int(value) < least:
+        yield f"{label} must be {'positive' if least == 1 else f'at least {least:,}'}, not {value}"
+    elif int(value) > MAX_MINUTES:
+        yield f"{label} is {value}, past the limit of {MAX_MINUTES:,}"
+
+
+def _names(label: str, names: Iterable[str] | None) -> Iterator[str]:
+    if names is None:
+        return
+    if not isinstance(names, tuple | list) or not all(isinstance(name, str) and name for name in names):
+        yield f"{label} must be a list of names, not {names!r}"
+
+
+def _option_problems(options: Options) -> Iterator[str]:
+    if options.engine not in _ENGINES:
+        yield f"engine must be one of {', '.join(_ENGINES)}, not {options.engine!r}"
+    for label, value, most, zero_allowed in (
+        ("effort", options.effort, MAX_WEIGHT, False),
+        ("spread_weight", options.spread_weight, MAX_WEIGHT, True),
+        ("overtime_ratio", options.overtime_ratio, MAX_WEIGHT, True),
+        ("time_limit", 1 if options.time_limit is None else options.time_limit, math.inf, False),
+    ):
+        if not isinstance(value, int | float | Real) or not (value > 0 or (zero_allowed and value == 0)):
+            yield f"{label} must be {'zero or more' if zero_allowed else 'positive'}, not {value!r}"
+        elif value > most:
+            yield f"{label} is {value}, past the limit of {most:,}"
+
+
+def _day_problems(day: Day) -> Iterator[str]:
+    if not day.shifts:
+        yield "it has no shift"
+    if len(day.shifts) > 2:
+        yield f"it has {len(day.shifts)} shifts, and more than two shifts are not supported"
+    for shift in day.shifts:
+        yield from _whole("a shift", shift, 1, optional=False)
+    yield from _whole("turnover", day.turnover, optional=False)
+    if len(day.cases) > MAX_CASES:
+        yield f"it has {len(day.cases):,} cases, past the limit of {MAX_CASES:,}"
+    seen: set[str] = set()
+    for case in day.cases:
+        if not _is_plain(case):
+            yield from (f"case {case.id}: {problem}" for problem in _case_problems(day, case))
+        if case.id in seen:
+            yield f"duplicate case id {case.id}"
+        seen.add(case.id)
+
+
+def _is_plain(case: Case) -> bool:
+    """Whether the case is well formed and has no rule, which is far quicker to see than what is wrong."""
+    return (
+        type(case.id) is type(case.surgeon) is str
+        and type(case.minutes) is int
+        and 0 < case.minutes <= MAX_MINUTES
+        and (case.start is None or (type(case.start) is int and abs(case.start) <= MAX_MINUTES))
+        and (case.room is None or (type(case.room) is str and case.room != ""))
+        and case.rooms is case.turnover is case.max_move is None
+        and not (case.locked or case.equipment)
+    )
+
+
+def _case_problems(day: Day, case: Case) -> Iterator[str]:
+    for label, text in (("id", case.id), ("surgeon", case.surgeon)):
+        if not isinstance(text, str):
+            yield f"{label} must be text, not {text!r}"
+    if case.room is not None and not (isinstance(case.room, str) and case.room):
+        yield f"room must be a name, not {case.room!r}"
+    yield from _whole("minutes", case.minutes, 1, optional=False)
+    yield from _whole("start", case.start, -MAX_MINUTES)
+    yield from _whole("turnover", case.turnover)
+    yield from _whole("max_move", case.max_move)
+    yield from _names("rooms", case.rooms)
+    yield from _names("equipment", case.equipment)
+    for name in case.equipment:
+        if name not in day.equipment:
+            yield f"it needs equipment {name}, whose copies the day's equipment does not state"
+    if case.locked:
+        yield from _needs_booking("locked", [case], room=True)
+    if case.max_move is not None:
+        yield from _needs_booking("max_move", [case])
+
+
+def _needs_booking(rule: str, cases: Iterable[Case], *, room: bool = False) -> Iterator[str]:
+    for case in cases:
+        if case.start is None or (room and case.room is None):
+            yield f"{rule} needs a booked {'start' if case.start is None else 'room'}, which case {case.id} lacks"
+
+
+def _rule_problems(day: Day) -> Iterator[str]:
+    yield from _names("rooms", day.rooms)
+    if day.rooms is not None and len(set(day.rooms)) < len(day.rooms):
+        yield f"rooms names {next(name for name in day.rooms if day.rooms.count(name) > 1)} twice"
+    for label in ("max_long_rooms", "max_move", "max_added_spread", "max_overtime"):
+        yield from _whole(label, getattr(day, label))
+    for name, copies in day.equipment.items():
+        yield from _whole(f"the copies of equipment {name}", copies, optional=False)
+    if day.max_move is not None:
+        yield from _needs_booking("max_move", day.cases)
+    if day.max_added_spread is not None:
+        yield from _needs_booking("max_added_spread", day.cases)
+    if day.keep_order:
+        yield from _needs_booking("keep_order", day.cases)
+    lists = day.lists() if day.surgeons or day.keep_overlong else {}
+    if day.keep_overlong:
+        for surgeon in day.overlong_surgeons():
+            yield from _needs_booking("keep_overlong", lists[surgeon], room=True)
+    for surgeon, rules in day.surgeons.items():
+        yield from (f"surgeon {surgeon}: {text}" for text in _surgeon_problems(rules, lists.get(surgeon, [])))
+
+
+def _surgeon_problems(rules: SurgeonRules, own: list[Case]) -> Iterator[str]:
+    yield from _whole("earliest", rules.earliest, -MAX_MINUTES)
+    yield from _whole("latest", rules.latest, -MAX_MINUTES)
+    yield from _whole("max_spread", rules.max_spread)
+    yield from _whole("max_added_spread", rules.max_added_spread)
+    if rules.max_added_spread is not None:
+        yield from _needs_booking("max_added_spread", own)
+    if rules.keep_order:
+        yield from _needs_booking("keep_order", own)

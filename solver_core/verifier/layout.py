@@ -1,0 +1,48 @@
+"""A plan's rooms, indexed for checking."""
+
+from collections.abc import Sequence
+
+from solver_core.day import Case, Day
+from solver_core.plan import Room
+
+
+class Layout:
+    """Needs rooms that hold each of the day's cases once."""
+
+    def __init__(self, day: Day, rooms: Sequence[Room]) -> None:
+        self.day = day
+        self.rooms = rooms
+        self.cases = {case.id: case for case in day.cases}
+        self.start = {slot.id: slot.start for room in rooms for slot in room.cases}
+        self.end = {case.id: self.start[case.id] + case.minutes for case in day.cases}
+        self.room = {slot.id: room.room for room in rooms for slot in room.cases}
+        self.lists = day.lists()
+        longest = max(day.shifts)
+        self.overlong = [name for name, own in self.lists.items() if sum([c.minutes for c in own]) > longest]
+        self.kept = {case.id for name in self.overlong for case in self.lists[name] if day.keep_overlong}
+
+    def turnover(self, case: Case) -> int:
+        return self.day.turnover if case.turnover is None else case.turnover
+
+    def span(self, own: list[Case]) -> tuple[int, int]:
+        """A list's first start and last end."""
+        return min([self.start[case.id] for case in own]), max([self.end[case.id] for case in own])
+
+    def added_spread(self, own: list[Case]) -> int:
+        """Zero where a case has no booked start."""
+        starts = [case.start for case in own if case.start is not None]
+        if len(own) == 1 or len(starts) < len(own):
+            return 0
+        booked = max([start + case.minutes for start, case in zip(starts, own, strict=True)]) - min(starts)
+        first, last = self.span(own)
+        return max(0, last - first - booked)
+
+    def keeps_order(self, surgeon: str) -> bool:
+        return self.day.keep_order or (surgeon in self.day.surgeons and self.day.surgeons[surgeon].keep_order)
+
+    def must_be_long(self, room: Room) -> bool:
+        """Whether an overlong list, and not the engine's choice, puts the room on the long shift."""
+        if not self.day.keep_overlong:
+            return self.cases[room.cases[0].id].surgeon in self.overlong
+        short_close = min(self.day.shifts) + (self.day.max_overtime or 0)
+        return any(slot.id in self.kept and self.end[slot.id] > short_close for slot in room.cases)
