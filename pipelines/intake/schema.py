@@ -1,4 +1,68 @@
-"""The store's tables of extracts and their rows."""
+"""The store's tables of extracts and their rows. Only mapped columns are ever written to them."""
 
 SCHEMA = """
+CREATE TABLE IF NOT EXISTS stored_extracts (
+    extract_id INTEGER NOT NULL,  -- in order of arrival: the highest is the newest
+    digest VARCHAR NOT NULL,
+    size BIGINT NOT NULL,
+    location VARCHAR NOT NULL,  -- relative for a file inside the data folder
+    source_file VARCHAR NOT NULL,
+    state VARCHAR NOT NULL,  -- ingested, failed or withdrawn
+    hospital VARCHAR,  -- for rows that name none
+    hospitals VARCHAR[] NOT NULL,  -- those whose settings it was read with
+    names_hospitals BOOLEAN NOT NULL,
+    read_with VARCHAR,  -- a hash of those settings
+    failed_with VARCHAR,  -- a hash of all reading settings when `error` arose
+    error VARCHAR,  -- on an ingested extract: why it could not be read again
+    ingested_at TIMESTAMP NOT NULL
+);
+CREATE TABLE IF NOT EXISTS stored_rows (
+    row_id BIGINT NOT NULL,  -- ordered by extract, then line
+    extract_id INTEGER NOT NULL,
+    source_line INTEGER NOT NULL,
+    first_copy_line INTEGER NOT NULL,  -- the first line of the file that equals this one in every cell
+    hospital VARCHAR,
+    case_id VARCHAR,
+    surgery_date DATE,
+    scheduled_start TIMESTAMP,
+    planned_minutes INTEGER,
+    surgeon VARCHAR,
+    surgeon_key VARCHAR,
+    room VARCHAR,
+    room_key VARCHAR,
+    service VARCHAR,
+    service_key VARCHAR,
+    booked_at TIMESTAMP,
+    urgency VARCHAR,  -- urgent or elective
+    status VARCHAR,  -- booked, cancelled or cancelled_on_day
+    cancelled_at TIMESTAMP,
+    actual_start TIMESTAMP,
+    actual_end TIMESTAMP,
+    actual_minutes INTEGER,
+    surgeon_late_minutes INTEGER,
+    locked BOOLEAN,
+    allowed_rooms VARCHAR[],
+    equipment VARCHAR[],
+    max_move INTEGER,
+    rejection VARCHAR,
+    warning VARCHAR
+);
+CREATE TABLE IF NOT EXISTS stored_checks (
+    extract_id INTEGER NOT NULL,
+    hospital VARCHAR,
+    check_name VARCHAR NOT NULL,
+    failed_rows INTEGER NOT NULL
+);
+CREATE TABLE IF NOT EXISTS stored_notes (
+    extract_id INTEGER NOT NULL,
+    hospital VARCHAR NOT NULL,
+    topic VARCHAR NOT NULL,
+    assumption VARCHAR NOT NULL
+);
+CREATE TABLE IF NOT EXISTS seen_files (
+    location VARCHAR NOT NULL,
+    stamp VARCHAR NOT NULL,  -- size and times, so that an untouched file is not opened
+    digest VARCHAR NOT NULL
+);
+CREATE TABLE IF NOT EXISTS staging_state (fingerprint VARCHAR NOT NULL);
 """

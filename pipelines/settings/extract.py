@@ -1,10 +1,105 @@
 """The settings that say how a hospital's extracts are read."""
 
-from pydantic import Field
+import difflib
+from collections.abc import Iterable
+from typing import Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, field_validator
 
 from pipelines.settings.base import Table
+
+RULE_COLUMNS = ("locked", "allowed_rooms", "equipment", "max_move")
+COLUMNS = (
+    "hospital",
+    "case_id",
+    "surgery_date",
+    "scheduled_start",
+    "scheduled_end",
+    "planned_minutes",
+    "surgeon",
+    "room",
+    "service",
+    "booked_at",
+    "urgency",
+    "status",
+    "cancelled_at",
+    "actual_start",
+    "actual_end",
+    "surgeon_late_minutes",
+    *RULE_COLUMNS,
+)
+
+DateOrder = Literal["day-first", "month-first", "year-first"]
+
+
+class UrgencyWords(Table):
+    urgent: tuple[str, ...] = ()
+    elective: tuple[str, ...] = ()
+
+
+class StatusWords(Table):
+    booked: tuple[str, ...] = ()
+    cancelled: tuple[str, ...] = ()
+    cancelled_on_day: tuple[str, ...] = ()
 
 
 class ExtractSettings(Table):
     columns: dict[str, str | int] = Field(default_factory=dict)
     timezone: str | None = None
+    date_order: DateOrder | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    urgency_words: UrgencyWords = UrgencyWords()
+    status_words: StatusWords = StatusWords()
+    snapshot: bool = False
+
+    def reading(self) -> dict[str, Any]:
+        """The settings whose change means reading the files again. Defaults are left out."""
+        names = set(ExtractSettings.model_fields) - {"snapshot"}
+        return self.model_dump(mode="json", include=names, exclude_defaults=True)
+
+    @field_validator("columns", mode="before")
+    @classmethod
+    def _maps_known_columns(cls, columns: object) -> object:
+        for name, source in columns.items() if isinstance(columns, dict) else ():
+            if name not in COLUMNS:
+                raise ValueError(f'no such column "{name}"; the nearest is {_nearest(name, COLUMNS)}')
+            if not (isinstance(source, str) or (type(source) is int and source >= 1)):
+                raise ValueError(f'{name} takes a header, a position counted from 1, or "" for none')
+        return columns
+
+    @field_validator("timezone")
+    @classmethod
+    def _is_a_known_zone(cls, zone: str | None) -> str | None:
+        try:
+            return zone if zone is None else ZoneInfo(zone).key
+        except (KeyError, ValueError, OSError):
+            nearest = _nearest(str(zone), available_timezones())
+            raise ValueError(f'"{zone}" is no known time zone; the nearest is "{nearest}"') from None
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_a_known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            "a".encode("utf-8" if encoding is None else encoding)
+        except (LookupError, ValueError):
+            raise ValueError(f'"{encoding}" is no known encoding; give one such as "cp1250"') from None
+        return encoding
+
+    @field_validator("urgency_words", "status_words")
+    @classmethod
+    def _gives_each_word_one_meaning(cls, words: Table) -> Table:
+        meanings: dict[str, str] = {}
+        for meaning, listed in words:
+            for word in listed:
+                if meanings.setdefault(word.strip().casefold(), meaning) != meaning:
+                    raise ValueError(f'"{word}" is listed with two meanings')
+        return words
+
+
+def _nearest(typed: str, names: Iterable[str]) -> str:
+    def likeness(name: str) -> float:
+        return difflib.SequenceMatcher(None, typed.lower(), name.lower()).ratio()
+
+    return max(sorted(names), key=likeness)

@@ -1,0 +1,84 @@
+"""Rebuilds the `stg_*` tables: which rows are current, and how each case is classified."""
+
+import hashlib
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from importlib.metadata import version
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from pipelines.intake.names import name_key
+from pipelines.models import build, models
+from pipelines.settings import Settings
+from pipelines.settings.base import WEEKDAYS
+from pipelines.store import transaction
+
+# The settings, as the temporary tables that the staging models read.
+_INPUTS = {
+    "set_hospitals": """
+        hospital VARCHAR, has_settings BOOLEAN, short_shift_minutes INTEGER, long_shift_minutes INTEGER,
+        has_shifts BOOLEAN, turnover_minutes INTEGER, currency VARCHAR, staffed_minute_cost DOUBLE,
+        overtime_minute_cost DOUBLE, min_savings_per_disruption_minute DOUBLE, lead_days INTEGER,
+        is_snapshot BOOLEAN""",
+    "set_weekdays": "hospital VARCHAR, iso_weekday INTEGER, is_working_day BOOLEAN, start_minute INTEGER",
+    "set_holidays": "hospital VARCHAR, holiday DATE",
+    "set_urgent_rooms": "hospital VARCHAR, pattern VARCHAR, room_key VARCHAR",
+}
+
+
+def stage(store: DuckDBPyConnection, settings: Settings) -> str:
+    """Bring the staging tables in line with the extracts and settings, and return a fingerprint of both."""
+    fingerprint = _fingerprint(store, settings)
+    if store.execute("SELECT fingerprint FROM staging_state").fetchone() != (fingerprint,):
+        with transaction(store):
+            _load_settings(store, settings)
+            build(store, models("staging"))
+            store.execute("DELETE FROM staging_state")
+            store.execute("INSERT INTO staging_state VALUES (?)", [fingerprint])
+    return fingerprint
+
+
+def _fingerprint(store: DuckDBPyConnection, settings: Settings) -> str:
+    extracts = store.execute(
+        "SELECT md5(string_agg(stored::VARCHAR ORDER BY extract_id)) FROM stored_extracts AS stored"
+    ).fetchone()
+    chosen = {name: sorted(table.model_fields_set) for name, table in settings.hospital.items()}
+    sql = [model.sql for model in models("staging")]
+    state = extracts, settings.model_dump_json(), chosen, sql, version("holidays")
+    return hashlib.sha256(repr(state).encode()).hexdigest()
+
+
+def _load_settings(store: DuckDBPyConnection, settings: Settings) -> None:
+    found = store.execute("""
+        SELECT
+            hospital,
+            coalesce(list(DISTINCT room_key) FILTER (rejection IS NULL), []),
+            year(min(surgery_date) FILTER (rejection IS NULL)),
+            year(max(surgery_date) FILTER (rejection IS NULL))
+        FROM stored_rows WHERE hospital IS NOT NULL GROUP BY hospital
+    """).fetchall()
+    data = {name: rest for name, *rest in found}
+    rows: dict[str, list[Sequence[object]]] = {table: [] for table in _INPUTS}
+    for name in sorted({*settings.hospital, *data}):
+        own = settings.of(name)
+        rooms, first_year, last_year = data.get(name, ([], None, None))
+        shifts = own.shift_minutes[0], own.shift_minutes[-1], "shift_minutes" in own.model_fields_set
+        rates = own.staffed_minute_cost, own.overtime_minute_cost, own.min_savings_per_disruption_minute
+        values = *shifts, own.turnover_minutes, own.currency, *rates, own.lead_days, own.snapshot
+        rows["set_hospitals"].append((name, name in settings.hospital, *values))
+        for number, weekday in enumerate(WEEKDAYS, 1):
+            start = own.day_start.get(weekday, own.day_start.get("default"))
+            minute = None if start is None else 60 * start.hour + start.minute
+            rows["set_weekdays"].append((name, number, weekday in own.working_days, minute))
+        years = list(range(first_year, last_year + 1)) if first_year else []
+        rows["set_holidays"] += [(name, day) for day in own.holidays_in(years)]
+        for pattern in own.urgent_rooms:
+            wanted = name_key(pattern)
+            matches = [room for room in rooms if room == wanted or fnmatchcase(room, wanted)]
+            rows["set_urgent_rooms"] += [(name, pattern, room) for room in matches or [None]]
+    for table, columns in _INPUTS.items():
+        store.execute(f"CREATE OR REPLACE TEMP TABLE {table} ({columns})")
+        if rows[table]:
+            by_column = {f"c{n}": list(column) for n, column in enumerate(zip(*rows[table], strict=True))}
+            store.from_arrow(pa.table(by_column)).insert_into(table)

@@ -1,0 +1,27 @@
+-- One row per current valid case, urgent and cancelled ones too.
+-- surgeon: The surgeon's name or code; `list of ROOM` where the extract gives none.
+-- room: The booked room.
+-- service: The surgical service, if given.
+-- scheduled_start: The booked start.
+-- planned_minutes: The booked length, rounded up.
+-- booked_at: When the case was booked, if given.
+-- is_urgent: Whether the case is urgent, and so left out of the new plan.
+-- urgency_basis: What decided that: `urgency column`, `urgent room`, `holiday`, `not a working day`,
+--   `booked late`, `booked ahead` or `no booking time: assumed booked ahead`.
+-- status: `booked`, `cancelled_before` the day, or `cancelled_on_day`, which keeps its slot.
+-- is_reschedulable: Whether the case is planned: it is neither urgent nor cancelled before the day.
+-- actual_start: When the case really began, if given and usable.
+-- actual_end: When the case really ended, if given and usable.
+-- actual_minutes: The minutes that passed between the two.
+-- surgeon_late_minutes: How late the surgeon was, if given.
+-- overlaps_room: Whether another case is booked in its room at the same time.
+-- overlaps_surgeon: Whether its surgeon is booked for another case at the same time.
+-- locked: Whether the extract fixes its start and room.
+-- allowed_rooms: The rooms that the extract allows it; NULL for any.
+-- equipment: The movable equipment that the extract says it needs.
+-- max_move: The most minutes that the extract lets its start move.
+-- source_file: The extract that it comes from.
+-- source_line: Its line, or spreadsheet row, in that file.
+SELECT *
+FROM stg_cases
+ORDER BY hospital, surgery_date, scheduled_start, case_id

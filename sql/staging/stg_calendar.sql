@@ -1,0 +1,28 @@
+-- One row per hospital and calendar day between the first and last date of one of its extracts.
+WITH spans AS (
+    SELECT
+        hospital,
+        min(surgery_date) AS first_date,
+        max(surgery_date) AS last_date
+    FROM stored_rows
+    WHERE rejection IS NULL
+    GROUP BY hospital, extract_id
+),
+
+covered AS (
+    SELECT DISTINCT
+        hospital,
+        unnest(generate_series(first_date, last_date, INTERVAL 1 DAY))::DATE AS surgery_date
+    FROM spans
+)
+
+SELECT
+    covered.hospital,
+    covered.surgery_date,
+    set_holidays.holiday IS NOT NULL AS is_holiday,
+    set_weekdays.is_working_day AND set_holidays.holiday IS NULL AS is_working_day
+FROM covered
+INNER JOIN set_weekdays
+    ON covered.hospital = set_weekdays.hospital AND isodow(covered.surgery_date) = set_weekdays.iso_weekday
+LEFT JOIN set_holidays
+    ON covered.hospital = set_holidays.hospital AND covered.surgery_date = set_holidays.holiday

@@ -1,0 +1,26 @@
+-- One row per hospital and surgeon, room or service, with the spelling used for it: the commonest in the
+-- first extract that has it. Later extracts cannot change it, which would re-plan every day.
+WITH spellings AS (
+    SELECT
+        hospital,
+        extract_id,
+        CASE WHEN grouping(surgeon) = 0 THEN 'surgeon' WHEN grouping(room) = 0 THEN 'room' ELSE 'service' END
+            AS kind,
+        coalesce(surgeon_key, room_key, service_key) AS name_key,
+        coalesce(surgeon, room, service) AS spelling,
+        count(*) AS uses,
+        min(source_line) AS first_line
+    FROM stored_rows
+    WHERE rejection IS NULL
+    GROUP BY
+        hospital, extract_id, GROUPING SETS ((surgeon_key, surgeon), (room_key, room), (service_key, service))
+)
+
+SELECT
+    hospital,
+    kind,
+    name_key,
+    first(spelling ORDER BY extract_id ASC, uses DESC, first_line ASC) AS spelling
+FROM spellings
+WHERE name_key IS NOT NULL
+GROUP BY hospital, kind, name_key
