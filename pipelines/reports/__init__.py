@@ -1,0 +1,1 @@
+"""Self-contained HTML pages and move lists, made from the warehouse alone."""

@@ -1,0 +1,9 @@
+-- One row per case and scenario in which another case holds it up, when the day is replayed with actual lengths.
+-- room: Its room in that scenario.
+-- delay_type: What held it up: 1, another surgeon in the room; 2, its surgeon in another room;
+--   3, its surgeon in the room.
+-- delay_minutes: Its wait past its planned start and its surgeon's own lateness.
+SELECT hospital, surgery_date, case_id, scenario, surgeon, room, delay_type, delay_minutes
+FROM int_replay
+WHERE delay_minutes > 0
+ORDER BY hospital ASC, surgery_date ASC, scenario DESC, case_id ASC

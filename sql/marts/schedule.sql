@@ -1,0 +1,26 @@
+-- One row per rescheduled case: where and when it was booked, and where and when the new plan puts it.
+-- On a day kept as booked, the two are the same.
+-- planned_minutes: The case's booked length.
+-- booked_room: The room that it was booked in.
+-- booked_start: Its booked start.
+-- new_room: Its room in the new plan.
+-- new_start: Its start in the new plan.
+-- shift_minutes: The length of the new room's shift.
+-- moved_minutes: The new start less the booked one; negative when earlier.
+-- is_moved: Whether its room or its start changes.
+-- is_overlong: Whether its surgeon's cases that day add up to more than the longest shift.
+WITH new_rooms AS (
+    SELECT hospital, surgery_date, room AS new_room, shift_minutes
+    FROM int_room_days
+    WHERE scenario = 'after'
+)
+
+SELECT
+    hospital, surgery_date, case_id, surgeon, planned_minutes, booked_room, booked_start, new_room, new_start,
+    new_rooms.shift_minutes,
+    date_diff('minute', booked_start, new_start)::INTEGER AS moved_minutes,
+    new_room != booked_room OR new_start != booked_start AS is_moved,
+    is_overlong
+FROM planned_cases
+INNER JOIN new_rooms USING (hospital, surgery_date, new_room)
+ORDER BY hospital, surgery_date, new_room, new_start, case_id

@@ -1,0 +1,103 @@
+"""A few staged cases and their plans in memory, from which the result tables are built."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+import duckdb
+
+from pipelines.analysis import COMPUTED
+from pipelines.models import build, models
+from pipelines.planning.schema import SCHEMA
+
+MONDAY = date(2026, 3, 2)
+DAY_START = time(7, 30)
+
+GIVEN = """
+CREATE TABLE stg_hospitals (
+    hospital VARCHAR, short_shift_minutes INTEGER, long_shift_minutes INTEGER, turnover_minutes INTEGER,
+    currency VARCHAR, staffed_minute_cost DOUBLE, overtime_minute_cost DOUBLE,
+    min_savings_per_disruption_minute DOUBLE
+);
+CREATE TABLE stg_days (hospital VARCHAR, surgery_date DATE, day_start TIMESTAMP);
+CREATE TABLE day_provenance (hospital VARCHAR, surgery_date DATE, is_current BOOLEAN);
+CREATE TABLE stg_cases (
+    hospital VARCHAR, case_id VARCHAR, surgery_date DATE, surgeon VARCHAR, room VARCHAR, service VARCHAR,
+    scheduled_start TIMESTAMP, planned_minutes INTEGER, booked_at TIMESTAMP, is_urgent BOOLEAN, status VARCHAR,
+    actual_start TIMESTAMP, actual_end TIMESTAMP, actual_minutes INTEGER, surgeon_late_minutes INTEGER
+);
+"""
+
+
+@dataclass
+class Booking:
+    """Times are minutes from 07:30. `to` is the new room, start and shift; by default, as booked and short."""
+
+    id: str
+    surgeon: str
+    room: str
+    start: int
+    minutes: int
+    to: tuple[str, int, int] | None = None
+    actual: int | None = None
+    began: int | None = None
+    late: int | None = None
+    status: str = "booked"
+    urgent: bool = False
+    arrived: int | None = None
+    service: str | None = None
+    overlong: bool = False
+
+
+class History:
+    def __init__(self, hospital="main", shifts=(480, 720), turnover=0, least_savings=0, connection=None):
+        self.hospital, self.shifts, self.turnover = hospital, (min(shifts), max(shifts)), turnover
+        self.db = connection or duckdb.connect(config={"threads": 1})
+        if connection is None:
+            self.db.execute(SCHEMA + GIVEN)
+        self.insert("stg_hospitals", [(*self.shifts, turnover, "USD", 15, 22.5, least_savings)])
+
+    def insert(self, table, rows):
+        """Each row is given without its first column, the hospital."""
+        if rows:
+            marks = ", ".join(f"(?{', ?' * len(row)})" for row in rows)
+            values = [value for row in rows for value in (self.hospital, *row)]
+            self.db.execute(f"INSERT INTO {table} VALUES {marks}", values)
+
+    def day(self, *bookings, on=0, status="optimal", reason=None, disruption=0, is_current=True):
+        """Add the day `on` days after the first Monday, and its plan if it has non-urgent cases."""
+        day = MONDAY + timedelta(on)
+        opening = datetime.combine(day, DAY_START)
+        kept = status not in ("optimal", "feasible")
+
+        def at(minute):
+            return None if minute is None else opening + timedelta(minutes=minute)
+
+        staged, planned = [], []
+        for b in bookings:
+            began = None if b.actual is None else b.start if b.began is None else b.began
+            ended = None if b.actual is None else began + b.actual
+            booked = (b.id, day, b.surgeon, b.room, b.service, at(b.start), b.minutes, at(b.arrived))
+            staged.append((*booked, b.urgent, b.status, at(began), at(ended), b.actual, b.late))
+            if not b.urgent and b.status != "cancelled_before":
+                room, start, shift = b.to or (b.room, b.start, None if kept else self.shifts[0])
+                places = (b.room, at(b.start), room, at(start), shift)
+                planned.append((day, b.id, b.surgeon, b.minutes, self.turnover, *places, b.overlong))
+        self.insert("stg_cases", staged)
+        self.insert("stg_days", [(day, opening)])
+        self.insert("planned_cases", planned)
+        if planned:
+            verdict = (day, status, reason, kept, opening, *self.shifts, self.turnover, 480, disruption)
+            self.insert("day_plans", [(*verdict, None, "", "", "", 0, opening)])
+            self.insert("day_provenance", [(day, is_current)])
+        return self
+
+    def build(self, *tables):
+        steps = [step for step in models("intermediate", "marts") if step.name != "day_provenance"]
+        build(self.db, [*steps, *COMPUTED], only=tables)
+        return self
+
+    def rows(self, table, columns, where="true"):
+        return self.db.execute(f"SELECT {columns} FROM {table} WHERE {where}").fetchall()
+
+    def select(self, table, columns, where="true"):
+        return self.build(table).rows(table, columns, where)
