@@ -1,6 +1,15 @@
-"""The parts of the evaluation that SQL cannot express."""
+"""The parts of the evaluation that SQL cannot express. Each imports its libraries only when it runs."""
 
 from pipelines.analysis.replayed import replay_days
+from pipelines.analysis.sequence_model import fit_hospitals
+from pipelines.analysis.student import margins, paired_tests
+from pipelines.analysis.urgent_rooms import fill_urgent_rooms
 from pipelines.models import Computed
 
-COMPUTED: tuple[Computed, ...] = (Computed("int_replay", frozenset({"int_replay_input"}), replay_days),)
+COMPUTED: tuple[Computed, ...] = (
+    Computed("int_replay", frozenset({"int_replay_input"}), replay_days),
+    Computed("int_urgent_fill", frozenset({"int_urgent_cases"}), fill_urgent_rooms),
+    Computed("int_margins", frozenset({"day_plans"}), margins),
+    Computed("int_paired_tests", frozenset({"int_metric_moments"}), paired_tests),
+    Computed("int_sequence_fits", frozenset({"int_sequence_sample"}), fit_hospitals),
+)

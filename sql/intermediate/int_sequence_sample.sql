@@ -1,0 +1,8 @@
+-- What the mixed model is fitted to. Its time grows with the cases, so it gets each hospital's latest 2,000.
+SELECT
+    hospital, surgeon, actual_minutes, planned_minutes, sequence_number,
+    start_delay_minutes / 60 AS start_delay_hours,
+    coalesce(surgeon_late_minutes > 0, FALSE)::INTEGER AS surgeon_was_late
+FROM int_recorded_cases
+QUALIFY row_number() OVER (PARTITION BY hospital ORDER BY surgery_date DESC, case_id DESC) <= 2000
+ORDER BY hospital, surgery_date, case_id

@@ -1,0 +1,24 @@
+-- One row per hospital, scenario and length of open interval, longest first. An open interval is planned time
+-- between two cases in a room, beyond its turnover. The running totals are the paper's Figure 5.
+-- interval_minutes: The length.
+-- intervals: How many intervals have it.
+-- running_intervals: How many are at least this long.
+-- running_open_pct: Their share of all open minutes.
+WITH lengths AS (
+    SELECT hospital, scenario, open_minutes AS interval_minutes, count(*)::INTEGER AS intervals
+    FROM int_room_sequence
+    WHERE open_minutes > 0
+    GROUP BY ALL
+)
+
+SELECT
+    hospital, scenario, interval_minutes, intervals,
+    (sum(intervals) OVER longest_first)::INTEGER AS running_intervals,
+    round(
+        100 * sum(intervals * interval_minutes) OVER longest_first
+        / sum(intervals * interval_minutes) OVER (PARTITION BY hospital, scenario),
+        2
+    ) AS running_open_pct
+FROM lengths
+WINDOW longest_first AS (PARTITION BY hospital, scenario ORDER BY interval_minutes DESC)
+ORDER BY hospital ASC, scenario DESC, interval_minutes DESC

@@ -1,0 +1,41 @@
+-- One row per hospital and surgeon: who bears the change. Delays come from the replayed days alone.
+-- days: The surgeon's planned days.
+-- cases: The surgeon's non-urgent cases on them.
+-- cases_moved: Those whose room or start changes.
+-- overlong_days: The days whose cases add up to more than the longest shift.
+-- earlier_days: The days on which the surgeon must report earlier than booked.
+-- later_days: The days on which the surgeon reports later than booked.
+-- mean_report_move_minutes: How far the report time moves on an average day, in either direction.
+-- spread_minutes_before: The mean booked spread.
+-- spread_minutes_after: The mean spread in the new plans.
+-- added_idle_minutes: Idle minutes added over all the days; negative when the new plans take some away.
+-- delay_minutes_before: Minutes of delay a replayed day, as booked; NULL with no replayed day.
+-- delay_minutes_after: The same in the new plans.
+WITH delays AS (
+    SELECT
+        hospital, surgeon,
+        sum(if(scenario = 'before', delay_minutes, 0)) AS delay_before,
+        sum(if(scenario = 'after', delay_minutes, 0)) AS delay_after
+    FROM case_delays
+    GROUP BY ALL
+)
+
+SELECT
+    hospital, surgeon,
+    count(*)::INTEGER AS days,
+    sum(cases)::INTEGER AS cases,
+    sum(cases_moved)::INTEGER AS cases_moved,
+    count_if(is_overlong)::INTEGER AS overlong_days,
+    count_if(report_shift_minutes < 0)::INTEGER AS earlier_days,
+    count_if(report_shift_minutes > 0)::INTEGER AS later_days,
+    round(avg(abs(report_shift_minutes)), 2) AS mean_report_move_minutes,
+    round(avg(spread_minutes_before), 2) AS spread_minutes_before,
+    round(avg(spread_minutes_after), 2) AS spread_minutes_after,
+    sum(idle_minutes_after - idle_minutes_before)::INTEGER AS added_idle_minutes,
+    round(coalesce(delay_before, 0) / nullif(count_if(is_replayed), 0), 2) AS delay_minutes_before,
+    round(coalesce(delay_after, 0) / nullif(count_if(is_replayed), 0), 2) AS delay_minutes_after
+FROM surgeon_days
+INNER JOIN int_day_actuals USING (hospital, surgery_date)
+LEFT JOIN delays USING (hospital, surgeon)
+GROUP BY hospital, surgeon, delay_before, delay_after
+ORDER BY hospital, surgeon
