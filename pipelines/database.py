@@ -1,12 +1,15 @@
 """Opens DuckDB files the same way everywhere."""
 
+import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
 from pipelines.errors import UsageError
 from pipelines.folder import DataFolder
+from pipelines.store_format import check_format
 
 # Analysts' older clients cannot read DuckDB 2's default format.
 STORAGE_VERSION = "v1.4.0"
@@ -22,9 +25,24 @@ def connect(path: Path, *, read_only: bool = False) -> DuckDBPyConnection:
 
 def open_warehouse(folder: DataFolder) -> DuckDBPyConnection:
     """The last published results, read-only. Raises UsageError when there are none."""
+    check_format(folder)
     if not folder.warehouse.exists():
         raise UsageError(f"There are no results in {folder.root}. Run `orsched run` first, or give --dir.")
-    return connect(folder.warehouse.resolve(), read_only=True)
+    file = folder.warehouse.resolve()
+    try:
+        return connect(file, read_only=True)
+    except duckdb.Error as error:
+        if not is_in_use(error):
+            raise
+    # An analyst's read-write session shuts out all other readers, so read a private copy.
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        return connect(Path(shutil.copy(file, scratch)), read_only=True)
+
+
+def is_in_use(error: duckdb.Error) -> bool:
+    """Whether opening failed only because another session has the file."""
+    signs = ("Could not set lock", "already open", "different configuration", "used by another process")
+    return any(sign in str(error) for sign in signs)
 
 
 def literal(text: str | Path) -> str:

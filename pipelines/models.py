@@ -15,10 +15,11 @@ from typing import Any, Literal
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.resources import bundled
+
 Layer = Literal["staging", "intermediate", "marts"]
 
-_PACKAGE = Path(__file__).parent
-SQL_ROOT = _PACKAGE / "sql" if (_PACKAGE / "sql").is_dir() else _PACKAGE.parent / "sql"
+SQL_ROOT = bundled("sql")
 
 COMMON_COLUMNS = {
     "hospital": "The hospital's name, as in the settings.",

@@ -1,6 +1,5 @@
 """The private database of extracts and plans, which one process at a time may open."""
 
-import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,33 +10,14 @@ from filelock import FileLock, Timeout
 
 from pipelines.console import say
 from pipelines.database import connect
-from pipelines.errors import OrschedError
-from pipelines.files import write_atomically
 from pipelines.folder import DataFolder
 from pipelines.intake import schema as intake_schema
 from pipelines.planning import schema as planning_schema
-
-FORMAT_VERSION = 1
+from pipelines.store_format import check_format, stamp_format
 
 
 def store_file(folder: DataFolder) -> Path:
     return folder.store / "store.duckdb"
-
-
-def check_format(folder: DataFolder) -> None:
-    """The stamp is a file of its own, as a newer store may not even open in this DuckDB."""
-    stamp = folder.store / "format.json"
-    if not stamp.exists():
-        return
-    try:
-        found = int(json.loads(stamp.read_bytes())["format_version"])
-    except (ValueError, KeyError, TypeError):
-        raise OrschedError(f"{stamp} is damaged. Restore it from a backup.") from None
-    if found > FORMAT_VERSION:
-        raise OrschedError(
-            f"{folder.root} was written by a newer orsched (format version {found}; this one reads up to "
-            f"{FORMAT_VERSION}). Upgrade orsched. Nothing was changed."
-        )
 
 
 @contextmanager
@@ -68,7 +48,7 @@ def open_store(folder: DataFolder) -> Iterator[DuckDBPyConnection]:
 
 def _create(folder: DataFolder) -> None:
     """Built aside, so that a store is never found half made."""
-    write_atomically(folder.store / "format.json", json.dumps({"format_version": FORMAT_VERSION}) + "\n")
+    stamp_format(folder)
     for leftover in folder.store.glob("new.duckdb*"):
         leftover.unlink()
     new = folder.store / "new.duckdb"

@@ -56,13 +56,18 @@ CREATE TABLE IF NOT EXISTS choice_moves (
 CREATE TABLE IF NOT EXISTS accepted_cases (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
-    acceptance INTEGER NOT NULL,  -- from 1 for each day; the highest is in force
+    acceptance INTEGER NOT NULL,  -- from 1 for each day; the highest not revoked is in force
     accepted_at TIMESTAMP NOT NULL,
     case_id VARCHAR NOT NULL,
     surgeon VARCHAR NOT NULL,
     planned_minutes INTEGER NOT NULL,
     room VARCHAR NOT NULL,
     start TIMESTAMP NOT NULL,
-    shift_minutes INTEGER
+    shift_minutes INTEGER NOT NULL,
+    revoked_at TIMESTAMP
+);
+CREATE TABLE IF NOT EXISTS awaited_days (  -- working days that a run asked for before their extract came
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL
 );
 """

@@ -64,9 +64,6 @@ class HospitalSettings(ExtractSettings):
     def holidays_in(self, years: list[int]) -> set[date]:
         return set(self.extra_holidays) | (_calendar(self.holidays, years) if self.holidays else set())
 
-    def is_working_day(self, day: date) -> bool:
-        return weekday_of(day) in self.working_days and day not in self.holidays_in([day.year])
-
 
 def _calendar(code: str, years: list[int]) -> set[date]:
     import holidays

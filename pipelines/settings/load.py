@@ -4,22 +4,38 @@ import difflib
 import re
 import tomllib
 from collections.abc import Iterator, Sequence
+from datetime import time
 from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel, Field, ValidationError
 
 from pipelines.errors import UsageError
-from pipelines.settings.base import Table
+from pipelines.settings.base import ClockTime, Table
 from pipelines.settings.hospital import HospitalSettings
 
 
+class RunSettings(Table):
+    """When and where days are solved. None of it affects a plan."""
+
+    daily_at: ClockTime = time(6, 0)
+    workers: int | None = Field(default=None, ge=1, strict=True)
+    dask_scheduler: str | None = None
+
+
 class Settings(Table):
+    run: RunSettings = RunSettings()
     hospital: dict[str, HospitalSettings] = Field(default_factory=dict)
 
     def of(self, hospital: str) -> HospitalSettings:
         """A hospital with no table of its own takes the defaults."""
         return self.hospital.get(hospital, _DEFAULTS)
+
+    def run_with(self, workers: int | None, dask_scheduler: str | None) -> "Settings":
+        """Either one, when given, replaces the whole `[run]` table."""
+        if workers is None and dask_scheduler is None:
+            return self
+        return self.model_copy(update={"run": RunSettings(workers=workers, dask_scheduler=dask_scheduler)})
 
 
 _DEFAULTS = HospitalSettings()

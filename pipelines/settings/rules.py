@@ -63,6 +63,7 @@ class CaseSettings(Table):
 class Rules(Table):
     rooms: tuple[str, ...] | None = Field(default=None, min_length=1)
     special_rooms: tuple[str, ...] = ()
+    reserved_rooms: tuple[str, ...] = ()
     max_long_rooms: Count | None = None
     max_move: Count | None = None
     max_added_spread: Count | None = None

@@ -1,0 +1,58 @@
+"""Reads the cases to be rescheduled, a day at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from itertools import groupby
+from typing import NamedTuple
+
+from duckdb import DuckDBPyConnection
+
+MINUTE = timedelta(minutes=1)
+_ROWS_AT_ONCE = 5000
+
+
+class Booking(NamedTuple):
+    case_id: str
+    surgeon: str
+    room: str
+    service: str | None
+    start: datetime
+    minutes: int
+    locked: bool | None
+    allowed_rooms: list[str] | None
+    equipment: list[str] | None
+    max_move: int | None
+
+
+@dataclass(frozen=True)
+class BookedDay:
+    hospital: str
+    surgery_date: date
+    day_start: datetime
+    turnover_minutes: int
+    bookings: tuple[Booking, ...]
+
+
+def booked_days(store: DuckDBPyConnection, days: str = "stg_days") -> Iterator[BookedDay]:
+    """The days of that table or query which have non-urgent cases, by date and then hospital.
+
+    It reads through a cursor of its own, so the caller may write to the store meanwhile.
+    """
+    with store.cursor() as cursor:
+        cursor.execute(f"""
+            SELECT
+                hospital, surgery_date, day_start, turnover_minutes,
+                case_id, surgeon, room, service, scheduled_start, planned_minutes,
+                locked, allowed_rooms, equipment, max_move
+            FROM stg_cases
+            JOIN stg_days USING (hospital, surgery_date)
+            JOIN stg_hospitals USING (hospital)
+            SEMI JOIN {days} AS wanted USING (hospital, surgery_date)
+            WHERE is_reschedulable
+            ORDER BY surgery_date, hospital, scheduled_start, room, case_id
+        """)
+        rows = (row for batch in iter(lambda: cursor.fetchmany(_ROWS_AT_ONCE), []) for row in batch)
+        for (hospital, surgery_date, day_start, turnover), own in groupby(rows, lambda row: row[:4]):
+            bookings = tuple(Booking._make(row[4:]) for row in own)
+            yield BookedDay(hospital, surgery_date, day_start, turnover, bookings)

@@ -1,0 +1,64 @@
+"""Tells a working day whose extract never came from one that simply has no cases."""
+
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from duckdb import DuckDBPyConnection
+
+from pipelines.rows import insert_rows
+from pipelines.settings import HospitalSettings, Settings
+from pipelines.settings.base import weekday_of
+
+DAYS_AHEAD = 2
+
+
+def day_after_tomorrow(timezone: str | None, now: datetime | None = None) -> date:
+    """In that time zone, or the machine's."""
+    local = (now or datetime.now()).astimezone(ZoneInfo(timezone) if timezone else None)
+    return local.date() + timedelta(days=DAYS_AHEAD)
+
+
+def gaps(store: DuckDBPyConnection, settings: Settings) -> list[tuple[str, date]]:
+    """The uncovered working days between each hospital's first and last."""
+    return [
+        (hospital, day)
+        for hospital, covered in _covered_days(store).items()
+        if covered
+        for day in _working_days(settings.of(hospital), min(covered), max(covered))
+        if day not in covered
+    ]
+
+
+def overdue(store: DuckDBPyConnection, settings: Settings, first: date, last: date) -> list[tuple[str, date]]:
+    """The uncovered working days in the range whose extract is due by now."""
+    coverage = _covered_days(store) or {"main": set()}
+    folder_began = min((min(covered) for covered in coverage.values() if covered), default=first)
+    missing = []
+    for hospital, covered in coverage.items():
+        own = settings.of(hospital)
+        joined = min(covered, default=folder_began)
+        for day in _working_days(own, first, min(last, day_after_tomorrow(own.timezone))):
+            # A hospital that joined after the others owes nothing for the days in between.
+            if day not in covered and not folder_began <= day < joined:
+                missing.append((hospital, day))
+    return missing
+
+
+def await_days(store: DuckDBPyConnection, days: list[tuple[str, date]]) -> None:
+    """Keep these in `missing_days` until an extract covers them."""
+    awaited = set(store.execute("SELECT hospital, surgery_date FROM awaited_days").fetchall())
+    insert_rows(store, "awaited_days", [day for day in days if day not in awaited])
+
+
+def _covered_days(store: DuckDBPyConnection) -> dict[str, set[date]]:
+    rows = store.execute("""
+        SELECT hospital, list(surgery_date) FROM stg_hospitals LEFT JOIN stg_days USING (hospital)
+        GROUP BY hospital ORDER BY hospital
+    """).fetchall()
+    return {hospital: set(days) - {None} for hospital, days in rows}
+
+
+def _working_days(settings: HospitalSettings, first: date, last: date) -> list[date]:
+    holidays = settings.holidays_in(list(range(first.year, last.year + 1)))
+    days = (first + timedelta(days=offset) for offset in range((last - first).days + 1))
+    return [day for day in days if weekday_of(day) in settings.working_days and day not in holidays]

@@ -1,0 +1,130 @@
+"""Builds the analysts' warehouse aside, then swaps it in.
+
+Each version is a file of its own behind a link. Renaming over an open database would give analysts stale
+reconnects, and a session's leftover write-ahead log would make the new file unopenable.
+"""
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from pipelines import __version__
+from pipelines.analysis import COMPUTED
+from pipelines.database import connect, is_in_use, literal
+from pipelines.files import write_atomically
+from pipelines.fingerprint import fingerprint
+from pipelines.folder import DataFolder
+from pipelines.models import build, models
+from pipelines.planning.survey import refresh
+from pipelines.settings import load_settings
+from pipelines.store import locked, open_store, store_file
+from pipelines.store_format import FORMAT_VERSION
+
+# The one before the current stays, for a reader that followed the link just before the swap.
+KEPT_VERSIONS = 2
+
+
+def publish(folder: DataFolder) -> bool:
+    """Returns False when the warehouse already held these results."""
+    with locked(folder):
+        state = _state_of_store(folder)
+        if _is_published(folder, state):
+            return False
+        versions = _versions(folder)
+        version = folder.published / f"{int(versions[-1].name) + 1 if versions else 1:06d}"
+        version.mkdir(parents=True)
+        file = version / folder.warehouse.name
+        try:
+            _build(file, store_file(folder))
+        except BaseException:
+            shutil.rmtree(version, ignore_errors=True)
+            raise
+        _swap_in(folder.warehouse, file)
+        write_atomically(folder.published / "stamp", _stamp(folder, state))
+        _prune(folder)
+        return True
+
+
+def _state_of_store(folder: DataFolder) -> str:
+    with open_store(folder) as store:
+        inputs = refresh(store, load_settings(folder.settings))
+        results = [
+            store.execute(f"SELECT count(*), sum(hash(row)) FROM {table} AS row").fetchall()
+            for table in ("day_plans", "accepted_cases", "awaited_days")
+        ]
+    return fingerprint(inputs, results, [model.sql for model in models("intermediate", "marts")])
+
+
+def _stamp(folder: DataFolder, state: str) -> str:
+    """Covers the file too, so that a warehouse which an analyst has written to is replaced."""
+    file = folder.warehouse.resolve()
+    return fingerprint(state, file.stat().st_size, file.stat().st_mtime_ns, Path(f"{file}.wal").exists())
+
+
+def _is_published(folder: DataFolder, state: str) -> bool:
+    try:
+        return (folder.published / "stamp").read_text() == _stamp(folder, state)
+    except FileNotFoundError:
+        return False
+
+
+def _build(file: Path, store: Path) -> None:
+    with connect(file) as warehouse:
+        warehouse.execute(f"""
+            ATTACH {literal(store)} AS store (READ_ONLY);
+            SET search_path = 'warehouse.main,store.main';
+            SET VARIABLE format_version = {FORMAT_VERSION};
+            SET VARIABLE orsched_version = {literal(__version__)};
+        """)
+        build(warehouse, [*models("intermediate", "marts"), *COMPUTED])
+        _comment(warehouse)
+        # Closing checkpoints too, but keeps quiet about a full disk.
+        warehouse.execute("CHECKPOINT warehouse")
+
+
+def _comment(warehouse: DuckDBPyConnection) -> None:
+    statements = []
+    for model in models("marts"):
+        statements.append(f"COMMENT ON TABLE {model.name} IS {literal(model.description)}")
+        statements += [
+            f'COMMENT ON COLUMN {model.name}."{column}" IS {literal(model.meaning_of(column))}'
+            for column in warehouse.table(model.name).columns
+        ]
+    warehouse.execute(";".join(["BEGIN", *statements, "COMMIT"]))
+
+
+def _swap_in(link: Path, file: Path) -> None:
+    new = link.with_name(f".{link.name}.partial")
+    new.unlink(missing_ok=True)
+    try:
+        new.symlink_to(os.path.relpath(file, link.parent))
+    except OSError:  # Windows and some network drives allow no links.
+        shutil.copyfile(file, new)
+    Path(f"{link}.wal").unlink(missing_ok=True)
+    new.replace(link)
+
+
+def _versions(folder: DataFolder) -> list[Path]:
+    return sorted(
+        (path for path in folder.published.glob("*") if path.name.isdecimal()),
+        key=lambda path: int(path.name),
+    )
+
+
+def _prune(folder: DataFolder) -> None:
+    for version in _versions(folder)[:-KEPT_VERSIONS]:
+        if not _is_open(version / folder.warehouse.name):
+            with suppress(OSError):
+                shutil.rmtree(version)
+
+
+def _is_open(file: Path) -> bool:
+    try:
+        duckdb.connect(file).close()
+    except duckdb.Error as error:
+        return is_in_use(error)
+    return False

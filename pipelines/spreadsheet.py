@@ -1,0 +1,11 @@
+"""Keeps users' text from running as a formula when a CSV file is opened in a spreadsheet."""
+
+import re
+
+FORMULA_START = r"^(\s*[=+\-@]|[\t\r])"
+_FORMULA = re.compile(FORMULA_START)
+
+
+def as_text(value: object) -> object:
+    """Spreadsheets take a leading apostrophe to mean text. Numbers, negative ones too, stay as they are."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

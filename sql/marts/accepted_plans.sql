@@ -1,0 +1,16 @@
+-- One row per case of every plan that was ever accepted, for audit.
+-- acceptance: Counts a day's accepted plans from 1.
+-- accepted_at: When it was accepted, by the machine's clock.
+-- revoked_at: When the acceptance was taken back, if it was.
+-- is_in_force: Whether this is the day's latest acceptance, and not revoked.
+-- planned_minutes: The case's planned length at the time.
+-- room: The accepted room.
+-- start: The accepted start.
+-- shift_minutes: The length of that room's shift.
+SELECT
+    hospital, surgery_date, acceptance, accepted_at, revoked_at,
+    acceptance = max(acceptance) OVER (PARTITION BY hospital, surgery_date)
+    AND revoked_at IS NULL AS is_in_force,
+    case_id, surgeon, planned_minutes, room, start, shift_minutes
+FROM accepted_cases
+ORDER BY hospital, surgery_date, acceptance, case_id

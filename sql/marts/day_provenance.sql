@@ -1,0 +1,21 @@
+-- One row per hospital and day with non-urgent cases: what its stored plan was made from.
+-- is_current: False when the day has no plan yet, or its plan predates its cases, settings or solver,
+--   because the day lay outside the runs' ranges.
+-- status: The stored plan's status, as in `daily_efficiency`.
+-- cases_hash: A digest of the cases that were planned.
+-- settings_hash: A digest of the settings and rules that bore on the day.
+-- solver_version: The solver's version.
+-- acceptance: The accepted plan that this one keeps close to, if any.
+-- solve_seconds: The time that the plan and its frontier took.
+-- planned_at: When the plan was made, by the machine's clock.
+SELECT
+    hospital, surgery_date,
+    stored.cases_hash IS NOT DISTINCT FROM wanted.cases_hash
+    AND stored.settings_hash = wanted.settings_hash
+    AND stored.solver_version = wanted.solver_version
+    AND stored.acceptance IS NOT DISTINCT FROM wanted.acceptance AS is_current,
+    status, stored.cases_hash, stored.settings_hash, stored.solver_version, stored.acceptance,
+    solve_seconds, planned_at
+FROM wanted_plans AS wanted
+LEFT JOIN day_plans AS stored USING (hospital, surgery_date)
+ORDER BY hospital, surgery_date
