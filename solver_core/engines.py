@@ -51,7 +51,7 @@ def load_engine(engine: Engine, with_rules: bool) -> Search:
 
 
 def split_overlong(day: Day, options: Options) -> tuple[Day, tuple[Room, ...]]:
-    """The day without its overlong lists, and their own rooms. Of the rules, only `max_long_rooms` is kept."""
+    """The day without its overlong lists, and their own rooms. It keeps no rule but `max_long_rooms`."""
     overlong = day.overlong_surgeons()
     cases, own_rooms = tuple(day.cases), []
     if overlong:

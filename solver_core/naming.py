@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count, islice
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from solver_core.day import Case, Day
 from solver_core.plan import Room
@@ -39,30 +39,44 @@ def name_rooms(day: Day, rooms: Sequence[Room]) -> tuple[Room, ...] | None:
     names = known_rooms(day)
     if day.rooms is None:
         names += fresh_names(names, len(rooms) - len(names))
-    if len(names) < len(rooms):
-        return None
-    column = {name: index for index, name in enumerate(names)}
+    node = {name: len(rooms) + index for index, name in enumerate(names)}
+    any_name, sink = len(rooms) + len(names), len(rooms) + len(names) + 1
     cases = {case.id: case for case in day.cases}
-    kept = set(day.overlong_surgeons()) if day.keep_overlong else ()
+    kept = set(day.overlong_surgeons() if day.keep_overlong else ())
     booked = {case.room for case in day.cases}
     # One case that stays outweighs every preference for a name that was in use.
     stay = len(rooms) + 1
-    gains = [[float(name in booked) for name in names]] * len(rooms)
-    for row, room in enumerate(rooms):
-        gain = list(gains[row])
+    arcs = [(any_name, node[name], 0) for name in names]
+    arcs += [(node[name], sink, int(name not in booked)) for name in names]
+    for index, room in enumerate(rooms):
+        costs: dict[str | None, int] = {}
+        allowed = None
         for slot in room.cases:
             case = cases[slot.id]
-            if case.room in column:
-                gain[column[case.room]] += stay
-            if case.rooms is not None or case.locked or case.surgeon in kept:
-                allowed = allowed_rooms(case, kept=case.surgeon in kept) or ()
-                gain = [
-                    value if name in allowed else -np.inf for name, value in zip(names, gain, strict=True)
-                ]
-        gains[row] = gain
-    try:
-        rows, columns = linear_sum_assignment(np.array(gains).reshape(len(rooms), len(names)), maximize=True)
-    except ValueError:
+            costs[case.room] = costs.get(case.room, 0) - stay
+            if (only := allowed_rooms(case, kept=case.surgeon in kept)) is not None:
+                allowed = only if allowed is None else allowed & only
+        if allowed is None:
+            arcs.append((index, any_name, 0))
+            arcs += [(index, node[name], cost) for name, cost in costs.items() if name in node]
+        else:
+            arcs += [(index, node[name], costs.get(name, 0)) for name in names if name in allowed]
+    used = _cheapest_flow(arcs, len(rooms), sink)
+    if used is None:
         return None
-    matched = sorted(zip(columns.tolist(), rows.tolist(), strict=True))
-    return tuple([Room(names[index], rooms[row].shift, rooms[row].cases) for index, row in matched])
+    spare = iter([head for tail, head in used if tail == any_name])
+    matched = [(next(spare) if head == any_name else head, tail) for tail, head in used if tail < len(rooms)]
+    return tuple([Room(names[to - len(rooms)], rooms[i].shift, rooms[i].cases) for to, i in sorted(matched)])
+
+
+def _cheapest_flow(arcs: list[tuple[int, int, int]], sources: int, sink: int) -> list[tuple[int, int]] | None:
+    """The arcs that carry one unit from each of the first nodes to the sink. Each carries at most one."""
+    if not arcs:
+        return None
+    tails, heads, costs = np.array(arcs).T
+    flow = SimpleMinCostFlow()
+    indices = flow.add_arcs_with_capacity_and_unit_cost(tails, heads, np.ones_like(costs), costs)
+    flow.set_nodes_supplies(np.array([*range(sources), sink]), np.array([1] * sources + [-sources]))
+    if flow.solve() != flow.OPTIMAL:
+        return None
+    return [arcs[index][:2] for index in flow.flows(indices).nonzero()[0].tolist()]

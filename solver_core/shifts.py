@@ -48,3 +48,8 @@ def booked_placement(day: Day) -> Placement | None:
     """None unless every case has a booked room and start."""
     placement = {c.id: (c.room, c.start) for c in day.cases if c.room is not None and c.start is not None}
     return placement if len(placement) == len(day.cases) else None
+
+
+def anonymous(rooms: tuple[Room, ...]) -> tuple[Room, ...]:
+    """Without their names, so that they are given the best ones."""
+    return tuple(Room("", room.shift, room.cases) for room in rooms)

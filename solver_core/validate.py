@@ -111,7 +111,8 @@ def _case_problems(day: Day, case: Case) -> Iterator[str]:
 def _needs_booking(rule: str, cases: Iterable[Case], *, room: bool = False) -> Iterator[str]:
     for case in cases:
         if case.start is None or (room and case.room is None):
-            yield f"{rule} needs a booked {'start' if case.start is None else 'room'}, which case {case.id} lacks"
+            lacking = "start" if case.start is None else "room"
+            yield f"{rule} needs a booked {lacking}, which case {case.id} lacks"
 
 
 def _rule_problems(day: Day) -> Iterator[str]:
