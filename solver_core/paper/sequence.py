@@ -1,0 +1,31 @@
+"""Turns an order of cases into a timed plan."""
+
+from collections.abc import Iterable
+
+from solver_core.day import Case, Day
+from solver_core.plan import Room, Slot
+
+Rooms = tuple[Room, ...]
+
+
+def start_in_order(day: Day, sequence: Iterable[tuple[int, Case]]) -> Rooms:
+    """Start each (room number, case) as early as those before it allow, and give each room its least shift.
+
+    The sequence must come from a plan that fits the longest shift.
+    """
+    slots: dict[int, list[Slot]] = {}
+    room_end: dict[int, int] = {}
+    surgeon_end: dict[str, int] = {}
+    for room, case in sequence:
+        room_free = room_end[room] + day.turnover if room in room_end else 0
+        start = max(room_free, surgeon_end.get(case.surgeon, 0))
+        slots.setdefault(room, []).append(Slot(case.id, start))
+        room_end[room] = surgeon_end[case.surgeon] = start + case.minutes
+    return tuple(
+        Room("", min(shift for shift in day.shifts if shift >= room_end[room]), tuple(slots[room]))
+        for room in sorted(slots)
+    )
+
+
+def staffed_minutes(rooms: Rooms) -> int:
+    return sum(room.shift for room in rooms)
