@@ -37,7 +37,7 @@ def replay(
 ) -> Replay:
     """Start each case once it is `ready`, its room is turned over and its surgeon is free.
 
-    Each argument has one entry a case. A day's cases lie together, in planned order, and days are independent.
+    Each argument has one entry a case. A day's cases lie together, in planned order; days are independent.
     `room` and `surgeon` are codes from 0, and `turnover` is what the room needs after the case.
     """
     count = len(day)

@@ -22,15 +22,16 @@ CREATE TABLE stg_days (hospital VARCHAR, surgery_date DATE, day_start TIMESTAMP)
 CREATE TABLE day_provenance (hospital VARCHAR, surgery_date DATE, is_current BOOLEAN);
 CREATE TABLE stg_cases (
     hospital VARCHAR, case_id VARCHAR, surgery_date DATE, surgeon VARCHAR, room VARCHAR, service VARCHAR,
-    scheduled_start TIMESTAMP, planned_minutes INTEGER, booked_at TIMESTAMP, is_urgent BOOLEAN, status VARCHAR,
-    actual_start TIMESTAMP, actual_end TIMESTAMP, actual_minutes INTEGER, surgeon_late_minutes INTEGER
+    scheduled_start TIMESTAMP, planned_minutes INTEGER, booked_at TIMESTAMP, is_urgent BOOLEAN,
+    status VARCHAR, actual_start TIMESTAMP, actual_end TIMESTAMP, actual_minutes INTEGER,
+    surgeon_late_minutes INTEGER
 );
 """
 
 
 @dataclass
 class Booking:
-    """Times are minutes from 07:30. `to` is the new room, start and shift; by default, as booked and short."""
+    """Times are minutes from 07:30. `to` is the new room, start and shift; by default as booked, short."""
 
     id: str
     surgeon: str

@@ -1,0 +1,77 @@
+"""Brings the reports up to date with the warehouse, rewriting only the files whose content changed."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+from pipelines.console import track
+from pipelines.database import open_warehouse
+from pipelines.fingerprint import fingerprint
+from pipelines.folder import DataFolder
+from pipelines.planning.pool import available_cores, map_in_order
+from pipelines.reports.day_page import render_day
+from pipelines.reports.day_tables import day_digests, read_days
+from pipelines.reports.paths import INDEX, day_files
+from pipelines.reports.shelf import Shelf
+from pipelines.reports.summary_pages import summary_pages
+from pipelines.store import locked
+
+# Starting a worker takes about as long as making this many days.
+DAYS_PER_WORKER = 100
+DAYS_PER_CHECKPOINT = 500
+
+
+def build_reports(
+    folder: DataFolder,
+    *,
+    first_day: date | None = None,
+    last_day: date | None = None,
+    hospital: str | None = None,
+    force: bool = False,
+    workers: int | None = None,
+) -> Path:
+    """Returns the index page. Raises UsageError when nothing has been published.
+
+    The range and the hospital limit which days' files are made; the summary pages always cover everything.
+    """
+    with locked(folder), open_warehouse(folder) as warehouse:
+        shelf = Shelf(folder.reports)
+        design = _design()
+        stamps = {day: f"{design}-{digest}" for day, digest in day_digests(warehouse).items()}
+        days = [
+            (name, day)
+            for (name, day), stamp in stamps.items()
+            if hospital in (None, name)
+            and (first_day or day) <= day <= (last_day or day)
+            and (force or not all(shelf.holds(file, stamp) for file in day_files(name, day)))
+        ]
+        summaries = {page.name: (page, fingerprint(design, page.tables)) for page in summary_pages(warehouse)}
+        changed = [name for name, (_, stamp) in summaries.items() if force or not shelf.holds(name, stamp)]
+
+        shelf.keep_only({*summaries, *(file for day in stamps for file in day_files(*day))})
+        shelf.distrust([*changed, *(file for day in days for file in day_files(*day))])
+        for name in changed:
+            page, stamp = summaries[name]
+            shelf.put(name, stamp, page.render(page.tables).encode())
+
+        workers = min(workers or available_cores(), len(days) // DAYS_PER_WORKER)
+        rendered: Iterator[tuple[bytes, bytes]] = map_in_order(
+            render_day, read_days(warehouse, days), workers=workers
+        )
+        for number, contents in enumerate(track(rendered, "Writing reports", len(days))):
+            for file, content in zip(day_files(*days[number]), contents, strict=True):
+                shelf.put(file, stamps[days[number]], content)
+            if (number + 1) % DAYS_PER_CHECKPOINT == 0:
+                shelf.save()
+        shelf.save()
+    return folder.reports / INDEX
+
+
+@cache
+def _design() -> str:
+    """A digest of this package, so that an upgrade remakes the pages."""
+    package = Path(__file__).parent
+    return fingerprint(
+        *(file.read_bytes() for file in sorted([*package.glob("*.py"), *package.glob("templates/*")]))
+    )

@@ -1,0 +1,84 @@
+"""One day's page and spreadsheet."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from pipelines.reports.gantt import gantt_pairs
+from pipelines.reports.html import fill
+from pipelines.reports.rows import Row, Tables
+from pipelines.reports.wording import minutes_between, natural_order
+from pipelines.reports.workbook import Cell, workbook
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """An added case has no old place, and a removed one no new place."""
+
+    case_id: str
+    surgeon: str
+    old_room: str | None
+    old_start: datetime | None
+    new_room: str | None
+    new_start: datetime | None
+    change: str = "moved"
+
+    @property
+    def minutes(self) -> int | None:
+        return minutes_between(self.old_start, self.new_start) if self.old_start and self.new_start else None
+
+
+def render_day(tables: Tables) -> tuple[bytes, bytes]:
+    """The HTML and the xlsx. Once a plan is accepted, both list only the changes from it."""
+    [day] = tables["day"]
+    if day.accepted_at:
+        moves = _by_surgeon([_since_accepted(change) for change in tables["changes"]])
+    else:
+        moves = _by_surgeon([_since_booked(case) for case in tables["cases"] if case.is_moved])
+    choice_moves = {
+        choice.choice: _by_surgeon(
+            [_since_booked(row) for row in tables["choice_moves"] if row.choice == choice.choice]
+        )
+        for choice in tables["choices"]
+    }
+    page = fill(
+        "day.html",
+        day=day,
+        moves=moves,
+        pairs=list(gantt_pairs(day, tables["cases"], tables["rooms"], {move.case_id for move in moves})),
+        surgeons=sorted(tables["surgeons"], key=lambda row: natural_order(row.surgeon)),
+        choices=tables["choices"],
+        choice_moves=choice_moves,
+    )
+    return page.encode(), _spreadsheet(day, moves)
+
+
+def _since_booked(row: Row) -> Move:
+    return Move(row.case_id, row.surgeon, row.booked_room, row.booked_start, row.new_room, row.new_start)
+
+
+def _since_accepted(row: Row) -> Move:
+    places = row.accepted_room, row.accepted_start, row.new_room, row.new_start
+    return Move(row.case_id, row.surgeon, *places, row.change)
+
+
+def _by_surgeon(moves: list[Move]) -> list[Move]:
+    """Each surgeon's moves together, as each surgeon gets one call."""
+    return sorted(moves, key=lambda move: (natural_order(move.surgeon), move.new_start or move.old_start))
+
+
+def _spreadsheet(day: Row, moves: list[Move]) -> bytes:
+    columns = ["Case", "Surgeon", "Old room", "Old start", "New room", "New start", "Minutes moved", "Change"]
+    rows: list[list[Cell]] = [
+        [m.case_id, m.surgeon, m.old_room, m.old_start, m.new_room, m.new_start, m.minutes, m.change]
+        for m in moves
+    ]
+    # The sheet's name carries the warning, as the file may travel without its page.
+    if not day.is_current:
+        name = "Moves (out of date)"
+    elif day.kept_as_booked:
+        name = "No new plan"
+    elif day.accepted_at:
+        name = "Changes since accepted"
+    else:
+        name = "Moves" if day.recommended else "Moves (not recommended)"
+    return workbook(name, f"{day.surgery_date}, {day.hospital}", columns, rows)
