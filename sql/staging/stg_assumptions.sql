@@ -141,13 +141,15 @@ of_extracts (extract_id, hospital, topic, assumption) AS (
     WHERE state = 'ingested' AND error IS NOT NULL
 )
 
-SELECT DISTINCT
+-- What holds for many daily files is said once.
+SELECT
     of_extracts.hospital,
-    stg_extracts.source_file,
+    if(count(DISTINCT stg_extracts.source_file) = 1, min(stg_extracts.source_file), NULL) AS source_file,
     of_extracts.topic,
     of_extracts.assumption
 FROM of_extracts
 INNER JOIN stg_extracts ON of_extracts.extract_id = stg_extracts.extract_id
+GROUP BY of_extracts.hospital, of_extracts.topic, of_extracts.assumption
 UNION ALL BY NAME
 SELECT * FROM of_hospitals
 UNION ALL BY NAME

@@ -1,0 +1,147 @@
+"""Works out which files a run must read: new ones, and those whose settings have changed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from duckdb import DuckDBPyConnection
+
+from pipelines.folder import DataFolder
+from pipelines.intake import catalog, inbox
+from pipelines.intake.catalog import Entry
+from pipelines.intake.names import name_key, spelt_as
+from pipelines.intake.sources import Sources
+from pipelines.settings import Settings
+
+DEFAULT_HOSPITAL = "main"
+
+Action = Literal["read", "unchanged", "failed before", "growing", "missing", "source gone"]
+Origin = Literal["named", "inbox", "store"]
+
+
+@dataclass(frozen=True)
+class Task:
+    entry: Entry
+    action: Action
+    origin: Origin
+
+
+class Agenda:
+    """What to do about each file, given what the store has seen."""
+
+    def __init__(self, store: DuckDBPyConnection, folder: DataFolder, settings: Settings) -> None:
+        self._store, self._folder, self._settings = store, folder, settings
+        self._hash = cache(lambda *hospitals: catalog.reading_hash(settings, hospitals))
+        self._by_digest: dict[str, list[Entry]] = {}
+        self._claimed: set[int] = set()
+        self.settings_hash = self._hash(*settings.hospital)
+        self.sources = Sources(store, folder)
+        self.entries = catalog.entries(store)
+        self.hospitals = list(dict.fromkeys(name for entry in self.entries for name in entry.hospitals))
+
+    def tasks(self, files: Sequence[Path], hospital: str | None) -> list[Task]:
+        """Earlier extracts to read again, then the inbox, then the named files, which are thus the newest."""
+        sources = self.sources
+        named = list(dict.fromkeys(map(sources.locate, files)))
+        in_inbox = [sources.locate(path) for path in inbox.oldest_first(inbox.waiting_files(self._folder))]
+        waiting = [location for location in in_inbox if location not in named]
+        growing = inbox.still_growing(map(sources.path, filter(sources.has_changed, waiting)))
+        tasks: list[Task | None] = []
+        for entry in self._drop_outdated_failures():
+            if entry.location not in named and not sources.is_in_inbox(entry.location):
+                tasks.append(self._offer(entry.location, entry.hospital, "store"))
+        for location in waiting:
+            if sources.path(location) in growing:
+                tasks.append(Task(self._new_entry(location, ""), "growing", "inbox"))
+            else:
+                tasks.append(self._offer(location, sources.subfolder(location), "inbox", hospital))
+        tasks += [self._offer(at, hospital or sources.subfolder(at), "named") for at in named]
+        earlier = [self._revisit(entry) for entry in self.entries if id(entry) not in self._claimed]
+        sources.remember(in_inbox)
+        return [task for task in earlier + tasks if task]
+
+    def hospital_of(self, entry: Entry) -> str | None:
+        """For rows that name none. None when several are configured and nothing says which."""
+        configured = list(self._settings.hospital)
+        if entry.hospital:
+            return spelt_as(entry.hospital, configured or self.hospitals)
+        return None if len(configured) > 1 else next(iter(configured), DEFAULT_HOSPITAL)
+
+    def _drop_outdated_failures(self) -> list[Entry]:
+        """Forget the failures of files that have changed or gone since, and return them."""
+        outdated = []
+        for entry in list(self.entries):
+            if entry.state == "failed" and self.sources.digest(entry.location) != entry.digest:
+                catalog.delete(self._store, entry)
+                self.entries.remove(entry)
+                outdated.append(entry)
+            else:
+                self._by_digest.setdefault(entry.digest, []).append(entry)
+        return outdated
+
+    def _new_entry(self, location: str, digest: str, hospital: str | None = None) -> Entry:
+        return Entry(0, digest, 0, location, self.sources.name(location), hospital=hospital)
+
+    def _offer(
+        self, location: str, hospital: str | None, origin: Origin, if_new: str | None = None
+    ) -> Task | None:
+        digest = self.sources.digest(location)
+        if digest is None:
+            return Task(self._new_entry(location, ""), "missing", origin) if origin == "named" else None
+        same = [entry for entry in self._by_digest.get(digest, ()) if _is_for(entry, hospital, location)]
+        if origin == "named":
+            for entry in [entry for entry in same if entry.state == "withdrawn"]:
+                catalog.delete(self._store, entry)
+                self._by_digest[digest].remove(entry)
+                same.remove(entry)
+        if not same:
+            entry = self._new_entry(location, digest, hospital or if_new)
+            self._by_digest.setdefault(digest, []).append(entry)
+            self._claimed.add(id(entry))
+            return Task(entry, "read", origin)
+        entry = min(same, key=lambda entry: entry.state == "withdrawn")
+        if entry.state == "withdrawn":
+            return None
+        if id(entry) in self._claimed or self._is_up_to_date(entry):
+            return Task(self._new_entry(location, digest), "unchanged", origin)
+        self._claimed.add(id(entry))
+        may_differ = origin == "named" or entry.failed_with != self.settings_hash
+        if entry.state == "failed" and (hospital or (if_new and not entry.hospital)):
+            may_differ |= entry.hospital != (hospital or if_new)
+            entry.hospital = hospital or if_new
+        if may_differ or self.sources.digest(entry.location) != digest:
+            entry.location = location
+            return Task(entry, "read", origin)
+        return Task(entry, "failed before", origin)
+
+    def _is_up_to_date(self, entry: Entry) -> bool:
+        if entry.state != "ingested" or entry.read_with != self._hash(*entry.hospitals):
+            return False
+        if entry.error:
+            entry.error = entry.failed_with = None
+            catalog.save(self._store, entry)
+        return True
+
+    def _revisit(self, entry: Entry) -> Task | None:
+        """An extract that is neither named nor in the inbox."""
+        if entry.state == "withdrawn" or self._is_up_to_date(entry):
+            return None
+        source = self.sources.find(entry.digest, entry.location)
+        was_tried = entry.failed_with == self.settings_hash
+        if source is None:
+            return None if was_tried else Task(entry, "source gone", "store")
+        if entry.state == "failed" and was_tried:
+            return None
+        entry.location = source
+        return Task(entry, "read", "store")
+
+
+def _is_for(entry: Entry, hospital: str | None, location: str) -> bool:
+    """The same content is another extract when it is expressly given for another hospital."""
+    if entry.state == "failed" and entry.extract_id:
+        return entry.location == location
+    if hospital is None or entry.names_hospitals or (entry.state, entry.location) == ("withdrawn", location):
+        return True
+    return name_key(entry.hospital or "") == name_key(hospital)

@@ -1,0 +1,15 @@
+"""Why a whole file is not ingested. No message may quote a cell of an unmapped column."""
+
+from pipelines.errors import OrschedError
+
+
+class UnreadableFile(OrschedError):
+    """The file cannot be read as it is, with these settings."""
+
+
+class IncompleteFile(UnreadableFile):
+    """The file looks as if it is still being copied."""
+
+
+class MissingColumns(UnreadableFile):
+    """The file's headers do not give the columns that a case needs."""

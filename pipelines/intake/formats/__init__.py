@@ -1,0 +1,19 @@
+"""Turns a file's bytes into rows of text, whatever its format. The content decides, not the name."""
+
+from pipelines.intake.errors import UnreadableFile
+from pipelines.intake.formats.delimited import text_sheets
+from pipelines.intake.formats.parquet import parquet_sheets
+from pipelines.intake.formats.sheet import Sheet
+from pipelines.intake.formats.workbook import XLS_MARK, XLSX_MARK, workbook_sheets
+from pipelines.settings.extract import ExtractSettings
+
+
+def open_sheets(content: bytes, settings: ExtractSettings) -> list[Sheet]:
+    """The grids that may hold the cases: a workbook's sheets, or a text split by each likely delimiter."""
+    if not content:
+        raise UnreadableFile("the file is empty")
+    if content.startswith((XLSX_MARK, XLS_MARK)):
+        return workbook_sheets(content, settings.sheet)
+    if content.startswith(b"PAR1"):
+        return parquet_sheets(content)
+    return text_sheets(content, settings.encoding)

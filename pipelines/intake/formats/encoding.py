@@ -1,0 +1,73 @@
+"""Finds a text file's encoding."""
+
+import codecs
+import re
+
+from pipelines.intake.errors import UnreadableFile
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_BLOCK = 1 << 20
+# In Windows-1252: a word with no plain letter, or a symbol against a letter.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[A-Za-z][\x9f\xa5\xb3\xb9\xbe\xbf][A-Za-z]|\xa3[a-z]")
+_UTF8_LETTER = re.compile(rb"[\xc3-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+NOT_AN_EXTRACT = "not a CSV, xlsx, xls or Parquet file"
+
+
+def find_encoding(content: bytes, setting: str | None) -> tuple[str, bool]:
+    """The encoding, and whether it is a guess. What the file itself shows outranks the setting."""
+    encoding = _marked(content)
+    if encoding is None:
+        if b"\0" in content[:4096] or content.startswith((b"%PDF", b"\x1f\x8b")):
+            raise UnreadableFile(NOT_AN_EXTRACT)
+        if _first_bad_line(content, "utf-8") is None:
+            return "utf-8", False
+    chosen = encoding or setting or _guess(content)
+    if line := _first_bad_line(content, chosen):
+        raise UnreadableFile(f"line {line} is not valid {chosen}. Export the file again, or set `encoding`")
+    return chosen, not (encoding or setting)
+
+
+def _marked(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    if max(even, odd) > len(content[:400]) / 4 > 5 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _first_bad_line(content: bytes, encoding: str) -> int | None:
+    """A last character that is cut short is left for the check on half-copied files."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
+    for start in range(0, len(content), _BLOCK):
+        try:
+            line += decoder.decode(content[start : start + _BLOCK]).count("\n")
+        except UnicodeDecodeError as error:
+            return line + error.object[: error.start].count(b"\n")
+        except UnicodeError:
+            return line
+    return None
+
+
+def _guess(content: bytes) -> str:
+    """Detectors misjudge Western files with few accents, so one is asked only when 1252 looks wrong."""
+    accented = (line for line in re.finditer(rb"[^\r\n]+", content) if not line[0].isascii())
+    sample = b"\n".join(line[0][:2000] for line, _ in zip(accented, range(500), strict=False))
+    stray = sample.decode("utf-8", "replace").count("\ufffd")
+    if len(_UTF8_LETTER.findall(sample)) >= stray:
+        return "utf-8"
+    if not _NOT_WESTERN.search(sample) and _first_bad_line(content, "cp1252") is None:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,38 @@
+"""A grid of text, and how a typed cell becomes text."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+# A line number from 1, and its cells; None for a line whose quotes do not close.
+Row = tuple[int, list[str] | None]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    rows: Callable[[], Iterator[Row]]
+    name: str | None = None
+    assumed_encoding: str | None = None
+    ends_mid_line: bool = False
+
+
+def cell_text(value: object) -> str:
+    match value:
+        case str():
+            return value
+        case float():
+            # Nine places keep a serial number's seconds, and drop a formula's 90.00000000001.
+            return f"{value:.9f}".rstrip("0").rstrip(".")
+        case None:
+            return ""
+        case datetime():
+            return value.isoformat(" ")
+        case date():
+            # A workbook does not tell a date from its midnight.
+            return f"{value} 00:00:00"
+        case timedelta():
+            minutes, seconds = divmod(round(value.total_seconds()), 60)
+            return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        case list():
+            return ";".join(map(cell_text, value))
+    return str(value)

@@ -1,0 +1,104 @@
+"""Reads xlsx and xls workbooks."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import IO
+
+from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from pipelines.intake import limits
+from pipelines.intake.errors import UnreadableFile
+from pipelines.intake.formats.encoding import NOT_AN_EXTRACT
+from pipelines.intake.formats.sheet import Row, Sheet, cell_text
+from pipelines.intake.names import name_key
+
+XLSX_MARK = b"PK\x03\x04"
+XLS_MARK = b"\xd0\xcf\x11\xe0"
+
+_DAMAGED = "the workbook is damaged or only half copied"
+# Cells that hold something, and lie past column Z or row 9,999.
+_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,})\d+"[^>/]*>')
+_FAR_ROW = re.compile(rb' r="[A-Z]+(\d{5,})"[^>/]*>')
+
+
+def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
+    if content.startswith(XLSX_MARK):
+        _check_unpacked_size(content)
+    with _explained():
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if wanted is None:
+        names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    else:
+        names = [sheet.name for sheet in sheets if name_key(sheet.name) == name_key(wanted)]
+        if not names:
+            raise UnreadableFile(f'the workbook has no sheet "{wanted}", which the `sheet` setting names')
+    load = cache(book.get_sheet_by_name)
+
+    def rows(name: str) -> Iterator[Row]:
+        with _explained():
+            sheet = load(name)
+        return _rows(sheet)
+
+    return [Sheet(partial(rows, name), name) for name in names]
+
+
+def _rows(sheet: CalamineSheet) -> Iterator[Row]:
+    if sheet.start is None:
+        return
+    margin = [""] * sheet.start[1]
+    for number, values in enumerate(sheet.iter_rows(), 1):
+        cells = [value if type(value) is str else cell_text(value) for value in values]
+        if longest := max(map(len, cells), default=0):
+            limits.refuse_past(limits.CELL_CHARACTERS, longest, "characters in a cell")
+            yield number, margin + cells
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    """The library's own messages may quote a cell."""
+    try:
+        yield
+    except PasswordError:
+        raise UnreadableFile("the workbook is protected by a password. Save it without one") from None
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # A panic in the library is no Exception.
+        raise UnreadableFile(_DAMAGED) from None
+
+
+def _check_unpacked_size(content: bytes) -> None:
+    """Unpacking each part once also proves that its declared size is true."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            parts = archive.infolist()
+            unpacked = sum(part.file_size for part in parts)
+            limits.refuse_past(limits.UNPACKED_BYTES, unpacked, "bytes once a workbook is unpacked")
+            packing = unpacked // max(len(content), 100_000)
+            limits.refuse_past(limits.PACKING_RATIO, packing, "times its own size once a workbook is unpacked")
+            if "xl/workbook.xml" not in archive.namelist():
+                raise UnreadableFile(NOT_AN_EXTRACT)
+            for part in parts:
+                with archive.open(part) as stream:
+                    _check_extent(stream)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+        raise UnreadableFile(_DAMAGED) from None
+
+
+def _check_extent(stream: IO[bytes]) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell far away would exhaust the memory."""
+    rows, columns, overlap = 9_999, 26, b""
+    while block := stream.read(1 << 20):
+        text, overlap = overlap + block, block[-200:]
+        rows = max([rows, *map(int, set(_FAR_ROW.findall(text)))])
+        columns = max([columns, *map(_column_number, set(_FAR_COLUMN.findall(text)))])
+        limits.refuse_past(limits.SHEET_CELLS, rows * columns, "cells from A1 to a sheet's last row and column")
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8])))

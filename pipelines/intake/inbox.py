@@ -1,0 +1,66 @@
+"""The files in a data folder's inbox, and the order in which they count as having arrived."""
+
+import os
+import re
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+from pipelines.folder import DataFolder
+
+_IGNORED = re.compile(
+    r"(?i)[.~].*|.*(?:~|\.(?:part|partial|filepart|crdownload|download|tmp|temp|swp|lock|lck))"
+    r"|thumbs\.db|desktop\.ini|__macosx"
+)
+_DATED = re.compile(r"(?<!\d)(20\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?(0[1-9]|[12]\d|3[01])(?:(?!\d)|(?=\d{4,6}\b))")
+QUIET_SECONDS = 1.0
+_MOST_WAITS = 3
+
+
+def waiting_files(folder: DataFolder) -> list[Path]:
+    """Every file in the inbox and its subfolders, but for hidden, lock and partial ones."""
+    found = []
+    for parent, folders, names in os.walk(folder.inbox):
+        folders[:] = [name for name in folders if not _IGNORED.fullmatch(name)]
+        found += [Path(parent, name) for name in names if not _IGNORED.fullmatch(name)]
+    return sorted((path for path in found if path.is_file()), key=str)
+
+
+def oldest_first(paths: Iterable[Path]) -> list[Path]:
+    """By the date in the name, which survives copying, then by the time of the last change."""
+
+    def age(path: Path) -> tuple[bool, tuple[str, ...], int, str]:
+        dated = _DATED.search(path.name)
+        status = _status(path)
+        return not dated, dated.groups() if dated else (), status.st_mtime_ns if status else 0, str(path)
+
+    return sorted(paths, key=age)
+
+
+def stamp(path: Path) -> str | None:
+    """Changes whenever the file does. None for a file that is gone."""
+    status = _status(path)
+    return status and f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}"
+
+
+def seconds_unchanged(path: Path) -> float:
+    status = _status(path)
+    return max(0.0, time.time() - max(status.st_mtime, status.st_ctime)) if status else float("inf")
+
+
+def still_growing(paths: Iterable[Path]) -> set[Path]:
+    """The files that go on changing, after a few seconds' wait for those just written to fall quiet."""
+    fresh = {path for path in paths if seconds_unchanged(path) < QUIET_SECONDS}
+    for _ in range(_MOST_WAITS):
+        if fresh:
+            before = {path: stamp(path) for path in fresh}
+            time.sleep(max(0.0, QUIET_SECONDS - min(map(seconds_unchanged, fresh))))
+            fresh = {path for path in fresh if stamp(path) != before[path]}
+    return fresh
+
+
+def _status(path: Path) -> os.stat_result | None:
+    try:
+        return path.stat()
+    except OSError:
+        return None

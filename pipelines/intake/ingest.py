@@ -1,0 +1,172 @@
+"""Brings the store in line with the named files, the inbox and the settings."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from duckdb import DuckDBPyConnection
+
+from pipelines.console import track
+from pipelines.folder import DataFolder
+from pipelines.intake import catalog, inbox
+from pipelines.intake.agenda import Agenda, Task
+from pipelines.intake.catalog import Entry
+from pipelines.intake.errors import IncompleteFile, UnreadableFile
+from pipelines.intake.validation import CHECKS, validate
+from pipelines.settings import Settings
+from pipelines.store import transaction
+
+if TYPE_CHECKING:
+    from pipelines.intake.reader import Extract
+    from pipelines.intake.saving import Failed
+
+_BATCH_ROWS = 100_000
+_BATCH_FILES = 500
+# After this long, a file that stops short is no longer being copied.
+_COPY_SECONDS = 600
+_GROWING = "it is still being written, and is left for the next run"
+_KEPT = "Its rows stay as they were read before"
+
+
+@dataclass(frozen=True)
+class FileResult:
+    source_file: str
+    outcome: Literal["ingested", "unchanged", "failed", "waiting"]
+    message: str = ""  # the cause, without the file's name
+    rows_read: int = 0
+    rows_rejected: int = 0
+    checks: dict[str, int] = field(default_factory=dict)  # failed rows by check
+
+
+@dataclass(frozen=True)
+class _Read:
+    """A file that has been read, well or not, and is yet to be stored."""
+
+    task: Task
+    extract: "Extract | UnreadableFile"
+    outgrown: list[Entry] = field(default_factory=list)  # earlier reads of only its beginning
+
+
+def ingest(
+    store: DuckDBPyConnection,
+    folder: DataFolder,
+    settings: Settings,
+    files: Sequence[Path] = (),
+    hospital: str | None = None,
+) -> list[FileResult]:
+    """Ingest the inbox, then the files in order, each in its own transaction. A bad file never raises.
+
+    Earlier extracts are read again if the settings that they were read with have changed. `hospital` is for
+    the named files and for new ones directly in the inbox.
+    """
+    agenda = Agenda(store, folder, settings)
+    tasks = agenda.tasks(files, hospital)
+    results = [_without_reading(store, agenda, task) for task in tasks if task.action != "read"]
+    to_read = [task for task in tasks if task.action == "read"]
+    batch: list[_Read] = []
+    rows = 0
+    for number, task in enumerate(track(to_read, "Reading extracts", len(to_read)), 1):
+        batch.append(_read(agenda, settings, task))
+        rows += sum(map(len, getattr(batch[-1].extract, "parts", ())))
+        if rows >= _BATCH_ROWS or len(batch) == _BATCH_FILES or number == len(to_read):
+            results += _validate_and_store(store, agenda, settings, batch)
+            batch, rows = [], 0
+    return results
+
+
+def _without_reading(store: DuckDBPyConnection, agenda: Agenda, task: Task) -> FileResult:
+    entry = task.entry
+    match task.action:
+        case "growing":
+            return FileResult(entry.source_file, "waiting", _GROWING)
+        case "missing":
+            return FileResult(entry.source_file, "failed", "there is no such file")
+        case "failed before":
+            return FileResult(entry.source_file, "failed", entry.error or "")
+        case "source gone":
+            gone = "the file is gone or has changed. Put it back, name it to `orsched run`, or withdraw it"
+            return _fail(store, agenda, entry, gone)
+    return FileResult(entry.source_file, "unchanged", "already ingested")
+
+
+def _read(agenda: Agenda, settings: Settings, task: Task) -> _Read:
+    from pipelines.intake.reader import read_extract
+
+    entry = task.entry
+    may_be_partial = task.origin == "inbox" and entry.state != "ingested"
+    try:
+        content = agenda.sources.read(entry.location)
+        if hashlib.sha256(content).hexdigest() != entry.digest:
+            raise IncompleteFile("the file changed while it was being read")
+        entry.size = len(content)
+        hospital = agenda.hospital_of(entry)
+        extract = read_extract(content, settings, hospital, agenda.hospitals, may_be_partial=may_be_partial)
+    except UnreadableFile as fault:
+        return _Read(task, fault.with_traceback(None))
+    except Exception as error:
+        # Not even a fault of ours may block the other files. Its text might quote a patient's details.
+        return _Read(task, UnreadableFile(f"the file could not be read ({type(error).__name__})"))
+    agenda.hospitals += [name for name in extract.hospitals if name not in agenda.hospitals]
+    entry.hospital = hospital
+    outgrown = [
+        earlier
+        for earlier in agenda.entries
+        if (earlier.location, earlier.state, earlier.hospital) == (entry.location, "ingested", hospital)
+        and entry.state != "ingested"
+        and hashlib.sha256(memoryview(content)[: earlier.size]).hexdigest() == earlier.digest
+    ]
+    return _Read(task, extract, outgrown)
+
+
+def _validate_and_store(
+    store: DuckDBPyConnection, agenda: Agenda, settings: Settings, batch: list[_Read]
+) -> list[FileResult]:
+    verdicts = iter(validate([part for read in batch for part in getattr(read.extract, "parts", ())]))
+    results = []
+    for read in batch:
+        entry, extract = read.task.entry, read.extract
+        if not isinstance(extract, UnreadableFile):
+            results.append(_store(store, settings, read, extract, [next(verdicts) for _ in extract.parts]))
+        elif not isinstance(extract, IncompleteFile):
+            result = _fail(store, agenda, entry, str(extract))
+            # A file that failed on an earlier command line is still listed, but is not this run's failure.
+            results += [result] if read.task.origin != "store" or entry.state == "ingested" else []
+        elif inbox.seconds_unchanged(agenda.sources.path(entry.location)) < _COPY_SECONDS:
+            results.append(FileResult(entry.source_file, "waiting", f"{extract}, so it is left for the next run"))
+        else:
+            advice = "Copy it again, or name it to `orsched run` to read it as it is"
+            results.append(_fail(store, agenda, entry, f"{extract}. {advice}"))
+    return results
+
+
+def _store(
+    store: DuckDBPyConnection, settings: Settings, read: _Read, extract: "Extract", failed: list["Failed"]
+) -> FileResult:
+    from pipelines.intake.saving import save_rows
+
+    entry = read.task.entry
+    message = "read again, as its settings changed" if entry.state == "ingested" else ""
+    with transaction(store):
+        if entry.state == "ingested":
+            catalog.delete_rows(store, entry)
+        for earlier in read.outgrown:
+            catalog.delete(store, earlier)
+        entry.state, entry.error, entry.failed_with = "ingested", None, None
+        entry.hospitals, entry.names_hospitals = extract.hospitals, extract.names_hospitals
+        entry.read_with = catalog.reading_hash(settings, extract.hospitals)
+        catalog.save(store, entry)
+        rejected = save_rows(store, entry.extract_id, extract, failed)
+    checks = {check: sum(len(part[check]) for part in failed) for check in CHECKS}
+    return FileResult(entry.source_file, "ingested", message, sum(map(len, extract.parts)), rejected, checks)
+
+
+def _fail(store: DuckDBPyConnection, agenda: Agenda, entry: Entry, cause: str) -> FileResult:
+    if entry.state == "ingested":
+        cause = f"The changed settings cannot be applied to {entry.source_file}: {cause}. {_KEPT}."
+    if (entry.error, entry.failed_with) != (cause, agenda.settings_hash):
+        entry.error, entry.failed_with = cause, agenda.settings_hash
+        with transaction(store):
+            catalog.save(store, entry)
+    return FileResult(entry.source_file, "failed", cause)

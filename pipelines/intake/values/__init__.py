@@ -1,0 +1,1 @@
+"""Turns the text of cells into dates, times, lengths and words."""

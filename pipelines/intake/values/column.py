@@ -1,0 +1,58 @@
+"""A column of text that holds each distinct value once, so that each is parsed once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import DTypeLike, NDArray
+
+Array = NDArray[Any]
+
+_NULL_WORDS = "null (null) <null> n/a #n/a n.a. na <na> nan nat none nil \\n - -- --- \u2013 \u2014 . ?"
+_NULLS = pa.array(_NULL_WORDS.split())
+_SURNAMES = pa.array(["Na", "Nan", "Nat", "Nil"])
+
+
+@dataclass(frozen=True)
+class Column:
+    values: pa.StringArray  # "" stands for no value
+    codes: Array
+
+    @classmethod
+    def of(cls, texts: pa.StringArray) -> "Column":
+        encoded = texts.dictionary_encode()
+        return cls(encoded.dictionary, encoded.indices.to_numpy())
+
+    @classmethod
+    def cleaned(cls, texts: pa.StringArray) -> "Column":
+        """Without outer spaces, the words for nothing, or the `="007"` that keeps zeros in a spreadsheet."""
+        column = cls.of(texts)
+        values = pc.utf8_trim(pc.utf8_trim_whitespace(column.values), "\u200b\ufeff\x00\x1a")
+        if pc.any(pc.starts_with(values, '="')).as_py():
+            values = pc.replace_substring_regex(values, r'^="(.*)"$', r"\1")
+        is_null = pc.and_not(pc.is_in(pc.utf8_lower(values), _NULLS), pc.is_in(values, _SURNAMES))
+        return cls(pc.if_else(is_null, "", values), column.codes)
+
+    @classmethod
+    def blank(cls, rows: int) -> "Column":
+        return cls(pa.array([""]), np.zeros(rows, np.int8))
+
+    @cached_property
+    def given(self) -> Array:
+        return pc.not_equal(self.values, "").to_numpy(zero_copy_only=False)[self.codes]
+
+    def map(self, parse: Callable[[str], Any], dtype: DTypeLike = object) -> Array:
+        """Each row's parsed value. None, for a blank or from `parse`, becomes the type's NaN or NaT."""
+        parsed = (parse(text) if text else None for text in self.values.to_pylist())
+        return np.fromiter(parsed, dtype, len(self.values))[self.codes]
+
+    def take(self, rows: Array) -> "Column":
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Column(self.values.take(used), codes)
+
+    def text(self, row: int) -> str:
+        return self.values[int(self.codes[row])].as_py()
