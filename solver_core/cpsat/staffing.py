@@ -57,13 +57,16 @@ class Staffing:
         if kept_end is not None:
             model.add(self.open == 1)
             model.add(close >= kept_end)
-            if kept_end > problem.short + problem.max_overtime:
+            if problem.least_shift(name) > problem.short:
                 model.add(self.long == 1)
                 self.counts_as_long = False
         for job, chosen in self.candidates:
             model.add(chosen <= self.open)
             model.add(self._timing.end(job) <= close).only_enforce_if(chosen)
-        blocks = [model.new_fixed_size_interval_var(a, b - a, "") for a, b in problem.kept_blocks(name)]
+        blocks = [
+            model.new_fixed_size_interval_var(b.start, b.free - b.start, "")
+            for b in problem.kept_blocks(name)
+        ]
         model.add_no_overlap(self._intervals() + blocks)
 
     def _add_many_rooms(self) -> None:

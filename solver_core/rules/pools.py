@@ -49,6 +49,11 @@ def make_pools(problem: Problem, most_rooms: int, apart: Collection[str] = ()) -
     return [Pool(tuple(names), family) for family, names in families]
 
 
+def model_size(problem: Problem, pools: Sequence[Pool]) -> int:
+    """How many pairs of a job and a pool a model would have."""
+    return sum(pool.admits(job) for job in problem.jobs for pool in pools)
+
+
 def share_out(jobs: Sequence[tuple[Job, int]], closes: dict[str, int]) -> dict[str, tuple[str, int]]:
     """Gives each job, with its start, one of a pool's rooms, which close at the given minutes.
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
 from solver_core.day import HALF_DAY_MINUTES, Case, Day, SurgeonRules
 from solver_core.measures import (
@@ -48,6 +49,20 @@ class SurgeonList:
     alone: bool
 
 
+class Block(NamedTuple):
+    """Kept cases hold a room from `start` to `end`, and their turnover holds it until `free`."""
+
+    start: int
+    end: int
+    free: int
+
+
+def least_room_time(jobs: list[Job], ordered: bool) -> int:
+    """The least time in which one room gets through the jobs."""
+    unneeded = jobs[-1].turnover if ordered else max(job.turnover for job in jobs)
+    return sum(job.case.minutes + job.turnover for job in jobs) - unneeded
+
+
 class Problem:
     """Costs here are whole units, `scale` to the staffed minute, so that they are compared exactly."""
 
@@ -65,7 +80,7 @@ class Problem:
         self.kept: dict[str, list[Job]] = {}
         for job in sorted((job for job in self.jobs if job.kept), key=lambda job: job.earliest):
             self.kept.setdefault(str(job.case.room), []).append(job)
-        overtime = sum(self._own_room_end(own.jobs, own.ordered) - self.long for own in self.alone)
+        overtime = sum(least_room_time(own.jobs, own.ordered) - self.long for own in self.alone)
         overtime += sum(max(0, -jobs[0].earliest) for jobs in self.kept.values())
         self.fixed_units = self.units(self.long * len(self.alone), overtime)
         """What overlong lists' own rooms and kept lists' early starts cost in any plan."""
@@ -83,16 +98,23 @@ class Problem:
     def kept_end(self, room: str) -> int:
         return max(job.earliest + job.case.minutes for job in self.kept[room])
 
-    def kept_blocks(self, room: str) -> list[tuple[int, int]]:
-        """When kept cases and their turnovers hold the room, with overlapping stretches merged."""
-        blocks: list[tuple[int, int]] = []
+    def kept_blocks(self, room: str) -> list[Block]:
+        """When kept cases hold the room, with overlapping stretches merged."""
+        blocks: list[Block] = []
         for job in self.kept.get(room, ()):
-            start, end = job.earliest, job.earliest + job.case.minutes + job.turnover
-            if blocks and start < blocks[-1][1]:
-                start, earlier_end = blocks.pop()
-                end = max(end, earlier_end)
-            blocks.append((start, end))
+            end = job.earliest + job.case.minutes
+            block = Block(job.earliest, end, end + job.turnover)
+            if blocks and block.start < blocks[-1].free:
+                earlier = blocks.pop()
+                block = Block(earlier.start, max(earlier.end, block.end), max(earlier.free, block.free))
+            blocks.append(block)
         return blocks
+
+    def least_shift(self, room: str) -> int:
+        """The shortest shift that the room's kept cases allow; 0 if it has none."""
+        if room not in self.kept:
+            return 0
+        return self.long if self.kept_end(room) > self.short + self.max_overtime else self.short
 
     def plainly_impossible(self) -> bool:
         """Whether some case or list has no place even on an otherwise empty day."""
@@ -104,19 +126,13 @@ class Problem:
             if own.kept:
                 least = own.booked_spread or 0
             else:
-                least = self._own_room_end(own.jobs, own.ordered) if own.one_room else own.minutes
+                least = least_room_time(own.jobs, own.ordered) if own.one_room else own.minutes
                 opens = min(job.earliest for job in own.jobs)
                 if least > max(job.latest + job.case.minutes for job in own.jobs) - opens:
                     return True
             if own.max_spread is not None and least > own.max_spread:
                 return True
         return False
-
-    @staticmethod
-    def _own_room_end(jobs: list[Job], ordered: bool) -> int:
-        """The least time in which one room gets through the jobs."""
-        unneeded = jobs[-1].turnover if ordered else max(job.turnover for job in jobs)
-        return sum(job.case.minutes + job.turnover for job in jobs) - unneeded
 
     def _surgeon_list(self, surgeon: str, own: list[Case]) -> SurgeonList:
         day, rules = self.day, self.day.surgeons.get(surgeon, SurgeonRules())
@@ -125,7 +141,7 @@ class Problem:
         ordered = day.keep_order or rules.keep_order
         half_day = rules.half_day and minutes <= HALF_DAY_MINUTES
         jobs = [self._job(case, kept, alone) for case in in_booked_order(own)]
-        close = self._own_room_end(jobs, ordered) if alone else self.long + self.max_overtime
+        close = least_room_time(jobs, ordered) if alone else self.long + self.max_overtime
         for job in jobs:
             if not kept:
                 job.earliest = max(job.earliest, 0)

@@ -1,0 +1,63 @@
+"""The search for the least cost under rules."""
+
+import math
+
+from solver_core.rules.mixes import Mix
+from solver_core.rules.search.trial import Trial
+from solver_core.rules.workbench import Workbench
+from solver_core.shifts import Placement, placement_of, staff
+
+_STEPS_AT_BOUND = 10_000
+_STEPS_A_LEVEL = 40_000
+_STEPS_IN_ALL = 120_000
+_MIXES_A_LEVEL = 5
+_ROUNDS = 4
+_HOT, _COLD = 12.0, 1.5
+
+
+def find_cheapest(bench: Workbench, relaxed: Placement) -> None:
+    """Tries for the bound at once, from the plan without rules; failing that, works down from any plan."""
+    problem, bound = bench.problem, int(bench.mixes.lower_bound())
+    if bench.units <= bound:
+        return
+    guess = staff(problem.day, problem.options, relaxed)
+    target = max(bound, min(problem.units_of(guess), bench.units - 1))
+    mixes = bench.nearest(bench.mixes.within(int(target)), guess, 2)
+    _race(bench, [Trial(bench.blueprint, relaxed, mix) for mix in mixes], int(target), _STEPS_AT_BOUND)
+    if bench.best is None:
+        roomiest = bench.mixes.roomiest()
+        trials = [Trial(bench.blueprint, seed, roomiest) for seed in (bench.booked, relaxed)]
+        _race(bench, trials, 1 << 62, _STEPS_A_LEVEL)
+    descend(bench)
+
+
+def descend(bench: Workbench) -> None:
+    """Looks for any plan cheaper than the best, again and again, until that fails."""
+    bound, steps_left = bench.mixes.lower_bound(), bench.steps(_STEPS_IN_ALL)
+    trials: dict[Mix, Trial] = {}
+    while bench.best is not None and bench.units > bound and steps_left > 0:
+        before, seed = bench.units, placement_of(bench.best)
+        mixes = bench.nearest(bench.mixes.within(int(before) - 1), bench.best, _MIXES_A_LEVEL)
+        # Only where overtime is priced does a mix come up again, with less of it to spend.
+        trials = {mix: trials.get(mix) or Trial(bench.blueprint, seed, mix) for mix in mixes}
+        steps_left -= _race(bench, list(trials.values()), int(before) - 1, _STEPS_A_LEVEL)
+        if bench.units == before:
+            return
+
+
+def _race(bench: Workbench, trials: list[Trial], most_units: int, steps_per_case: int) -> int:
+    """Runs the trials for ever longer, dropping those furthest from a valid plan. Returns the steps taken."""
+    taken = 0
+    for trial in trials:
+        trial.limit_cost(most_units)
+    for round_number in range(-1, _ROUNDS):
+        share = 1 / 400 if round_number < 0 else 2**round_number / (2**_ROUNDS - 1)
+        for trial in trials:
+            steps = bench.steps(steps_per_case * share / len(trials))
+            taken += trial.run(steps, _COLD if round_number < 0 else _HOT, _COLD, calm=False)
+            if (rooms := trial.rooms()) is not None:
+                bench.offer(rooms)
+                return taken
+        if round_number >= 0:
+            trials = sorted(trials, key=lambda trial: trial.standing)[: max(2, math.ceil(len(trials) * 0.6))]
+    return taken

@@ -1,0 +1,177 @@
+"""Says why a day has no plan, by finding a small set of rules that cannot all hold."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from solver_core.budget import Deadline
+from solver_core.cpsat.model import DayModel
+from solver_core.day import Case, Day, SurgeonRules
+from solver_core.in_force import rules_in_force, surgeon_keys
+from solver_core.options import Options
+from solver_core.rules.mixes import Mixes
+from solver_core.rules.pools import make_pools, model_size
+from solver_core.rules.problem import Problem
+
+_WORK_A_CHECK = 0.1
+_LARGEST_MODEL = 4_000
+_MOST_NAMED = 6
+
+
+class Rule(NamedTuple):
+    """One rule for one subject, which can be dropped by itself. `kind` is the kind of subject."""
+
+    key: str
+    kind: str
+    subject: str
+    value: Any
+
+
+def explain_unknown(day: Day) -> str:
+    rules = ", ".join(rules_in_force(day)) or "the base model"
+    return f"no plan was found within the work limit under {rules}; more effort or time may settle it"
+
+
+def explain_conflict(day: Day, options: Options) -> str:
+    """For a day proved infeasible. Each rule named is needed for the conflict, as far as could be proved."""
+    rules, deadline = list(_single_rules(day)), Deadline(options)
+    for test in (_plainly_impossible, _too_few_minutes, _refuted):
+
+        def conflict(some: list[Rule], test: Callable[[Problem, Deadline], bool] = test) -> bool:
+            return not deadline.passed() and test(Problem(_with_only(day, some), options), deadline)
+
+        if len(rules) > 1 and conflict(rules):
+            rules = _needed(conflict, [], rules)
+    return f"no plan obeys {_in_words(rules)}{_overlong_note(day, rules)}"
+
+
+def _needed(conflict: Callable[[list[Rule]], bool], given: list[Rule], rules: list[Rule]) -> list[Rule]:
+    """Those of `rules` that the conflict needs besides `given`, by halving (Junker's QuickXplain)."""
+    if given and conflict(given):
+        return []
+    if len(rules) == 1:
+        return rules
+    first, second = rules[: len(rules) // 2], rules[len(rules) // 2 :]
+    second = _needed(conflict, given + first, second)
+    return _needed(conflict, given + second, first) + second
+
+
+def _plainly_impossible(problem: Problem, _deadline: Deadline) -> bool:
+    return problem.plainly_impossible()
+
+
+def _too_few_minutes(problem: Problem, _deadline: Deadline) -> bool:
+    if problem.plainly_impossible():
+        return True
+    if problem.day.rooms is None and problem.max_long_rooms is None:
+        return False
+    mixes = Mixes(problem)
+    if problem.options.engine == "auto" and mixes.lower_bound() < math.inf:
+        from solver_core.rules.relaxation import bound_by_base_model
+
+        bound_by_base_model(problem, mixes)
+    return mixes.lower_bound() == math.inf
+
+
+def _refuted(problem: Problem, deadline: Deadline) -> bool:
+    if problem.plainly_impossible():
+        return True
+    pools = make_pools(problem, len(problem.jobs))
+    if model_size(problem, pools) > _LARGEST_MODEL:
+        return False
+    return DayModel(problem, pools).minimise(0, _WORK_A_CHECK * problem.options.effort, deadline) == math.inf
+
+
+def _single_rules(day: Day) -> Iterator[Rule]:
+    """Rules for the whole day are split up, so that the reason can say whom they hit."""
+    for key in ("rooms", "max_long_rooms"):
+        if getattr(day, key) is not None:
+            yield Rule(key, "day", "", getattr(day, key))
+    if day.one_room_per_surgeon:
+        yield Rule("one_room_per_surgeon", "day", "", True)
+    yield from (Rule("equipment", "equipment", name, copies) for name, copies in day.equipment.items())
+    for surgeon, own in day.lists().items():
+        rules = day.surgeons.get(surgeon, SurgeonRules())
+        caps = [cap for cap in (rules.max_added_spread, day.max_added_spread) if cap is not None]
+        rules = replace(
+            rules, keep_order=rules.keep_order or day.keep_order, max_added_spread=min(caps, default=None)
+        )
+        yield from (Rule(key, "surgeon", surgeon, getattr(rules, key)) for key in surgeon_keys(rules))
+        for case in own:
+            max_move = day.max_move if case.max_move is None else case.max_move
+            for key, value in (
+                ("locked", case.locked or None),
+                ("rooms", case.rooms),
+                ("max_move", max_move),
+            ):
+                if value is not None:
+                    yield Rule(key, "case", case.id, value)
+
+
+def _with_only(day: Day, rules: list[Rule]) -> Day:
+    """Turnovers, `max_overtime` and `keep_overlong` stay: dropping them would not make the day easier."""
+    values: dict[str, dict[str, dict[str, Any]]] = {"day": {}, "equipment": {}, "surgeon": {}, "case": {}}
+    for rule in rules:
+        values[rule.kind].setdefault(rule.subject, {})[rule.key] = rule.value
+    cases = tuple(
+        Case(
+            *(case.id, case.surgeon, case.minutes, case.start, case.room),
+            turnover=case.turnover,
+            equipment=tuple(name for name in case.equipment if name in values["equipment"]),
+            **values["case"].get(case.id, {}),
+        )
+        for case in day.cases
+    )
+    return Day(
+        *(day.name, day.shifts, cases, day.turnover),
+        max_overtime=day.max_overtime,
+        keep_overlong=day.keep_overlong,
+        equipment={name: day.equipment[name] for name in values["equipment"]},
+        surgeons={surgeon: SurgeonRules(**own) for surgeon, own in values["surgeon"].items()},
+        **values["day"].get("", {}),
+    )
+
+
+def _in_words(rules: list[Rule]) -> str:
+    groups: dict[tuple[str, str], list[Rule]] = {}
+    for rule in rules:
+        groups.setdefault((rule.key, rule.kind), []).append(rule)
+    phrases = []
+    for (key, kind), group in groups.items():
+        named = [_detail(rule) for rule in group[:_MOST_NAMED]]
+        if len(group) > _MOST_NAMED:
+            named.append(f"{len(group) - _MOST_NAMED} more")
+        phrases.append(key if kind == "day" and group[0].value is True else f"{key} ({'; '.join(named)})")
+    return " together with ".join([", ".join(phrases[:-1]), phrases[-1]] if len(phrases) > 1 else phrases)
+
+
+def _detail(rule: Rule) -> str:
+    if rule.kind == "day":
+        return f"the day has {len(rule.value)}" if rule.key == "rooms" else str(rule.value)
+    if rule.kind == "equipment":
+        return f"{rule.value} of {rule.subject}"
+    subject = f"{rule.kind} {rule.subject}"
+    if rule.value is True:
+        return subject
+    return f"{subject}: {', '.join(rule.value) or 'none' if rule.key == 'rooms' else rule.value}"
+
+
+def _overlong_note(day: Day, rules: list[Rule]) -> str:
+    """Mentions the overlong lists that the rules bear on."""
+    named = {(rule.kind, rule.subject) for rule in rules}
+    lists, count_of_rooms = day.lists(), any(rule[:2] == ("rooms", "day") for rule in rules)
+    concerned = [
+        surgeon
+        for surgeon in day.overlong_surgeons()
+        if count_of_rooms
+        or ("surgeon", surgeon) in named
+        or any(("case", case.id) in named for case in lists[surgeon])
+        or any(("equipment", name) in named for case in lists[surgeon] for name in case.equipment)
+    ]
+    if not concerned:
+        return ""
+    whose = f"the overlong list of surgeon {', '.join(concerned)}"
+    if day.keep_overlong:
+        return f"; keep_overlong holds {whose} as booked"
+    return f"; {whose} needs a room alone from minute 0 (keep_overlong would leave it as booked)"

@@ -1,0 +1,90 @@
+"""The `auto` engine on a day with optional rules."""
+
+import math
+from collections.abc import Iterator
+
+from solver_core.day import Case, Day
+from solver_core.in_force import rules_in_force
+from solver_core.measures import disruption, starts_of
+from solver_core.options import Options
+from solver_core.outcome import Outcome
+from solver_core.plan import Room
+from solver_core.rules import exact
+from solver_core.rules.calmest import find_calmest
+from solver_core.rules.cheapest import descend, find_cheapest
+from solver_core.rules.mixes import Mix
+from solver_core.rules.problem import Problem
+from solver_core.rules.relaxation import bound_by_base_model, calmest_without_rules
+from solver_core.rules.search.trial import Trial
+from solver_core.rules.workbench import Workbench
+from solver_core.shifts import anonymous, booked_placement, staff
+
+_PROOF_WORK = 0.1
+_FIRST_PLAN_WORK = 2.0
+_CALM_STEPS = 50_000
+_FRONTIER_STEPS = 10_000
+_FRONTIER_LEVELS = 12
+_CHANGE_THE_MODEL = {"max_overtime", "one_room_per_surgeon", "keep_overlong", "turnover"}
+
+
+def solve_with_rules(day: Day, options: Options) -> Outcome:
+    """Bounds from the base model, annealing for the cost, CP-SAT for a gap, then annealing for calm."""
+    problem = Problem(day, options)
+    if problem.plainly_impossible():
+        return Outcome(None, math.inf)
+    bench = Workbench(problem)
+    relaxed = bound_by_base_model(problem, bench.mixes)
+    if bench.mixes.lower_bound() == math.inf:
+        return Outcome(None, math.inf)
+    bench.offer_guess(relaxed)
+    if (booked := booked_placement(day)) is not None:
+        bench.offer_guess(booked)
+    find_cheapest(bench, relaxed)
+    if bench.units > bench.mixes.lower_bound():
+        before = bench.units
+        exact.close_gap(bench, _PROOF_WORK if bench.best else _FIRST_PLAN_WORK)
+        if bench.units < before:
+            descend(bench)
+    bound = problem.cost(bench.mixes.lower_bound())
+    if not options.cost_only:
+        _calm(bench)
+    return Outcome(bench.best and anonymous(bench.best), bound)
+
+
+def _calm(bench: Workbench) -> None:
+    if bench.best is None or not bench.disruption:
+        return
+    problem, hints = bench.problem, []
+    as_cheap = bench.units == problem.fixed_units + problem.units(bench.mixes.least_staffed, 0)
+    if as_cheap and _CHANGE_THE_MODEL.isdisjoint(rules_in_force(problem.day)):
+        # Rules that do not bind then leave the plan as it is without them.
+        hints.append(calmest_without_rules(problem))
+        if bench.offer_guess(hints[0]) and bench.best == staff(problem.day, problem.options, hints[0]):
+            return
+    bench.offer(find_calmest(bench, bench.best, int(bench.units), _CALM_STEPS, hints))
+
+
+def dearer_with_rules(
+    day: Day, options: Options, cheapest: tuple[Room, ...], ceiling: int
+) -> Iterator[tuple[Room, ...]]:
+    """The least disruptive plan found at each of several costs above the cheapest, up to the ceiling."""
+    problem = Problem(day, options)
+    bench = Workbench(problem)
+    short, long = problem.short, problem.long
+    most = min(ceiling, len(day.cases) * long)
+    costs = {s + n for n in range(0, most + 1, long) for s in range(0, most - n + 1, short)}
+    levels = sorted(
+        problem.units(cost, 0) for cost in costs if problem.units(cost, 0) > problem.units_of(cheapest)
+    )
+    rooms = cheapest
+    for units in levels[:: -max(1, math.ceil(len(levels) / _FRONTIER_LEVELS))][::-1]:
+        rooms = find_calmest(bench, rooms, units, _FRONTIER_STEPS)
+        yield anonymous(rooms)
+        if not disruption(day, options, starts_of(rooms)):
+            return
+
+
+def warm_up() -> None:
+    """Compiles the search, or loads it from disk."""
+    bench = Workbench(Problem(Day("warm-up", (1,), (Case("case", "surgeon", 1),)), Options()))
+    Trial(bench.blueprint, bench.booked, Mix(0, 1)).run(1, 1, 1, calm=True)
