@@ -1,6 +1,6 @@
 """The fluid-filling lower bound of Section 5.3, and our extension of it to two shifts."""
 
-from solver_core.day import Day
+from solver_core.day import Case, Day
 from solver_core.paper.chains import is_a_type, is_b_type, minutes, split
 
 
@@ -19,8 +19,14 @@ def fewest_rooms(day: Day) -> dict[int, int]:
     if short == long:
         return fewest
     a_types = sum(is_a_type(chain, long) for chain in chains)
+    fewest_long = max(
+        1,
+        a_types if 2 * short <= long else 0,
+        sum(is_b_type(chain, short, long) for chain in chains),
+        _rooms_for_late_work(chains, short, long),
+    )
     most_long = len(day.cases) if day.max_long_rooms is None else min(day.max_long_rooms, len(day.cases))
-    for long_rooms in range(max(1, _fewest_long_rooms(day, a_types)), most_long + 1):
+    for long_rooms in range(fewest_long, most_long + 1):
         left_over = work - long_rooms * (long + turnover)
         fewest[long_rooms] = max(0, a_types - long_rooms, _ceil(left_over, short + turnover))
     return fewest
@@ -33,15 +39,20 @@ def lower_bound(day: Day) -> float:
     return min(costs, default=float("inf"))
 
 
-def _fewest_long_rooms(day: Day, a_types: int) -> int:
-    short, long = min(day.shifts), max(day.shifts)
-    chains = day.lists().values()
-    return max(
-        a_types if 2 * short <= long else 0,
-        sum(is_b_type(chain, short, long) for chain in chains),
-        _ceil(sum(max(0, minutes(chain) - short) for chain in chains), long - short),
-        _ceil(sum(minutes(split(chain, short)[1]) for chain in chains), long),
-    )
+def _rooms_for_late_work(chains: list[list[Case]], short: int, long: int) -> int:
+    """The fewest long rooms that can hold what must be done after the short shift ends.
+
+    Only whole cases are done by then, except that each long room may have one under way.
+    """
+    parts = [split(chain, short) for chain in chains if minutes(chain) > short]
+    late_work = sum(minutes(late) for _, late in parts)
+    rooms = 0
+    for early in sorted(minutes(early) for early, _ in parts):
+        if late_work <= rooms * (long - short):
+            break
+        rooms += 1
+        late_work -= short - early
+    return rooms
 
 
 def _ceil(dividend: int, divisor: int) -> int:

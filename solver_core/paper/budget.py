@@ -1,9 +1,10 @@
 """Limits a search by its steps, with the clock only as a safety stop."""
 
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+
+from solver_core.budget import Deadline
 
 
 class OutOfStepsError(Exception):
@@ -13,11 +14,10 @@ class OutOfStepsError(Exception):
 @dataclass(slots=True)
 class Budget:
     steps: int
-    deadline: float
-    """On the `time.monotonic` clock."""
+    deadline: Deadline
 
     def spend(self) -> None:
-        if self.steps <= 0 or time.monotonic() > self.deadline:
+        if self.steps <= 0 or self.deadline.passed():
             raise OutOfStepsError
         self.steps -= 1
 

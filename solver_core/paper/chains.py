@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from solver_core.day import Case
 
 Chain = tuple[Case, ...]
+Pieces = list[Chain]
+"""What one room holds: whole chains and parts of chains."""
 
 
 def minutes(cases: Iterable[Case]) -> int:

@@ -1,9 +1,10 @@
 """Section 6: one branch-and-bound run for each number of long shifts."""
 
 import math
-import time
 
+from solver_core.budget import Deadline
 from solver_core.day import Day
+from solver_core.measures import staffed_minutes
 from solver_core.options import Options
 from solver_core.outcome import Outcome
 from solver_core.paper.bound import fewest_rooms
@@ -11,7 +12,7 @@ from solver_core.paper.branching import BranchingOrder, branching_orders
 from solver_core.paper.budget import Budget, OutOfStepsError
 from solver_core.paper.construction import construct
 from solver_core.paper.packing import pack
-from solver_core.paper.sequence import Rooms, staffed_minutes
+from solver_core.paper.sequence import Rooms
 
 STEPS_A_RUN = 100_000
 CASE_STEPS_A_DAY = 20_000_000
@@ -23,9 +24,8 @@ def solve_base(day: Day, options: Options) -> Outcome:
 
     Booked starts and rooms play no part.
     """
-    deadline = time.monotonic() + (math.inf if options.time_limit is None else options.time_limit)
     short, long = min(day.shifts), max(day.shifts)
-    budget = Budget(int(CASE_STEPS_A_DAY * options.effort) // max(1, len(day.cases)), deadline)
+    budget = Budget(int(CASE_STEPS_A_DAY * options.effort) // max(1, len(day.cases)), Deadline(options))
     search, orders = _Search(day), branching_orders(day)
     bounds = {count: count * long + rooms * short for count, rooms in fewest_rooms(day).items()}
     unsettled = math.inf

@@ -7,9 +7,8 @@ also works elsewhere.
 from collections import deque
 from collections.abc import Iterable
 
-from solver_core.paper.chains import Chain, halves, is_a_type, is_b_type, minutes, split
-
-Pieces = list[Chain]
+from solver_core.paper.chains import Chain, Pieces, halves, is_a_type, is_b_type, minutes, split
+from solver_core.paper.sequence import Placed, room_by_room
 
 
 def fill_rooms(chains: list[Chain], short: int, long: int) -> list[Pieces]:
@@ -27,19 +26,10 @@ def fill_rooms(chains: list[Chain], short: int, long: int) -> list[Pieces]:
     return own_rooms + _pour(a_types, [chain for chain in o_types if minutes(chain) <= short], short, long)
 
 
-def first_fit(chains: list[Chain], short: int, long: int) -> list[Pieces]:
-    """Whole chains, longest first. A room is long only if its first chain is past `short`."""
-    rooms: list[Pieces] = []
-    free: list[int] = []
-    for chain in sorted(chains, key=minutes, reverse=True):
-        length = minutes(chain)
-        room = next((room for room, left in enumerate(free) if left >= length), len(rooms))
-        if room == len(rooms):
-            rooms.append([])
-            free.append(short if length <= short else long)
-        rooms[room].append(chain)
-        free[room] -= length
-    return rooms
+def at_opposite_ends(rooms: list[Pieces]) -> list[Placed]:
+    """An order in which one of a surgeon's two pieces opens its room, and the other closes its own."""
+    sides = _sides(rooms)
+    return sorted(room_by_room(rooms), key=lambda pair: sides.get((pair[0], pair[1].surgeon), 0))
 
 
 def _pour(seeds: Iterable[Chain], o_types: Iterable[Chain], level: int, shift: int) -> list[Pieces]:
@@ -75,3 +65,25 @@ def _share_late_hours(chains: list[Chain], short: int, long: int) -> list[Pieces
             rooms += [[early], [host, late]]
             host = None
     return rooms if host is None else [*rooms, [host]]
+
+
+def _sides(rooms: list[Pieces]) -> dict[tuple[int, str], int]:
+    """Whether a surgeon with two rooms opens (-1) or closes (1) each of them.
+
+    A piece must be opposite both its surgeon's other piece and its room's other split piece. Those two
+    matchings leave no odd cycle, so alternating always works. A group's first piece opens its room.
+    """
+    rooms_of: dict[str, set[int]] = {}
+    for number, room in enumerate(rooms):
+        for piece in room:
+            rooms_of.setdefault(piece[0].surgeon, set()).add(number)
+    split_in = [[piece[0].surgeon for piece in room if len(rooms_of[piece[0].surgeon]) > 1] for room in rooms]
+    pending = [(number, surgeon, -1) for number, own in enumerate(split_in) for surgeon in own][::-1]
+    sides: dict[tuple[int, str], int] = {}
+    while pending:
+        number, surgeon, side = pending.pop()
+        if (number, surgeon) not in sides:
+            sides[number, surgeon] = side
+            pending += [(other, surgeon, -side) for other in rooms_of[surgeon]]
+            pending += [(number, other, -side) for other in split_in[number]]
+    return sides

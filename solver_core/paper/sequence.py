@@ -3,13 +3,20 @@
 from collections.abc import Iterable
 
 from solver_core.day import Case, Day
+from solver_core.paper.chains import Pieces
 from solver_core.plan import Room, Slot
 
 Rooms = tuple[Room, ...]
+Placed = tuple[int, Case]
+"""A room's number, and a case in it."""
 
 
-def start_in_order(day: Day, sequence: Iterable[tuple[int, Case]]) -> Rooms:
-    """Start each (room number, case) as early as those before it allow, and give each room its least shift.
+def room_by_room(rooms: list[Pieces]) -> list[Placed]:
+    return [(number, case) for number, room in enumerate(rooms) for piece in room for case in piece]
+
+
+def start_in_order(day: Day, sequence: Iterable[Placed]) -> Rooms:
+    """Start each case as early as those before it allow, and give each room its least shift.
 
     The sequence must come from a plan that fits the longest shift.
     """
@@ -25,7 +32,3 @@ def start_in_order(day: Day, sequence: Iterable[tuple[int, Case]]) -> Rooms:
         Room("", min(shift for shift in day.shifts if shift >= room_end[room]), tuple(slots[room]))
         for room in sorted(slots)
     )
-
-
-def staffed_minutes(rooms: Rooms) -> int:
-    return sum(room.shift for room in rooms)

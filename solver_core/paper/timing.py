@@ -3,10 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from solver_core.day import Case
 from solver_core.paper.budget import Budget
-
-Placed = tuple[int, Case]
+from solver_core.paper.sequence import Placed
 
 
 def find_order(placed: list[Placed], shifts: list[int], turnover: int, budget: Budget) -> list[Placed] | None:
