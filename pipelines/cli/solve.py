@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import os
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -15,11 +14,14 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from pipelines.cli.arguments import positive
-from pipelines.cli.solve_line import Answer, answer_line, warm_up_once
+from pipelines.cli.solve_line import Answer, answer_line
 from pipelines.errors import OrschedError, UsageError
 from pipelines.planning.pool import map_in_order
+from solver_core import warm_up
 from solver_core.options import Engine, Options
+from solver_core.validate import MAX_WEIGHT
 
+LONGEST_TIME_LIMIT = 86_400
 UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
@@ -30,13 +32,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--cost-only", action="store_true", help="skip the search for least disruption")
     add("--frontier", action="store_true", help="add the least disruptive plan at each cost")
     add("--workers", type=positive, default=1, metavar="N", help="processes (default: %(default)s)")
+    weight = partial(_number, allow_zero=True)
     for flag, kind, default, meaning in (
-        ("--effort", _above_zero, defaults.effort, "scales the work that each search may do"),
-        ("--spread-weight", _from_zero, defaults.spread_weight, "disruption for a minute of added spread"),
-        ("--overtime-ratio", _above_zero, defaults.overtime_ratio, "staffed minutes for one of overtime"),
+        ("--effort", _number, defaults.effort, "scales the work that each search may do"),
+        ("--spread-weight", weight, defaults.spread_weight, "disruption for a minute of added spread"),
+        ("--overtime-ratio", weight, defaults.overtime_ratio, "staffed minutes for one of overtime"),
     ):
         add(flag, type=kind, default=default, metavar="X", help=f"{meaning} (default: %(default)s)")
-    add("--time-limit", type=_above_zero, metavar="SECONDS", help="safety stop for one day")
+    add(
+        "--time-limit",
+        type=partial(_number, most=LONGEST_TIME_LIMIT),
+        metavar="SECONDS",
+        help="safety stop for one day",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -54,33 +62,23 @@ def run(args: argparse.Namespace) -> int:
         workers = args.workers if total is None else min(args.workers, total)
         if workers > 1:
             # Compile once, here, so that the workers only load the cache.
-            warm_up_once(options)
+            warm_up(options)
         task = partial(answer_line, options=options, with_frontier=args.frontier)
         with closing(map_in_order(task, _numbered_lines(file, source), workers=workers)) as answers:
-            try:
-                tally = _print_answers(answers, source, total)
-            except BrokenPipeError:
-                # The reader has all that it wants. Python would complain when it flushes at exit.
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-                return 0
+            tally = _print_answers(answers, source, total)
     counts = ", ".join(f"{count:,} {status}" for status, count in tally.most_common()) or "nothing to plan"
     print(f"{tally.total():,} day{'' if tally.total() == 1 else 's'}: {counts}", file=sys.stderr)
     return 1 if tally["failed"] else 0
 
 
-def _from_zero(text: str) -> float:
+def _number(text: str, *, allow_zero: bool = False, most: float = MAX_WEIGHT) -> float:
     try:
         number = float(text)
     except ValueError:
         number = math.nan
-    if not 0 <= number < math.inf:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number of at least 0")
-    return number
-
-
-def _above_zero(text: str) -> float:
-    if (number := _from_zero(text)) == 0:
-        raise argparse.ArgumentTypeError("it must be above 0")
+    if not 0 <= number <= most or (number == 0 and not allow_zero):
+        least = "from 0" if allow_zero else "above 0"
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number {least} and up to {most:,}")
     return number
 
 

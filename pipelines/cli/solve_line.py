@@ -4,7 +4,6 @@ import json
 import warnings
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, Literal
 
 import solver_core
@@ -25,12 +24,6 @@ class Answer:
     """A warning for each key that was ignored."""
 
 
-@cache
-def warm_up_once(options: Options) -> None:
-    """Keeps the loading of compiled code out of the first plan's `seconds`."""
-    solver_core.warm_up(options)
-
-
 def answer_line(numbered: tuple[int, bytes], *, options: Options, with_frontier: bool) -> Answer:
     """Never raises: one day's failure must not stop the others."""
     number, line = numbered
@@ -39,7 +32,6 @@ def answer_line(numbered: tuple[int, bytes], *, options: Options, with_frontier:
     except InvalidDayError as error:
         return Answer(number, "failed", str(error))
     try:
-        warm_up_once(options)
         plan = plan_to_dict(solver_core.solve(day, options))
         if with_frontier:
             plan["frontier"] = [plan_to_dict(choice) for choice in solver_core.frontier(day, options)]
