@@ -39,7 +39,9 @@ def fit(cases: Any) -> dict[str, float | None]:
 
     if len(cases) < LEAST_CASES or cases["surgeon"].nunique() < LEAST_SURGEONS:
         return {}
-    cases = cases.assign(intercept=1.0)
+    # Compared within each surgeon, or slow surgeons who tend to work last would pass for an effect.
+    timing = cases[["sequence_number", "start_delay_hours"]]
+    cases = cases.assign(intercept=1.0, **(timing - timing.groupby(cases["surgeon"]).transform("mean")))
     terms = _independent(cases, ["intercept", *TERMS, "actual_minutes"])
     # Lengths that the terms explain exactly leave no noise to test against.
     if not {"sequence_number", "actual_minutes"} <= set(terms):
@@ -51,7 +53,8 @@ def fit(cases: Any) -> dict[str, float | None]:
     # statsmodels warns whenever surgeons do not differ, which is a finding here, not a fault.
     with warnings.catch_warnings(action="ignore"):
         try:
-            result = model.fit(method="powell")
+            # One variance is sought, so one line search finds it. Gradient methods get stuck at zero.
+            result = model.fit(method="powell", maxiter=1, xtol=1e-3)
         except (np.linalg.LinAlgError, ValueError):
             return {}
         effect, p_value = result.fe_params.dropna(), result.pvalues.dropna()
@@ -71,6 +74,6 @@ def _independent(cases: Any, columns: list[str]) -> list[str]:
 
     kept: list[str] = []
     for column in columns:
-        if np.linalg.matrix_rank(cases[[*kept, column]].to_numpy(float)) > len(kept):
+        if np.linalg.matrix_rank(cases[[*kept, column]].to_numpy(float), tol=1e-6) > len(kept):
             kept.append(column)
     return kept

@@ -1,5 +1,6 @@
 -- One row per hospital, basis, scenario and quarter of an hour: the rooms that hold a case, on an average day.
 -- This is the paper's Figure 6. A room in use for 5 of the 15 minutes counts as a third.
+-- A quarter in which no room is ever in use has no row.
 -- basis: `planned` over all days, or `realised` over the replayed days.
 -- start_minute: The quarter's start, in minutes from the day's start.
 -- days: The days behind the mean.
@@ -18,23 +19,33 @@ WITH busy AS (
     FROM int_replay
 ),
 
-day_counts AS (
-    SELECT hospital, 'planned' AS basis, count(*)::INTEGER AS days FROM int_day_actuals GROUP BY hospital
-    UNION ALL
-    SELECT hospital, 'realised' AS basis, count_if(is_replayed)::INTEGER AS days
-    FROM int_day_actuals
-    GROUP BY hospital
+-- Millions of quarters group faster on one sorted number than on four columns.
+numbered_days AS MATERIALIZED (
+    SELECT
+        hospital, surgery_date, scenario, basis,
+        (row_number() OVER ())::INTEGER AS day_number,
+        (count(*) OVER (PARTITION BY hospital, scenario, basis))::INTEGER AS days
+    FROM int_day_totals
+    INNER JOIN int_day_actuals USING (hospital, surgery_date)
+    INNER JOIN (VALUES ('planned'), ('realised')) AS bases (basis) ON basis = 'planned' OR is_replayed
+),
+
+by_day AS MATERIALIZED (
+    SELECT day_number, busy_from, busy_until
+    FROM busy
+    INNER JOIN numbered_days USING (hospital, surgery_date, scenario, basis)
+    WHERE busy_until > busy_from
+    ORDER BY day_number
 ),
 
 quarters AS (
-    SELECT *, 15 * unnest(range(floor(busy_from / 15)::INTEGER, ceil(busy_until / 15)::INTEGER)) AS start_minute
-    FROM busy
-    WHERE busy_until > busy_from
+    SELECT *, unnest(range(15 * floor(busy_from / 15)::INTEGER, busy_until, 15))::INTEGER AS start_minute
+    FROM by_day
 ),
 
 daily AS (
     SELECT
-        hospital, basis, scenario, start_minute, surgery_date,
+        day_number, start_minute,
         sum(least(busy_until, start_minute + 15) - greatest(busy_from, start_minute))::BIGINT AS room_minutes
     FROM quarters
     GROUP BY ALL
@@ -48,7 +59,7 @@ moments AS (
         sqrt((days * sum(room_minutes * room_minutes) - sum(room_minutes) * sum(room_minutes))
             / nullif(days * (days - 1), 0)) / 15 AS sd
     FROM daily
-    INNER JOIN day_counts USING (hospital, basis)
+    INNER JOIN numbered_days USING (day_number)
     GROUP BY hospital, basis, scenario, start_minute, days
 )
 
