@@ -62,11 +62,11 @@ class Agenda:
         sources.remember(in_inbox)
         return [task for task in earlier + tasks if task]
 
-    def hospital_of(self, entry: Entry) -> str | None:
+    def hospital_of(self, task: Task) -> str | None:
         """For rows that name none. None when several are configured and nothing says which."""
-        configured = list(self._settings.hospital)
-        if entry.hospital:
-            return spelt_as(entry.hospital, configured or self.hospitals)
+        entry, configured = task.entry, list(self._settings.hospital)
+        if entry.hospital and (task.origin == "store" or not self._has_lost_its_hospital(entry)):
+            return spelt_as(spelt_as(entry.hospital, self.hospitals), configured)
         return None if len(configured) > 1 else next(iter(configured), DEFAULT_HOSPITAL)
 
     def _drop_outdated_failures(self) -> list[Entry]:
@@ -82,7 +82,7 @@ class Agenda:
         return outdated
 
     def _new_entry(self, location: str, digest: str, hospital: str | None = None) -> Entry:
-        return Entry(0, digest, 0, location, self.sources.name(location), hospital=hospital)
+        return Entry(0, digest, 0, location, self.sources.name(location), "failed", hospital, bool(hospital))
 
     def _offer(
         self, location: str, hospital: str | None, origin: Origin, if_new: str | None = None
@@ -102,19 +102,33 @@ class Agenda:
             self._claimed.add(id(entry))
             return Task(entry, "read", origin)
         entry = min(same, key=lambda entry: entry.state == "withdrawn")
-        if entry.state == "withdrawn":
-            return None
-        if id(entry) in self._claimed or self._is_up_to_date(entry):
-            return Task(self._new_entry(location, digest), "unchanged", origin)
+        return (
+            None
+            if entry.state == "withdrawn"
+            else self._offer_again(entry, location, hospital, origin, if_new)
+        )
+
+    def _offer_again(
+        self, entry: Entry, location: str, hospital: str | None, origin: Origin, if_new: str | None
+    ) -> Task:
+        is_renamed = not hospital and self._has_lost_its_hospital(entry)
+        if id(entry) in self._claimed or (self._is_up_to_date(entry) and not is_renamed):
+            return Task(self._new_entry(location, entry.digest), "unchanged", origin)
         self._claimed.add(id(entry))
         may_differ = origin == "named" or entry.failed_with != self.settings_hash
         if entry.state == "failed" and (hospital or (if_new and not entry.hospital)):
             may_differ |= entry.hospital != (hospital or if_new)
-            entry.hospital = hospital or if_new
-        if may_differ or self.sources.digest(entry.location) != digest:
+            entry.hospital, entry.is_hospital_given = hospital or if_new, True
+        if may_differ or self.sources.digest(entry.location) != entry.digest:
             entry.location = location
             return Task(entry, "read", origin)
         return Task(entry, "failed before", origin)
+
+    def _has_lost_its_hospital(self, entry: Entry) -> bool:
+        """It went to the only hospital, and the only hospital now has another name."""
+        configured = list(map(name_key, self._settings.hospital))
+        is_implied = entry.hospital and not (entry.is_hospital_given or entry.names_hospitals)
+        return bool(is_implied) and len(configured) == 1 and name_key(entry.hospital or "") not in configured
 
     def _is_up_to_date(self, entry: Entry) -> bool:
         if entry.state != "ingested" or entry.read_with != self._hash(*entry.hospitals):

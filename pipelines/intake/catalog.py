@@ -23,6 +23,7 @@ class Entry:
     source_file: str
     state: str = "failed"
     hospital: str | None = None
+    is_hospital_given: bool = False
     hospitals: list[str] = field(default_factory=list)
     names_hospitals: bool = False
     read_with: str | None = None

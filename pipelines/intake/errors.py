@@ -13,3 +13,7 @@ class IncompleteFile(UnreadableFile):
 
 class MissingColumns(UnreadableFile):
     """The file's headers do not give the columns that a case needs."""
+
+    def __init__(self, message: str, matched: dict[str, str]) -> None:
+        super().__init__(message)
+        self.matched = matched

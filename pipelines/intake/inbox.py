@@ -2,6 +2,8 @@
 
 import os
 import re
+import signal
+import sys
 import time
 from collections.abc import Iterable
 from pathlib import Path
@@ -12,8 +14,12 @@ _IGNORED = re.compile(
     r"(?i)[.~].*|.*(?:~|\.(?:part|partial|filepart|crdownload|download|tmp|temp|swp|lock|lck))"
     r"|thumbs\.db|desktop\.ini|__macosx"
 )
-_DATED = re.compile(r"(?<!\d)(20\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?(0[1-9]|[12]\d|3[01])(?:(?!\d)|(?=\d{4,6}\b))")
-QUIET_SECONDS = 1.0
+_DATED = re.compile(
+    r"(?<!\d)(20\d\d)[-_.]?(0[1-9]|1[0-2])[-_.]?(0[1-9]|[12]\d|3[01])(?:(?!\d)|(?=\d{4,6}\b))"
+)
+_QUIET_SECONDS = 1.0
+# After this long without a change, a file is no longer being copied.
+COPY_SECONDS = 600
 _MOST_WAITS = 3
 
 
@@ -45,18 +51,35 @@ def stamp(path: Path) -> str | None:
 
 def seconds_unchanged(path: Path) -> float:
     status = _status(path)
-    return max(0.0, time.time() - max(status.st_mtime, status.st_ctime)) if status else float("inf")
+    return max(0.0, time.time() - status.st_mtime) if status else float("inf")
 
 
 def still_growing(paths: Iterable[Path]) -> set[Path]:
     """The files that go on changing, after a few seconds' wait for those just written to fall quiet."""
-    fresh = {path for path in paths if seconds_unchanged(path) < QUIET_SECONDS}
+    paths = list(paths)
+    fresh = {path for path in paths if seconds_unchanged(path) < _QUIET_SECONDS}
     for _ in range(_MOST_WAITS):
         if fresh:
             before = {path: stamp(path) for path in fresh}
-            time.sleep(max(0.0, QUIET_SECONDS - min(map(seconds_unchanged, fresh))))
+            time.sleep(max(0.0, _QUIET_SECONDS - min(map(seconds_unchanged, fresh))))
             fresh = {path for path in fresh if stamp(path) != before[path]}
-    return fresh
+    return fresh | set(filter(_is_open_for_writing, paths))
+
+
+def _is_open_for_writing(path: Path) -> bool:
+    """Tells a stalled copy from a finished one. Only Linux can: it refuses a read lease on such a file."""
+    if sys.platform != "linux":
+        return False
+    import fcntl
+
+    try:
+        with path.open("rb") as file:
+            # The default signal for a broken lease would end this process.
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:
+        return isinstance(error, BlockingIOError) and seconds_unchanged(path) < COPY_SECONDS
+    return False
 
 
 def _status(path: Path) -> os.stat_result | None:

@@ -14,6 +14,7 @@ from pipelines.intake import catalog, inbox
 from pipelines.intake.agenda import Agenda, Task
 from pipelines.intake.catalog import Entry
 from pipelines.intake.errors import IncompleteFile, UnreadableFile
+from pipelines.intake.sources import read_file
 from pipelines.intake.validation import CHECKS, validate
 from pipelines.settings import Settings
 from pipelines.store import transaction
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
 
 _BATCH_ROWS = 100_000
 _BATCH_FILES = 500
-# After this long, a file that stops short is no longer being copied.
-_COPY_SECONDS = 600
 _GROWING = "it is still being written, and is left for the next run"
 _KEPT = "Its rows stay as they were read before"
 
@@ -97,11 +96,11 @@ def _read(agenda: Agenda, settings: Settings, task: Task) -> _Read:
     entry = task.entry
     may_be_partial = task.origin == "inbox" and entry.state != "ingested"
     try:
-        content = agenda.sources.read(entry.location)
+        content = read_file(agenda.sources.path(entry.location))
         if hashlib.sha256(content).hexdigest() != entry.digest:
             raise IncompleteFile("the file changed while it was being read")
         entry.size = len(content)
-        hospital = agenda.hospital_of(entry)
+        hospital = agenda.hospital_of(task)
         extract = read_extract(content, settings, hospital, agenda.hospitals, may_be_partial=may_be_partial)
     except UnreadableFile as fault:
         return _Read(task, fault.with_traceback(None))
@@ -133,8 +132,10 @@ def _validate_and_store(
             result = _fail(store, agenda, entry, str(extract))
             # A file that failed on an earlier command line is still listed, but is not this run's failure.
             results += [result] if read.task.origin != "store" or entry.state == "ingested" else []
-        elif inbox.seconds_unchanged(agenda.sources.path(entry.location)) < _COPY_SECONDS:
-            results.append(FileResult(entry.source_file, "waiting", f"{extract}, so it is left for the next run"))
+        elif inbox.seconds_unchanged(agenda.sources.path(entry.location)) < inbox.COPY_SECONDS:
+            results.append(
+                FileResult(entry.source_file, "waiting", f"{extract}, so it is left for the next run")
+            )
         else:
             advice = "Copy it again, or name it to `orsched run` to read it as it is"
             results.append(_fail(store, agenda, entry, f"{extract}. {advice}"))

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 
 from pipelines.intake.errors import MissingColumns, UnreadableFile
 from pipelines.intake.formats import open_sheets
@@ -37,14 +38,19 @@ class Layout:
         return f'"{tidy(self.headers[position])}"' if is_headed else f"column {position + 1}"
 
     def missing(self, fault: str) -> MissingColumns:
-        return MissingColumns(_with_headers(fault, self.headers))
+        return MissingColumns(_with_headers(fault, self.headers), self.matched())
+
+    def matched(self) -> dict[str, str]:
+        """The header of each column that was found."""
+        positions = sorted(self.match.positions.items(), key=itemgetter(1)) if self.headers else []
+        return {column: tidy(self.headers[at]) for column, at in positions if at < len(self.headers)}
 
     def notes(self, mapped: Mapped) -> list[Note]:
         match, notes = self.match, []
         found = [column for column in match.positions if column not in mapped]
         if renamed := [column for column in found if header_key(self.label(column)) != header_key(column)]:
             pairs = ", ".join(f"{self.label(column)} as {column}" for column in renamed)
-            notes.append(("columns", f"Recognised the headers {pairs}."))
+            notes.append(("headers", f"Recognised the headers {pairs}."))
         if labels := " and ".join(map(self.label, match.taken_as_planned)):
             notes.append(("columns", f"Took {labels} to be planned, as the file shows no actual times."))
         for column in match.absent:
@@ -72,7 +78,7 @@ def find_layout(content: bytes, settings: ExtractSettings) -> Layout:
     layouts = [layout for sheet, head in heads if (layout := _locate(sheet, head, settings.columns))]
     usable = [layout for layout in layouts if not layout.match.faults]
     if not usable:
-        raise MissingColumns(_explain(layouts, [head for _, head in heads if head], settings.columns))
+        raise _explain(layouts, [head for _, head in heads if head], settings.columns)
     filled = [layout for layout in usable if layout.has_rows] or usable[:1]
     if len(filled) > 1 and filled[0].sheet.name is not None:
         names = ", ".join(f'"{layout.sheet.name}"' for layout in filled)
@@ -94,6 +100,10 @@ def _is_data(cells: list[str]) -> bool:
     return any(_DATE_OR_TIME.search(cell) for cell in cells)
 
 
+def _may_be_headers(cells: list[str]) -> bool:
+    return not _is_data(cells) and not any(_NO_HEADER.fullmatch(cell.strip()) for cell in cells)
+
+
 def _locate(sheet: Sheet, head: Head, mapped: Mapped) -> Layout | None:
     """The first row that will do as headers, or else the one that comes nearest."""
     positions = {column: source - 1 for column, source in mapped.items() if isinstance(source, int)}
@@ -102,12 +112,13 @@ def _locate(sheet: Sheet, head: Head, mapped: Mapped) -> Layout | None:
     for index, (line, cells) in enumerate(head):
         if is_positional and (len(cells) <= max(positions.values()) or sum(map(bool, cells)) < 3):
             continue
-        if is_positional and _is_data([cells[position] for position in positions.values()]):
+        if is_positional and not _may_be_headers([cells[position] for position in positions.values()]):
             unnamed = [column for column, source in mapped.items() if isinstance(source, str) and source]
             faults = [f"{column} is mapped to a header, and the file has none" for column in unnamed]
             return Layout(sheet, line, _usual_width(head[index:]), [], Match(positions, faults), True)
         match = match_headers(cells, mapped)
-        named = len(match.positions.keys() - positions.keys())
+        # "Urgent" and "Cancelled" are headers, but also what a row of data may say.
+        named = len(match.positions.keys() - positions.keys() - {"urgency", "status"}) - _is_data(cells)
         if not match.faults or named > most_named:
             below = head[index + 1 :]
             width = max(len(cells), _usual_width(head[index:]))
@@ -118,17 +129,14 @@ def _locate(sheet: Sheet, head: Head, mapped: Mapped) -> Layout | None:
     return nearest
 
 
-def _explain(layouts: list[Layout], heads: list[Head], mapped: Mapped) -> str:
+def _explain(layouts: list[Layout], heads: list[Head], mapped: Mapped) -> MissingColumns:
     layout = max(layouts, key=lambda layout: len(layout.match.positions), default=None)
-    if layout and not layout.headers:
-        return _with_headers("; ".join(layout.match.faults), [])
-    headers = layout.headers if layout else _evident_headers(max(heads, key=_usual_width))
-    if not headers:
-        return (
-            "found no header row that names a room, a start, and an end or a length. "
-            f"{_HOW_TO_MAP}; by position, counted from 1, if the file has no headers"
-        )
-    return _with_headers("; ".join(match_headers(headers, mapped).faults), headers)
+    if layout:
+        return layout.missing("; ".join(layout.match.faults))
+    if headers := _evident_headers(max(heads, key=_usual_width)):
+        return MissingColumns(_with_headers("; ".join(match_headers(headers, mapped).faults), headers), {})
+    fault = "found no header row that names a room, a start, and an end or a length"
+    return MissingColumns(f"{fault}. {_HOW_TO_MAP}; by position, from 1, if the file has no headers", {})
 
 
 def _with_headers(fault: str, headers: list[str]) -> str:
@@ -144,7 +152,9 @@ def _evident_headers(head: Head) -> list[str]:
     if not rows or _is_data(rows[0]):
         return []
     timed = [position for position in range(width) if _is_data([cells[position] for cells in rows[1:]])]
-    words = [rows[0][position].strip() for position in timed]
-    is_evident = words and len(set(words)) == len(words) and not any(map(_NO_HEADER.fullmatch, words))
-    repeats = any(cell and cell == other for row in rows[1:] for cell, other in zip(rows[0], row, strict=True))
+    words = [rows[0][position] for position in timed]
+    is_evident = words and len(set(words)) == len(words) and _may_be_headers(words)
+    repeats = any(
+        cell and cell == other for row in rows[1:] for cell, other in zip(rows[0], row, strict=True)
+    )
     return rows[0] if is_evident and not repeats else []

@@ -82,7 +82,9 @@ def _find_layout(content: bytes, settings: Settings, hospital: str | None) -> tu
             return name, layout
     if hospital or (len(faults) == len(tried) and not isinstance(faults[0], MissingColumns)):
         raise faults[0]
-    advice = f"Give --hospital, put it in inbox/NAME/ or add a hospital column ({', '.join(settings.hospital)})"
+    advice = (
+        f"Give --hospital, put it in inbox/NAME/ or add a hospital column ({', '.join(settings.hospital)})"
+    )
     also = f". Also, {faults[0]}" if len(faults) == len(tried) else ""
     raise UnreadableFile(f"cannot tell which hospital it is from. {advice}{also}")
 
@@ -121,12 +123,16 @@ def _by_settings(
     for name in dict.fromkeys(hospitals):
         groups.setdefault(repr(settings.of(name or lender).reading()), []).append(name)
     for names in groups.values():
-        yield settings.of(names[0] or lender), names, pd.Series(hospitals, dtype=object).isin(names).to_numpy()
+        yield (
+            settings.of(names[0] or lender),
+            names,
+            pd.Series(hospitals, dtype=object).isin(names).to_numpy(),
+        )
 
 
 def _refuse_crowded_days(rows: Rows) -> None:
     if len(rows) > limits.CASES_A_DAY:
         keys = pd.DataFrame({name: rows.values[name] for name in ("hospital", "surgery_date")})
         counts = keys[rows.cells.lines == rows.cells.first_copy_lines].value_counts()
-        for (_, day), count in counts.head(1).items():  # type: ignore[misc]
+        for (_, day), count in counts.head(1).items():
             limits.refuse_past(limits.CASES_A_DAY, count, f"cases a day, and {day:%Y-%m-%d} has {count:,}")

@@ -55,7 +55,9 @@ def _reason(check: str, rows: Rows, row: int) -> str | None:
             return f"{quote('scheduled_start')} is not on {quote('surgery_date')}"
         case "length_is_readable" if is_given("planned_minutes") or "scheduled_end" not in cells.columns:
             return unreadable("planned_minutes", "a length")
-        case "length_is_readable" if is_given("scheduled_end") and np.isnat(rows.values["scheduled_start"][row]):
+        case "length_is_readable" if is_given("scheduled_end") and np.isnat(
+            rows.values["scheduled_start"][row]
+        ):
             return None
         case "length_is_readable":
             return unreadable("scheduled_end", "a time")

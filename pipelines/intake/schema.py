@@ -9,6 +9,7 @@ CREATE TABLE IF NOT EXISTS stored_extracts (
     source_file VARCHAR NOT NULL,
     state VARCHAR NOT NULL,  -- ingested, failed or withdrawn
     hospital VARCHAR,  -- for rows that name none
+    is_hospital_given BOOLEAN NOT NULL,  -- by argument or subfolder, not by being the only one
     hospitals VARCHAR[] NOT NULL,  -- those whose settings it was read with
     names_hospitals BOOLEAN NOT NULL,
     read_with VARCHAR,  -- a hash of those settings

@@ -66,10 +66,6 @@ class Sources:
         copies = [location for location, (_, seen) in self._seen.items() if seen == digest]
         return next((location for location in copies if self.digest(location) == digest), None)
 
-    def read(self, location: str) -> bytes:
-        with _opened(self.path(location)) as file:
-            return file.read()
-
     def remember(self, in_inbox: Iterable[str]) -> None:
         present = set(in_inbox)
         seen = {at: file for at, file in self._seen.items() if at in present or not self.is_in_inbox(at)}
@@ -82,6 +78,12 @@ class Sources:
                 columns["digest"].append(digest)
             self._store.execute("DELETE FROM seen_files")
             self._store.from_arrow(pa.table(columns)).insert_into("seen_files")
+
+
+def read_file(path: Path) -> bytes:
+    """Raises UnreadableFile, before reading anything if the file is too large."""
+    with _opened(path) as file:
+        return file.read()
 
 
 @contextmanager

@@ -62,7 +62,7 @@ def _load_settings(store: DuckDBPyConnection, settings: Settings) -> None:
     rows: dict[str, list[Sequence[object]]] = {table: [] for table in _INPUTS}
     for name in sorted({*settings.hospital, *data}):
         own = settings.of(name)
-        rooms, first_year, last_year = data.get(name, ([], None, None))
+        rooms, first_year, last_year = data.get(name, ([], 0, 0))
         shifts = own.shift_minutes[0], own.shift_minutes[-1], "shift_minutes" in own.model_fields_set
         rates = own.staffed_minute_cost, own.overtime_minute_cost, own.min_savings_per_disruption_minute
         values = *shifts, own.turnover_minutes, own.currency, *rates, own.lead_days, own.snapshot

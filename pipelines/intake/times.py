@@ -102,7 +102,7 @@ class Times:
         is_next_day = planned.utc - moments(days, began, self._zone).utc > np.timedelta64(14, "h")
         days = np.where(is_next_day & ~began.has_date, days + ONE_DAY, days)
         start = moments(days, began, self._zone)
-        is_usable = abs(start.utc - planned.utc) <= 2 * ONE_DAY
+        is_usable = np.less_equal(abs(start.utc - planned.utc), 2 * ONE_DAY)
         anchor, days = planned.where(is_usable, start), np.where(is_usable, days, self.values["surgery_date"])
         end = ends(anchor, days, self._days["actual_end"], ended, self._zone)
         elapsed = end.utc - anchor.utc

@@ -43,7 +43,11 @@ def validate(parts: Sequence["Rows"]) -> list[dict[str, "Array"]]:
     frame = _frame(parts)
     source, suite = _expectations()
     batch = source.get_batch(batch_parameters={"dataframe": frame})
-    shape = {"result_format": "COMPLETE", "partial_unexpected_count": 0, "return_unexpected_index_query": False}
+    shape = {
+        "result_format": "COMPLETE",
+        "partial_unexpected_count": 0,
+        "return_unexpected_index_query": False,
+    }
     failed = {}
     for outcome in batch.validate(suite, result_format=shape).results:
         check = outcome.expectation_config.meta["check"]
@@ -62,7 +66,7 @@ def _frame(parts: Sequence["Rows"]) -> "pd.DataFrame":
     def columns(rows: "Rows") -> dict[str, "Array"]:
         values = rows.values
         dates = {name: values[name].astype("int64") for name in ("surgery_date", "stated_date")}
-        unusable = {check: sum(rows.unusable[name] for name in names) for check, names in OPTIONAL.items()}
+        unusable = {check: np.sum([rows.unusable[n] for n in names], 0) for check, names in OPTIONAL.items()}
         names = "hospital", "room", "scheduled_start", "planned_minutes", "urgency", "status"
         return {"shape": rows.cells.shapes, **{name: values[name] for name in names}, **dates, **unusable}
 

@@ -115,13 +115,18 @@ of_cases AS (
         counted.topic,
         format(sentences.sentence, format('{:,} case{}', counted.cases, if(counted.cases = 1, '', 's')))
             AS assumption
-    FROM (UNPIVOT counts ON COLUMNS (* EXCLUDE (hospital)) INTO NAME topic VALUE cases) AS counted
+    FROM (UNPIVOT counts ON COLUMNS(* EXCLUDE (hospital)) INTO NAME topic VALUE cases) AS counted
     INNER JOIN sentences ON counted.topic = sentences.topic
     WHERE counted.cases > 0
 ),
 
 of_extracts (extract_id, hospital, topic, assumption) AS (
-    SELECT * FROM stored_notes
+    SELECT
+        extract_id,
+        hospital,
+        topic,
+        assumption
+    FROM stored_notes
     UNION ALL
     SELECT
         extract_id,
@@ -150,7 +155,17 @@ SELECT
 FROM of_extracts
 INNER JOIN stg_extracts ON of_extracts.extract_id = stg_extracts.extract_id
 GROUP BY of_extracts.hospital, of_extracts.topic, of_extracts.assumption
-UNION ALL BY NAME
-SELECT * FROM of_hospitals
-UNION ALL BY NAME
-SELECT * FROM of_cases
+UNION ALL
+SELECT
+    hospital,
+    NULL AS source_file,
+    topic,
+    assumption
+FROM of_hospitals
+UNION ALL
+SELECT
+    hospital,
+    NULL AS source_file,
+    topic,
+    assumption
+FROM of_cases

@@ -32,6 +32,13 @@ room_lists AS (
     GROUP BY listed.hospital, listed.allowed_rooms
 ),
 
+urgent_rooms AS (
+    SELECT DISTINCT
+        hospital,
+        room_key
+    FROM set_urgent_rooms
+),
+
 classified AS (
     SELECT
         booked.* EXCLUDE (surgeon, room, service, status, allowed_rooms),
@@ -71,7 +78,7 @@ classified AS (
             booked.hospital = services.hospital
             AND services.kind = 'service'
             AND booked.service_key = services.name_key
-    LEFT JOIN (SELECT DISTINCT set_urgent_rooms.* EXCLUDE (pattern) FROM set_urgent_rooms) AS urgent_rooms
+    LEFT JOIN urgent_rooms
         ON booked.hospital = urgent_rooms.hospital AND booked.room_key = urgent_rooms.room_key
     LEFT JOIN room_lists
         ON booked.hospital = room_lists.hospital AND booked.allowed_rooms = room_lists.allowed_rooms
@@ -109,9 +116,9 @@ SELECT
     classified.actual_end,
     classified.actual_minutes,
     classified.surgeon_late_minutes,
-    coalesce(clashes.overlaps_room, false) AS overlaps_room,
-    coalesce(clashes.overlaps_surgeon, false) AS overlaps_surgeon,
-    coalesce(classified.locked, false) AS locked,
+    coalesce(clashes.overlaps_room, FALSE) AS overlaps_room,
+    coalesce(clashes.overlaps_surgeon, FALSE) AS overlaps_surgeon,
+    coalesce(classified.locked, FALSE) AS locked,
     classified.allowed_rooms,
     classified.equipment,
     classified.max_move,

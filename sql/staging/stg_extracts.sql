@@ -19,7 +19,7 @@ ingested AS (
         stored_extracts.hospital,
         spans.first_date,
         spans.last_date,
-        coalesce(spans.has_ids, false) AS has_ids
+        coalesce(spans.has_ids, FALSE) AS has_ids
     FROM stored_extracts
     LEFT JOIN spans ON stored_extracts.extract_id = spans.extract_id
     WHERE stored_extracts.state = 'ingested'

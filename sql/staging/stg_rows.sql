@@ -5,9 +5,9 @@ WITH derived_ids AS (
         row_id,
         strftime(scheduled_start, '%Y%m%d-%H%M-')
         || left(md5(concat(room_key, chr(10), surgeon_key)), 8)
-        || coalesce('-' || nullif(dense_rank() OVER same_slot, 1), '') AS case_id
+        || coalesce('-' || nullif(dense_rank() OVER same_slot, 1), '') AS derived_id
     FROM stored_rows
-    WHERE rejection IS NULL AND stored_rows.case_id IS NULL
+    WHERE rejection IS NULL AND case_id IS NULL
     WINDOW same_slot AS (
         PARTITION BY extract_id, hospital, scheduled_start, room_key, surgeon_key
         ORDER BY planned_minutes, first_copy_line
@@ -22,8 +22,8 @@ identified AS (
         stored_rows.hospital,
         stored_rows.surgery_date,
         stg_extracts.corrected_by,
-        coalesce(stored_rows.case_id, derived_ids.case_id) AS case_id,
-        derived_ids.case_id IS NOT NULL AS has_derived_id,
+        coalesce(stored_rows.case_id, derived_ids.derived_id) AS case_id,
+        derived_ids.derived_id IS NOT NULL AS has_derived_id,
         stored_rows.rejection IS NULL AS is_valid,
         set_hospitals.is_snapshot OR NOT stg_extracts.has_ids AS replaces_days
     FROM stored_rows

@@ -80,7 +80,9 @@ def _check_unpacked_size(content: bytes) -> None:
             unpacked = sum(part.file_size for part in parts)
             limits.refuse_past(limits.UNPACKED_BYTES, unpacked, "bytes once a workbook is unpacked")
             packing = unpacked // max(len(content), 100_000)
-            limits.refuse_past(limits.PACKING_RATIO, packing, "times its own size once a workbook is unpacked")
+            limits.refuse_past(
+                limits.PACKING_RATIO, packing, "times its own size once a workbook is unpacked"
+            )
             if "xl/workbook.xml" not in archive.namelist():
                 raise UnreadableFile(NOT_AN_EXTRACT)
             for part in parts:
@@ -97,7 +99,9 @@ def _check_extent(stream: IO[bytes]) -> None:
         text, overlap = overlap + block, block[-200:]
         rows = max([rows, *map(int, set(_FAR_ROW.findall(text)))])
         columns = max([columns, *map(_column_number, set(_FAR_COLUMN.findall(text)))])
-        limits.refuse_past(limits.SHEET_CELLS, rows * columns, "cells from A1 to a sheet's last row and column")
+        limits.refuse_past(
+            limits.SHEET_CELLS, rows * columns, "cells from A1 to a sheet's last row and column"
+        )
 
 
 def _column_number(letters: bytes) -> int:

@@ -31,7 +31,7 @@ def read_days(
         readings = {order: column.days(order) for order in _ORDERS}
         if setting == "year-first":
             days[name] = column.days(setting)
-        elif np.array_equal(*readings.values(), equal_nan=True):
+        elif np.array_equal(readings["day-first"], readings["month-first"], equal_nan=True):
             days[name] = readings["day-first"]
         elif order := _from_own_values(cells, name, readings, setting):
             days[name], orders[name] = readings[order], order
@@ -47,7 +47,9 @@ def read_days(
     return days, notes
 
 
-def _from_own_values(cells: Cells, name: str, readings: Readings, setting: DateOrder | None) -> DateOrder | None:
+def _from_own_values(
+    cells: Cells, name: str, readings: Readings, setting: DateOrder | None
+) -> DateOrder | None:
     is_date = {order: ~np.isnat(days) for order, days in readings.items()}
     only = {one: np.flatnonzero(is_date[one] & ~is_date[other]) for one, other in (_ORDERS, _ORDERS[::-1])}
     rare, usual = sorted(_ORDERS, key=lambda order: len(only[order]))
@@ -68,10 +70,13 @@ def _from_own_values(cells: Cells, name: str, readings: Readings, setting: DateO
 def _from_neighbours(
     cells: Cells, undecided: Mapping[str, Readings], days: Mapping[str, Array], orders: set[DateOrder]
 ) -> tuple[str, DateOrder]:
-    """The strongest evidence first: the same day in another column, the file's habit, booking before surgery."""
+    """By the same day in another column, else the file's habit or the need to book before surgery."""
     for name, readings in undecided.items():
         same_day = [other for column, other in days.items() if column not in _BEFORE_SURGERY]
-        votes = {order: sum((abs(readings[order] - other) < _NEAR).sum() for other in same_day) for order in _ORDERS}
+        votes = {
+            order: sum((abs(readings[order] - other) < _NEAR).sum() for other in same_day)
+            for order in _ORDERS
+        }
         if name not in _BEFORE_SURGERY and len(set(votes.values())) > 1:
             return name, max(_ORDERS, key=votes.__getitem__)
     for name, readings in undecided.items():

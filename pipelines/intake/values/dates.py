@@ -21,7 +21,9 @@ DATE_THEN_TIME = (
     r"|\d{8}|\d{5}\b))?(?P<time>(?s:.*))$"
 )
 # What systems write for "no date", and the day that spreadsheets and databases give a bare time.
-_PLACEHOLDER = re.compile(r"0+[-/.]0+[-/.]0+|0{8}|.*\b(?:0001|1753|1899|1900|9999)\b.*|(?:1899|1900|9999)\d{4}")
+_PLACEHOLDER = re.compile(
+    r"0+[-/.]0+[-/.]0+|0{8}|.*\b(?:0001|1753|1899|1900|9999)\b.*|(?:1899|1900|9999)\d{4}"
+)
 _MONTH_NAMES = (
     "january janvier januar enero gennaio janeiro januari",
     "february fevrier februar febrero febbraio fevereiro februari",

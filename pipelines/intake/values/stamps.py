@@ -36,7 +36,9 @@ class Stamps:
         is_nothing = is_filler & ~((seconds > 0) & (seconds < 86_399))
         seconds, offsets = np.where(is_nothing, np.nan, seconds), np.where(is_nothing, np.nan, offsets)
         has_bad_time = times.given & np.isnan(seconds) & ~is_nothing
-        return cls(dates, dates.given & ~is_filler, seconds, offsets, has_bad_time, column.given & ~is_nothing)
+        return cls(
+            dates, dates.given & ~is_filler, seconds, offsets, has_bad_time, column.given & ~is_nothing
+        )
 
     def days(self, order: DateOrder) -> Array:
         """NaT where there is no date, or the date or the time beside it cannot be read."""

@@ -18,8 +18,8 @@ URGENCY = {
     "normal, standard, programme, programmee, elektiv, programada, electiva",
 }
 STATUS = {
-    "booked": "booked, scheduled, planned, confirmed, active, completed, complete, done, performed, finished, "
-    "arrived, checked in, in progress, posted, programme, programmee, realise, realisee, geplant",
+    "booked": "booked, scheduled, planned, confirmed, active, completed, complete, done, performed, "
+    "finished, arrived, checked in, in progress, posted, programme, programmee, realise, geplant",
     "cancelled": "cancelled, canceled, cancel, cancellation, cxl, void, voided, deleted, postponed, "
     "cancelled before, annule, annulee, abgesagt, storniert, cancelado, cancelada",
     "cancelled_on_day": "cancelled on day, canceled on day, cancelled on the day, canceled on the day, "

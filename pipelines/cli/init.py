@@ -1,0 +1,64 @@
+"""Make a data folder with commented settings, filled in from a sample extract."""
+
+import argparse
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pipelines.errors import UsageError
+from pipelines.files import write_atomically
+from pipelines.folder import DataFolder
+
+if TYPE_CHECKING:
+    from pipelines.intake.proposal import Sample
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("dir", metavar="DIR", help="the data folder to make")
+    parser.add_argument("--from", dest="sample", type=Path, metavar="FILE", help="an extract to learn from")
+
+
+def run(args: argparse.Namespace) -> int:
+    from pipelines.console import say
+    from pipelines.intake.agenda import DEFAULT_HOSPITAL
+    from pipelines.intake.settings_file import Proposal, settings_text
+
+    folder = DataFolder.locate(args.dir)
+    if folder.settings.exists():
+        raise UsageError(f"{folder.settings} already exists, and is left as it is. Edit it, or move it away.")
+    hospitals, columns, fault = {DEFAULT_HOSPITAL: Proposal()}, {}, None
+    if args.sample:
+        if not args.sample.is_file():
+            raise UsageError(f"{args.sample}: there is no such file")
+        from pipelines.intake.proposal import read_sample
+
+        sample = read_sample(args.sample, DEFAULT_HOSPITAL)
+        hospitals, columns = sample.hospitals or hospitals, sample.columns
+        fault = sample.result.message if sample.result.outcome == "failed" else None
+        _describe(sample)
+    try:
+        folder.inbox.mkdir(parents=True, exist_ok=True)
+        write_atomically(folder.settings, settings_text(hospitals, columns))
+    except OSError as error:
+        raise UsageError(f"{folder.root} cannot be made a data folder: {error.strerror}") from None
+    if fault:
+        say(f"{args.sample.name} cannot be read yet: {fault}.")
+    command = shlex.join(["orsched", "run", str(args.sample or "FILE"), "--dir", args.dir])
+    print(f"Wrote {folder.settings}. {'Complete' if fault else 'Check'} it, then run:\n  {command}")
+    return 1 if fault else 0
+
+
+def _describe(sample: "Sample") -> None:
+    result = sample.result
+    if result.outcome == "ingested":
+        print(f"{result.source_file}: {result.rows_read:,} rows, {result.rows_rejected:,} rejected.\n")
+    _section("Matched", [f'{column:<21} "{header}"' for column, header in sample.columns.items()])
+    _section("Rejected", [f"{rows:,} like line {line}: {reason}" for reason, rows, line in sample.rejections])
+    for name, proposal in sample.hospitals.items():
+        _section(f"Proposed for {name}, from its bookings", list(proposal.lines().values()))
+    _section("Assumed", sample.notes)
+
+
+def _section(title: str, lines: list[str]) -> None:
+    if lines:
+        print(f"{title}:", *lines, sep="\n  ", end="\n\n")

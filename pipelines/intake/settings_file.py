@@ -1,0 +1,94 @@
+"""Writes the commented `orsched.toml` of a new data folder."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from pipelines.settings.extract import COLUMNS, RULE_COLUMNS
+
+_OPENING = """\
+# orsched settings: one [hospital.NAME] table a hospital. Every key is optional, and a line that starts
+# with # is an example. docs/settings.md and docs/extracts.md describe them all.
+"""
+
+_HOSPITAL = """
+[hospital.{name}]
+# When rooms open: one time, or a table such as {{ default = "07:30", wed = "08:30" }}. Estimated if not set.
+{day_start}
+# One or two lengths of a staffed shift. Check them against the rota: the savings depend on them.
+{shift_minutes}
+# What a room needs between two cases; 0 if booked times include it. Estimated if not set.
+{turnover_minutes}
+
+# A case is non-urgent, and may move, when booked this many days ahead for a working day.
+# lead_days = 2
+# working_days = ["mon", "tue", "wed", "thu", "fri"]
+# holidays = "US-MN"
+# urgent_rooms = ["TRAUMA*"]
+
+# What a minute of a staffed room costs.
+# currency = "USD"
+# staffed_minute_cost = 15
+# overtime_minute_cost = 22.5
+
+# Needed for timestamps with an offset, and to count minutes on days when the clocks change.
+# timezone = "America/Chicago"
+# Needed when the dates leave it open, as 03/04/2026 does: "day-first" or "month-first".
+# date_order = "day-first"
+# True when each extract is the whole truth about its days, so that a case missing from it is gone.
+# snapshot = false
+# Words of your own, beside the usual ones.
+# urgency_words = {{ urgent = ["P1"], elective = ["P2", "P3"] }}
+# status_words = {{ booked = ["Firm"], cancelled = ["Stood down"] }}
+
+# Each column's header, or its position from 1. The usual headers need no line, and "" ignores one.
+# A row needs a room, a start with a date, and an end or a length. No other column is ever stored.
+[hospital.{name}.columns]
+{columns}
+"""
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """What a sample suggests. Anything empty is left as a comment."""
+
+    day_start: dict[str, str] = field(default_factory=dict)
+    shift_minutes: list[int] = field(default_factory=list)
+    turnover_minutes: int | None = None
+
+    def lines(self) -> dict[str, str]:
+        starts = [f'{day} = "{time}"' for day, time in self.day_start.items()]
+        start = f"{{ {', '.join(starts)} }}" if len(starts) > 1 else self.day_start.get("default")
+        values = {
+            "day_start": f'"{start}"' if len(starts) == 1 else start,
+            "shift_minutes": self.shift_minutes or None,
+            "turnover_minutes": self.turnover_minutes,
+        }
+        return {key: f"{key} = {value}" for key, value in values.items() if value is not None}
+
+
+def settings_text(hospitals: Mapping[str, Proposal], columns: Mapping[str, str]) -> str:
+    examples = {
+        "day_start": '# day_start = "07:30"',
+        "shift_minutes": "# shift_minutes = [480, 720]",
+        "turnover_minutes": "# turnover_minutes = 15",
+    }
+    mapping = "\n".join(
+        f"{column} = {_quoted(columns[column])}" if column in columns else f'# {column} = "HEADER"'
+        for column in COLUMNS
+        if column in columns or column not in RULE_COLUMNS
+    )
+    tables = [
+        _HOSPITAL.format(name=_key(name), columns=mapping, **examples | proposal.lines())
+        for name, proposal in hospitals.items()
+    ]
+    return _OPENING + "".join(tables)
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _quoted(name)
