@@ -3,6 +3,7 @@
 import argparse
 from datetime import date
 
+from pipelines.errors import UsageError
 from pipelines.folder import DEFAULT_DIR, DIR_VARIABLE
 
 
@@ -30,3 +31,9 @@ def add_range(parser: argparse.ArgumentParser) -> None:
 
 def add_workers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--workers", type=positive, metavar="N", help="processes (default: one a core)")
+    parser.add_argument("--dask-scheduler", metavar="ADDRESS", help="solve the days on this Dask cluster")
+
+
+def check_range(args: argparse.Namespace) -> None:
+    if args.first_day and args.last_day and args.first_day > args.last_day:
+        raise UsageError(f"--from {args.first_day} is after --to {args.last_day}")

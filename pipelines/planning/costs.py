@@ -23,4 +23,4 @@ def day_costs(store: DuckDBPyConnection, first: date, last: date) -> list[dict[s
             SELECT costs.*, currency FROM int_day_costs AS costs JOIN stg_hospitals USING (hospital)
             ORDER BY surgery_date, hospital
         """
-        return cursor.execute(query).to_arrow_table().to_pylist()
+        return cursor.sql(query).to_arrow_table().to_pylist()

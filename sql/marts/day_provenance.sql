@@ -10,10 +10,11 @@
 -- planned_at: When the plan was made, by the machine's clock.
 SELECT
     hospital, surgery_date,
-    stored.cases_hash IS NOT DISTINCT FROM wanted.cases_hash
+    status IS NOT NULL
+    AND stored.cases_hash = wanted.cases_hash
     AND stored.settings_hash = wanted.settings_hash
     AND stored.solver_version = wanted.solver_version
-    AND stored.acceptance IS NOT DISTINCT FROM wanted.acceptance AS is_current,
+    AND coalesce(stored.acceptance, 0) = coalesce(wanted.acceptance, 0) AS is_current,
     status, stored.cases_hash, stored.settings_hash, stored.solver_version, stored.acceptance,
     solve_seconds, planned_at
 FROM wanted_plans AS wanted

@@ -1,0 +1,87 @@
+"""`orsched compare`."""
+
+import argparse
+from datetime import date
+from typing import TYPE_CHECKING
+
+from pipelines.cli.arguments import add_dir, add_range, add_workers, check_range
+from pipelines.cli.output import add_format, print_rows
+from pipelines.errors import UsageError
+from pipelines.folder import DataFolder
+
+if TYPE_CHECKING:
+    from pipelines.settings import HospitalSettings
+    from pipelines.whatif.scenarios import Scenario
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "With neither --what-if nor --without, it compares one shift length with two, other lengths, "
+        "each surgeon kept in one room, and each rule in force left out."
+    )
+    parser.add_argument(
+        "--what-if",
+        action="append",
+        default=[],
+        metavar="SETTINGS",
+        help="a scenario, such as 'rules.max_move = 60' or 'shift_minutes = [600]'; may be repeated",
+    )
+    parser.add_argument(
+        "--without",
+        action="append",
+        default=[],
+        metavar="SETTING",
+        help="a scenario that drops, say, rules.max_move",
+    )
+    add_dir(parser)
+    parser.add_argument("--hospital", metavar="NAME", help="default: all")
+    add_range(parser)
+    add_workers(parser)
+    add_format(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from pipelines.console import say
+    from pipelines.planning.survey import refresh
+    from pipelines.settings import load_settings
+    from pipelines.store import open_store, store_file
+    from pipelines.whatif.pricing import History, price
+
+    check_range(args)
+    folder = DataFolder.locate(args.dir)
+    if not store_file(folder).exists():
+        raise UsageError(f"There is no history in {folder.root}. Run `orsched run` first, or give --dir.")
+    settings = load_settings(folder.settings).run_with(args.workers, args.dask_scheduler)
+    with open_store(folder) as store:
+        refresh(store, settings)
+        known = [
+            name for (name,) in store.execute("SELECT DISTINCT hospital FROM stg_cases ORDER BY 1").fetchall()
+        ]
+        if args.hospital and args.hospital not in known:
+            raise UsageError(f"There is no hospital {args.hospital}. There are: {', '.join(known)}.")
+        histories = [History.read(store, name) for name in known if args.hospital in (None, name)]
+    scenarios = [_scenarios(history.hospital, settings.of(history.hospital), args) for history in histories]
+    for key in args.without:
+        if not any(scenario.label == f"without {key}" for own in scenarios for scenario in own):
+            raise UsageError(f"--without {key}: no hospital has that setting.")
+
+    first, last = args.first_day or date.min, args.last_day or date.max
+    rows = [
+        row
+        for history, own in zip(histories, scenarios, strict=True)
+        for row in price(history, settings, own, first, last)
+    ]
+    if not rows:
+        raise UsageError("No day in that range has non-urgent cases.")
+    print_rows(list(rows[0]), [list(row.values()) for row in rows], args.format)
+    say("Rooms, minutes and savings are planned means a day, against the days as booked. Nothing was stored.")
+    return 0
+
+
+def _scenarios(hospital: str, current: "HospitalSettings", args: argparse.Namespace) -> "list[Scenario]":
+    from pipelines.whatif.scenarios import usual_scenarios, with_changes, without
+
+    if not args.what_if and not args.without:
+        return usual_scenarios(hospital, current)
+    changed = [with_changes(hospital, current, changes) for changes in args.what_if]
+    return changed + [scenario for key in args.without if (scenario := without(hospital, current, key))]

@@ -1,0 +1,41 @@
+"""`orsched demo`."""
+
+import argparse
+import shlex
+from datetime import date
+
+from pipelines.cli.run import update
+from pipelines.errors import UsageError
+from pipelines.folder import DataFolder
+
+DEFAULT_DIR = "orsched-demo"
+FIRST_DAY, LAST_DAY = date(2026, 1, 5), date(2026, 2, 15)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--dir", default=DEFAULT_DIR, help=f"a new or empty folder (default: ./{DEFAULT_DIR})"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from pipelines.console import say
+    from pipelines.demo import write_demo
+
+    folder = DataFolder.locate(args.dir)
+    marker = folder.root / ".demo"
+    if not marker.exists():
+        if any(path.exists() for path in (folder.settings, folder.store)) or any(folder.inbox.glob("*")):
+            raise UsageError(
+                f"{folder.root} already holds data, which must not be mixed with synthetic data."
+            )
+        folder.root.mkdir(parents=True, exist_ok=True)
+        marker.touch()
+    if not folder.store.exists():
+        write_demo(folder.root, FIRST_DAY, LAST_DAY)
+    say(f"Three synthetic hospitals, {FIRST_DAY} to {LAST_DAY}. The first run also compiles the solver.")
+    status = update(folder)
+    where = f"--dir {shlex.quote(args.dir)}"
+    print(f'\nThe data is synthetic. Next:\n  orsched query "FROM daily_efficiency LIMIT 5" {where}')
+    print(f"  orsched compare {where}\n  orsched ui {where}")
+    return status

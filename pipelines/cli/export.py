@@ -1,0 +1,23 @@
+"""`orsched export`."""
+
+import argparse
+from pathlib import Path
+
+from pipelines.cli.arguments import add_dir
+from pipelines.folder import DataFolder
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help="default: all")
+    add_dir(parser)
+    parser.add_argument("--format", choices=["parquet", "csv"], default="parquet", help="default: parquet")
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help="default: exports/ in the data folder")
+
+
+def run(args: argparse.Namespace) -> int:
+    from pipelines.export import export
+
+    folder = DataFolder.locate(args.dir)
+    for path in export(folder, args.tables, args.format, args.out or folder.root / "exports"):
+        print(path)
+    return 0

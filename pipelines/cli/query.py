@@ -1,0 +1,37 @@
+"""`orsched query`."""
+
+import argparse
+
+from pipelines.cli.arguments import add_dir
+from pipelines.cli.output import add_format, print_rows
+from pipelines.errors import UsageError
+from pipelines.folder import DataFolder
+
+_ROWS_AT_ONCE = 10_000
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "sql", metavar="SQL", help='such as "SELECT * FROM daily_efficiency", or "SHOW TABLES"'
+    )
+    add_dir(parser)
+    add_format(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    import duckdb
+
+    from pipelines.database import open_warehouse
+
+    with open_warehouse(DataFolder.locate(args.dir)) as warehouse:
+        # Read-only covers the database alone: COPY and the like could still write files or reach a network.
+        warehouse.execute("SET enable_external_access = false")
+        try:
+            result = warehouse.execute(args.sql)
+            if result is None or not result.description:
+                raise UsageError("The query is empty.")
+            rows = (row for batch in iter(lambda: result.fetchmany(_ROWS_AT_ONCE), []) for row in batch)
+            print_rows([column[0] for column in result.description], rows, args.format)
+        except duckdb.Error as error:
+            raise UsageError(str(error)) from None
+    return 0

@@ -1,0 +1,1 @@
+"""Prices other settings over the history, on a copy of the data in memory."""
