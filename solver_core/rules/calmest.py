@@ -9,7 +9,7 @@ from solver_core.rules.workbench import Workbench
 from solver_core.shifts import Placement, placement_of
 
 _MIXES = 4
-_HOT, _WARM, _COLD = 120.0, 60.0, 4.0
+_HOT, _COLD = 200.0, 6.0
 _FREEZING = 1e-5
 
 

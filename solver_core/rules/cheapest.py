@@ -7,9 +7,9 @@ from solver_core.rules.search.trial import Trial
 from solver_core.rules.workbench import Workbench
 from solver_core.shifts import Placement, placement_of, staff
 
-_STEPS_AT_BOUND = 10_000
-_STEPS_A_LEVEL = 40_000
-_STEPS_IN_ALL = 120_000
+_STEPS_AT_BOUND = 5_000
+_STEPS_A_LEVEL = 30_000
+_STEPS_IN_ALL = 60_000
 _MIXES_A_LEVEL = 5
 _ROUNDS = 4
 _HOT, _COLD = 12.0, 1.5

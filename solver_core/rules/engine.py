@@ -21,8 +21,8 @@ from solver_core.shifts import anonymous, booked_placement, staff
 
 _PROOF_WORK = 0.1
 _FIRST_PLAN_WORK = 2.0
-_CALM_STEPS = 50_000
-_FRONTIER_STEPS = 10_000
+_CALM_STEPS = 24_000
+_FRONTIER_STEPS = 5_000
 _FRONTIER_LEVELS = 12
 _CHANGE_THE_MODEL = {"max_overtime", "one_room_per_surgeon", "keep_overlong", "turnover"}
 

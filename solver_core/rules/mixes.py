@@ -40,12 +40,12 @@ class Mixes:
         self.least_stretched = 0
         """No plan staffs fewer minutes, counting every room as if it used all of `max_overtime`."""
         movable = [job for job in problem.shared if not job.kept]
-        blocks = [block for name in problem.kept for block in problem.kept_blocks(name)]
-        close = problem.long + problem.max_overtime
         self._work = sum(job.case.minutes + job.turnover for job in movable)
-        self._work += sum(
-            min(b.end, close) - max(b.start, 0) for b in blocks if b.start < close and b.end > 0
-        )
+        for name in problem.kept:
+            # Overtime that kept cases cause is counted apart, and others may use its gaps for nothing.
+            close = max(problem.long, min(problem.kept_end(name), problem.long + problem.max_overtime))
+            self._work += sum(max(0, min(b.end, close) - max(b.start, 0)) for b in problem.kept_blocks(name))
+            self._work -= close - problem.long
         # Each room is spared one turnover, after its last case.
         self._spared = list(accumulate(sorted((job.turnover for job in movable), reverse=True), initial=0))
         lateness = [
@@ -91,15 +91,13 @@ class Mixes:
         """The fewest units that a plan with exactly these rooms can cost; infinite if there is none."""
         problem, staffed = self._problem, mix.staffed(self._problem)
         stretch = mix.rooms * problem.max_overtime
-        overtime = max(
-            self._work - staffed - self._spared[min(mix.rooms, len(self._spared) - 1)],
-            self._late_work - mix.long * (problem.long - problem.short),
-            staffed < self.least_staffed,
-        )
+        excess = max(0, self._work - staffed - self._spared[min(mix.rooms, len(self._spared) - 1)])
+        late_excess = self._late_work - mix.long * (problem.long - problem.short)
+        overtime = max(excess, late_excess, staffed < self.least_staffed)
         too_short = mix.long == 0 and self._latest_end > problem.short + problem.max_overtime
         if overtime > stretch or too_short or staffed + stretch < self.least_stretched:
             return math.inf
-        units = problem.fixed_units + problem.units(staffed, max(overtime, self._kept_overtime))
+        units = problem.fixed_units + problem.units(staffed, max(overtime, excess + self._kept_overtime))
         if units >= self.least_units:
             return units
         return self.least_units if problem.overtime_price and problem.max_overtime else math.inf

@@ -1,4 +1,1 @@
-"""A compiled annealing search that honours every rule, for a fixed number of short and long rooms.
-
-Numba's cache watches only `anneal.py`: after editing another kernel here, touch that file.
-"""
+"""A compiled annealing search that honours every rule, for a fixed number of short and long rooms."""

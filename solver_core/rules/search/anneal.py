@@ -1,30 +1,30 @@
 """The annealing loop. Broken rules are allowed, at a price that adapts to how often they are broken."""
 
 import math
+from collections.abc import Callable
+from pathlib import Path
+from zlib import crc32
 
 from numba import njit
 
-from solver_core.rules.search.exchanges import exchange
-from solver_core.rules.search.moves import nudge, pick_job, reorder, restore
-from solver_core.rules.search.penalties import rate_equipment, rate_room, rate_surgeon
-from solver_core.rules.search.state import NOWHERE, State, draw, kernel
-from solver_core.rules.search.timing import retime
+from solver_core.rules.search.state import State, draw, kernel
+from solver_core.rules.search.step import UNTIDINESS_WEIGHT, rate_all, try_move
 
-UNTIDINESS_WEIGHT = 1e-4
-"""A case out of its booked room, or a surgeon changing rooms, only breaks ties."""
 _LEAST_PENALTY, MOST_PENALTY = 0.5, 2000.0
 _STAGES = 200
+_VALID_SHARE = 0.25
+"""The penalty rises while fewer of the steps than this are in a valid state."""
 
 
-@njit(cache=True, nogil=True, _nrt=False, error_model="numpy")
-def anneal(state: State, steps: int, hot: float, cold: float, calm: bool) -> int:
+@kernel
+def _anneal(state: State, steps: int, hot: float, cold: float, calm: bool) -> int:
     """Anneals from temperature `hot` down to `cold`, and returns the steps taken.
 
     With `calm` it seeks the valid state of least disruption, else it stops at the first valid state.
     That state goes to the `best_` fields, if it beats `totals.best`.
     """
-    totals = state.totals[0]
-    _rate_all(state)
+    totals = state.totals
+    rate_all(state)
     weight = 1.0 if calm else 0.0
     stage = max(1, steps // _STAGES)
     temperature, valid_steps = hot, 0
@@ -39,116 +39,34 @@ def anneal(state: State, steps: int, hot: float, cold: float, calm: bool) -> int
         if step % stage == stage - 1:
             temperature = hot * (cold / hot) ** (step / max(1, steps))
             if calm:
-                factor = 1.15 if valid_steps * 8 < stage else 0.92
+                factor = 1.1 if valid_steps < _VALID_SHARE * stage else 0.92
                 totals.penalty = max(_LEAST_PENALTY, min(MOST_PENALTY, totals.penalty * factor))
             valid_steps = 0
-        allowance = -temperature * math.log((draw(state, 1 << 30) + 1) / (1 << 30))
-        _try_move(state, allowance, weight, totals.penalty if calm else 1.0)
+        allowance = -temperature * math.log((draw(state.totals, 1 << 30) + 1) / (1 << 30))
+        try_move(state, allowance, weight, totals.penalty if calm else 1.0)
     return steps
 
 
 @kernel
-def _try_move(state: State, allowance: float, weight: float, penalty: float) -> None:
-    totals = state.totals[0]
-    index = pick_job(state)
-    here, there, kind = state.jobs[index].room, NOWHERE, draw(state, 100)
-    if here == NOWHERE:
-        return
-    if kind < 8:
-        nudge(state, index)
-    elif kind < 20:
-        reorder(state, index)
-    else:
-        there = exchange(state, index, allowance / penalty, 0.3 * weight / penalty)
-        if there == NOWHERE:
-            return
-    totals.step += 1
-    violation = overtime = moved = added = untidy = touched = equipment = 0
-    for slot in range(1 if there == NOWHERE else 2):
-        room = there if slot else here
-        rate_room(state, room)
-        new, old = state.rooms[room], state.saved_rooms[slot]
-        violation += new.violation - old.violation
-        overtime += new.overtime - old.overtime
-        moved += new.moved - old.moved
-        untidy += new.strays - old.strays
-        for position in range(new.count):
-            job = state.jobs[state.order[room, position]]
-            if job.start == job.old_start and job.room == job.old_room:
-                continue
-            equipment |= job.equipment if job.start != job.old_start else 0
-            surgeon = state.surgeons[job.surgeon]
-            if surgeon.seen != totals.step:
-                surgeon.seen, state.touched[touched] = totals.step, job.surgeon
-                touched += 1
-                rate_surgeon(state, job.surgeon)
-                violation += surgeon.new_violation - surgeon.violation
-                added += surgeon.new_added - surgeon.added
-                untidy += surgeon.new_splits - surgeon.splits
-    for kind in range(len(state.equipment)):
-        if equipment >> (kind % 62) & 1:
-            rate_equipment(state, kind)
-            violation += state.equipment[kind].new_violation - state.equipment[kind].violation
-    over_budget = totals.overtime - totals.overtime_budget
-    change = penalty * (violation + max(0, over_budget + overtime) - max(0, over_budget))
-    change += weight * (moved + totals.spread_weight * added + UNTIDINESS_WEIGHT * untidy)
-    if change > allowance:
-        restore(state, here, 0)
-        if there != NOWHERE:
-            restore(state, there, 1)
-        return
-    totals.violation += violation
-    totals.overtime += overtime
-    totals.moved += moved
-    totals.added += added
-    totals.untidy += untidy
-    for position in range(touched):
-        _adopt(state, state.touched[position])
-    for kind in range(len(state.equipment)):
-        if equipment >> (kind % 62) & 1:
-            state.equipment[kind].violation = state.equipment[kind].new_violation
-
-
-@kernel
-def _adopt(state: State, index: int) -> None:
-    surgeon = state.surgeons[index]
-    surgeon.violation, surgeon.added, surgeon.splits = (
-        surgeon.new_violation,
-        surgeon.new_added,
-        surgeon.new_splits,
-    )
-
-
-@kernel
-def _rate_all(state: State) -> None:
-    totals = state.totals[0]
-    for room in range(len(state.rooms) if totals.step == 0 else 0):
-        retime(state, room, 0, 0)
-    totals.violation = totals.overtime = totals.moved = totals.added = totals.untidy = 0
-    for room in range(len(state.rooms)):
-        rate_room(state, room)
-        totals.violation += state.rooms[room].violation
-        totals.overtime += state.rooms[room].overtime
-        totals.moved += state.rooms[room].moved
-        totals.untidy += state.rooms[room].strays
-    for index in range(len(state.surgeons)):
-        rate_surgeon(state, index)
-        _adopt(state, index)
-        totals.violation += state.surgeons[index].violation
-        totals.added += state.surgeons[index].added
-        totals.untidy += state.surgeons[index].splits
-    for kind in range(len(state.equipment)):
-        rate_equipment(state, kind)
-        state.equipment[kind].violation = state.equipment[kind].new_violation
-        totals.violation += state.equipment[kind].violation
-
-
-@kernel
 def _keep_if_best(state: State) -> None:
-    totals = state.totals[0]
+    totals = state.totals
     score = totals.moved + totals.spread_weight * totals.added + UNTIDINESS_WEIGHT * totals.untidy
     if score < totals.best:
         totals.best = score
         for index in range(len(state.jobs)):
             job = state.jobs[index]
             job.best_start, job.best_room = job.start, job.room
+
+
+def _compiled(sources: int) -> Callable[[State, int, float, float, bool], int]:
+    """Numba's cache watches only this file, but its key takes in a closure's values: here, every kernel."""
+
+    @njit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True)
+    def anneal(state: State, steps: int, hot: float, cold: float, calm: bool) -> int:
+        return _anneal(state, steps, hot, cold, calm) + 0 * sources
+
+    return anneal
+
+
+_KERNEL_FILES = ("state.py", "timing.py", "penalties.py", "moves.py", "exchanges.py", "step.py")
+anneal = _compiled(crc32(b"".join(Path(__file__).with_name(name).read_bytes() for name in _KERNEL_FILES)))

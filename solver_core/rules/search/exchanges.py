@@ -14,15 +14,19 @@ def exchange(state: State, index: int, tolerance: float, per_minute_moved: float
     `per_minute_moved` for each minute by which the two rooms' jobs have moved.
     """
     job = state.jobs[index]
-    here, there, kind = job.room, _other_room(state, index), draw(state, 100)
+    here, there, kind = job.room, _other_room(state, index), draw(state.totals, 100)
     if there in (here, NOWHERE):
         return NOWHERE
     ours, theirs = state.rooms[here], state.rooms[there]
     if kind < 3 or ours.exclusive or theirs.exclusive or theirs.shift == 0:
         return _swap_names(state, here, there) if kind < 30 else NOWHERE
     position = position_of(state, index)
-    minute = job.start if chance(state, 50) else job.booked_start
-    facing = position_at(state, there, minute) if chance(state, 65) else draw(state, theirs.count + 1)
+    minute = job.start if chance(state.totals, 50) else job.booked_start
+    facing = (
+        position_at(state, there, minute)
+        if chance(state.totals, 65)
+        else draw(state.totals, theirs.count + 1)
+    )
     swap_shifts = False
     if kind < 14:
         going, coming, swap_shifts = (position, ours.count), (facing, theirs.count), kind < 11
@@ -35,13 +39,13 @@ def exchange(state: State, index: int, tolerance: float, per_minute_moved: float
             if kind < 45 or facing == theirs.count
             else run_around(state, there, facing, True)
         )
-        swap_shifts = chance(state, 5)
+        swap_shifts = chance(state.totals, 5)
     our_shift, their_shift = (theirs.shift, ours.shift) if swap_shifts else (ours.shift, theirs.shift)
     if our_shift < ours.least_shift or their_shift < theirs.least_shift:
         return NOWHERE
     load_going, barred_going = _weigh(state, here, going, there)
     load_coming, barred_coming = _weigh(state, there, coming, here)
-    totals = state.totals[0]
+    totals = state.totals
     gain = load_coming - load_going
     our_excess = max(0, ours.load + gain - our_shift - totals.max_turnover)
     their_excess = max(0, theirs.load - gain - their_shift - totals.max_turnover)
@@ -55,10 +59,10 @@ def exchange(state: State, index: int, tolerance: float, per_minute_moved: float
     save(state, here, 0)
     save(state, there, 1)
     ours.shift, theirs.shift = our_shift, their_shift
-    in_place = kind < 20 or chance(state, 60)
+    in_place = kind < 20 or chance(state.totals, 60)
     at_ours = splice(state, here, 0, going, 1, coming, going[0] if in_place else -1)
     at_theirs = splice(state, there, 1, coming, 0, going, coming[0] if in_place else -1)
-    if kind < 20 and chance(state, 40):
+    if kind < 20 and chance(state.totals, 40):
         retime(state, there, 0, 0)
         retime(state, here, 0, 0)
     else:
@@ -69,17 +73,17 @@ def exchange(state: State, index: int, tolerance: float, per_minute_moved: float
 
 @kernel
 def _other_room(state: State, index: int) -> int:
-    job, kind = state.jobs[index], draw(state, 100)
+    job, kind = state.jobs[index], draw(state.totals, 100)
     if kind < 6:
         return job.booked_room
     if kind < 16:
         surgeon = state.surgeons[job.surgeon]
-        return state.jobs[surgeon.first + draw(state, surgeon.stop - surgeon.first)].room
-    room = draw(state, len(state.rooms))
+        return state.jobs[surgeon.first + draw(state.totals, surgeon.stop - surgeon.first)].room
+    room = draw(state.totals, len(state.rooms))
     for _ in range(8 if kind < 97 else 0):
         if state.rooms[room].shift and room != job.room and state.admits[index, room]:
             break
-        room = draw(state, len(state.rooms))
+        room = draw(state.totals, len(state.rooms))
     return room
 
 

@@ -7,12 +7,12 @@ from solver_core.rules.search.timing import retime
 @kernel
 def pick_job(state: State) -> int:
     """Any job, but more often one that breaks a rule."""
-    index = draw(state, len(state.jobs))
-    for _ in range(2 + len(state.jobs) // 40 if state.totals[0].violation else 0):
+    index = draw(state.totals, len(state.jobs))
+    for _ in range(2 + len(state.jobs) // 40 if state.totals.violation else 0):
         job = state.jobs[index]
         if job.room != NOWHERE and state.rooms[job.room].violation + state.surgeons[job.surgeon].violation:
             break
-        index = draw(state, len(state.jobs))
+        index = draw(state.totals, len(state.jobs))
     return index
 
 
@@ -44,9 +44,9 @@ def restore(state: State, room: int, slot: int) -> None:
 def run_around(state: State, room: int, position: int, leaving: bool) -> tuple[int, int]:
     """Neighbouring positions to move as one: a job, a surgeon's jobs, or a few jobs."""
     jobs, order, count = state.jobs, state.order, state.rooms[room].count
-    first, stop, kind = position, position + 1, draw(state, 10)
+    first, stop, kind = position, position + 1, draw(state.totals, 10)
     if kind >= 8:
-        stop = min(count, stop + 1 + draw(state, 3))
+        stop = min(count, stop + 1 + draw(state.totals, 3))
     whole = kind >= 5 and kind < 9
     if whole or (leaving and state.surgeons[jobs[order[room, first]].surgeon].one_room):
         while first > 0 and jobs[order[room, first - 1]].surgeon == jobs[order[room, first]].surgeon:
@@ -87,7 +87,7 @@ def splice(
         return cut[0]
     if at < 0:
         first = jobs[state.saved_order[source, run[0]]]
-        at = position_at(state, room, first.booked_start + draw(state, first.minutes))
+        at = position_at(state, room, first.booked_start + draw(state.totals, first.minutes))
     for position in range(count - 1, at - 1, -1):
         order[room, position + length] = order[room, position]
     for offset in range(length):
@@ -100,13 +100,13 @@ def splice(
 @kernel
 def settle(state: State, room: int, first: int, stop: int) -> None:
     """Retimes a room in which positions `first` up to `stop` are new, in one of several manners."""
-    manner = draw(state, 10)
+    manner = draw(state.totals, 10)
     if manner < 8:
         for position in range(0 if manner < 5 else first, state.rooms[room].count if manner < 5 else stop):
             job = state.jobs[state.order[room, position]]
             if job.has_booking:
                 job.start = job.booked_start
-    manner = draw(state, 10)
+    manner = draw(state.totals, 10)
     retime(state, room, first if manner < 5 else 0, stop if manner < 9 else first)
 
 
@@ -116,14 +116,14 @@ def reorder(state: State, index: int) -> None:
     room, position = state.jobs[index].room, position_of(state, index)
     count = state.rooms[room].count
     save(state, room, 0)
-    if chance(state, 30):
-        other = draw(state, count)
+    if chance(state.totals, 30):
+        other = draw(state.totals, count)
         state.order[room, position], state.order[room, other] = state.order[room, other], index
         settle(state, room, min(position, other), max(position, other) + 1)
         return
     run = run_around(state, room, position, False)
     length = run[1] - run[0]
-    at = splice(state, room, 0, run, 0, run, draw(state, count - length + 1))
+    at = splice(state, room, 0, run, 0, run, draw(state.totals, count - length + 1))
     settle(state, room, at, at + length)
 
 
@@ -133,13 +133,13 @@ def nudge(state: State, index: int) -> None:
     job = state.jobs[index]
     surgeon = state.surgeons[job.surgeon]
     save(state, job.room, 0)
-    other = state.jobs[surgeon.first + draw(state, surgeon.stop - surgeon.first)]
-    spread = surgeon.booked_spread if chance(state, 70) else surgeon.max_spread
-    kind = draw(state, 8)
+    other = state.jobs[surgeon.first + draw(state.totals, surgeon.stop - surgeon.first)]
+    spread = surgeon.booked_spread if chance(state.totals, 70) else surgeon.max_spread
+    kind = draw(state.totals, 8)
     if kind < 2:
         wish = job.booked_start
     elif kind == 2:
-        wish = other.start + other.minutes if chance(state, 50) else other.start - job.minutes
+        wish = other.start + other.minutes if chance(state.totals, 50) else other.start - job.minutes
     elif kind == 3:
         wish = (
             other.start + spread - job.minutes
@@ -147,10 +147,10 @@ def nudge(state: State, index: int) -> None:
             else other.start + other.minutes - spread
         )
     elif kind == 4:
-        wish = job.earliest if chance(state, 50) else job.latest
+        wish = job.earliest if chance(state.totals, 50) else job.latest
     else:
-        reach = 2 << draw(state, 7)
-        wish = job.start + draw(state, 2 * reach + 1) - reach
+        reach = 2 << draw(state.totals, 7)
+        wish = job.start + draw(state.totals, 2 * reach + 1) - reach
     position, shift = position_of(state, index), max(job.earliest, min(job.latest, wish)) - job.start
     first, stop = run_around(state, job.room, position, False)
     for neighbour in range(first, stop):

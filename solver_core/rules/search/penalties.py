@@ -10,7 +10,7 @@ WRONG_ROOM_MINUTES = 60
 def rate_room(state: State, room: int) -> None:
     """Brings the room's own figures up to date."""
     own = state.rooms[room]
-    close = own.shift + state.totals[0].max_overtime
+    close = own.shift + state.totals.max_overtime
     load = violation = moved = strays = end = overrun = 0
     for position in range(own.count):
         index = state.order[room, position]

@@ -61,13 +61,12 @@ class State(NamedTuple):
 
 
 @kernel
-def draw(state: State, below: int) -> int:
+def draw(totals: Any, below: int) -> int:
     """A pseudo-random number from 0 up to `below`, which must be under 2**31."""
-    totals = state.totals[0]
     totals.random = totals.random * 6364136223846793005 + 1442695040888963407
     return ((totals.random >> 32) & 0xFFFFFFFF) * below >> 32
 
 
 @kernel
-def chance(state: State, percent: int) -> bool:
-    return draw(state, 100) < percent
+def chance(totals: Any, percent: int) -> bool:
+    return draw(totals, 100) < percent

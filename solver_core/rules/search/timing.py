@@ -42,10 +42,10 @@ def retime(state: State, room: int, yield_from: int, yield_to: int) -> None:
 @kernel
 def _close(state: State, room: int) -> int:
     """The minute by which to try to end: now and then that takes what is left of the overtime budget."""
-    totals, own = state.totals[0], state.rooms[room]
+    totals, own = state.totals, state.rooms[room]
     if own.exclusive:
         return 1 << 30
-    if totals.max_overtime and own.shift and chance(state, 60):
+    if totals.max_overtime and own.shift and chance(state.totals, 60):
         spare = totals.overtime_budget - totals.overtime + own.overtime
         return own.shift + max(0, min(totals.max_overtime, spare))
     return own.shift

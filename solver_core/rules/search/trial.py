@@ -44,7 +44,7 @@ class Trial:
             surgeons=blueprint.surgeons.copy(),
             rooms=rooms,
             equipment=blueprint.equipment.copy(),
-            totals=totals,
+            totals=self._totals,
             users=blueprint.users,
             admits=np.ascontiguousarray(blueprint.admits[:, numbers]),
             order=order,

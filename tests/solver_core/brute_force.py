@@ -1,0 +1,158 @@
+"""Every valid plan of a tiny day, by enumeration, written from the documented rules alone.
+
+Every time in the day must be a multiple of GRID. All constraints and costs then bend only on that grid,
+so some best plan starts every case on it.
+"""
+
+import itertools
+import math
+
+GRID = 60
+
+
+def valid_plans(day, ratio=1.5, names=None):
+    """Yields (cost, {id: (room, start)}) for each placement that some choice of shifts makes valid.
+
+    Rooms that no case tells apart are tried in one order only, except those in `names`.
+    """
+    overlong = {s for s, own in day.lists().items() if sum(c.minutes for c in own) > max(day.shifts)}
+    kept = {c.id for c in day.cases if day.keep_overlong and c.surgeon in overlong}
+    choices = [_starts(day, case, case.surgeon in overlong) for case in day.cases]
+    assignments = list(_assignments(day, kept, overlong, names or ()))
+    for picked in itertools.product(*choices):
+        start = {case.id: minute for case, minute in zip(day.cases, picked, strict=True)}
+        if not (_surgeons_agree(day, start, overlong) and _equipment_suffices(day, start)):
+            continue
+        clashes = [
+            (i, j)
+            for (i, a), (j, b) in itertools.combinations(enumerate(day.cases), 2)
+            if not {a.id, b.id} <= kept
+            and start[a.id] < start[b.id] + b.minutes + _turnover(day, b)
+            and start[b.id] < start[a.id] + a.minutes + _turnover(day, a)
+        ]
+        for rooms in assignments:
+            if all(rooms[i] != rooms[j] for i, j in clashes):
+                cost = _cheapest_shifts(day, start, rooms, kept, overlong, ratio)
+                if cost < math.inf:
+                    yield cost, {c.id: (room, start[c.id]) for c, room in zip(day.cases, rooms, strict=True)}
+
+
+def best(day, ratio=1.5, weight=4):
+    """The least (cost, disruption), or None if no plan exists."""
+    plans = list(valid_plans(day, ratio))
+    least = min((cost for cost, _ in plans), default=None)
+    scores = ((cost, disruption(day, placement, weight)) for cost, placement in plans if cost == least)
+    return min(scores, default=None)
+
+
+def disruption(day, placement, weight=4):
+    start = {id_: minute for id_, (_, minute) in placement.items()}
+    booked = {case.id: case.start for case in day.cases}
+    added = sum(max(0, _spread(own, start) - _spread(own, booked)) for own in day.lists().values())
+    return sum(abs(start[id_] - booked[id_]) for id_ in start) + weight * added
+
+
+def _turnover(day, case):
+    return day.turnover if case.turnover is None else case.turnover
+
+
+def _spread(own, start):
+    return max(start[c.id] + c.minutes for c in own) - min(start[c.id] for c in own)
+
+
+def _starts(day, case, overlong):
+    if overlong and day.keep_overlong:
+        return [case.start]
+    close = max(day.shifts) + (day.max_overtime or 0)
+    if overlong:
+        close = sum(c.minutes + _turnover(day, c) for c in day.lists()[case.surgeon])
+    cap = 0 if case.locked else day.max_move if case.max_move is None else case.max_move
+    return [m for m in range(0, close - case.minutes + 1, GRID) if cap is None or abs(m - case.start) <= cap]
+
+
+def _assignments(day, kept, overlong, names):
+    special = {*names, *(name for c in day.cases for name in c.rooms or ())}
+    special |= {c.room for c in day.cases if c.locked or c.id in kept}
+    spare = [f"spare {number}" for number in range(len(day.cases))]
+    if day.rooms is not None:
+        special &= set(day.rooms)
+        spare = [name for name in day.rooms if name not in special]
+    for rooms in itertools.product([*sorted(special), *spare], repeat=len(day.cases)):
+        spares_used = list(dict.fromkeys(name for name in rooms if name not in special))
+        pairs = list(zip(day.cases, rooms, strict=True))
+        if (
+            spares_used == spare[: len(spares_used)]
+            and all(case.rooms is None or room in case.rooms for case, room in pairs)
+            and all(room == case.room for case, room in pairs if case.locked or case.id in kept)
+            and all(_may_be_so(day, *a, *b, kept, overlong) for a, b in itertools.permutations(pairs, 2))
+        ):
+            yield rooms
+
+
+def _may_be_so(day, case, room, other, other_room, kept, overlong):
+    if case.id in kept:
+        return True
+    if case.surgeon in overlong:
+        return (room == other_room) == (case.surgeon == other.surgeon)
+    return not (day.one_room_per_surgeon and case.surgeon == other.surgeon and room != other_room)
+
+
+def _surgeons_agree(day, start, overlong):
+    booked = {case.id: case.start for case in day.cases}
+    for surgeon, own in day.lists().items():
+        order = sorted(own, key=lambda case: start[case.id])
+        first, spread = start[order[0].id], _spread(own, start)
+        rules = day.surgeons.get(surgeon)
+        ordered = day.keep_order or (rules and rules.keep_order)
+        caps = [cap for cap in (day.max_added_spread, rules and rules.max_added_spread) if cap is not None]
+        broken = [
+            ordered and order != sorted(own, key=lambda case: case.start),
+            any(spread - _spread(own, booked) > cap for cap in caps),
+        ]
+        gaps = [start[b.id] - start[a.id] - a.minutes for a, b in itertools.pairwise(order)]
+        turnovers = [_turnover(day, case) for case in order]
+        if surgeon not in overlong:
+            broken.append(any(gap < 0 for gap in gaps))
+        elif not day.keep_overlong:
+            broken += [first != 0, gaps != turnovers[:-1], not ordered and turnovers[-1] < max(turnovers)]
+        if rules:
+            short_list = sum(case.minutes for case in own) <= 240
+            broken += [
+                rules.earliest is not None and first < rules.earliest,
+                rules.latest is not None and first + spread > rules.latest,
+                rules.max_spread is not None and spread > rules.max_spread,
+                rules.half_day and short_list and (first < 240 < first + spread or first + spread > 480),
+            ]
+        if any(broken):
+            return False
+    return True
+
+
+def _equipment_suffices(day, start):
+    return all(
+        sum(name in c.equipment and start[c.id] <= minute < start[c.id] + c.minutes for c in day.cases)
+        <= copies
+        for name, copies in day.equipment.items()
+        for minute in start.values()
+    )
+
+
+def _cheapest_shifts(day, start, rooms, kept, overlong, ratio):
+    cap, short, long = day.max_overtime or 0, min(day.shifts), max(day.shifts)
+    options = []
+    for name in set(rooms):
+        held = [case for case, room in zip(day.cases, rooms, strict=True) if room == name]
+        end = {case.id: start[case.id] + case.minutes for case in held}
+        forced = any(c.surgeon in overlong and (c.id not in kept or end[c.id] > short + cap) for c in held)
+        early = max(0, -min(start[case.id] for case in held))
+        rate = 0 if day.max_overtime is None else ratio
+        options.append(
+            [
+                (shift + rate * (early + max(0, max(end.values()) - shift)), shift > short and not forced)
+                for shift in ({long} if forced else {short, long})
+                if all(end[case.id] <= shift + cap for case in held if case.surgeon not in overlong)
+            ]
+        )
+    most_long = len(rooms) if day.max_long_rooms is None else day.max_long_rooms
+    allowed = (picked for picked in itertools.product(*options) if sum(n for _, n in picked) <= most_long)
+    return min((sum(cost for cost, _ in picked) for picked in allowed), default=math.inf)
