@@ -1,0 +1,101 @@
+"""A small published warehouse with one day of each kind, and its reports."""
+
+import shutil
+from datetime import date, datetime
+
+import duckdb
+import pytest
+
+from pipelines.folder import DataFolder
+from pipelines.reports.build import build_reports
+from tests.pipelines.analysis.history import Booking, History
+
+INTAKE_TABLES = """
+CREATE TABLE cases AS SELECT *, false AS overlaps_room, false AS overlaps_surgeon FROM stg_cases;
+CREATE TABLE missing_days AS SELECT 'main' AS hospital, DATE '2026-03-11' AS surgery_date;
+CREATE TABLE assumptions AS
+    SELECT 'main' AS hospital, NULL::VARCHAR AS source_file, 'Turnover is estimated.' AS assumption;
+CREATE TABLE data_checks AS SELECT 'main' AS hospital, 'has_room' AS check_name, 1 AS failed_rows;
+CREATE TABLE rejected_rows AS
+    SELECT 'main' AS hospital, 'week.csv' AS source_file, 17 AS source_line, '<b>no room</b>' AS reason;
+CREATE TABLE extracts AS
+    SELECT *, 9 AS rows_read, 8 AS rows_current, 0 AS rows_superseded, 1 AS rows_rejected, NULL AS ingested_at
+    FROM (VALUES ('week.csv', 'main', NULL, 1), ('broken.csv', NULL, 'no room column', 2))
+        AS files (source_file, hospital, error, arrival);
+"""
+TABLES = """hospitals schedule room_days daily_efficiency surgeon_days data_summary baseline_statistics
+    case_mix efficiency_summary surgeon_impact_summary surgeon_summary urgent_room_search open_intervals
+    rooms_in_use sequence_check frontier frontier_moves accepted_plans plan_changes"""
+
+
+def two_rooms_into_one(day, surgeon="Okoye"):
+    yield Booking(f"{day}-stays", "Lind", "OR 1", 0, 100, service="Eye")
+    yield Booking(f"{day}-moves", surgeon, "OR 2", 30, 60, ("OR 1", 120, 480))
+
+
+def main_hospital():
+    history = History().day(
+        Booking("007", "<script>alert(1)</script>", "OR 10", 0, 200, ("OR 2", 100, 480), actual=260),
+        Booking("http://a.example", "=1+1", "<r>OR 3</r>", 60, 150, ("OR 2", 300, 480), actual=150),
+        Booking("stays", "Lind", "OR 2", 0, 90, actual=80),
+        Booking("urgent", "Lind", "OR 2", 200, 90, urgent=True),
+    )
+    monday = date(2026, 3, 2)
+    choices = [(1, 1440, 0, 3, 0, 0, False), (2, 960, 0, 2, 30, 1, False), (3, 480, 0, 1, 340, 2, True)]
+    history.insert("plan_choices", [(monday, *choice) for choice in choices])
+    history.insert("choice_moves", [(monday, 2, "http://a.example", "OR 2", datetime(2026, 3, 2, 9))])
+
+    history.day(Booking("long", "Okoye", "OR 1", 0, 800, ("OR 1", 0, 720), overlong=True), on=1)
+    history.day(Booking("dear", "Okoye", "OR 1", 10, 490, ("OR 1", 0, 720)), on=2, status="feasible")
+    history.day(
+        Booking("kept", "Lind", "OR 1", 0, 60), on=3, status="infeasible", reason="max_move and rooms"
+    )
+    history.day(*two_rooms_into_one(4), on=4, is_current=False)
+    history.day(*two_rooms_into_one(7), Booking("new", "Lind", "OR 1", 200, 30), on=7)
+    history.db.execute("""
+        INSERT INTO accepted_cases BY NAME
+        SELECT hospital, surgery_date, 1 AS acceptance, TIMESTAMP '2026-03-06 12:00' AS accepted_at, case_id,
+            surgeon, planned_minutes, new_room AS room, new_start AS start, shift_minutes
+        FROM planned_cases WHERE case_id LIKE '7-%'
+    """)
+    sixty_rooms = (
+        Booking(
+            f"{n}",
+            f"Dr Surgeon {n // 2}",
+            f"OR {n // 2 + 1}",
+            n % 2 * 150,
+            110,
+            (f"OR {n // 4 + 1}", n % 4 * 120, 480),
+        )
+        for n in range(120)
+    )
+    return history.day(*sixty_rooms, on=8)
+
+
+@pytest.fixture(scope="session")
+def reported(tmp_path_factory):
+    """Tests must not change it."""
+    folder = DataFolder(tmp_path_factory.mktemp("reported"))
+    history = main_hospital()
+    History("../St. <Mary>", shifts=(600,), connection=history.db).day(Booking("1", "s", "r", 0, 60))
+    History("empty", connection=history.db)
+    history.build(*TABLES.split()).db.execute(INTAKE_TABLES)
+    history.db.execute(
+        f"ATTACH '{folder.warehouse}'; COPY FROM DATABASE memory TO warehouse; DETACH warehouse"
+    )
+    build_reports(folder)
+    return folder
+
+
+@pytest.fixture
+def folder(reported, tmp_path):
+    return DataFolder(shutil.copytree(reported.root, tmp_path / "copy"))
+
+
+@pytest.fixture
+def republish(folder):
+    def run(statement):
+        with duckdb.connect(folder.warehouse) as warehouse:
+            warehouse.execute(statement)
+
+    return run

@@ -1,0 +1,109 @@
+"""The pages as a reader gets them: opened from disk in Chromium."""
+
+import shutil
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+pytestmark = pytest.mark.skipif(BROWSER is None, reason="needs Chromium on the PATH")
+
+
+@pytest.fixture(scope="module")
+def tab():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"]
+        )
+        yield browser.new_page(offline=True)
+        browser.close()
+
+
+@pytest.fixture
+def visit(tab, reported):
+    def open_page(name):
+        tab.goto((reported.reports / name).as_uri())
+        return tab
+
+    return open_page
+
+
+def test_every_page_stands_alone_with_no_error_and_no_dead_link(visit, tab, reported):
+    events = []
+    for event in ("console", "pageerror"):
+        tab.on(event, lambda message: events.append(str(message)))
+    tab.on("request", lambda request: events.append(request.url))
+    pages = sorted(reported.reports.rglob("*.html"))
+    for page in pages:
+        links, scripts, overflow = visit(page).evaluate(
+            """[[...document.links].map(link => link.href), document.scripts.length,
+                document.documentElement.scrollWidth - innerWidth]"""
+        )
+        assert (scripts, overflow) == (0, 0), page
+        assert all(Path(url2pathname(urlparse(link).path)).is_file() for link in links), page
+    assert len(pages) == 15
+    assert events == [page.as_uri() for page in pages]
+
+
+def test_the_gantt_charts_draw_each_case_where_it_is(visit):
+    before, after = visit("main/2026-03-02.html").locator("svg").all()
+    boxes = [bar.bounding_box() for bar in after.locator(".case").all()]
+    minute = after.locator(".shift").bounding_box()["width"] / 480
+    assert [(box["x"] - boxes[0]["x"]) / minute for box in boxes] == pytest.approx([0, 100, 300], abs=4)
+    assert [box["width"] / minute for box in boxes] == pytest.approx([90, 200, 150], abs=6)
+    assert (before.locator(".shift").count(), before.locator(".moved").count()) == (3, 2)
+    assert after.get_by_text("not staffed").count() == 2
+
+
+def test_sixty_rooms_are_split_into_charts_that_fit_a_screen(visit):
+    page = visit("main/2026-03-10.html")
+    heights = page.evaluate("[...document.querySelectorAll('svg')].map(svg => svg.clientHeight)")
+    assert len(heights) == 6
+    assert all(400 < height < 600 for height in heights)
+    assert page.locator("svg .case").count() == 240
+
+
+def test_the_hospitals_charts_are_drawn(visit):
+    marks = visit("main/index.html").evaluate(
+        "[...document.querySelectorAll('svg')].map(svg => svg.querySelector('.series').getBBox().height)"
+    )
+    assert len(marks) == 4
+    assert min(marks) > 50
+
+
+@pytest.mark.parametrize(
+    ("name", "phrases"),
+    [
+        ("index.html", ["../St. <Mary>", "No day is planned yet", "broken.csv", "no room column"]),
+        (
+            "main/2026-03-02.html",
+            ["Moving 2 of 3 cases saves $14,400", "<script>alert(1)</script>", "=1+1", "Proved cheapest"],
+        ),
+        (
+            "main/2026-03-02.html",
+            ["Choice 2 instead: 1 move, 2 rooms, saves $7,200", "30 min later", "$13,725"],
+        ),
+        ("main/2026-03-03.html", ["Overlong list. Okoye has 13 h 20 min", "this day has no actual times"]),
+        ("main/2026-03-04.html", ["would cost $3,150 more", "\N{MINUS SIGN}$3,150", "not proved cheapest"]),
+        ("main/2026-03-05.html", ["stays as booked", "max_move and rooms"]),
+        ("main/2026-03-06.html", ["Out of date"]),
+        ("main/2026-03-09.html", ["accepted on 6 Mar 2026", "1 case changed since"]),
+        (
+            "main/index.html",
+            ["on 4 of 7 days", "against $14,400 planned, on the 1 day", "<b>no room</b>", "Too little data"],
+        ),
+        ("main/index.html", ["Turnover is estimated.", "1 working day with no extract: 11 Mar 2026"]),
+        ("main/days.html", ["Accepted", "Out of date", "No new plan", "Keep as booked; overlong list"]),
+    ],
+)
+def test_pages_say_what_a_manager_needs(visit, name, phrases):
+    text = visit(name).inner_text("body")
+    assert [phrase for phrase in phrases if phrase not in text] == []
+
+
+def test_an_accepted_day_lists_no_move_that_was_already_accepted(visit):
+    assert "7-moves" not in visit("main/2026-03-09.html").locator("table").first.inner_text()
