@@ -22,7 +22,7 @@ from solver_core.shifts import anonymous, booked_placement, staff
 _PROOF_WORK = 0.1
 _FIRST_PLAN_WORK = 2.0
 _CALM_STEPS = 24_000
-_FRONTIER_STEPS = 5_000
+_FRONTIER_STEPS = 3_000
 _FRONTIER_LEVELS = 12
 _CHANGE_THE_MODEL = {"max_overtime", "one_room_per_surgeon", "keep_overlong", "turnover"}
 
@@ -70,18 +70,26 @@ def dearer_with_rules(
     """The least disruptive plan found at each of several costs above the cheapest, up to the ceiling."""
     problem = Problem(day, options)
     bench = Workbench(problem)
-    short, long = problem.short, problem.long
-    most = min(ceiling, len(day.cases) * long)
-    costs = {s + n for n in range(0, most + 1, long) for s in range(0, most - n + 1, short)}
-    levels = sorted(
-        problem.units(cost, 0) for cost in costs if problem.units(cost, 0) > problem.units_of(cheapest)
-    )
     rooms = cheapest
-    for units in levels[:: -max(1, math.ceil(len(levels) / _FRONTIER_LEVELS))][::-1]:
+    for units in _levels(problem, problem.units_of(cheapest), ceiling):
         rooms = find_calmest(bench, rooms, units, _FRONTIER_STEPS)
         yield anonymous(rooms)
         if not disruption(day, options, starts_of(rooms)):
             return
+
+
+def _levels(problem: Problem, above: int, ceiling: int) -> list[int]:
+    """A few of the costs that whole shifts add up to, in units: rising, evenly spaced, the highest included."""
+    rooms = len(problem.jobs)
+    staffed = {
+        Mix(short, long).staffed(problem)
+        for long in range(min(rooms, int(ceiling // problem.long)) + 1)
+        for short in range(min(rooms - long, int((ceiling - long * problem.long) // problem.short)) + 1)
+    }
+    falling = [
+        units for minutes in sorted(staffed, reverse=True) if (units := problem.units(minutes, 0)) > above
+    ]
+    return falling[:: max(1, math.ceil(len(falling) / _FRONTIER_LEVELS))][::-1]
 
 
 def warm_up() -> None:
