@@ -9,7 +9,6 @@ from markupsafe import Markup
 
 # From Okabe and Ito's palette for colour-blind readers.
 BLUE = "#0072b2"
-ORANGE = "#e69f00"
 VERMILION = "#d55e00"
 
 MARGIN_SHARE = 0.018
@@ -23,7 +22,7 @@ vars(leather.theme).update(
     tick_color="#dfe3e8",
     label_color="#434b55",
     axis_title_color="#434b55",
-    axis_title_gap=10,
+    axis_title_gap=18,
     **{
         f"{part}_font_{name}": value
         for part in ("tick", "axis_title", "legend")

@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from pipelines.reports.canvas import BLUE, VERMILION, Span, clock_span, inline
 from pipelines.reports.rows import Row
-from pipelines.reports.wording import money, number, percent
+from pipelines.reports.wording import money, number, percent, short_date
 
 WIDTH = 1000
 HEIGHT = 280
@@ -26,31 +26,30 @@ def savings_chart(days: list[Row], currency: str) -> tuple[str, Markup]:
     """A title, and a column for each day or, over a long history, for each month."""
     if len(days) <= MOST_DAILY_COLUMNS:
         title = "Planned savings, day by day"
-        columns = [(f"{day.surgery_date.day} {day.surgery_date:%b %y}", day.savings) for day in days]
+        columns = [(short_date(day.surgery_date), day.savings) for day in days]
     else:
         title = "Planned savings a day, month by month"
         months = groupby(days, key=lambda day: f"{day.surgery_date:%b %Y}")
         columns = [(month, fmean(day.savings for day in own)) for month, own in months]
     chart = leather.Chart()
     chart.add_columns(columns, fill_color=lambda column: BLUE if column.y >= 0 else VERMILION)
-    chart.add_x_axis(ticks=[label for label, _ in columns[:: math.ceil(len(columns) / 10)]])
+    chart.add_x_axis(ticks=[label for label, _ in columns[:: math.ceil(len(columns) / 8)]])
     chart.set_y_scale(_amounts([amount for _, amount in columns], lambda amount: money(amount, currency)))
     return title, inline(chart, WIDTH, HEIGHT, title)
 
 
-def rooms_in_use_chart(quarters: list[Row], day_start: datetime) -> Markup:
-    """The paper's Figure 6. The rare hours before and after the working day are left off."""
+def rooms_in_use_chart(quarters: list[Row], basis: str, day_start: datetime) -> Markup:
+    """The paper's Figure 6, on axes that suit both bases. The rare hours around the working day are left off."""
     busiest = max(row.rooms_mean for row in quarters)
     busy = [row.start_minute for row in quarters if row.rooms_mean >= busiest / 100]
     minutes = range(min(busy) - 15, max(busy) + 30, 15)
-    chart, heights = leather.Chart(), []
+    chart = leather.Chart()
     for scenario, name, colour, dashes in SCENARIOS:
-        own = {row.start_minute: row for row in quarters if row.scenario == scenario}
+        own = {row.start_minute: row for row in quarters if (row.basis, row.scenario) == (basis, scenario)}
         points = [(minute + 7.5, *_mean_and_band(own.get(minute))) for minute in minutes]
         chart.add_series(leather.Series(points, name=name), _BandedLine(colour, dashes))
-        heights += [high for *_, high in points]
     chart.set_x_scale(clock_span(day_start, minutes.start, minutes.stop))
-    chart.set_y_scale(_amounts(heights))
+    chart.set_y_scale(_amounts([max(_mean_and_band(row)) for row in quarters]))
     chart.add_y_axis(name="Rooms in use")
     return inline(chart, WIDTH, HEIGHT, "Rooms in use by time of day")
 

@@ -1,7 +1,7 @@
 """One day's page and spreadsheet."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from pipelines.reports.gantt import gantt_pairs
 from pipelines.reports.html import fill
@@ -46,10 +46,27 @@ def render_day(tables: Tables) -> tuple[bytes, bytes]:
         moves=moves,
         pairs=list(gantt_pairs(day, tables["cases"], tables["rooms"], {move.case_id for move in moves})),
         surgeons=sorted(tables["surgeons"], key=lambda row: natural_order(row.surgeon)),
+        list_ends={case.surgeon: _end(case) for case in sorted(tables["cases"], key=_end)},
+        staffing_changes=_staffing_changes(tables["rooms"]),
         choices=tables["choices"],
         choice_moves=choice_moves,
     )
     return page.encode(), _spreadsheet(day, moves)
+
+
+def _end(case: Row) -> datetime:
+    return case.new_start + timedelta(minutes=case.planned_minutes)
+
+
+def _staffing_changes(staffed: list[Row]) -> list[tuple[tuple[int, int], list[str]]]:
+    """The rooms whose shift changes, by old and new length. Not staffed is 0; all closed rooms are (0, 0)."""
+    shifts = {(row.scenario, row.room): row.shift_minutes for row in staffed}
+    changes: dict[tuple[int, int], list[str]] = {}
+    for room in sorted({row.room for row in staffed}, key=natural_order):
+        old, new = shifts.get(("before", room), 0), shifts.get(("after", room), 0)
+        if old != new:
+            changes.setdefault((old if new else 0, new), []).append(room)
+    return sorted(changes.items())
 
 
 def _since_booked(row: Row) -> Move:

@@ -128,6 +128,13 @@ class _Rooms(leather.Shape):
                 SubElement(rect, "title").text = bar.details
                 if lanes == 1 and (label := _fitted(bar.label, int((wide - 4) / LABEL_LETTER_WIDTH))):
                     write("name", label, left, middle)
+            if any(bar.end > shift for bar in bars):
+                end = x_scale.project(shift, 0, width)
+                SubElement(
+                    group,
+                    "path",
+                    {"class": "end", "d": f"M{end:g} {middle - ROW_HEIGHT / 2:.1f}v{ROW_HEIGHT}"},
+                )
         return group
 
 

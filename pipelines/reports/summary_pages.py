@@ -137,8 +137,9 @@ def _hospital(tables: Tables) -> str:
 
 def _charts(hospital: Row, tables: Tables) -> dict[str, object]:
     def rooms_in_use(basis: str) -> str | None:
-        quarters = [row for row in tables["quarters"] if row.basis == basis]
-        return charts.rooms_in_use_chart(quarters, hospital.usual_start) if quarters else None
+        if all(row.basis != basis for row in tables["quarters"]):
+            return None
+        return charts.rooms_in_use_chart(tables["quarters"], basis, hospital.usual_start)
 
     lengths = tables["open_intervals"]
     return {

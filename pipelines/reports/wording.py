@@ -65,7 +65,7 @@ def long_date(day: date) -> str:
 
 
 def p_value(value: float | None) -> str:
-    return MISSING if value is None else "< 0.001" if value < 0.001 else f"{value:.3f}"
+    return MISSING if value is None else "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
 def natural_order(name: str) -> tuple[list[str], str]:

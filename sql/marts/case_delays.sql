@@ -1,4 +1,4 @@
--- One row per case and scenario in which another case holds it up, when the day is replayed with actual lengths.
+-- One row per case and scenario in which another case holds it up, in the replay with actual lengths.
 -- room: Its room in that scenario.
 -- delay_type: What held it up: 1, another surgeon in the room; 2, its surgeon in another room;
 --   3, its surgeon in the room.

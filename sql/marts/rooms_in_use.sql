@@ -1,4 +1,4 @@
--- One row per hospital, basis, scenario and quarter of an hour: the rooms that hold a case, on an average day.
+-- One row per hospital, basis, scenario and quarter of an hour: the rooms in use on an average day.
 -- This is the paper's Figure 6. A room in use for 5 of the 15 minutes counts as a third.
 -- A quarter in which no room is ever in use has no row.
 -- basis: `planned` over all days, or `realised` over the replayed days.
@@ -27,7 +27,7 @@ numbered_days AS MATERIALIZED (
         (count(*) OVER (PARTITION BY hospital, scenario, basis))::INTEGER AS days
     FROM int_day_totals
     INNER JOIN int_day_actuals USING (hospital, surgery_date)
-    INNER JOIN (VALUES ('planned'), ('realised')) AS bases (basis) ON basis = 'planned' OR is_replayed
+    INNER JOIN (VALUES ('planned'), ('realised')) AS bases (basis) ON bases.basis = 'planned' OR is_replayed
 ),
 
 by_day AS MATERIALIZED (
@@ -56,8 +56,8 @@ moments AS (
     SELECT
         hospital, basis, scenario, start_minute, days,
         sum(room_minutes) / days / 15 AS rooms,
-        sqrt((days * sum(room_minutes * room_minutes) - sum(room_minutes) * sum(room_minutes))
-            / nullif(days * (days - 1), 0)) / 15 AS sd
+        days * sum(room_minutes * room_minutes) - sum(room_minutes) * sum(room_minutes) AS scatter,
+        sqrt(scatter / nullif(days * (days - 1), 0)) / 15 AS sd
     FROM daily
     INNER JOIN numbered_days USING (day_number)
     GROUP BY hospital, basis, scenario, start_minute, days

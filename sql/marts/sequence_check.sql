@@ -1,7 +1,8 @@
--- One row per hospital: whether a case's actual length depends on its place in the room's day, as rescheduling
--- assumes it does not. This is the paper's mixed-effects model, fitted to the latest 2,000 cases with actual times.
+-- One row per hospital: whether a case's actual length depends on its place in the room's day.
+-- Rescheduling assumes that it does not. This is the paper's mixed-effects model, fitted to the latest 2,000
+-- cases with actual times.
 -- cases: The cases that the model was given.
--- verdict: `no effect`; `small effect` (significant at 1%, but under 2 minutes); `effect`; or `too little data`.
+-- verdict: `no effect`; `small effect` (p < 0.01, but under 2 minutes); `effect`; or `too little data`.
 -- minutes_per_place: Extra actual minutes for each place later in the room.
 -- place_p_value: Its p value.
 -- minutes_per_hour_late: Extra actual minutes for each hour that a case starts after its booked time.

@@ -87,8 +87,23 @@ def test_the_hospitals_charts_are_drawn(visit):
             "main/2026-03-02.html",
             ["Choice 2 instead: 1 move, 2 rooms, saves $7,200", "30 min later", "$13,725"],
         ),
-        ("main/2026-03-03.html", ["Overlong list. Okoye has 13 h 20 min", "this day has no actual times"]),
-        ("main/2026-03-04.html", ["would cost $3,150 more", "\N{MINUS SIGN}$3,150", "not proved cheapest"]),
+        (
+            "main/2026-03-02.html",
+            ["gentler choice saves $7,200 with 1 move", "Not staffed: <r>OR 3</r>, OR 10"],
+        ),
+        (
+            "main/2026-03-03.html",
+            ["Okoye: 13 h 20 min, planned to end at 20:50", "this day has no actual times"],
+        ),
+        (
+            "main/2026-03-04.html",
+            [
+                "would cost $3,150 more",
+                "Lengthened to 12 h: OR 1",
+                "\N{MINUS SIGN}$3,150",
+                "not proved cheapest",
+            ],
+        ),
         ("main/2026-03-05.html", ["stays as booked", "max_move and rooms"]),
         ("main/2026-03-06.html", ["Out of date"]),
         ("main/2026-03-09.html", ["accepted on 6 Mar 2026", "1 case changed since"]),
