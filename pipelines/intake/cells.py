@@ -15,14 +15,16 @@ from pipelines.intake.values.column import Array, Column
 # A row's shape. The cells of the last three may be in the wrong columns, so none is kept.
 WHOLE, SHORT, TOO_SHORT, TOO_LONG, OPEN_QUOTE = range(5)
 
-_CHUNK_ROWS = 20_000
+_CHUNK_ROWS = 500
 _NOUN = r"(?:cases?|rows?|records?|lines?|minutes|mins?|hours|surgeries|procedures|bookings|count)"
 _TOTAL = re.compile(
-    rf"(?i)[\s(*=-]*(?:(?:grand |sub-?|report )?tota(?:ls?|ux|le)|sum(?:me)?|gesamt|count|number of|{_NOUN}:)"
+    r"(?i)[\s(*=-]*(?:(?:grand |sub-?|report )?tota(?:ls?|ux|le)|sum(?:me)?|gesamt|count|number of"
+    rf"|{_NOUN}(?=:))\b"
     rf"(?:\s+(?:of|for|number|booked|planned|général|{_NOUN}))*\s*(?:$|[:=(\d])"
     rf"|[\s(]*\d[\d,.]* {_NOUN}\b|[\s*=-]*(?:end of (?:report|file|data)|page \d+|(?:printed|generated)\b)"
 )
-_RULE = re.compile(r"[-=_+*\s\x00\x1a]*")
+_RULE = re.compile(r"[-=_+*`\s\x00\x1a]*")
+_SUM = re.compile(r"\d[\d ]*(?:[.,]\d+)?")
 _DIGIT = re.compile(r"\d")
 _CLOCK = re.compile(r"\d:\d\d")
 
@@ -68,10 +70,7 @@ def collect_cells(layout: Layout) -> Cells:
     for line, cells in layout.sheet.rows():
         if line < layout.first_line:
             continue
-        if cells and len(cells) == width and cells[start][:1].isdigit() and cells[room] and cells[0]:
-            is_plain = _CLOCK.search(cells[start]) or not _is_total(cells, start)
-        else:
-            is_plain = False
+        is_plain = cells and len(cells) == width and cells[start][:1].isdigit() and cells[room]
         shape = WHOLE
         if not is_plain:
             if cells and (_RULE.fullmatch("".join(cells)) or cells == layout.headers):
@@ -107,8 +106,12 @@ def _to_arrays(rows: list[tuple[str, ...]], columns: int) -> list[pa.Array]:
 
 
 def _is_total(cells: list[str], start: int) -> bool:
-    has_start = start < len(cells) and _CLOCK.search(cells[start])
-    return not has_start and bool(_TOTAL.match(next((cell for cell in cells if cell.strip()), "")))
+    if start < len(cells) and _CLOCK.search(cells[start]):
+        return False
+    label, *rest = (cell.strip() for cell in cells if cell.strip())
+    # "Totals for March" has only numbers beside it, which "Total hip replacement" has not.
+    is_summed = label.lower().startswith("total") and rest and all(map(_SUM.fullmatch, rest))
+    return bool(is_summed or _TOTAL.match(label))
 
 
 def _is_remark(cells: list[str], layout: Layout) -> bool:

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Iterable
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x00"))
+_PLAIN_MARKS = str.maketrans("\u2018\u2019\u2010\u2011\u2013\u2014", "''----")
 
 
 def tidy(text: str) -> str:
@@ -14,8 +15,8 @@ def tidy(text: str) -> str:
 
 
 def name_key(text: str) -> str:
-    """Equal for names that differ only in case or stray spaces."""
-    return tidy(text).casefold()
+    """Equal for names that differ only in case, stray spaces or the style of a dash or apostrophe."""
+    return tidy(text).translate(_PLAIN_MARKS).casefold()
 
 
 def spelt_as(name: str, known: Iterable[str]) -> str:

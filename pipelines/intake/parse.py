@@ -4,9 +4,11 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow.compute as pc
 
 from pipelines.intake import limits
 from pipelines.intake.cells import Cells
+from pipelines.intake.errors import UnreadableFile
 from pipelines.intake.layout import Note
 from pipelines.intake.names import name_key, tidy
 from pipelines.intake.times import Times
@@ -34,6 +36,7 @@ class Rows:
 
 def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Rows:
     """Raises UnreadableFile for a fault of the whole file. A row's own faults are left for validation."""
+    _refuse_rounded_ids(cells)
     times = Times(cells, settings)
     values = times.values | {"hospital": hospitals, "case_id": _names(cells["case_id"])}
     unusable = dict(times.unusable)
@@ -65,6 +68,17 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
         values[name] = np.where(is_usable, np.maximum(minutes, 0), np.nan)
         unusable[name] = cells[name].given & ~is_usable
     return Rows(cells, values, unusable, notes)
+
+
+def _refuse_rounded_ids(cells: Cells) -> None:
+    """A spreadsheet shows a long id as 1.23457E+11, and many cases would then pass for one."""
+    ids = cells["case_id"]
+    is_rounded = pc.match_substring_regex(ids.values, r"^\d[.,]\d+[Ee]\+\d+$").to_numpy(zero_copy_only=False)
+    if len(rows := np.flatnonzero(is_rounded[ids.codes])):
+        raise UnreadableFile(
+            f"{cells.quote('case_id', rows[0])} on line {cells.lines[rows[0]]} has lost digits in a "
+            "spreadsheet. Export the ids as text"
+        )
 
 
 def _names(column: Column, nobody: tuple[str, ...] = ()) -> Array:

@@ -30,7 +30,7 @@ _INPUTS = {
 def stage(store: DuckDBPyConnection, settings: Settings) -> str:
     """Bring the staging tables in line with the extracts and settings, and return a fingerprint of both."""
     fingerprint = _fingerprint(store, settings)
-    if store.execute("SELECT fingerprint FROM staging_state").fetchone() != (fingerprint,):
+    if store.execute("SELECT fingerprint FROM staging_state").fetchall() != [(fingerprint,)]:
         with transaction(store):
             _load_settings(store, settings)
             build(store, models("staging"))
@@ -42,7 +42,7 @@ def stage(store: DuckDBPyConnection, settings: Settings) -> str:
 def _fingerprint(store: DuckDBPyConnection, settings: Settings) -> str:
     extracts = store.execute(
         "SELECT md5(string_agg(stored::VARCHAR ORDER BY extract_id)) FROM stored_extracts AS stored"
-    ).fetchone()
+    ).fetchall()
     chosen = {name: sorted(table.model_fields_set) for name, table in settings.hospital.items()}
     sql = [model.sql for model in models("staging")]
     state = extracts, settings.model_dump_json(), chosen, sql, version("holidays")

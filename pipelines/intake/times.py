@@ -89,7 +89,7 @@ class Times:
             self.notes.append(("planned_minutes", f"Read the plain numbers in {label} as hours."))
         stated = cells["planned_minutes"].map(partial(read_minutes, bare_unit=unit), float)
         lengths = stated[stated > 0]
-        if len(lengths) > 2 and np.median(lengths) < 5:
+        if len(lengths) > 1 and np.median(lengths) < 5:
             raise UnreadableFile(f'{label} seems to be in hours. Give minutes, or put "hours" in its header')
         if (abs(stated - until_end) > 1).any():
             self.notes.append(("planned_minutes", f"Where {label} and the end disagree, took {label}."))

@@ -28,7 +28,13 @@ _PARTS = {
 
 _PATTERNS = {
     "hospital": ("hospitalname",),
-    "case_id": ("orcaseid|surgcaseid", "{CASE}{ID}", "booking{ID}", "logid", "encounter{ID}"),
+    "case_id": (
+        "orcaseid|surgcaseid",
+        "(?:surgical|or)?case{ID}|surgery{ID}",
+        "booking{ID}",
+        "logid|case",
+        "encounter{ID}",
+    ),
     "surgery_date": (
         "{CASE}(?:date|dt|day)|dateof(?:{CASE}|service)",
         "{PLANNED}{CASE}?{START}?date|(?:service|session|theatre|list)date|dos",
@@ -94,7 +100,7 @@ _PATTERNS = {
 
 # Headers that do not say whether their times are planned or actual.
 _NEUTRAL = {
-    "scheduled_start": "{CASE}?{START}{WHEN}|{CASE}?(?:time|{STAMP})",
+    "scheduled_start": "{CASE}?{START}{WHEN}|(?:surgery)?time|{CASE}?{STAMP}",
     "scheduled_end": "{CASE}?{END}{WHEN}",
     "planned_minutes": "{CASE}?(?:{LENGTH}(?:{MINUTES})?|{MINUTES})",
 }

@@ -79,7 +79,7 @@ def with_orsched(path):
     with open_store(folder) as store:
         ingest(store, folder, Settings(), [] if path.is_dir() else [path])
         stage(store, Settings())
-        return store.execute("SELECT count(*) FROM stg_cases").fetchone()[0]
+        return len(store.table("stg_cases"))
 
 
 def measure(step, *arguments):

@@ -17,6 +17,7 @@ _BLOCK = 1 << 20
 # In Windows-1252: a word with no plain letter, or a symbol against a letter.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[A-Za-z][\x9f\xa5\xb3\xb9\xbe\xbf][A-Za-z]|\xa3[a-z]")
 _UTF8_LETTER = re.compile(rb"[\xc3-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 NOT_AN_EXTRACT = "not a CSV, xlsx, xls or Parquet file"
 
 
@@ -24,7 +25,7 @@ def find_encoding(content: bytes, setting: str | None) -> tuple[str, bool]:
     """The encoding, and whether it is a guess. What the file itself shows outranks the setting."""
     encoding = _marked(content)
     if encoding is None:
-        if b"\0" in content[:4096] or content.startswith((b"%PDF", b"\x1f\x8b")):
+        if len(_CONTROL.findall(content[:4096])) > 2 or content.startswith((b"%PDF", b"\x1f\x8b", b"\0")):
             raise UnreadableFile(NOT_AN_EXTRACT)
         if _first_bad_line(content, "utf-8") is None:
             return "utf-8", False

@@ -10,19 +10,20 @@ from pipelines.settings.extract import DateOrder
 FIRST_YEAR, LAST_YEAR = 1970, 2099
 DAY_SECONDS = 86_400
 
-_WEEKDAY = r"(?:\pL{2,10}\.?,?\s+)?"
+_LETTER = "[a-zA-Zà-ÿ]"
+_WEEKDAY = rf"(?:{_LETTER}+\.?,?\s+)?"
 _YEAR = r"(?:\d{4}|\d{2})"
 # For Arrow's regular expressions: whatever follows the date is the time.
 DATE_THEN_TIME = (
-    rf"(?i)^(?:{_WEEKDAY}(?P<date>\d{{4}}[-/. ]+(?:\d\d?|\pL{{3,}})[-/. ]+\d\d?"
+    rf"^(?:{_WEEKDAY}(?P<date>\d{{4}}[-/. ]+(?:\d\d?|{_LETTER}{{3,}})[-/. ]+\d\d?"
     rf"|\d\d?[-/.] ?\d\d?[-/.] ?{_YEAR}"
-    rf"|\d\d?(?:st|nd|rd|th|er)?[-/. ]*(?:de |of )?\pL{{3,}}[-/., ]*(?:de )?{_YEAR}"
-    rf"|\pL{{3,}}[-/. ]*\d\d?(?:st|nd|rd|th)?[-/., ]+{_YEAR}"
+    rf"|\d\d?(?i:st|nd|rd|th|er)?[-/. ]*(?:de |of )?{_LETTER}{{3,}}[-/., ]*(?:de )?{_YEAR}"
+    rf"|{_LETTER}{{3,}}[-/. ]*\d\d?(?i:st|nd|rd|th)?[-/., ]+{_YEAR}"
     r"|\d{8}|\d{5}\b))?(?P<time>(?s:.*))$"
 )
 # What systems write for "no date", and the day that spreadsheets and databases give a bare time.
 _PLACEHOLDER = re.compile(
-    r"0+[-/.]0+[-/.]0+|0{8}|.*\b(?:0001|1753|1899|1900|9999)\b.*|(?:1899|1900|9999)\d{4}"
+    r"0+[-/.]0+[-/.]0+|0{8}|1970.01.01|0?1.0?1.1970|.*\b(?:0001|1753|1899|1900|9999)\b.*|(?:1899|1900|9999)\d{4}"
 )
 _MONTH_NAMES = (
     "january janvier januar enero gennaio janeiro januari",
@@ -55,7 +56,7 @@ def is_placeholder(text: str) -> bool:
 def read_date(text: str, order: DateOrder) -> date | None:
     """The order matters only where the text leaves it open. None for no real date from 1970 to 2099."""
     plain = unicodedata.normalize("NFKD", text.lower()).encode("ascii", "ignore").decode()
-    parts = re.findall(r"\d+|[a-z]{3,}", re.sub(r"(?<=\d)(?:st|nd|rd|th|er)\b", "", plain))
+    parts = re.findall(r"\d+|[a-z]{3,}", re.sub(r"(?<=\d)(?i:st|nd|rd|th|er)\b", "", plain))
     if len(parts) == 1 and len(text) == 5:
         day = date(1899, 12, 30) + timedelta(int(text))
         return day if FIRST_YEAR <= day.year <= LAST_YEAR else None
@@ -89,6 +90,7 @@ def _month(text: str) -> int:
     return months[0] if len(months) == 1 else 0
 
 
+@lru_cache(maxsize=131_072)
 def read_time(text: str) -> tuple[int, int | None] | None:
     """The seconds since midnight, and the offset from UTC in seconds if the text has one."""
     if _FRACTION.fullmatch(text):

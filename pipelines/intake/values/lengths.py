@@ -4,7 +4,7 @@ import math
 import re
 from fractions import Fraction
 
-_NUMBER = r"\d{1,9}(?:[.,]\d{1,20})?"
+_NUMBER = r"\d{1,9}(?:[.,]\d{1,20})?(?:e[-+]?\d\d?)?"
 _CLOCK = re.compile(r"(?:0 days )?(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?(?: ?h)?")
 _UNITS = re.compile(
     rf"(?:pt)?(?:(?P<hours>{_NUMBER})\s*(?:hours?|hrs?|heures?|std|h)\.?\s*)?"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipelines.intake.values.column import Array, Column
@@ -11,6 +12,7 @@ from pipelines.intake.values.dates import DATE_THEN_TIME, is_placeholder, read_d
 from pipelines.settings.extract import DateOrder
 
 NO_DAY = np.datetime64("NaT", "D")
+_TEN_WIDE = r"^(?:$|\d{4}[-/.]\d\d[-/.]\d\d|\d\d[-/.]\d\d[-/.]\d{4})"
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,7 @@ class Stamps:
         if not column.given.any():
             nothing = np.full(len(column.codes), np.nan)
             return cls(column, column.given, nothing, nothing, column.given, column.given)
-        halves = pc.extract_regex(column.values, DATE_THEN_TIME)
-        dates, times = (Column.of(halves.field(half)) for half in ("date", "time"))
-        dates, times = (Column(half.values, half.codes[column.codes]) for half in (dates, times))
+        dates, times = (Column(half.values, half.codes[column.codes]) for half in _halves(column.values))
         clocks = [read_time(text) or (None, None) for text in times.values.to_pylist()]
         seconds, offsets = np.array(clocks, float)[times.codes].T
         is_filler = dates.map(is_placeholder, bool)
@@ -44,3 +44,12 @@ class Stamps:
         """NaT where there is no date, or the date or the time beside it cannot be read."""
         days = self.dates.map(partial(read_date, order=order), "datetime64[D]")
         return np.where(self.has_bad_time, NO_DAY, days)
+
+
+def _halves(texts: pa.StringArray) -> tuple[Column, Column]:
+    """Each text's date and time. Capturing is slow, so dates of the commonest width are cut off instead."""
+    if pc.all(pc.match_substring_regex(texts, _TEN_WIDE)).as_py():
+        halves = pc.utf8_slice_codeunits(texts, 0, 10), pc.utf8_slice_codeunits(texts, 10)
+    else:
+        halves = pc.extract_regex(texts, DATE_THEN_TIME).flatten()
+    return Column.of(halves[0]), Column.of(halves[1])
