@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from solver_core.budget import Deadline
 from solver_core.cpsat.staffing import Staffing
-from solver_core.cpsat.timing import Timing
+from solver_core.cpsat.timing import Expression, Timing
 from solver_core.rules.pools import Pool, share_out
 from solver_core.rules.problem import Job, Problem
 
@@ -45,7 +45,7 @@ class DayModel:
     def solved(self) -> bool:
         return self._solution is not None
 
-    def minimise(self, objective: LinearExprT, work: float, deadline: Deadline) -> float:
+    def minimise(self, objective: Expression, work: float, deadline: Deadline) -> float:
         """A proved bound on the objective, which must not be negative; infinite if no plan exists.
 
         `work` is in CP-SAT's deterministic seconds. Later calls start from the best plan found, and
@@ -74,7 +74,7 @@ class DayModel:
         bound = solver.best_objective_bound
         return max(0, math.floor(bound + 1e-6)) if math.isfinite(bound) else 0
 
-    def value(self, expression: LinearExprT) -> int:
+    def value(self, expression: Expression) -> int:
         assert self._solution is not None
         return self._solution.value(expression)
 
@@ -83,9 +83,9 @@ class DayModel:
         problem = self.problem
         members: list[list[tuple[Job, int]]] = [[] for _ in self.pools]
         for job in problem.jobs:
-            pool = next(index for index, chosen in self.chosen[job.case.id].items() if self.value(chosen))
-            members[pool].append((job, self.value(self.timing.start[job.case.id])))
-        placement = {}
+            number = next(index for index, chosen in self.chosen[job.case.id].items() if self.value(chosen))
+            members[number].append((job, self.value(self.timing.start[job.case.id])))
+        placement: dict[str, tuple[str, int]] = {}
         for pool, held in zip(self.staffing, members, strict=True):
             names = pool.pool.names
             if len(names) == 1:

@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
-from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
 
-from solver_core.cpsat.timing import Timing
+from solver_core.cpsat.timing import Expression, Timing
 from solver_core.rules.pools import Pool
 from solver_core.rules.problem import Job
 
@@ -15,7 +15,7 @@ Candidates = list[tuple[Job, IntVar]]
 class Staffing:
     """One pool's rooms. `taken` counts those that overlong lists have to themselves."""
 
-    def __init__(self, timing: Timing, pool: Pool, candidates: Candidates, taken: LinearExprT) -> None:
+    def __init__(self, timing: Timing, pool: Pool, candidates: Candidates, taken: Expression) -> None:
         self._timing, self._model, self._problem = timing, timing.model, timing.problem
         model, problem, size = self._model, self._problem, len(pool.names)
         self.pool, self.candidates = pool, candidates
@@ -25,9 +25,9 @@ class Staffing:
         model.add(self.open == self.short + self.long)
         model.add(self.open + taken <= size)
         self.staffed = problem.short * self.short + problem.long * self.long
-        self.overtime: LinearExprT = 0
+        self.overtime: Expression = 0
         self.counts_as_long = True
-        self.closes: list[LinearExprT] = []
+        self.closes: list[Expression] = []
         """When each room closes, where counts of shifts do not say."""
         if size == 1:
             self._add_one_room()
@@ -75,7 +75,7 @@ class Staffing:
         turnover = max((job.turnover for job in problem.shared), default=0)
         horizon = problem.long + problem.max_overtime + turnover
         intervals = self._intervals()
-        demands: list[LinearExprT] = [1] * len(intervals)
+        demands: list[Expression] = [1] * len(intervals)
         if not problem.max_overtime:
             if problem.short < problem.long:
                 length = problem.long - problem.short

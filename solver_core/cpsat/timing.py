@@ -3,15 +3,18 @@
 from fractions import Fraction
 from itertools import pairwise
 
-from ortools.sat.python.cp_model import CpModel, IntervalVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntervalVar, LinearExpr
 
 from solver_core.day import HALF_DAY_MINUTES
 from solver_core.rules.problem import Job, Problem, SurgeonList
+
+Expression = LinearExpr | int
 
 
 class Timing:
     def __init__(self, model: CpModel, problem: Problem) -> None:
         self.model, self.problem = model, problem
+        self.weight = Fraction(problem.options.spread_weight).limit_denominator(1000)
         self.start = {job.case.id: model.new_int_var(job.earliest, job.latest, "") for job in problem.jobs}
         for own in problem.lists:
             self._add_list(own)
@@ -25,10 +28,10 @@ class Timing:
             self.start[job.case.id], job.case.minutes + turnover, ""
         )
 
-    def end(self, job: Job) -> LinearExprT:
+    def end(self, job: Job) -> Expression:
         return self.start[job.case.id] + job.case.minutes
 
-    def distance(self, job: Job, minute: int) -> LinearExprT:
+    def distance(self, job: Job, minute: int) -> Expression:
         """At least how far the job's start lies from the minute, and exactly that once minimised."""
         start = self.start[job.case.id]
         distance = self.model.new_int_var(0, max(minute - job.earliest, job.latest - minute), "")
@@ -36,10 +39,9 @@ class Timing:
         self.model.add(distance >= minute - start)
         return distance
 
-    def disruption(self) -> LinearExprT:
-        """The disruption, times a factor that makes it whole."""
-        problem = self.problem
-        weight = Fraction(problem.options.spread_weight).limit_denominator(1000)
+    def disruption(self) -> Expression:
+        """The disruption, times the denominator of `weight` to make it whole."""
+        problem, weight = self.problem, self.weight
         moved = [self.distance(job, job.case.start) for job in problem.jobs if job.case.start is not None]
         added = []
         for own in problem.lists:
@@ -51,7 +53,7 @@ class Timing:
                 self.model.add(added[-1] >= last - first - own.booked_spread)
         return weight.denominator * LinearExpr.sum(moved) + weight.numerator * LinearExpr.sum(added)
 
-    def _span(self, own: SurgeonList) -> tuple[LinearExprT, LinearExprT]:
+    def _span(self, own: SurgeonList) -> tuple[Expression, Expression]:
         """Minutes between which the whole list lies."""
         opens = min(job.earliest for job in own.jobs)
         closes = max(job.latest + job.case.minutes for job in own.jobs)

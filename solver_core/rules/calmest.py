@@ -31,15 +31,15 @@ def find_calmest(
         trial.run(bench.steps(0.4 * steps_per_case / len(trials)), _HOT, _COLD, calm=True)
     trials = sorted(trials, key=lambda trial: trial.standing)[:2]
     for trial in trials:
-        trial.run(bench.steps(0.28 * steps_per_case), _HOT, _COLD, calm=True)
+        trial.run(bench.steps(0.26 * steps_per_case), _HOT, _COLD, calm=True)
     best = min(trials, key=lambda trial: trial.standing).rooms() or valid
-    return tidy(bench, best, bench.steps(0.04 * steps_per_case))
+    return tidy(bench, best, steps_per_case)
 
 
-def tidy(bench: Workbench, valid: tuple[Room, ...], steps: int) -> tuple[Room, ...]:
+def tidy(bench: Workbench, valid: tuple[Room, ...], steps_per_case: int) -> tuple[Room, ...]:
     """Takes every small gain left, down to cases back in their booked rooms and surgeons in one room."""
     trial = Trial(bench.blueprint, placement_of(valid), mix_of(bench.problem, valid))
     trial.limit_cost(bench.problem.units_of(valid))
     trial.forbid_violations()
-    trial.run(steps, 3.0, _FREEZING, calm=True)
+    trial.run(bench.steps(0.08 * steps_per_case), 3.0, _FREEZING, calm=True)
     return trial.rooms() or valid

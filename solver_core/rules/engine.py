@@ -10,7 +10,7 @@ from solver_core.options import Options
 from solver_core.outcome import Outcome
 from solver_core.plan import Room
 from solver_core.rules import exact
-from solver_core.rules.calmest import find_calmest
+from solver_core.rules.calmest import find_calmest, tidy
 from solver_core.rules.cheapest import descend, find_cheapest
 from solver_core.rules.mixes import Mix
 from solver_core.rules.problem import Problem
@@ -21,6 +21,8 @@ from solver_core.shifts import anonymous, booked_placement, staff
 
 _PROOF_WORK = 0.1
 _FIRST_PLAN_WORK = 2.0
+_POLISH_WORK = 0.02
+_MOST_CASES_POLISHED = 10
 _CALM_STEPS = 24_000
 _FRONTIER_STEPS = 3_000
 _FRONTIER_LEVELS = 12
@@ -62,6 +64,8 @@ def _calm(bench: Workbench) -> None:
         if bench.offer_guess(hints[0]) and bench.best == staff(problem.day, problem.options, hints[0]):
             return
     bench.offer(find_calmest(bench, bench.best, int(bench.units), _CALM_STEPS, hints))
+    if len(problem.jobs) <= _MOST_CASES_POLISHED and (calmer := exact.calmer_plan(bench, _POLISH_WORK)):
+        bench.offer(tidy(bench, calmer, _CALM_STEPS))
 
 
 def dearer_with_rules(
@@ -79,7 +83,7 @@ def dearer_with_rules(
 
 
 def _levels(problem: Problem, above: int, ceiling: int) -> list[int]:
-    """A few of the costs that whole shifts add up to, in units: rising, evenly spaced, the highest included."""
+    """A few of the costs that whole shifts add up to, in units: rising, evenly spaced, up to the top."""
     rooms = len(problem.jobs)
     staffed = {
         Mix(short, long).staffed(problem)

@@ -3,6 +3,7 @@
 import math
 
 from solver_core.cpsat.model import DayModel
+from solver_core.plan import Room
 from solver_core.rules.pools import make_pools, model_size
 from solver_core.rules.workbench import Workbench
 from solver_core.shifts import staff
@@ -23,14 +24,16 @@ def close_gap(bench: Workbench, work: float) -> None:
         bench.offer(staff(problem.day, problem.options, model.placement()))
 
 
-def polish(bench: Workbench, work: float) -> None:
-    """Looks for a less disruptive plan at the best cost."""
+def calmer_plan(bench: Workbench, work: float) -> tuple[Room, ...] | None:
+    """A less disruptive plan than the best, at its cost, if one is found."""
     problem = bench.problem
-    model = _model(bench, bench.units)
-    if model is not None:
-        model.minimise(model.timing.disruption(), work * problem.options.effort, bench.deadline)
-        if model.solved:
-            bench.offer(staff(problem.day, problem.options, model.placement()))
+    model = _model(bench, bench.units) if bench.disruption else None
+    if model is None:
+        return None
+    disruption = model.timing.disruption()
+    model.model.add(disruption < round(bench.disruption * model.timing.weight.denominator))
+    model.minimise(disruption, work * problem.options.effort, bench.deadline)
+    return staff(problem.day, problem.options, model.placement()) if model.solved else None
 
 
 def _model(bench: Workbench, most_units: float) -> DayModel | None:

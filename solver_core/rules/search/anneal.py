@@ -61,7 +61,7 @@ def _keep_if_best(state: State) -> None:
 def _compiled(sources: int) -> Callable[[State, int, float, float, bool], int]:
     """Numba's cache watches only this file, but its key takes in a closure's values: here, every kernel."""
 
-    @njit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True)
+    @njit(cache=True, nogil=True)
     def anneal(state: State, steps: int, hot: float, cold: float, calm: bool) -> int:
         return _anneal(state, steps, hot, cold, calm) + 0 * sources
 

@@ -31,12 +31,14 @@ class Blueprint:
         self._add_lists()
         self._add_blocks()
         restricted = ~self.admits.all(axis=1)
-        wanted = self.admits[restricted].any(axis=0).nonzero()[0].tolist()
+        wanted = np.flatnonzero(self.admits[restricted].any(axis=0)).tolist()
         self.useful = {*wanted, *self.jobs["booked_room"].tolist()} - {NOWHERE}
         """The rooms that some job is booked in or limited to."""
 
     def _add_equipment(self) -> None:
-        jobs, users, rows = self.problem.jobs, [], []
+        jobs = self.problem.jobs
+        users: list[int] = []
+        rows: list[tuple[int, ...]] = []
         for name, copies in self.problem.day.equipment.items():
             needing = [index for index, job in enumerate(jobs) if name in job.case.equipment]
             if len(needing) > copies:
