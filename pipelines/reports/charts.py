@@ -39,7 +39,7 @@ def savings_chart(days: list[Row], currency: str) -> tuple[str, Markup]:
 
 
 def rooms_in_use_chart(quarters: list[Row], basis: str, day_start: datetime) -> Markup:
-    """The paper's Figure 6, on axes that suit both bases. The rare hours around the working day are left off."""
+    """The paper's Figure 6, on axes that suit both bases. Hours with hardly any use are left off."""
     busiest = max(row.rooms_mean for row in quarters)
     busy = [row.start_minute for row in quarters if row.rooms_mean >= busiest / 100]
     minutes = range(min(busy) - 15, max(busy) + 30, 15)

@@ -17,6 +17,7 @@ _QUERIES = {
             daily_efficiency.*, hospitals.* EXCLUDE (hospital),
             coalesce(is_current, false) AS is_current,
             accepted_at,
+            hospital IN (SELECT hospital FROM assumptions WHERE topic = 'surgeon') AS has_unnamed_surgeons,
             lag(surgery_date) OVER days AS previous_day,
             lead(surgery_date) OVER days AS next_day
         FROM daily_efficiency

@@ -18,7 +18,7 @@ WIDTH = 1000
 ROW_HEIGHT = 24
 LABEL_LETTER_WIDTH = 6.2
 LONGEST_ROOM_NAME = 24
-# Both charts of this many rooms fit on one screen or printed page.
+# Both charts of this many rooms fit on one printed page.
 ROOMS_PER_PAIR = 22
 
 

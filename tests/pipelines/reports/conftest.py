@@ -14,7 +14,8 @@ INTAKE_TABLES = """
 CREATE TABLE cases AS SELECT *, false AS overlaps_room, false AS overlaps_surgeon FROM stg_cases;
 CREATE TABLE missing_days AS SELECT 'main' AS hospital, DATE '2026-03-11' AS surgery_date;
 CREATE TABLE assumptions AS
-    SELECT 'main' AS hospital, NULL::VARCHAR AS source_file, 'Turnover is estimated.' AS assumption;
+    SELECT 'main' AS hospital, NULL::VARCHAR AS source_file, 'surgeon' AS topic,
+        'Lists stand in.' AS assumption;
 CREATE TABLE data_checks AS SELECT 'main' AS hospital, 'has_room' AS check_name, 1 AS failed_rows;
 CREATE TABLE rejected_rows AS
     SELECT 'main' AS hospital, 'week.csv' AS source_file, 17 AS source_line, '<b>no room</b>' AS reason;

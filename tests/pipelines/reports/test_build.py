@@ -59,9 +59,8 @@ def test_what_no_longer_exists_is_removed_and_users_files_stay(folder, republish
     (folder.reports / "kept").mkdir()
     (folder.reports / "kept/2026-03-06.html").write_text("my copy")
     before = set(files(folder))
-    republish(
-        "DELETE FROM daily_efficiency WHERE day(surgery_date) = 6; DELETE FROM hospitals WHERE hospital = 'empty'"
-    )
+    republish("DELETE FROM daily_efficiency WHERE day(surgery_date) = 6")
+    republish("DELETE FROM hospitals WHERE hospital = 'empty'")
     build_reports(folder)
     assert before - set(files(folder)) == FRIDAY | {"empty/index.html", "empty/days.html"}
     assert not (folder.reports / "empty").exists()

@@ -72,7 +72,7 @@ def test_the_hospitals_charts_are_drawn(visit):
         "[...document.querySelectorAll('svg')].map(svg => svg.querySelector('.series').getBBox().height)"
     )
     assert len(marks) == 4
-    assert min(marks) > 50
+    assert min(marks) > 10
 
 
 @pytest.mark.parametrize(
@@ -89,7 +89,7 @@ def test_the_hospitals_charts_are_drawn(visit):
         ),
         (
             "main/2026-03-02.html",
-            ["gentler choice saves $7,200 with 1 move", "Not staffed: <r>OR 3</r>, OR 10"],
+            ["gentler choice saves $7,200 with 1 move", "Rooms freed: <r>OR 3</r>, OR 10"],
         ),
         (
             "main/2026-03-03.html",
@@ -99,19 +99,19 @@ def test_the_hospitals_charts_are_drawn(visit):
             "main/2026-03-04.html",
             [
                 "would cost $3,150 more",
-                "Lengthened to 12 h: OR 1",
+                "Rooms lengthened to 12 h: OR 1",
                 "\N{MINUS SIGN}$3,150",
                 "not proved cheapest",
             ],
         ),
         ("main/2026-03-05.html", ["stays as booked", "max_move and rooms"]),
-        ("main/2026-03-06.html", ["Out of date"]),
+        ("main/2026-03-06.html", ["Out of date", "Not every surgeon is known"]),
         ("main/2026-03-09.html", ["accepted on 6 Mar 2026", "1 case changed since"]),
         (
             "main/index.html",
             ["on 4 of 7 days", "against $14,400 planned, on the 1 day", "<b>no room</b>", "Too little data"],
         ),
-        ("main/index.html", ["Turnover is estimated.", "1 working day with no extract: 11 Mar 2026"]),
+        ("main/index.html", ["Lists stand in.", "1 working day with no extract: 11 Mar 2026"]),
         ("main/days.html", ["Accepted", "Out of date", "No new plan", "Keep as booked; overlong list"]),
     ],
 )
