@@ -16,7 +16,7 @@ from pipelines.reports.wording import clock, duration, minutes_between, natural_
 
 WIDTH = 1000
 ROW_HEIGHT = 24
-LABEL_LETTER_WIDTH = 6.2
+LABEL_LETTER_WIDTH = 6.8
 LONGEST_ROOM_NAME = 24
 # Both charts of this many rooms fit on one printed page.
 ROOMS_PER_PAIR = 22
@@ -167,7 +167,7 @@ def _without_shared_words(names: set[str]) -> dict[str, str]:
 def _fitted(label: str, letters: int) -> str:
     if len(label) <= letters:
         return label
-    return f"{label[: letters - 1]}…" if letters >= 4 else ""
+    return f"{label[: letters - 2]}…" if letters >= 5 else ""
 
 
 def _shortened(room: str) -> str:
