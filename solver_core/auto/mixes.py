@@ -1,0 +1,109 @@
+"""The mixes of shifts that are not yet refuted. The cheapest of them is the lower bound."""
+
+from collections.abc import Iterator, Sequence
+from heapq import heapify, heapreplace
+from math import gcd
+from typing import NamedTuple, TypeVar
+
+from solver_core.auto.problem import Mix, Problem
+
+Item = TypeVar("Item")
+
+
+class Cut(NamedTuple):
+    """The cases weigh `total` in all, and no short or long room can hold more than its stated weight."""
+
+    total: int
+    per_short: int
+    per_long: int
+
+    def refutes(self, mix: Mix) -> bool:
+        return mix.shorts * self.per_short + mix.longs * self.per_long < self.total
+
+
+class OpenMixes:
+    """For each number of long rooms, the fewest short rooms that may be enough. All arithmetic is exact."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._most_rooms = len(problem.cases)
+        self._most_shorts = self._most_rooms if problem.short < problem.long else 0
+        self._fewest_shorts = dict.fromkeys(range(self._most_rooms + 1), 0)
+        for cut in _counting_cuts(problem):
+            self.apply(cut)
+
+    def __contains__(self, mix: Mix) -> bool:
+        return mix.longs in self._fewest_shorts and mix.shorts >= self._fewest_shorts[mix.longs]
+
+    def apply(self, cut: Cut) -> None:
+        for longs in list(self._fewest_shorts):
+            left = cut.total - longs * cut.per_long
+            if left <= 0:
+                break
+            self._require(longs, -(-left // cut.per_short) if cut.per_short else self._most_shorts + 1)
+
+    def refute(self, mix: Mix) -> None:
+        """Drops the mix, and all that it becomes when rooms are closed or shortened."""
+        for longs in [longs for longs in self._fewest_shorts if longs <= mix.longs]:
+            self._require(longs, mix.shorts + mix.longs - longs + 1)
+
+    def bound(self) -> int:
+        short, long = self._problem.short, self._problem.long
+        return min([shorts * short + longs * long for longs, shorts in self._fewest_shorts.items()])
+
+    def costing(self, cost: int) -> list[Mix]:
+        """The open mixes of exactly this cost."""
+        short, long = self._problem.short, self._problem.long
+        mixes = [Mix((cost - longs * long) // short, longs) for longs in self._fewest_shorts]
+        return [
+            mix for mix in mixes if self._problem.cost(mix) == cost and mix in self and self._is_useful(mix)
+        ]
+
+    def levels(self) -> Iterator[tuple[int, list[Mix]]]:
+        """Each cost in rising order, with the mixes of that cost that were open at the start."""
+        short, long = self._problem.short, self._problem.long
+        queue = [
+            (shorts * short + longs * long, longs, shorts) for longs, shorts in self._fewest_shorts.items()
+        ]
+        heapify(queue)
+        while (cost := queue[0][0]) <= self._most_rooms * long:
+            mixes = []
+            while queue[0][0] == cost:
+                _, longs, shorts = queue[0]
+                heapreplace(queue, (cost + short, longs, shorts + 1))
+                if self._is_useful(Mix(shorts, longs)):
+                    mixes.append(Mix(shorts, longs))
+            if mixes:
+                yield cost, mixes
+
+    def _is_useful(self, mix: Mix) -> bool:
+        """A cheapest plan has no empty room, so it has no more rooms than cases."""
+        return mix.shorts <= min(self._most_shorts, self._most_rooms - mix.longs)
+
+    def _require(self, longs: int, shorts: int) -> None:
+        if not self._is_useful(Mix(shorts, longs)):
+            del self._fewest_shorts[longs]
+        elif shorts > self._fewest_shorts[longs]:
+            self._fewest_shorts[longs] = shorts
+
+
+def _counting_cuts(problem: Problem) -> Iterator[Cut]:
+    short, long, turnover = problem.short, problem.long, problem.turnover
+    sizes = problem.size.tolist()
+    unit = gcd(*sizes)
+    yield Cut(sum(sizes) // unit, (short + turnover) // unit, (long + turnover) // unit)
+    # What a list has beyond the short shift is done after it, in long rooms, with a turnover for each case.
+    late = 0
+    for surgeon, minutes in enumerate(problem.list_minutes.tolist()):
+        if (left := minutes - short) > 0:
+            late += left
+            own = sizes[problem.first_case[surgeon] : problem.first_case[surgeon + 1]]
+            for size in sorted(own, reverse=True):
+                late += turnover if left > 0 else 0
+                left -= size - turnover
+    yield Cut(late, 0, long - short + turnover)
+
+
+def scattered(items: Sequence[Item]) -> list[Item]:
+    """The items in an order whose first few lie far apart, starting near the middle."""
+    return [items[at] for at in sorted(range(len(items)), key=lambda at: f"{at + 1:016b}"[::-1])]
