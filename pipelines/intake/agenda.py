@@ -8,6 +8,7 @@ from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
+from pipelines import __version__
 from pipelines.folder import DataFolder
 from pipelines.intake import catalog, inbox
 from pipelines.intake.catalog import Entry
@@ -17,7 +18,7 @@ from pipelines.settings import Settings
 
 DEFAULT_HOSPITAL = "main"
 
-Action = Literal["read", "unchanged", "failed before", "growing", "missing", "source gone"]
+Action = Literal["read", "unchanged", "failed before", "growing", "missing", "misnamed", "source gone"]
 Origin = Literal["named", "inbox", "store"]
 
 
@@ -36,7 +37,7 @@ class Agenda:
         self._hash = cache(lambda *hospitals: catalog.reading_hash(settings, hospitals))
         self._by_digest: dict[str, list[Entry]] = {}
         self._claimed: set[int] = set()
-        self.settings_hash = self._hash(*settings.hospital)
+        self.settings_hash = f"{__version__}:{self._hash(*settings.hospital)}"
         self.sources = Sources(store, folder)
         self.entries = catalog.entries(store)
         self.hospitals = list(dict.fromkeys(name for entry in self.entries for name in entry.hospitals))
@@ -46,9 +47,13 @@ class Agenda:
         sources = self.sources
         named = list(dict.fromkeys(map(sources.locate, files)))
         in_inbox = [sources.locate(path) for path in inbox.oldest_first(inbox.waiting_files(self._folder))]
+        misnamed = [at for at in dict.fromkeys([*in_inbox, *named]) if _storable(at) != at]
+        named, in_inbox = ([at for at in some if at not in misnamed] for some in (named, in_inbox))
         waiting = [location for location in in_inbox if location not in named]
         growing = inbox.still_growing(map(sources.path, filter(sources.has_changed, waiting)))
-        tasks: list[Task | None] = []
+        tasks: list[Task | None] = [
+            Task(self._new_entry(_storable(at), ""), "misnamed", "inbox") for at in misnamed
+        ]
         for entry in self._drop_outdated_failures():
             if entry.location not in named and not sources.is_in_inbox(entry.location):
                 tasks.append(self._offer(entry.location, entry.hospital, "store"))
@@ -150,6 +155,10 @@ class Agenda:
             return None
         entry.location = source
         return Task(entry, "read", "store")
+
+
+def _storable(location: str) -> str:
+    return location.encode(errors="replace").decode()
 
 
 def _is_for(entry: Entry, hospital: str | None, location: str) -> bool:

@@ -21,7 +21,8 @@ _TOTAL = re.compile(
     r"(?i)[\s(*=-]*(?:(?:grand |sub-?|report )?tota(?:ls?|ux|le)|sum(?:me)?|gesamt|count|number of"
     rf"|{_NOUN}(?=:))\b"
     rf"(?:\s+(?:of|for|number|booked|planned|général|{_NOUN}))*\s*(?:$|[:=(\d])"
-    rf"|[\s(]*\d[\d,.]* {_NOUN}\b|[\s*=-]*(?:end of (?:report|file|data)|page \d+|(?:printed|generated)\b)"
+    rf"|[\s(]*\d[\d,.]* {_NOUN}\b"
+    r"|[\s*=-]*(?:end of (?:report|file|data)|(?:end|eof)\W*$|page \d+|(?:printed|generated)\b)"
 )
 _RULE = re.compile(r"[-=_+*`\s\x00\x1a]*")
 _SUM = re.compile(r"\d[\d ]*(?:[.,]\d+)?")
@@ -128,7 +129,7 @@ def _shape(cells: list[str] | None, layout: Layout) -> int:
     if len(cells) < layout.width:
         start = positions["scheduled_start"]
         return SHORT if start < len(cells) and _DIGIT.search(cells[start]) else TOO_SHORT
-    if len(cells) == layout.width:
+    if len(cells) in (layout.width, len(layout.headers)):
         return WHOLE
     # A stray delimiter in an unmapped cell would push that cell's text into a mapped column.
     may_have_shifted = len(set(positions.values())) <= max(positions.values())

@@ -62,8 +62,14 @@ def ingest(
     """
     agenda = Agenda(store, folder, settings)
     tasks = agenda.tasks(files, hospital)
-    results = [_without_reading(store, agenda, task) for task in tasks if task.action != "read"]
     to_read = [task for task in tasks if task.action == "read"]
+    # A file that is saved over comes anew. If rows of its old version still count, an assumption says so.
+    renewed = {task.entry.location for task in to_read}
+    results = []
+    for task in (task for task in tasks if task.action != "read"):
+        result = _without_reading(store, agenda, task)
+        if task.action != "source gone" or task.entry.location not in renewed:
+            results.append(result)
     batch: list[_Read] = []
     rows = 0
     for number, task in enumerate(track(to_read, "Reading extracts", len(to_read)), 1):
@@ -82,12 +88,14 @@ def _without_reading(store: DuckDBPyConnection, agenda: Agenda, task: Task) -> F
             return FileResult(entry.source_file, "waiting", _GROWING)
         case "missing":
             return FileResult(entry.source_file, "failed", "there is no such file")
+        case "misnamed":
+            return FileResult(entry.source_file, "failed", "its path is not valid UTF-8. Rename it")
         case "failed before":
             return FileResult(entry.source_file, "failed", entry.error or "")
         case "source gone":
             gone = "the file is gone or has changed. Put it back, name it to `orsched run`, or withdraw it"
             return _fail(store, agenda, entry, gone)
-    return FileResult(entry.source_file, "unchanged", "already ingested")
+    return FileResult(entry.source_file, "unchanged", "already seen")
 
 
 def _read(agenda: Agenda, settings: Settings, task: Task) -> _Read:
@@ -114,6 +122,7 @@ def _read(agenda: Agenda, settings: Settings, task: Task) -> _Read:
         for earlier in agenda.entries
         if (earlier.location, earlier.state, earlier.hospital) == (entry.location, "ingested", hospital)
         and entry.state != "ingested"
+        and earlier.size < entry.size
         and hashlib.sha256(memoryview(content)[: earlier.size]).hexdigest() == earlier.digest
     ]
     return _Read(task, extract, outgrown)

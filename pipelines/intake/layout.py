@@ -96,6 +96,15 @@ def _usual_width(head: Head) -> int:
     return max(widths, key=lambda width: (width > 1, widths[width], width))
 
 
+def _width_under(headers: list[str], below: Head, match: Match) -> int:
+    """The headers and the rows may differ in their empty trailing cells, but in nothing else."""
+    usual = _usual_width(below) if below else 0
+    needed = max(match.positions.values(), default=0) + 1
+    rows = [headers, *(cells for _, cells in below if len(cells) == usual)]
+    spare = min(usual, len(headers))
+    return usual if usual >= needed and not any(any(cells[spare:]) for cells in rows) else len(headers)
+
+
 def _is_data(cells: list[str]) -> bool:
     return any(_DATE_OR_TIME.search(cell) for cell in cells)
 
@@ -121,8 +130,7 @@ def _locate(sheet: Sheet, head: Head, mapped: Mapped) -> Layout | None:
         named = len(match.positions.keys() - positions.keys() - {"urgency", "status"}) - _is_data(cells)
         if not match.faults or named > most_named:
             below = head[index + 1 :]
-            width = max(len(cells), _usual_width(head[index:]))
-            nearest = Layout(sheet, line + 1, width, cells, match, bool(below))
+            nearest = Layout(sheet, line + 1, _width_under(cells, below, match), cells, match, bool(below))
             most_named = named
             if not match.faults:
                 break

@@ -52,7 +52,12 @@ def read_extract(
         if own.columns and own.columns != settings.of(lender).columns:
             part = collect_cells(find_layout(content, own))
             part = part.take(np.isin(part.lines, cells.lines[rows]))
-        parsed = parse_rows(part, hospitals[np.searchsorted(cells.lines, part.lines)], own)
+        try:
+            parsed = parse_rows(part, hospitals[np.searchsorted(cells.lines, part.lines)], own)
+        except UnreadableFile as fault:
+            if "hospital" not in cells.columns:
+                raise
+            raise UnreadableFile(f"for hospital {', '.join(filter(None, names))}, {fault}") from None
         _refuse_crowded_days(parsed)
         parts.append(parsed)
         said = part.layout.notes(own.columns or settings.of(lender).columns) + parsed.notes

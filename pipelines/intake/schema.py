@@ -13,7 +13,7 @@ CREATE TABLE IF NOT EXISTS stored_extracts (
     hospitals VARCHAR[] NOT NULL,  -- those whose settings it was read with
     names_hospitals BOOLEAN NOT NULL,
     read_with VARCHAR,  -- a hash of those settings
-    failed_with VARCHAR,  -- a hash of all reading settings when `error` arose
+    failed_with VARCHAR,  -- the version, and a hash of all reading settings, when `error` arose
     error VARCHAR,  -- on an ingested extract: why it could not be read again
     ingested_at TIMESTAMP NOT NULL
 );

@@ -50,7 +50,7 @@ class Sources:
         """None for a file that is gone. One that cannot be hashed gets a stand-in, and fails when read."""
         if self.has_changed(location):
             stamp = inbox.stamp(self.path(location))
-            if stamp is None:
+            if stamp is None or not self.path(location).is_file():
                 return None
             try:
                 with _opened(self.path(location)) as file:
@@ -89,8 +89,6 @@ def read_file(path: Path) -> bytes:
 @contextmanager
 def _opened(path: Path) -> Iterator[io.BufferedReader]:
     try:
-        if not path.is_file():
-            raise UnreadableFile("this is a folder, not a file" if path.is_dir() else "there is no such file")
         limits.refuse_past(limits.FILE_BYTES, path.stat().st_size, "bytes in a file")
         with path.open("rb") as file:
             yield file

@@ -8,6 +8,7 @@ from importlib.metadata import version
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from pipelines import __version__
 from pipelines.intake.names import name_key
 from pipelines.models import build, models
 from pipelines.settings import Settings
@@ -43,9 +44,9 @@ def _fingerprint(store: DuckDBPyConnection, settings: Settings) -> str:
     extracts = store.execute(
         "SELECT md5(string_agg(stored::VARCHAR ORDER BY extract_id)) FROM stored_extracts AS stored"
     ).fetchall()
-    chosen = {name: sorted(table.model_fields_set) for name, table in settings.hospital.items()}
+    chosen = {name: table.model_dump_json(exclude_unset=True) for name, table in settings.hospital.items()}
     sql = [model.sql for model in models("staging")]
-    state = extracts, settings.model_dump_json(), chosen, sql, version("holidays")
+    state = extracts, chosen, sql, __version__, version("holidays")
     return hashlib.sha256(repr(state).encode()).hexdigest()
 
 

@@ -143,7 +143,9 @@ of_extracts (extract_id, hospital, topic, assumption) AS (
         'stale_extract',
         error
     FROM stored_extracts
-    WHERE state = 'ingested' AND error IS NOT NULL
+    WHERE
+        error IS NOT NULL
+        AND extract_id IN (SELECT stg_rows.extract_id FROM stg_rows WHERE stg_rows.state != 'superseded')
 )
 
 -- What holds for many daily files is said once.

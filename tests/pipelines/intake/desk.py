@@ -73,6 +73,20 @@ def read(content, *columns, settings=""):
     return [row[0] for row in rows] if len(columns) == 1 else rows
 
 
+def table(**columns):
+    rows = len(next(iter(columns.values())))
+    usual = {"room": "A", "scheduled_start": "07:30", "surgery_date": MON}
+    usual |= {} if "scheduled_end" in columns else {"planned_minutes": "60"}
+    columns = {name: [value] * rows for name, value in usual.items()} | columns
+    return delimited([columns, *zip(*columns.values(), strict=True)])
+
+
+def starts(*cells, settings=""):
+    return read(
+        table(scheduled_start=cells, surgery_date=[""] * len(cells)), "scheduled_start", settings=settings
+    )
+
+
 def notes(content, settings=""):
     return " ".join(note for _, _, note in extract(content, settings).notes)
 

@@ -97,8 +97,17 @@ def test_a_case_that_begins_like_a_total_is_a_row():
 
 
 def test_empty_trailing_columns():
+    content = delimited([[*NAMES, "", ""], *ROWS])
+    assert (read(content, *COLUMNS), notes(content)) == (EXPECTED, "")
     assert read(delimited([[*row, "", ""] for row in (NAMES, *ROWS)]), *COLUMNS) == EXPECTED
     assert read(delimited([NAMES, *([*row, ""] for row in ROWS)]), *COLUMNS) == EXPECTED
+
+
+def test_rows_that_all_have_a_stray_delimiter_keep_no_cell():
+    content = text(
+        f"patient,{HEADER}", f"Doe, Jane,1,{MON},07:30,90,Ash,A", f"Roe, Ann,2,{MON},09:30,90,Ash,"
+    )
+    assert read(content, "case_id", "room") == [(None, None)] * 2
 
 
 def test_line_numbers_count_the_lines_inside_a_quoted_cell():

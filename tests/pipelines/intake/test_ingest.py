@@ -32,7 +32,7 @@ def test_a_file_already_seen_changes_nothing_under_any_name(desk):
 def test_the_inbox_is_read_by_the_dates_in_names_then_by_age_and_named_files_last(desk):
     names = ["b_2026-03-02.csv", "c_20260301.csv", "z.csv", "a.csv"]
     for number, name in enumerate(names):
-        desk.write(f"inbox/{name}", f"{number},{MON},08:00,60,Ash,A")
+        desk.write(f"inbox/{name}", f"{number},{MON},09:00,60,Ash,A")
     for ignored in ("~$a.xlsx", ".hidden.csv", "d.csv.part", "Thumbs.db", ".sync/e.csv"):
         desk.write(f"inbox/{ignored}", TWO)
     assert [path.name for path in inbox.waiting_files(desk.folder)] == sorted(names)
@@ -62,6 +62,12 @@ def test_bad_files_block_no_other_and_are_listed_until_mended_or_removed(desk, m
         ("good.csv", "ingested"),
         ("roomless.csv", "ingested"),
     ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_file_whose_name_cannot_be_stored_fails_alone(desk):
+    desk.write(os.fsdecode(b"inbox/caf\xe9.csv"), ONE)
+    assert desk.ingest() == {"caf?.csv": "failed"}
 
 
 def test_a_failed_file_is_tried_again_with_new_settings_and_keeps_its_place(desk):
@@ -206,7 +212,7 @@ def test_a_file_keeps_its_hospital_as_others_are_added_but_follows_a_rename(desk
     desk.ingest()
     desk.configure("[hospital.north]")
     desk.ingest()
-    desk.configure(f'{TWO_HOSPITALS}[hospital.north.columns]\nplanned_minutes = "case_id"')
+    desk.configure(f'{TWO_HOSPITALS}[hospital.north.columns]\nplanned_minutes = "case_id"\ncase_id = 1')
     assert desk.ingest() == {"a.csv": "ingested"}
     assert desk.query(CASES) == [("north", "1", 1)]
 

@@ -1,28 +1,12 @@
 """Dates, times, lengths and words, as hospitals write them."""
 
-from datetime import date, datetime
+from datetime import datetime
 
 import pytest
 
 from pipelines.intake.errors import UnreadableFile
 from pipelines.intake.values.lengths import read_minutes
-from tests.pipelines.intake.desk import HEADER, MON, delimited, notes, read, text
-
-PARIS = 'timezone = "Europe/Paris"'
-
-
-def table(**columns):
-    rows = len(next(iter(columns.values())))
-    usual = {"room": "A", "scheduled_start": "07:30", "surgery_date": MON}
-    usual |= {} if "scheduled_end" in columns else {"planned_minutes": "60"}
-    columns = {name: [value] * rows for name, value in usual.items()} | columns
-    return delimited([columns, *zip(*columns.values(), strict=True)])
-
-
-def starts(*cells, settings=""):
-    return read(
-        table(scheduled_start=cells, surgery_date=[""] * len(cells)), "scheduled_start", settings=settings
-    )
+from tests.pipelines.intake.desk import HEADER, notes, read, starts, table, text
 
 
 @pytest.mark.parametrize(
@@ -182,94 +166,6 @@ def test_a_flag_means_what_its_header_asks():
     elective = read(table(Elective=["Y", "N"]), "urgency", settings='columns.urgency = "Elective"')
     assert elective == ["elective", "urgent"]
     assert read(table(Priority=["1", "3"]), "urgency") == ["unknown", "unknown"]
-
-
-class TestDateOrder:
-    APRIL_3, MARCH_4 = date(2026, 4, 3), date(2026, 3, 4)
-
-    def test_one_telling_date_decides_the_column(self):
-        assert read(table(surgery_date=["03/04/2026", "13/04/2026"]), "surgery_date")[0] == self.APRIL_3
-        assert read(table(surgery_date=["03/04/2026", "03/14/2026"]), "surgery_date")[0] == self.MARCH_4
-
-    @pytest.mark.parametrize(
-        "neighbour",
-        [
-            {"scheduled_start": ["2026-04-03T07:30"]},
-            {"actual_start": ["2026-04-03 07:41"]},
-            {"booked_at": ["25/02/2026"]},
-            {"booked_at": ["2026-03-25"]},
-        ],
-    )
-    def test_a_neighbour_decides(self, neighbour):
-        content = table(surgery_date=["03/04/2026"], **neighbour)
-        assert read(content, "surgery_date", "stated_date") == [(self.APRIL_3, self.APRIL_3)]
-        assert "as day-first" in notes(content)
-
-    def test_columns_may_differ_in_order(self):
-        content = table(surgery_date=["16/03/2026"], booked_at=["02/25/2026"])
-        assert read(content, "surgery_date", "booked_at") == [(date(2026, 3, 16), datetime(2026, 2, 25))]
-
-    def test_an_ambiguous_file_names_the_setting_that_settles_it(self):
-        content = table(surgery_date=["03/04/2026"], booked_at=["2026-01-20"])
-        with pytest.raises(UnreadableFile, match=r'"03/04/2026" on line 2 .* date_order'):
-            read(content, "surgery_date")
-        assert read(content, "surgery_date", settings='date_order = "day-first"') == [self.APRIL_3]
-        assert read(content, "surgery_date", settings='date_order = "month-first"') == [self.MARCH_4]
-
-    def test_a_date_that_reads_the_same_both_ways_is_not_ambiguous(self):
-        assert read(table(surgery_date=["03/03/2026"]), "surgery_date") == [date(2026, 3, 3)]
-
-    def test_mixed_orders_stop_the_file_but_one_slip_only_its_row(self):
-        with pytest.raises(UnreadableFile, match="mixed order"):
-            read(table(surgery_date=["16/03/2026", "03/17/2026"]), "surgery_date")
-        days = read(table(surgery_date=["16/03/2026"] * 5 + ["03/17/2026"]), "surgery_date")
-        assert days == [date(2026, 3, 16)] * 5 + [None]
-
-    def test_a_setting_that_the_file_contradicts_stops_it(self):
-        content = table(surgery_date=["03/04/2026", "03/16/2026", "03/17/2026"])
-        with pytest.raises(UnreadableFile, match='date_order is "day-first", but line 3'):
-            read(content, "surgery_date", settings='date_order = "day-first"')
-
-    def test_a_leading_two_digit_year_is_not_taken_for_a_day(self):
-        content = table(surgery_date=["26-03-04", "26-03-05"])
-        with pytest.raises(UnreadableFile, match="year-first"):
-            read(content, "surgery_date")
-        assert read(content, "surgery_date", settings='date_order = "year-first"')[0] == self.MARCH_4
-
-
-class TestTimeZones:
-    def test_offsets_need_the_hospitals_zone(self):
-        with pytest.raises(UnreadableFile, match=r"line 2 has an offset .* timezone"):
-            starts("2026-03-16T06:30:00Z")
-
-    def test_offsets_are_turned_into_the_wall_clock(self):
-        written = "2026-03-16T06:30:00Z", "2026-07-16 01:30-04:00", "2026-03-15T23:30:00.000+0000"
-        expected = [datetime(2026, 3, 16, 7, 30), datetime(2026, 7, 16, 7, 30), datetime(2026, 3, 16, 0, 30)]
-        assert starts(*written, settings=PARIS) == expected
-
-    def test_a_date_at_midnight_utc_keeps_its_day(self):
-        content = table(surgery_date=["2026-03-16T00:00:00Z"])
-        assert read(content, "surgery_date", settings='timezone = "America/Chicago"') == [date(2026, 3, 16)]
-
-    @pytest.mark.parametrize(
-        ("start", "end", "minutes"),
-        [
-            ("2026-03-29 01:00", "04:00", 120),
-            ("2026-03-28 23:00", "04:00", 240),
-            ("2026-10-25 01:00", "2026-10-25 04:00", 240),
-            ("2026-10-25 02:45", "02:15", 30),
-            ("2026-10-25T02:30+02:00", "2026-10-25T02:30+01:00", 60),
-        ],
-    )
-    def test_lengths_are_the_minutes_that_pass_when_the_clocks_change(self, start, end, minutes):
-        columns = {
-            "scheduled_start": [start],
-            "scheduled_end": [end],
-            "actual_start": [start],
-            "actual_end": [end],
-        }
-        content = table(surgery_date=[""], **columns)
-        assert read(content, "planned_minutes", "actual_minutes", settings=PARIS) == [(minutes, minutes)]
 
 
 def test_a_file_of_headers_alone_has_no_rows():
