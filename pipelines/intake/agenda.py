@@ -15,6 +15,7 @@ from pipelines.intake.catalog import Entry
 from pipelines.intake.names import name_key, spelt_as
 from pipelines.intake.sources import Sources
 from pipelines.settings import Settings
+from pipelines.store import transaction
 
 DEFAULT_HOSPITAL = "main"
 
@@ -140,7 +141,8 @@ class Agenda:
             return False
         if entry.error:
             entry.error = entry.failed_with = None
-            catalog.save(self._store, entry)
+            with transaction(self._store):
+                catalog.save(self._store, entry)
         return True
 
     def _revisit(self, entry: Entry) -> Task | None:

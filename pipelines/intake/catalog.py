@@ -39,7 +39,7 @@ def entries(store: DuckDBPyConnection) -> list[Entry]:
 
 
 def save(store: DuckDBPyConnection, entry: Entry) -> None:
-    """A new entry becomes the newest."""
+    """A new entry becomes the newest. Call it in a transaction."""
     if not entry.extract_id:
         [(entry.extract_id,)] = store.execute(
             "SELECT coalesce(max(extract_id), 0) + 1 FROM stored_extracts"

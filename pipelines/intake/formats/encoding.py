@@ -27,7 +27,9 @@ def find_encoding(content: bytes, setting: str | None) -> tuple[str, bool]:
     if encoding is None:
         if len(_CONTROL.findall(content[:4096])) > 2 or content.startswith((b"%PDF", b"\x1f\x8b", b"\0")):
             raise UnreadableFile(NOT_AN_EXTRACT)
-        if _first_bad_line(content, "utf-8") is None:
+        # A code page's only accent, as the last byte, looks like UTF-8 that was cut short.
+        is_last_accented = content[-1] >= 0xC0 and content[:-1].isascii()
+        if not is_last_accented and _first_bad_line(content, "utf-8") is None:
             return "utf-8", False
     chosen = encoding or setting or _guess(content)
     if line := _first_bad_line(content, chosen):

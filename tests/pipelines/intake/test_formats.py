@@ -53,6 +53,10 @@ def test_a_guessed_code_page_is_said_and_a_setting_settles_it():
     assert read(czech, "surgeon", settings='encoding = "cp1250"') == ["Dvořák"]
 
 
+def test_a_code_pages_only_accent_may_end_the_file():
+    assert read(f"{HEADER}\n1,{MON},07:30,90,Ash,Café".encode("cp1252"), "room") == ["Café"]
+
+
 def test_one_bad_byte_in_utf_8_is_named_not_spread_over_every_name():
     content = delimited([NAMES, *ROWS]).replace(b"Ng", b"N\xe9g")
     with pytest.raises(UnreadableFile, match="line 3 is not valid utf-8"):
