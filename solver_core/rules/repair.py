@@ -1,25 +1,20 @@
-"""Mends an accepted placement after the day has changed, with CP-SAT on ever more of its cases."""
+"""Mends an accepted placement after the day has changed, freeing ever more of its cases."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from ortools.sat.python.cp_model import LinearExpr
-
 from solver_core.budget import Deadline
-from solver_core.cpsat.model import DayModel
 from solver_core.day import Day
 from solver_core.measures import cost_of
 from solver_core.naming import name_rooms
 from solver_core.options import Options
 from solver_core.plan import Room
-from solver_core.rules.pools import make_pools, model_size
+from solver_core.rules.mending import mend_exactly, mend_roughly, wished_starts
 from solver_core.rules.problem import Problem
-from solver_core.rules.troubles import troubled_cases
+from solver_core.rules.troubles import broken_groups, fewest_changes
 from solver_core.shifts import Placement, placement_of, staff
 from solver_core.verifier import obeys
 
-_WORK_A_STAGE = 0.3
-_LARGEST_MODEL = 6_000
+_MOST_CASES_WITHOUT_ANNEALING = 12
 
 
 def repair(
@@ -29,91 +24,58 @@ def repair(
     accepted = {case.id: accepted[case.id] for case in day.cases if case.id in accepted}
     if len(accepted) == len(day.cases) and obeys(day, rooms := staff(day, options, accepted)):
         return rooms
-    deadline = Deadline(options)
-    plans = [_renamed(day, accepted, afresh)] if afresh else []
+    groups = broken_groups(Problem(day, options), accepted)
+    troubled = set().union(*groups)
+    closest = _Closest(day, options, accepted)
+    closest.offer(afresh)
+    closest.mend(troubled)
+    # With one change a group, every changed case is a troubled one, so freeing others cannot help.
+    if closest.rooms and len(closest.changed) == fewest_changes(groups):
+        return closest.rooms
+    if len(day.cases) > _MOST_CASES_WITHOUT_ANNEALING:
+        closest.offer(mend_roughly(Problem(day, options), accepted))
+        closest.mend(troubled | closest.changed)
+        closest.mend(troubled | closest.changed | _colleagues(day, accepted, troubled))
+    closest.mend(set(accepted))
+    return closest.rooms
 
-    def distance(rooms: tuple[Room, ...]) -> tuple[int, float, int]:
+
+class _Closest:
+    """The best repair so far."""
+
+    def __init__(self, day: Day, options: Options, accepted: Placement) -> None:
+        self._day, self._options, self._accepted = day, options, accepted
+        self._deadline, self._wished = Deadline(options), wished_starts(day, accepted)
+        self._tried: list[set[str]] = []
+        self._distance = (len(accepted) + 1, 0.0, 0)
+        self.rooms: tuple[Room, ...] | None = None
+        self.changed = set(accepted)
+
+    def offer(self, rooms: tuple[Room, ...] | None) -> None:
+        if not rooms:
+            return
+        rooms = _renamed(self._day, self._accepted, rooms)
         placement = placement_of(rooms)
-        changed = sum(placement[id_] != place for id_, place in accepted.items())
-        moved = sum(abs(placement[id_][1] - start) for id_, start in _wished_starts(day, accepted).items())
-        return changed, cost_of(day, options, rooms), moved
+        changed = {id_ for id_, place in self._accepted.items() if placement[id_] != place}
+        moved = sum(abs(placement[id_][1] - start) for id_, start in self._wished.items())
+        distance = (len(changed), cost_of(self._day, self._options, rooms), moved)
+        if distance <= self._distance:
+            self.rooms, self.changed, self._distance = rooms, changed, distance
 
-    for free in _neighbourhoods(Problem(day, options), accepted):
-        most_changes = min((distance(rooms)[0] for rooms in plans), default=len(accepted))
-        if placement := _mend(Problem(day, options), accepted, free, most_changes, deadline):
-            plans.append(_renamed(day, accepted, staff(day, options, placement)))
-            if not free:
-                break
-    return min(plans, key=distance, default=None)
+    def mend(self, free: set[str]) -> None:
+        if free not in self._tried:
+            self._tried.append(free)
+            problem = Problem(self._day, self._options)
+            self.offer(mend_exactly(problem, self._accepted, free, len(self.changed), self._deadline))
 
 
-def _neighbourhoods(problem: Problem, accepted: Placement) -> Iterator[set[str]]:
-    """Growing sets of accepted cases that may change. New cases are always free."""
-    troubled, cases = troubled_cases(problem, accepted), problem.day.cases
-    concerned = [case for case in cases if case.id in troubled or case.id not in accepted]
-    surgeons = {case.surgeon for case in concerned}
-    equipment = {name for case in concerned for name in case.equipment}
-    rooms = {accepted[id_][0] for id_ in troubled} | {name for case in concerned for name in case.rooms or ()}
-    rooms |= {case.room for case in concerned if case.locked and case.room}
-    near = {
-        case.id
-        for case in cases
-        if case.id in accepted
-        and (
-            case.surgeon in surgeons
-            or accepted[case.id][0] in rooms
-            or not equipment.isdisjoint(case.equipment)
-        )
+def _colleagues(day: Day, accepted: Placement, troubled: set[str]) -> set[str]:
+    """The accepted cases that share a surgeon or a room with a troubled or new one."""
+    surgeons = {case.surgeon for case in day.cases if case.id in troubled or case.id not in accepted}
+    rooms = {accepted[id_][0] for id_ in troubled}
+    return {
+        c.id for c in day.cases if c.id in accepted and (c.surgeon in surgeons or accepted[c.id][0] in rooms)
     }
-    yield troubled
-    if near != troubled:
-        yield near
-    if len(near) < len(accepted):
-        yield set(accepted)
-
-
-def _mend(
-    problem: Problem, accepted: Placement, free: set[str], most_changes: int, deadline: Deadline
-) -> Placement | None:
-    """Fewest changes, then least cost, then fewest minutes moved, with the other cases held in place."""
-    for job in problem.jobs:
-        if job.case.id in accepted and job.case.id not in free:
-            name, start = accepted[job.case.id]
-            job.earliest, job.latest, job.rooms = max(job.earliest, start), min(job.latest, start), {name}
-    in_use = dict.fromkeys(name for name, _ in accepted.values())
-    pools = make_pools(
-        problem, max(1, len(problem.jobs) - len(accepted) + min(most_changes, len(free))), in_use
-    )
-    if problem.plainly_impossible() or (free and model_size(problem, pools) > _LARGEST_MODEL):
-        return None
-    model, number = DayModel(problem, pools), {pool.names[0]: index for index, pool in enumerate(pools)}
-    wished = _wished_starts(problem.day, accepted)
-    staying, same_room, moves = [], [], []
-    for job in problem.jobs:
-        id_ = job.case.id
-        if id_ in wished and (id_ in free or id_ not in accepted):
-            moves.append(model.timing.distance(job, wished[id_]))
-        if id_ in free and (there := model.chosen[id_].get(number.get(accepted[id_][0], -1))) is not None:
-            stays = model.model.new_bool_var("")
-            model.model.add(model.timing.start[id_] == accepted[id_][1]).only_enforce_if(stays)
-            model.model.add_implication(stays, there)
-            model.model.add_hint(stays, True)
-            staying.append(stays)
-            same_room.append(there)
-    changes = len(free) - LinearExpr.sum(staying)
-    model.model.add(changes <= most_changes)
-    moved = (len(free) + 1) * LinearExpr.sum(moves) + len(free) - LinearExpr.sum(same_room)
-    for objective in (changes, model.units, moved):
-        model.minimise(objective, _WORK_A_STAGE * problem.options.effort, deadline)
-        if not model.solved:
-            return None
-    return model.placement()
-
-
-def _wished_starts(day: Day, accepted: Placement) -> dict[str, int]:
-    """The accepted start or, for a new case, the booked one."""
-    booked = {case.id: case.start for case in day.cases if case.start is not None}
-    return booked | {id_: start for id_, (_, start) in accepted.items()}
 
 
 def _renamed(day: Day, accepted: Placement, rooms: tuple[Room, ...]) -> tuple[Room, ...]:

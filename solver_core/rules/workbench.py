@@ -1,6 +1,7 @@
 """What the searches on one day share: the problem, the bounds, the starting points and the best plan."""
 
 import math
+from collections.abc import Iterable
 
 from solver_core.budget import Deadline
 from solver_core.measures import disruption, starts_of
@@ -15,9 +16,9 @@ _FULL_EFFORT_CASES = 200
 
 
 class Workbench:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, more_rooms: Iterable[str] = ()) -> None:
         self.problem, self.deadline, self.mixes = problem, Deadline(problem.options), Mixes(problem)
-        self.blueprint = Blueprint(problem, self.deadline)
+        self.blueprint = Blueprint(problem, self.deadline, more_rooms)
         self.booked: Placement = {
             case.id: (case.room or f"\0{case.surgeon}", case.start or 0) for case in problem.day.cases
         }

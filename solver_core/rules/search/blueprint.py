@@ -1,5 +1,6 @@
-"""The Python side of the search: builds its tables and reads plans out of them."""
+"""Builds the search's tables from a problem."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,20 @@ from solver_core.naming import fresh_names, known_rooms
 from solver_core.rules.problem import Problem
 from solver_core.rules.search import state as tables
 from solver_core.rules.search.state import NO_LIMIT, NOWHERE
-
-_STEPS_BETWEEN_CLOCK_CHECKS = 1_000_000
+from solver_core.shifts import Placement
 
 
 class Blueprint:
     """What every trial on one problem shares. Rooms are numbered as in `names`."""
 
-    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+    def __init__(self, problem: Problem, deadline: Deadline, more_rooms: Iterable[str]) -> None:
         self.problem, self.deadline = problem, deadline
         self.names = known_rooms(problem.day)
         if problem.day.rooms is None:
+            self.names = list(dict.fromkeys([*self.names, *more_rooms]))
             self.names += fresh_names(self.names, len(problem.jobs))
         self.number = {name: number for number, name in enumerate(self.names)}
-        self.trials_made = 0
+        self.trials_made = self.change_price = 0
         self.blocks = [(name, block) for name in problem.kept for block in problem.kept_blocks(name)]
         self.jobs = np.zeros(len(problem.jobs) + len(self.blocks), tables.JOB)
         self.surgeons = np.zeros(len(problem.lists) + len(self.blocks), tables.SURGEON)
@@ -34,6 +35,17 @@ class Blueprint:
         wanted = np.flatnonzero(self.admits[restricted].any(axis=0)).tolist()
         self.useful = {*wanted, *self.jobs["booked_room"].tolist()} - {NOWHERE}
         """The rooms that some job is booked in or limited to."""
+
+    def wish_for(self, placement: Placement, change_price: int) -> None:
+        """Measures disruption from the placement: the minutes moved, plus a price for each case changed."""
+        self.change_price = change_price
+        self.surgeons["booked_spread"] = NO_LIMIT
+        for row, job in zip(self.jobs, self.problem.jobs, strict=False):
+            row["has_booking"] = job.case.id in placement
+            if job.case.id in placement:
+                name, start = placement[job.case.id]
+                _fill(row, booked_start=start, booked_room=self.number.get(name, NOWHERE))
+        self.useful |= set(self.jobs["booked_room"].tolist()) - {NOWHERE}
 
     def _add_equipment(self) -> None:
         jobs = self.problem.jobs

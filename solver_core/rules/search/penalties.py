@@ -22,7 +22,10 @@ def rate_room(state: State, room: int) -> None:
         if not job.is_block:
             load += job.minutes + job.turnover
             overrun = end - close
-            moved += job.has_booking * abs(job.start - job.booked_start)
+            changed = job.start != job.booked_start or job.booked_room != room
+            moved += job.has_booking * (
+                abs(job.start - job.booked_start) + changed * state.totals.change_price
+            )
             strays += job.booked_room != room
     own.overtime = 0
     if own.shift == 0:

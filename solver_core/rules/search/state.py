@@ -36,7 +36,7 @@ ROOM = _table("shift least_shift exclusive count load violation overtime moved s
 EQUIPMENT = _table("copies first stop violation new_violation")
 """Its jobs are `users[first:stop]`."""
 TOTALS = _table(
-    "random step max_overtime max_turnover overtime_budget "
+    "random step max_overtime max_turnover overtime_budget change_price "
     "violation least_violation overtime moved added untidy",
     "spread_weight penalty best",
 )

@@ -38,6 +38,7 @@ class Trial:
         totals["random"], totals["penalty"], totals["best"] = blueprint.trials_made, _FIRST_PENALTY, math.inf
         totals["max_overtime"], totals["max_turnover"] = problem.max_overtime, jobs["turnover"].max()
         totals["spread_weight"], totals["overtime_budget"] = problem.options.spread_weight, NO_LIMIT
+        totals["change_price"] = blueprint.change_price
         self._totals = totals[0]
         self._state = State(
             jobs=jobs,
