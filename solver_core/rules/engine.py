@@ -17,9 +17,11 @@ from solver_core.rules.problem import Problem
 from solver_core.rules.relaxation import bound_by_base_model, calmest_without_rules
 from solver_core.rules.search.trial import Trial
 from solver_core.rules.workbench import Workbench
-from solver_core.shifts import anonymous, booked_placement, staff
+from solver_core.shifts import anonymous, booked_placement
 
-_PROOF_WORK = 0.1
+_PROOF_WORK = 0.25
+_CASES_AT_FULL_PROOF_WORK = 30
+"""On larger days a proof is less likely, and each unit of work takes longer."""
 _FIRST_PLAN_WORK = 2.0
 _POLISH_WORK = 0.02
 _MOST_CASES_POLISHED = 10
@@ -44,7 +46,8 @@ def solve_with_rules(day: Day, options: Options) -> Outcome:
     find_cheapest(bench, relaxed)
     if bench.units > bench.mixes.lower_bound():
         before = bench.units
-        exact.close_gap(bench, _PROOF_WORK if bench.best else _FIRST_PLAN_WORK)
+        work = _PROOF_WORK if bench.best else _FIRST_PLAN_WORK
+        exact.close_gap(bench, work * min(1, _CASES_AT_FULL_PROOF_WORK / len(day.cases)))
         if bench.units < before:
             descend(bench)
     bound = problem.cost(bench.mixes.lower_bound())
@@ -59,11 +62,10 @@ def _calm(bench: Workbench) -> None:
     problem, hints = bench.problem, []
     as_cheap = bench.units == problem.fixed_units + problem.units(bench.mixes.least_staffed, 0)
     if as_cheap and _CHANGE_THE_MODEL.isdisjoint(rules_in_force(problem.day)):
-        # Rules that do not bind then leave the plan as it is without them.
         hints.append(calmest_without_rules(problem))
-        if bench.offer_guess(hints[0]) and bench.best == staff(problem.day, problem.options, hints[0]):
-            return
-    bench.offer(find_calmest(bench, bench.best, int(bench.units), _CALM_STEPS, hints))
+    # Rules that do not bind leave the plan as it is without them.
+    if not (hints and bench.offer_guess(hints[0])):
+        bench.offer(find_calmest(bench, bench.best, int(bench.units), _CALM_STEPS, hints))
     if len(problem.jobs) <= _MOST_CASES_POLISHED and (calmer := exact.calmer_plan(bench, _POLISH_WORK)):
         bench.offer(tidy(bench, calmer, _CALM_STEPS))
 

@@ -36,11 +36,11 @@ class Workbench:
                 self.best, (self.units, self.disruption) = rooms, score
 
     def offer_guess(self, placement: Placement) -> bool:
-        """Offers a placement if it obeys the rules, and says whether it does."""
+        """Offers a placement if it obeys the rules, and says whether it is now the best."""
         rooms = staff(self.problem.day, self.problem.options, placement)
-        if valid := obeys(self.problem.day, rooms):
+        if obeys(self.problem.day, rooms):
             self.offer(rooms)
-        return valid
+        return self.best is rooms
 
     def steps(self, per_case: float) -> int:
         """A work limit that grows with the day, more slowly on a very large one."""

@@ -78,13 +78,18 @@ def _turnovers(day: Day, rng: random.Random) -> Day:
     return _each_case(day, lambda case: {"turnover": turnover[case.surgeon]})
 
 
+def _overtime(day: Day, _rng: random.Random) -> Day:
+    return replace(day, max_overtime=45)
+
+
 KINDS = {
     "surgeons": [_windows, lambda day, _: replace(day, max_added_spread=60)],
     "max_move": [_max_move],
     "rooms": [_eligibility],
     "equipment": [_equipment],
     "turnover": [_turnovers],
-    "overtime": [lambda day, _: replace(day, max_overtime=45)],
+    "overtime": [_overtime],
     "one_room": [lambda day, _: replace(day, one_room_per_surgeon=True)],
     "mixed": [_windows, _eligibility, _equipment, _locks],
+    "mixed_more": [_windows, _eligibility, _equipment, _locks, _max_move, _overtime],
 }
