@@ -28,12 +28,16 @@ from pipelines.store_format import FORMAT_VERSION
 KEPT_VERSIONS = 2
 
 
-def publish(folder: DataFolder) -> bool:
-    """Returns False when the warehouse already held these results."""
+def is_up_to_date(folder: DataFolder) -> bool:
+    return _is_published(folder, _state_of_store(folder))
+
+
+def publish(folder: DataFolder) -> None:
+    """Does nothing when the warehouse already holds these results."""
     with locked(folder):
         state = _state_of_store(folder)
         if _is_published(folder, state):
-            return False
+            return
         versions = _versions(folder)
         version = folder.published / f"{int(versions[-1].name) + 1 if versions else 1:06d}"
         version.mkdir(parents=True)
@@ -46,7 +50,6 @@ def publish(folder: DataFolder) -> bool:
         _swap_in(folder.warehouse, file)
         write_atomically(folder.published / "stamp", _stamp(folder, state))
         _prune(folder)
-        return True
 
 
 def _state_of_store(folder: DataFolder) -> str:

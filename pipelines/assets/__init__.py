@@ -2,5 +2,7 @@
 
 import warnings
 
-# Dagster marks backfill policies as beta, which is no concern of a user's.
-warnings.filterwarnings("ignore", message="Parameter `backfill_policy`")
+from dagster import BetaWarning
+
+# Backfill policies are marked as beta, which is no concern of a user's.
+warnings.filterwarnings("ignore", category=BetaWarning)

@@ -13,6 +13,7 @@ from pipelines.assets.results import reports, warehouse
 from pipelines.assets.workplace import Workplace
 from pipelines.planning.coverage import await_days, overdue
 from pipelines.planning.survey import outdated, refresh
+from pipelines.publish import is_up_to_date
 from pipelines.store import locked, open_store
 
 # Logging this many idle partitions costs about as much as another run.
@@ -77,7 +78,7 @@ def catch_up(instance: dg.DagsterInstance, workplace: Workplace, request: Reques
                 "dagster/asset_partition_range_end": str(end),
             }
             run([day_plans_asset(daily_partitions(start, end))], span | {CHANGED_DAYS_TAG: "true"})
-        run([warehouse, reports], {})
+        run([reports] if is_up_to_date(workplace.folder) else [warehouse, reports], {})
 
         with open_store(workplace.folder) as store:
             failed = store.execute(f"""

@@ -1,5 +1,6 @@
 """One day's work, as sent to a worker. It imports only the solver, so that workers start quickly."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime
 from time import perf_counter
@@ -79,5 +80,15 @@ def _plans(task: Task) -> list[Plan]:
     if task.accepted is not None:
         return [solver_core.replan(task.day, task.accepted, task.options)]
     if task.needs_frontier or task.prices is not None:
-        return solver_core.frontier(task.day, task.options)
+        return solver_core.frontier(task.day, task.options, ceiling=_booked_staffing(task.day))
     return [solver_core.solve(task.day, task.options)]
+
+
+def _booked_staffing(day: Day) -> int:
+    """As `int_room_days` counts it, so that no choice on the frontier staffs more than the booked day."""
+    short, long = min(day.shifts), max(day.shifts)
+    late_work: Counter[str | None] = Counter()
+    for case in day.cases:
+        start = case.start or 0
+        late_work[case.room] += max(0, min(start + case.minutes, long) - max(start, short))
+    return sum(long if 2 * minutes >= long - short else short for minutes in late_work.values())
