@@ -1,0 +1,22 @@
+import pytest
+
+from tests.sites import MONDAY, TUESDAY, Site, three_rooms
+
+
+@pytest.fixture
+def site(tmp_path):
+    return Site(tmp_path / "data")
+
+
+@pytest.fixture(scope="session")
+def published_once(tmp_path_factory):
+    """Two days, run through the command. Tests that change anything take `published`."""
+    site = Site(tmp_path_factory.mktemp("published") / "data")
+    site.drop("first.csv", three_rooms(MONDAY) + three_rooms(TUESDAY))
+    assert site.run() == 0
+    return site
+
+
+@pytest.fixture
+def published(published_once, tmp_path):
+    return published_once.copy(tmp_path / "data")

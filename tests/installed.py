@@ -1,0 +1,51 @@
+"""Installs orsched in a clean environment outside the checkout, then runs the demo and the web UI there.
+
+python -m tests.installed wheel    from a built wheel
+python -m tests.installed git      from this repository's last commit, by its URL
+"""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.servers import web_ui
+
+CHECKOUT = Path(__file__).parent.parent
+
+
+def uv(*args):
+    subprocess.run([sys.executable, "-m", "uv", "--quiet", "--system-certs", *map(str, args)], check=True)
+
+
+def install(source, scratch):
+    package = f"orsched @ git+{CHECKOUT.as_uri()}"
+    if source == "wheel":
+        uv("build", "--wheel", "--out-dir", scratch, CHECKOUT)
+        [package] = scratch.glob("*.whl")
+    uv("venv", "--python", sys.executable, scratch / "env")
+    uv("pip", "install", "--python", scratch / "env", "--constraint", CHECKOUT / "requirements.txt", package)
+    return scratch / "env" / "bin" / "orsched"
+
+
+def check(source):
+    with TemporaryDirectory() as name:
+        scratch = Path(name)
+        orsched, folder = install(source, scratch), scratch / "demo"
+        subprocess.run([orsched, "demo", "--dir", folder], cwd=scratch, check=True)
+        sql = "SELECT hospital FROM daily_efficiency GROUP BY 1 HAVING sum(savings) > 0"
+        found = subprocess.check_output(
+            [orsched, "query", sql, "--dir", folder, "--format", "json"], cwd=scratch
+        )
+        assert len(json.loads(found)) == 3, "each demo hospital should save something"
+        assert len(list((folder / "reports").rglob("*.html"))) > 50, "the reports are missing"
+        with web_ui(orsched, folder, cwd=scratch) as ui:
+            assert {"day_plans", "schedule", "reports"} <= ui.assets()
+    print(f"Installed from {source}: the demo and the web UI work.")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] not in (["wheel"], ["git"]):
+        sys.exit(__doc__)
+    check(sys.argv[1])

@@ -1,0 +1,36 @@
+import json
+
+import pytest
+
+SQL = "SELECT '=1+1' AS name, -5 AS n, 2.5::DECIMAL AS x, DATE '2025-03-03' AS day, NULL AS gap, true AS ok"
+
+
+@pytest.mark.parametrize(
+    ("format_", "expected"),
+    [
+        ("csv", "name,n,x,day,gap,ok\n'=1+1,-5,2.500,2025-03-03,,true\n"),
+        ("table", "name   n      x         day   gap    ok\n"),
+    ],
+)
+def test_formats(published_once, capsys, format_, expected):
+    assert published_once.cli("query", SQL, "--format", format_) == 0
+    assert capsys.readouterr().out.startswith(expected)
+
+
+def test_json_keeps_text_verbatim(published_once, capsys):
+    assert published_once.cli("query", SQL, "--format", "json") == 0
+    assert json.loads(capsys.readouterr().out) == [
+        {"name": "=1+1", "n": -5, "x": 2.5, "day": "2025-03-03", "gap": None, "ok": True}
+    ]
+
+
+@pytest.mark.parametrize("sql", ["DELETE FROM cases", "COPY cases TO '{out}'", "FROM no_such_table", ""])
+def test_writes_and_mistakes_are_refused(published_once, tmp_path, sql):
+    assert published_once.cli("query", sql.format(out=tmp_path / "out.csv")) == 2
+    assert not (tmp_path / "out.csv").exists()
+    assert published_once.query("SELECT count(*) FROM cases") == [(6,)]
+
+
+def test_a_folder_with_no_results_says_what_to_do(site, capsys):
+    assert site.cli("query", "SELECT 1") == 2
+    assert "Run `orsched run` first" in capsys.readouterr().err

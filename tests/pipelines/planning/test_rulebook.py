@@ -1,0 +1,110 @@
+"""Rules in the settings and in extract columns reach the solver, in the extracts' spelling."""
+
+import pytest
+
+from pipelines.planning.survey import refresh
+from pipelines.planning.tasks import TaskMaker
+from pipelines.settings import parse_settings
+from pipelines.store import open_store
+from solver_core import SurgeonRules
+from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
+
+RULES = SETTINGS + "[hospital.main.rules]\n"
+
+
+def monday_under(site, rules):
+    settings = parse_settings(RULES + rules)
+    with open_store(site.folder) as store:
+        refresh(store, settings)
+        maker = TaskMaker(store, settings)
+        return next(maker.tasks()).day, maker.rulebooks["main"].warnings()
+
+
+def test_surgeons_clock_times_become_minutes_from_the_days_start(published):
+    day, warnings = monday_under(
+        published,
+        'surgeons." ASH " = { available = [{ earliest = "09:30", latest = "14:00" }], half_day = true }',
+    )
+    assert day.surgeons == {"Ash": SurgeonRules(earliest=90, latest=360, half_day=True)}
+    assert warnings == []
+
+
+def test_a_service_gives_its_cases_rooms_turnover_and_equipment(published):
+    rules = (
+        'equipment.Laser = 1\nservices.Eyes = { rooms = ["r3"], turnover_minutes = 5, equipment = ["laser"] }'
+    )
+    day, _ = monday_under(published, rules)
+    assert [(case.rooms, case.turnover, case.equipment) for case in day.cases[1:]] == [
+        (None, None, ()),
+        (("R3",), 5, ("Laser",)),
+    ]
+    assert day.equipment == {"Laser": 1}
+
+
+@pytest.mark.parametrize(
+    ("rules", "allowed"),
+    [
+        ('special_rooms = ["R2"]', [None, ("R2",), None]),
+        ('reserved_rooms = ["R2"]', [("R1", "R3"), ("R1", "R2", "R3"), ("R1", "R3")]),
+        (
+            'services.general.rooms = ["R*"]\ncases.03a.rooms = ["R1", "R9"]',
+            [("R1",), ("R1", "R2", "R3"), None],
+        ),
+    ],
+)
+def test_room_limits_combine(published, rules, allowed):
+    day, _ = monday_under(published, rules)
+    assert [case.rooms for case in day.cases] == allowed
+
+
+def test_unknown_names_are_warned_of_with_the_nearest(published):
+    _, warnings = monday_under(published, 'surgeons.Brich.keep_order = true\nservices.eye.rooms = ["R33"]')
+    assert warnings == [
+        'A rule names the room "R33", which is in no extract. The nearest is "R3".',
+        'A rule names the surgeon "Brich", which is in no extract. The nearest is "Birch".',
+        'A rule names the service "eye", which is in no extract. The nearest is "eyes".',
+    ]
+
+
+def test_a_locked_column_pins_its_case(site):
+    rows = [f"{row},{locked}" for row, locked in zip(three_rooms(MONDAY), ["no", "no", "yes"], strict=True)]
+    site.drop("locked.csv", rows, HEADER + ",locked")
+    site.update()
+    # With c held at 12:00 to 14:00, neither side of it has room for both a and b.
+    assert site.query("SELECT is_moved FROM schedule WHERE case_id = '03c'") == [(False,)]
+    assert site.query("SELECT staffed_minutes_after, status FROM daily_efficiency") == [(960, "optimal")]
+
+
+def test_conflicting_rules_keep_the_booked_day_and_others_go_on(published, capsys):
+    window = 'surgeons.Ash.available = [{ weekdays = ["mon"], earliest = "10:00" }]'
+    published.configure(RULES + f"cases.03a.locked = true\n{window}")
+    assert published.run() == 0
+    monday, tuesday = published.query("SELECT status, savings, recommended, reason FROM daily_efficiency")
+    assert monday[:3] == ("infeasible", 0, False)
+    assert all(word in monday[3] for word in ("locked", "03a", "earliest", "Ash"))
+    assert tuesday[:3] == ("optimal", 14400, True)
+    assert published.query(
+        f"SELECT count(*), bool_or(is_moved) FROM schedule WHERE surgery_date = '{MONDAY}'"
+    ) == [(3, False)]
+    assert "keeps its booked plan" in capsys.readouterr().err
+
+
+def test_the_price_of_disruption_picks_from_the_frontier(published):
+    # Freeing one room changes no start. The second saves $7,200 for 210 minutes: $34 a minute.
+    frontier = (
+        f"SELECT rooms, disruption_minutes, savings, is_chosen FROM frontier WHERE surgery_date = '{MONDAY}'"
+    )
+    assert published.query(frontier)[-2:] == [(2, 0, 7200, False), (1, 210, 14400, True)]
+    published.configure(SETTINGS + "min_savings_per_disruption_minute = 35")
+    published.update()
+    assert published.query(frontier)[-2:] == [(2, 0, 7200, True), (1, 210, 14400, False)]
+    assert published.query("SELECT DISTINCT savings, recommended FROM daily_efficiency") == [(7200, True)]
+
+
+def test_the_frontier_staffs_no_more_than_the_booked_day(site):
+    # R1 runs 60 minutes late, so counts as short. A long R1 would move nothing, but costs more than booked.
+    site.configure(SETTINGS.replace("[480]", "[480, 720]"))
+    site.drop("late.csv", [f"a,{MONDAY},13:00,240,Ash,R1,general", f"b,{MONDAY},08:00,480,Birch,R2,general"])
+    site.update()
+    assert site.query("SELECT staffed_minutes_before FROM daily_efficiency") == [(960,)]
+    assert site.query("SELECT staffed_minutes, disruption_minutes FROM frontier") == [(960, 60), (720, 180)]

@@ -1,0 +1,64 @@
+"""The manual's examples run, and its reference pages match the product."""
+
+import re
+from datetime import date
+
+import pytest
+
+from pipelines.cli import COMMANDS
+from pipelines.demo import write_demo
+from pipelines.dictionary import dictionary
+from pipelines.settings import Settings, parse_settings
+from pipelines.settings.load import setting_paths
+from tests.manual import DOCS, examples
+from tests.sites import MONDAY, Site
+
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+@pytest.fixture(scope="module")
+def synthetic(tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("synthetic"), settings=None)
+    write_demo(site.folder.root, date(2026, 1, 5), date(2026, 1, 6))
+    site.update()
+    return site
+
+
+@pytest.mark.parametrize("sql", examples("queries.md", "sql"), ids=lambda sql: sql[:30])
+def test_each_documented_query_finds_rows(synthetic, sql):
+    assert synthetic.query(sql)
+
+
+def test_the_data_dictionary_is_current():
+    assert (DOCS / "tables.md").read_text() == dictionary(), "run `make docs`"
+
+
+def test_every_setting_and_command_is_documented():
+    manual = (DOCS / "settings.md").read_text() + (DOCS / "extracts.md").read_text()
+    assert [path for path in setting_paths(Settings) if not re.search(rf"[`.\[]{path[-1]}\b", manual)] == []
+    commands = (DOCS / "commands.md").read_text()
+    assert [name for name in COMMANDS if f"`orsched {name}" not in commands] == []
+
+
+def test_the_worked_example_of_settings_plans_a_day_under_its_rules(site):
+    example = max(examples("settings.md", "toml"), key=len)
+    assert parse_settings(example).hospital
+    site.configure(example)
+    site.drop(
+        "day.csv",
+        [
+            f"1,{MONDAY},07:30,120,S014,OR 1,General",
+            f"2,{MONDAY},07:30,120,S027,ROBOT,Urology",
+            f"3,{MONDAY},07:30,100,S031,OR 2,Eyes",
+        ],
+    )
+    site.update()
+    assert site.query("SELECT new_room FROM schedule WHERE case_id = '2'") == [("ROBOT",)]
+    assert site.query("SELECT bool_and(abs(moved_minutes) <= 120) FROM schedule") == [(True,)]
+    assert site.query("SELECT rooms_after, status FROM daily_efficiency") == [(2, "optimal")]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
