@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+PACKAGES := --requirement requirements.txt --editable .
+
+.PHONY: demo test lint install docs pins check-wheel
+
+demo: $(INSTALLED)
+	$(BIN)/orsched demo
+
+# The solver is compiled first, or each test process would compile it.
+test: $(INSTALLED)
+	$(BIN)/python -c "import solver_core; solver_core.warm_up()"
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/sqlfluff lint sql
+
+install: $(INSTALLED)
+
+docs: $(INSTALLED)
+	$(BIN)/python -m pipelines.dictionary > docs/tables.md
+
+pins: $(INSTALLED)
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --group dev \
+		--no-header --no-annotate pyproject.toml --output-file requirements.txt
+
+check-wheel: $(INSTALLED)
+	$(BIN)/python -m tests.installed wheel
+
+# uv is several times quicker; pip takes over where only pip is set up to reach the packages.
+$(INSTALLED): pyproject.toml requirements.txt
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'orsched needs Python 3.11 or later: set PYTHON')"
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint requirements.txt uv
+	$(BIN)/uv pip install --quiet --system-certs --compile-bytecode --python $(BIN)/python $(PACKAGES) \
+		|| $(BIN)/pip install --quiet $(PACKAGES)
+	touch $@
