@@ -7,12 +7,14 @@ from solver_core.rules.search.trial import Trial
 from solver_core.rules.workbench import Workbench
 from solver_core.shifts import Placement, placement_of, staff
 
-_STEPS_AT_BOUND = 5_000
-_STEPS_A_LEVEL = 30_000
-_STEPS_IN_ALL = 60_000
-_MIXES_A_LEVEL = 5
+_STEPS_AT_BOUND = 3_000
+_STEPS_A_LEVEL = 20_000
+_STEPS_A_STRIDE = 3_000
+_STRIDES_A_SHIFT = (4, 30)
+_LEVELS_OF_WORK = 2
+_MIXES_A_LEVEL = 8
 _ROUNDS = 4
-_HOT, _COLD = 12.0, 1.5
+_HOT, _COLD = 10.0, 1.0
 
 
 def find_cheapest(bench: Workbench, relaxed: Placement) -> None:
@@ -33,15 +35,24 @@ def find_cheapest(bench: Workbench, relaxed: Placement) -> None:
 
 def descend(bench: Workbench) -> None:
     """Looks for any plan cheaper than the best, again and again, until that fails."""
-    bound, steps_left = bench.mixes.lower_bound(), bench.steps(_STEPS_IN_ALL)
-    trials: dict[Mix, Trial] = {}
-    while bench.best is not None and bench.units > bound and steps_left > 0:
-        before, seed = bench.units, placement_of(bench.best)
-        mixes = bench.nearest(bench.mixes.within(int(before) - 1), bench.best, _MIXES_A_LEVEL)
-        # Only where overtime is priced does a mix come up again, with less of it to spend.
-        trials = {mix: trials.get(mix) or Trial(bench.blueprint, seed, mix) for mix in mixes}
-        steps_left -= _race(bench, list(trials.values()), int(before) - 1, _STEPS_A_LEVEL)
-        if bench.units == before:
+    problem, trials = bench.problem, dict[Mix, Trial]()
+    # Priced overtime makes the cost fall by minutes, so long strides come first, on little work each.
+    priced = problem.overtime_price and problem.max_overtime
+    strides = [problem.units(problem.short, 0) // parts for parts in _STRIDES_A_SHIFT] if priced else []
+    for stride in strides:
+        _descend_by(bench, max(1, stride), trials, _STEPS_A_STRIDE)
+    _descend_by(bench, 1, trials, _STEPS_A_LEVEL)
+
+
+def _descend_by(bench: Workbench, stride: int, trials: dict[Mix, Trial], steps_per_case: int) -> None:
+    """A mix can come up again, with less overtime to spend, so `trials` keeps each one's search."""
+    bound, steps_left = bench.mixes.lower_bound(), bench.steps(_LEVELS_OF_WORK * steps_per_case)
+    while bench.best is not None and bench.units - stride >= bound and steps_left > 0:
+        target, seed = int(bench.units) - stride, placement_of(bench.best)
+        mixes = bench.nearest(bench.mixes.within(target), bench.best, _MIXES_A_LEVEL)
+        trials |= {mix: Trial(bench.blueprint, seed, mix) for mix in mixes if mix not in trials}
+        steps_left -= _race(bench, [trials[mix] for mix in mixes], target, steps_per_case)
+        if bench.units > target:
             return
 
 
@@ -59,5 +70,5 @@ def _race(bench: Workbench, trials: list[Trial], most_units: int, steps_per_case
                 bench.offer(rooms)
                 return taken
         if round_number >= 0:
-            trials = sorted(trials, key=lambda trial: trial.standing)[: max(2, math.ceil(len(trials) * 0.6))]
+            trials = sorted(trials, key=lambda trial: trial.standing)[: max(2, math.ceil(len(trials) / 2))]
     return taken

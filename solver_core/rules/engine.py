@@ -62,7 +62,7 @@ def _calm(bench: Workbench) -> None:
     problem, hints = bench.problem, []
     as_cheap = bench.units == problem.fixed_units + problem.units(bench.mixes.least_staffed, 0)
     if as_cheap and _CHANGE_THE_MODEL.isdisjoint(rules_in_force(problem.day)):
-        hints.append(calmest_without_rules(problem))
+        hints.append(calmest_without_rules(problem, bench.deadline))
     # Rules that do not bind leave the plan as it is without them.
     if not (hints and bench.offer_guess(hints[0])):
         bench.offer(find_calmest(bench, bench.best, int(bench.units), _CALM_STEPS, hints))

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from solver_core.plan import Room
-from solver_core.rules.problem import Problem
+from solver_core.rules.problem import Problem, SurgeonList
 
 
 class Mix(NamedTuple):
@@ -28,8 +28,19 @@ def mix_of(problem: Problem, rooms: tuple[Room, ...]) -> Mix:
     return Mix(len(rooms) - long, long - len(problem.alone))
 
 
+def _earliest_end(own: SurgeonList) -> int:
+    whole = min(job.earliest for job in own.jobs) + own.minutes
+    return max(whole, *(job.earliest + job.case.minutes for job in own.jobs))
+
+
+def _work_after(own: SurgeonList, minute: int) -> int:
+    """The minutes of a list that cannot be done before the given one."""
+    whole = own.minutes - max(0, minute - min(job.earliest for job in own.jobs))
+    return max(whole, sum(max(0, job.case.minutes - max(0, minute - job.earliest)) for job in own.jobs))
+
+
 class Mixes:
-    """Rules out mixes by counting minutes. The three `least_` attributes take bounds proved elsewhere."""
+    """Rules out mixes by counting minutes. The public attributes take bounds proved elsewhere."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -48,23 +59,9 @@ class Mixes:
             self._work -= close - problem.long
         # Each room is spared one turnover, after its last case.
         self._spared = list(accumulate(sorted((job.turnover for job in movable), reverse=True), initial=0))
-        lateness = [
-            max(
-                min(job.earliest for job in own.jobs) + own.minutes - problem.short,
-                *(job.earliest + job.case.minutes - problem.short for job in own.jobs),
-            )
-            for own in problem.lists
-            if not (own.kept or own.alone)
-        ]
-        self._latest_end = problem.short + max(lateness, default=0)
-        self._late_work = sum(
-            max(
-                min(own.minutes, min(job.earliest for job in own.jobs) + own.minutes - problem.short),
-                sum(max(0, job.case.minutes - max(0, problem.short - job.earliest)) for job in own.jobs),
-            )
-            for own in problem.lists
-            if not (own.kept or own.alone)
-        )
+        free_lists = [own for own in problem.lists if not (own.kept or own.alone)]
+        self._latest_end = max(map(_earliest_end, free_lists), default=0)
+        self._late_work = sum(_work_after(own, problem.short) for own in free_lists)
         self._kept_overtime = sum(max(0, problem.kept_end(name) - problem.long) for name in problem.kept)
         self._least_long = sum(problem.least_shift(name) > problem.short for name in problem.kept)
         self._least_rooms = len(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from solver_core import auto
+from solver_core.budget import Deadline
 from solver_core.day import Case, Day
 from solver_core.naming import name_rooms
 from solver_core.overlong import own_room
@@ -25,10 +26,11 @@ def bound_by_base_model(problem: Problem, mixes: Mixes) -> Placement:
     return _placement(problem, outcome.rooms or ())
 
 
-def calmest_without_rules(problem: Problem) -> Placement:
+def calmest_without_rules(problem: Problem, deadline: Deadline) -> Placement:
     """The base model's own answer, least disruption included."""
     day = _relaxed_day(problem, 0)
-    return _placement(problem, auto.solve_base(day, problem.options).rooms or () if day.cases else ())
+    options = replace(problem.options, time_limit=max(deadline.seconds_left(), 1e-3))
+    return _placement(problem, auto.solve_base(day, options).rooms or () if day.cases else ())
 
 
 def _relaxed_day(problem: Problem, stretch: int) -> Day:

@@ -49,8 +49,13 @@ class Workbench:
         return math.ceil(per_case * size * self.problem.options.effort)
 
     def nearest(self, mixes: list[Mix], rooms: tuple[Room, ...], how_many: int) -> list[Mix]:
-        """The mixes that differ least from that of the rooms."""
-        have = mix_of(self.problem, rooms)
-        return sorted(mixes, key=lambda mix: abs(mix.short - have.short) + abs(mix.long - have.long))[
-            :how_many
-        ]
+        """The mixes closest to that of the rooms, in long rooms and in staffed minutes."""
+        problem, have = self.problem, mix_of(self.problem, rooms)
+
+        def distance(mix: Mix) -> float:
+            return (
+                abs(mix.long - have.long)
+                + 3 * abs(mix.staffed(problem) - have.staffed(problem)) / problem.short
+            )
+
+        return sorted(mixes, key=distance)[:how_many]
