@@ -65,7 +65,9 @@ def _state_of_store(folder: DataFolder) -> str:
 def _stamp(folder: DataFolder, state: str) -> str:
     """Covers the file too, so that a warehouse which an analyst has written to is replaced."""
     file = folder.warehouse.resolve()
-    return fingerprint(state, file.stat().st_size, file.stat().st_mtime_ns, Path(f"{file}.wal").exists())
+    # DuckDB 1.4 keeps its write-ahead log beside the link, later versions beside the file.
+    logs = [Path(f"{path}.wal").exists() for path in (file, folder.warehouse)]
+    return fingerprint(state, file.stat().st_size, file.stat().st_mtime_ns, logs)
 
 
 def _is_published(folder: DataFolder, state: str) -> bool:

@@ -9,6 +9,10 @@ _DEFAULTS = """\
 telemetry:
   enabled: false
 
+# The welcome dialog offers to send an email address outside.
+nux:
+  enabled: false
+
 # Capturing output would hide the progress bars, and leave helper processes behind a killed run.
 compute_logs:
   module: dagster._core.storage.noop_compute_log_manager

@@ -41,7 +41,8 @@ def run(args: argparse.Namespace) -> int:
     options = ["--workspace", str(bundled("workspace.yaml")), "--host", HOST, "--port", str(args.port)]
     # Dagster reads a `.env` file and imports modules from the current folder, which could be anyone's.
     os.chdir(folder.dagster_home)
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", "dev", *options], environment)
+    python = [sys.executable, "-W", "ignore:Function `dev_command` is superseded"]
+    os.execve(sys.executable, [*python, "-m", "dagster", "dev", *options], environment)
 
 
 def _check_port(port: int) -> None:
