@@ -1,6 +1,7 @@
 """The daily schedules, and the sensor that notices new extracts and changed settings."""
 
 import re
+import time
 from contextlib import suppress
 
 import dagster as dg
@@ -14,6 +15,9 @@ from pipelines.planning.coverage import day_after_tomorrow
 from pipelines.settings import Settings
 
 SENSOR_SECONDS = 15
+RETRY_SECONDS = 300
+# Marks a run that left nothing which waiting could mend.
+_SETTLED_TAG = "orsched/settled"
 
 plan_days_job = dg.define_asset_job(
     "plan_days", description="Reads the inbox, plans the chosen days, and publishes the tables and reports."
@@ -50,6 +54,8 @@ def _daily_schedule(settings: Settings, zone: str, *, named: bool) -> dg.Schedul
 def run_changed_days(context: dg.OpExecutionContext, workplace: Workplace) -> None:
     outcome = catch_up(context.instance, workplace, Request())
     context.log.info(f"New extracts: {outcome.new_files}. Hospital days planned: {outcome.days_planned}.")
+    if not outcome.files_being_copied:
+        context.instance.add_run_tags(context.run.run_id, {_SETTLED_TAG: "true"})
     if failures := outcome.failed_files + outcome.failed_days:
         raise dg.Failure("The rest was published, but these failed:\n" + "\n".join(failures))
 
@@ -65,12 +71,22 @@ def plan_changed_days() -> None:
     default_status=dg.DefaultSensorStatus.RUNNING,
 )
 def new_extracts(context: dg.SensorEvaluationContext, workplace: Workplace) -> dg.SensorResult:
-    """Watches the inbox and the settings. A file still being copied changes again, and is then read."""
+    """Watches the inbox and the settings."""
     folder, seen = workplace.folder, []
     for path in [folder.settings, *waiting_files(folder)]:
         with suppress(FileNotFoundError):
             seen.append((str(path.relative_to(folder.root)), path.stat().st_size, path.stat().st_mtime_ns))
     state = fingerprint(seen)
-    if state == context.cursor:
+    if state == context.cursor and not _is_retry_due(context.instance):
         return dg.SensorResult(skip_reason="The inbox and the settings are unchanged.")
     return dg.SensorResult(run_requests=[dg.RunRequest()], cursor=state)
+
+
+def _is_retry_due(instance: dg.DagsterInstance) -> bool:
+    """A stalled copy or a full disk can end without any change in the inbox."""
+    return any(
+        record.end_time
+        and time.time() - record.end_time >= RETRY_SECONDS
+        and _SETTLED_TAG not in record.dagster_run.tags
+        for record in instance.get_run_records(dg.RunsFilter(job_name=plan_changed_days.name), limit=1)
+    )

@@ -52,16 +52,40 @@ def test_each_time_zone_plans_its_own_day_after_tomorrow(site):
         assert schedule.execution_timezone == name.replace("_", "/")
 
 
-def test_the_sensor_fires_once_for_each_change(site):
+@pytest.fixture
+def instance():
+    with dg.DagsterInstance.ephemeral() as instance:
+        yield instance
+
+
+@pytest.fixture
+def fires(site, instance):
+    """Evaluates the sensor once more, and says whether it asks for a run."""
     defs, cursor = definitions(site.folder), None
 
-    def fires():
+    def evaluate():
         nonlocal cursor
-        context = dg.build_sensor_context(cursor=cursor, resources=defs.resources)
+        context = dg.build_sensor_context(instance=instance, cursor=cursor, resources=defs.resources)
         tick = defs.resolve_sensor_def("new_extracts").evaluate_tick(context)
         cursor = tick.cursor
         return bool(tick.run_requests)
 
+    return evaluate
+
+
+def test_the_sensor_tries_again_while_a_file_is_being_copied(site, instance, fires, monkeypatch):
+    monkeypatch.setattr("pipelines.assets.automation.RETRY_SECONDS", 0)
+    job, copy = definitions(site.folder).resolve_job_def("plan_changed_days"), site.folder.inbox / "copy.csv"
+    copy.touch()
+    assert fires()
+    job.execute_in_process(instance=instance)
+    assert fires()
+    copy.unlink()
+    job.execute_in_process(instance=instance)
+    assert [fires(), fires()] == [True, False]
+
+
+def test_the_sensor_fires_once_for_each_change(site, fires):
     assert [fires(), fires()] == [True, False]
     site.drop("~$lock.xlsx", [])
     assert not fires()
