@@ -6,16 +6,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from solver_core.budget import Deadline
-from solver_core.cpsat.model import DayModel
 from solver_core.day import Case, Day, SurgeonRules
 from solver_core.in_force import rules_in_force, surgeon_keys
 from solver_core.options import Options
 from solver_core.rules.mixes import Mixes
-from solver_core.rules.pools import make_pools, model_size
 from solver_core.rules.problem import Problem
+from solver_core.rules.refuting import refuted, refuted_part
 
-_WORK_A_CHECK = 0.1
-_LARGEST_MODEL = 4_000
 _MOST_NAMED = 6
 
 
@@ -35,8 +32,11 @@ def explain_unknown(day: Day) -> str:
 
 def explain_conflict(day: Day, options: Options) -> str:
     """For a day proved infeasible. Each rule named is needed for the conflict, as far as could be proved."""
-    rules, deadline = list(_single_rules(day)), Deadline(options)
-    for test in (_plainly_impossible, _too_few_minutes, _refuted):
+    deadline = Deadline(options)
+    if not _too_few_minutes(Problem(day, options), deadline):
+        day = refuted_part(Problem(day, options), deadline) or day
+    rules = list(_single_rules(day))
+    for test in (_plainly_impossible, _too_few_minutes, refuted):
 
         def conflict(some: list[Rule], test: Callable[[Problem, Deadline], bool] = test) -> bool:
             return not deadline.passed() and test(Problem(_with_only(day, some), options), deadline)
@@ -72,15 +72,6 @@ def _too_few_minutes(problem: Problem, _deadline: Deadline) -> bool:
 
         bound_by_base_model(problem, mixes)
     return mixes.lower_bound() == math.inf
-
-
-def _refuted(problem: Problem, deadline: Deadline) -> bool:
-    if problem.plainly_impossible():
-        return True
-    pools = make_pools(problem, len(problem.jobs))
-    if model_size(problem, pools) > _LARGEST_MODEL:
-        return False
-    return DayModel(problem, pools).minimise(0, _WORK_A_CHECK * problem.options.effort, deadline) == math.inf
 
 
 def _single_rules(day: Day) -> Iterator[Rule]:
@@ -161,17 +152,23 @@ def _overlong_note(day: Day, rules: list[Rule]) -> str:
     """Mentions the overlong lists that the rules bear on."""
     named = {(rule.kind, rule.subject) for rule in rules}
     lists, count_of_rooms = day.lists(), any(rule[:2] == ("rooms", "day") for rule in rules)
+    contested = {case.room for case in day.cases if Rule("locked", "case", case.id, True) in rules}
+    contested |= {name for rule in rules if rule[:2] == ("rooms", "case") for name in rule.value}
     concerned = [
         surgeon
         for surgeon in day.overlong_surgeons()
         if count_of_rooms
         or ("surgeon", surgeon) in named
+        or (day.keep_overlong and any(case.room in contested for case in lists[surgeon]))
         or any(("case", case.id) in named for case in lists[surgeon])
         or any(("equipment", name) in named for case in lists[surgeon] for name in case.equipment)
     ]
     if not concerned:
         return ""
-    whose = f"the overlong list of surgeon {', '.join(concerned)}"
+    whose = f"the overlong list of surgeon {concerned[0]}"
+    if len(concerned) > 1:
+        whose = f"each of {len(concerned)} overlong lists (surgeons {', '.join(concerned[:_MOST_NAMED])}"
+        whose += ", ...)" if len(concerned) > _MOST_NAMED else ")"
     if day.keep_overlong:
         return f"; keep_overlong holds {whose} as booked"
     return f"; {whose} needs a room alone from minute 0 (keep_overlong would leave it as booked)"

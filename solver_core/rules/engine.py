@@ -14,6 +14,7 @@ from solver_core.rules.calmest import find_calmest, tidy
 from solver_core.rules.cheapest import descend, find_cheapest
 from solver_core.rules.mixes import Mix
 from solver_core.rules.problem import Problem
+from solver_core.rules.refuting import refuted_part
 from solver_core.rules.relaxation import bound_by_base_model, calmest_without_rules
 from solver_core.rules.search.trial import Trial
 from solver_core.rules.workbench import Workbench
@@ -25,6 +26,8 @@ _CASES_AT_FULL_PROOF_WORK = 30
 _FIRST_PLAN_WORK = 2.0
 _POLISH_WORK = 0.02
 _MOST_CASES_POLISHED = 10
+_LARGE_DAY = 80
+"""Past this many cases a search that cannot succeed is slow, and CP-SAT seldom proves the whole day."""
 _CALM_STEPS = 24_000
 _FRONTIER_STEPS = 3_000
 _FRONTIER_LEVELS = 12
@@ -43,6 +46,8 @@ def solve_with_rules(day: Day, options: Options) -> Outcome:
     bench.offer_guess(relaxed)
     if (booked := booked_placement(day)) is not None:
         bench.offer_guess(booked)
+    if bench.best is None and len(day.cases) > _LARGE_DAY and refuted_part(problem, bench.deadline):
+        return Outcome(None, math.inf)
     find_cheapest(bench, relaxed)
     if bench.units > bench.mixes.lower_bound():
         before = bench.units

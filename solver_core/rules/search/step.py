@@ -3,7 +3,7 @@
 from solver_core.rules.search.exchanges import exchange
 from solver_core.rules.search.moves import nudge, pick_job, reorder, restore
 from solver_core.rules.search.penalties import rate_equipment, rate_room, rate_surgeon
-from solver_core.rules.search.state import NOWHERE, State, draw, kernel
+from solver_core.rules.search.state import NO_LIMIT, NOWHERE, State, draw, kernel
 from solver_core.rules.search.timing import retime
 
 UNTIDINESS_WEIGHT = 1e-4
@@ -50,13 +50,13 @@ def try_move(state: State, allowance: float, weight: float, penalty: float) -> N
                 violation += surgeon.new_violation - surgeon.violation
                 added += surgeon.new_added - surgeon.added
                 untidy += surgeon.new_splits - surgeon.splits
-    for kind in range(len(state.equipment)):
-        if equipment >> (kind % 62) & 1:
-            rate_equipment(state, kind)
-            violation += state.equipment[kind].new_violation - state.equipment[kind].violation
     over_budget = totals.overtime - totals.overtime_budget
     change = penalty * (violation + max(0, over_budget + overtime) - max(0, over_budget))
     change += weight * (moved + totals.spread_weight * added + UNTIDINESS_WEIGHT * untidy)
+    if equipment:
+        clashes = _equipment_change(state, equipment, (allowance - change) / penalty)
+        violation += clashes
+        change += penalty * clashes
     if change > allowance:
         restore(state, here, 0)
         if there != NOWHERE:
@@ -72,6 +72,22 @@ def try_move(state: State, allowance: float, weight: float, penalty: float) -> N
     for kind in range(len(state.equipment)):
         if equipment >> (kind % 62) & 1:
             state.equipment[kind].violation = state.equipment[kind].new_violation
+
+
+@kernel
+def _equipment_change(state: State, concerned: int, tolerance: float) -> int:
+    """The change in violation, or any figure above `tolerance` once it is sure to exceed that."""
+    change = 0
+    for kind in range(len(state.equipment)):
+        if concerned >> (kind % 62) & 1:
+            change -= state.equipment[kind].violation
+    for kind in range(len(state.equipment)):
+        if concerned >> (kind % 62) & 1:
+            if change > tolerance:
+                return NO_LIMIT
+            rate_equipment(state, kind)
+            change += state.equipment[kind].new_violation
+    return change
 
 
 @kernel

@@ -52,3 +52,13 @@ def test_a_search_cut_short_says_unknown_and_not_infeasible():
     plan = solve(Day("d", (480,), cases, max_move=450), Options(engine="cpsat", effort=1e-9, time_limit=1e-9))
     assert (plan.status, plan.rooms) == ("unknown", ())
     assert "max_move" in plan.reason
+
+
+def test_a_conflict_is_found_among_a_few_cases_of_a_large_day():
+    others = [Case(f"c{n}", f"s{n}", 100, 0, f"r{n}", rooms=(f"r{n}", f"q{n}")) for n in range(3, 120)]
+    kept = Case("long", "v", 500, 100, "r1")
+    plan = solve(Day("d", (480,), (*others, replace(A, locked=True), kept), keep_overlong=True))
+    assert (
+        plan.reason
+        == "no plan obeys locked (case a); keep_overlong holds the overlong list of surgeon v as booked"
+    )
