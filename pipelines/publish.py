@@ -18,7 +18,7 @@ from pipelines.database import connect, is_in_use, literal
 from pipelines.files import write_atomically
 from pipelines.fingerprint import fingerprint
 from pipelines.folder import DataFolder
-from pipelines.models import build, models
+from pipelines.models import Computed, Model, build, models
 from pipelines.planning.survey import refresh
 from pipelines.settings import load_settings
 from pipelines.store import locked, open_store, store_file
@@ -26,6 +26,7 @@ from pipelines.store_format import FORMAT_VERSION
 
 # The one before the current stays, for a reader that followed the link just before the swap.
 KEPT_VERSIONS = 2
+STEPS: list[Model | Computed] = [*models("intermediate", "marts"), *COMPUTED]
 
 
 def is_up_to_date(folder: DataFolder) -> bool:
@@ -85,7 +86,7 @@ def _build(file: Path, store: Path) -> None:
             SET VARIABLE format_version = {FORMAT_VERSION};
             SET VARIABLE orsched_version = {literal(__version__)};
         """)
-        build(warehouse, [*models("intermediate", "marts"), *COMPUTED])
+        build(warehouse, STEPS)
         _comment(warehouse)
         # Closing checkpoints too, but keeps quiet about a full disk.
         warehouse.execute("CHECKPOINT warehouse")

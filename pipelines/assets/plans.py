@@ -1,6 +1,6 @@
 """The one partitioned asset. A run takes a whole range, since a run a day would cost seconds a day."""
 
-from collections import Counter
+from collections import defaultdict
 from datetime import date, timedelta
 from itertools import groupby
 from typing import Any
@@ -69,13 +69,13 @@ def day_plans_asset(partitions: dg.PartitionsDefinition) -> dg.AssetsDefinition:
 
 def _day_metadata(hospitals: list[dict[str, Any]]) -> dict[str, Any]:
     """Savings in different currencies are never added together."""
-    savings: Counter[str] = Counter()
+    savings: defaultdict[str, float] = defaultdict(float)
     for row in hospitals:
         savings[row["currency"]] += float(row["savings"])
     totals = ("cases", "cases_moved", "staffed_minutes_before", "staffed_minutes_after")
     return {
         **{name: int(sum(row[name] for row in hospitals)) for name in totals},
-        **{f"savings ({currency})": float(amount) for currency, amount in savings.items()},
+        **{f"savings ({currency})": amount for currency, amount in savings.items()},
         "status": ", ".join(f"{row['hospital']}: {row['status']}" for row in hospitals),
         "proved_optimal": all(row["status"] == "optimal" for row in hospitals),
     }

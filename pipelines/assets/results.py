@@ -4,23 +4,21 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from pipelines.analysis import COMPUTED
 from pipelines.assets.intake import classified_cases
 from pipelines.assets.plans import DAY_PLANS
 from pipelines.assets.workplace import Workplace
 from pipelines.database import open_warehouse
-from pipelines.models import Model, in_order, models
+from pipelines.models import Model, in_order
 from pipelines.planning.save import PLAN_TABLES
-from pipelines.publish import publish
+from pipelines.publish import STEPS, publish
 from pipelines.reports.build import build_reports
 from pipelines.store import locked
 
-_STEPS = [*models("intermediate", "marts"), *COMPUTED]
-_TABLES = [step for step in in_order(_STEPS) if isinstance(step, Model) and step.layer == "marts"]
+_TABLES = [step for step in in_order(STEPS) if isinstance(step, Model) and step.layer == "marts"]
 
 
 def _table_spec(model: Model) -> dg.AssetSpec:
-    reads = {table for step in in_order(_STEPS, only=[model.name]) for table in step.reads}
+    reads = {table for step in in_order(STEPS, only=[model.name]) for table in step.reads}
     return dg.AssetSpec(
         model.name,
         description=model.description,

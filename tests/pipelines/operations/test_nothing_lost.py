@@ -14,7 +14,7 @@ NEW_DAYS = [WEDNESDAY, "2025-03-06", "2025-03-07", "2025-03-10"]
 INGESTED, STAGING = "pipelines.assets.intake:ingest", "pipelines.intake.staging:build"
 SAVING, SAVED = "pipelines.planning.save:insert_rows", "pipelines.planning.planner:save"
 BUILT, SWAPPED = "pipelines.publish:build", "pipelines.publish:_swap_in"
-PLANNED = "pipelines.publish:_versions"
+PLANNED, REPORTING = "pipelines.publish:_versions", "pipelines.reports.build:render_day"
 
 
 def add_days(site):
@@ -41,6 +41,7 @@ def undisturbed(published_once, tmp_path_factory):
         (SAVING, kill_9, 2, -signal.SIGKILL, ""),
         (BUILT, kill_9, 1, -signal.SIGKILL, ""),
         (SWAPPED, kill_9, 1, -signal.SIGKILL, ""),
+        (REPORTING, kill_9, 1, -signal.SIGKILL, ""),
         (SAVED, ctrl_c, 2, 130, "interrupted"),
         (SAVED, fill_disk, 1, 1, "full disk"),
         (PLANNED, fill_disk, 1, 1, "full disk"),
@@ -55,7 +56,7 @@ def test_a_stopped_run_loses_nothing(
     wait_until(lambda: not survivors(process), "the workers to end")
     assert message in log.read_text()
     assert "Traceback" not in log.read_text()
-    assert published.tables() == (undisturbed.tables() if after == SWAPPED else old)
+    assert published.tables() == (undisturbed.tables() if after in (SWAPPED, REPORTING) else old)
 
     assert published.run() == 0
     assert published.tables() == undisturbed.tables()

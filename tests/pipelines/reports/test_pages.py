@@ -8,17 +8,16 @@ from urllib.request import url2pathname
 import pytest
 from playwright.sync_api import sync_playwright
 
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+from tests.sites import require
 
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="needs Chromium on the PATH")
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
 @pytest.fixture(scope="module")
 def tab():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=BROWSER, args=["--disable-gpu", "--disable-quic"]
-        )
+        browser = playwright.chromium.launch(executable_path=require("Chromium", BROWSER), args=QUIET)
         yield browser.new_page(offline=True)
         browser.close()
 
