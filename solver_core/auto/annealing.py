@@ -12,7 +12,8 @@ from solver_core.auto.compiled import Floats, Ints, Records, Rng, below, kernel,
 from solver_core.auto.moves import propose
 from solver_core.auto.problem import Layout, Mix
 from solver_core.auto.schedule import Booking
-from solver_core.auto.timing import HINGES_PER_CASE, measure_surgeon, time_room, time_room_alone
+from solver_core.auto.timing import HINGES_PER_CASE
+from solver_core.auto.trials import Move, keep_move, try_move, undo_move
 
 _MOST_PRICE = 1e7
 _PRICE_RISE = 1.13
@@ -29,8 +30,15 @@ class Style(NamedTuple):
     least_price: float
 
 
-def anneal(booking: Booking, mix: Mix, begin: Layout, style: Style, rng: Rng, work: int) -> Layout | None:
-    """The best valid layout met, if any. `begin` numbers the long rooms first, and need not be valid."""
+class Run(NamedTuple):
+    best: Layout | None
+    """The least disruptive valid layout met, if any."""
+    last: Layout
+    """Where the run ended, valid or not."""
+
+
+def anneal(booking: Booking, mix: Mix, begin: Layout, style: Style, rng: Rng, work: int) -> Run:
+    """`begin` numbers the long rooms first, and need not be valid."""
     cases, surgeons, rooms, lineup = booking.schedule(mix, begin)
     minute, dearness = booking.problem.long / _TYPICAL_SHIFT, max(1.0, booking.spread_weight / 4)
     rooms["price"] = surgeons["price"] = style.first_price * dearness
@@ -47,13 +55,14 @@ def anneal(booking: Booking, mix: Mix, begin: Layout, style: Style, rng: Rng, wo
         rng,
         work,
     )
-    return Layout(cases["best_room"].copy(), cases["best_start"].copy()) if found else None
+    best = Layout(cases["best_room"].copy(), cases["best_start"].copy()) if found else None
+    return Run(best, Layout(cases["room"].copy(), cases["start"].copy()))
 
 
 @step
-def _line_up(cases: Records, rooms: Records, lineup: Ints, by_start: Ints) -> int:
-    """Fills the rooms' lines, and returns the minutes that cases have moved."""
-    moved = 0
+def _line_up(cases: Records, rooms: Records, lineup: Ints, by_start: Ints) -> tuple[int, int]:
+    """Fills the rooms' lines, and returns the minutes that cases have moved and that rooms overflow."""
+    moved = overflow = 0
     for number in by_start:
         case = cases[number]
         room = rooms[case.room]
@@ -62,7 +71,9 @@ def _line_up(cases: Records, rooms: Records, lineup: Ints, by_start: Ints) -> in
         room.count += 1
         room.load += case.size
         moved += case.pull * abs(case.start - case.booked)
-    return moved
+    for room in rooms:
+        overflow += max(0, room.load - room.capacity)
+    return moved, overflow
 
 
 @step
@@ -102,11 +113,9 @@ def _anneal(
 ) -> bool:
     hot, cold, least_price = style
     delays, touched = scratch[0], scratch[1]
-    moved, growth, faults = _line_up(cases, rooms, lineup, by_start), 0, 0
-    for room in rooms:
-        faults += max(0, room.load - room.capacity)
-    best, temperature, spent, trial, next_sweep = np.inf, hot, 0, 0, len(rooms)
-    was_valid = False
+    moved, faults = _line_up(cases, rooms, lineup, by_start)
+    best, temperature, was_valid = np.inf, hot, False
+    growth, spent, trial, next_sweep = 0, 0, 0, len(rooms)
     while (spent < work or trial < len(rooms)) and best > 0:
         trial += 1
         if trial > next_sweep:
@@ -133,58 +142,21 @@ def _anneal(
             )
             if target < 0:
                 continue
-        homes, lines = (source, target), (lineup[-2, :count], lineup[-1, :other_count])
         giver, taker = rooms[source], rooms[target]
-        slacks = (giver.capacity - giver.load + shifted, taker.capacity - taker.load - shifted)
-        spent += 50 + 20 * (count + other_count)
-
-        old_moved = new_moved = affected = 0
-        for side in range(2):
-            for number in lines[side]:
-                case = cases[number]
-                case.room = homes[side]
-                old_moved += case.pull * abs(case.start - case.booked)
-                surgeon = surgeons[case.surgeon]
-                if surgeon.trial != trial:
-                    surgeon.trial, touched[affected] = trial, case.surgeon
-                    affected += 1
-                    allowance += spread_weight * surgeon.growth + surgeon.price * surgeon.clash
-            new_moved += time_room_alone(cases, lines[side], slacks[side], hinges, delays)
-        # Minding the surgeons can only move cases further, so most trials end here.
-        if new_moved - old_moved <= allowance:
-            leader, new_moved = below(rng, 2), 0
-            for turn in range(2):
-                side = turn ^ leader
-                new_moved += time_room(
-                    cases, surgeons, lines[side], slacks[side], spread_weight, hinges, delays
-                )
-            for at in range(affected):
-                surgeon = surgeons[touched[at]]
-                spent += 15 + (surgeon.stop - surgeon.first) * (30 + 2 * (surgeon.stop - surgeon.first))
-                if new_moved - old_moved <= allowance:
-                    surgeon.trial_growth, surgeon.trial_clash = measure_surgeon(cases, surgeons, touched[at])
-                    allowance -= spread_weight * surgeon.trial_growth + surgeon.price * surgeon.trial_clash
-        if new_moved - old_moved > allowance:
-            for side in range(2):
-                for number in lines[side]:
-                    case = cases[number]
-                    case.room, case.start = case.kept_room, case.kept_start
+        move = Move(
+            (source, target),
+            (lineup[-2, :count], lineup[-1, :other_count]),
+            (giver.capacity - giver.load + shifted, taker.capacity - taker.load - shifted),
+        )
+        accepted, further, affected, used = try_move(
+            cases, surgeons, rooms, move, trial, allowance, spread_weight, hinges, delays, touched, rng
+        )
+        spent += used
+        if not accepted:
+            undo_move(cases, move)
             continue
-
-        moved += new_moved - old_moved
-        for at in range(affected):
-            surgeon = surgeons[touched[at]]
-            growth += surgeon.trial_growth - surgeon.growth
-            faults += surgeon.trial_clash - surgeon.clash
-            surgeon.growth, surgeon.clash = surgeon.trial_growth, surgeon.trial_clash
-        for side in range(1 + (source != target)):
-            room = rooms[homes[side]]
-            faults += max(0, -slacks[side]) - max(0, room.load - room.capacity)
-            room.load, room.count = room.capacity - slacks[side], len(lines[side])
-            for place in range(room.count):
-                number = lineup[homes[side], place] = lines[side][place]
-                case = cases[number]
-                case.kept_room, case.kept_start = case.room, case.start
+        grown, added_faults = keep_move(cases, surgeons, rooms, lineup, move, touched[:affected])
+        moved, growth, faults = moved + further, growth + grown, faults + added_faults
         if faults == 0 and trial >= len(rooms):
             was_valid = True
             if moved + spread_weight * growth < best:

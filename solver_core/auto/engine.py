@@ -1,7 +1,7 @@
 """The engine's entry points. Days have at least one case, no optional rule and no overlong list."""
 
 from solver_core.auto.calmest import calmest_layout
-from solver_core.auto.cheapest import cheapest_layout, valid_booking
+from solver_core.auto.cheapest import cheapest_layout
 from solver_core.auto.effort import Effort
 from solver_core.auto.exact_packing import cannot_pack
 from solver_core.auto.exact_schedule import decide
@@ -26,7 +26,7 @@ def solve_base(day: Day, options: Options) -> Outcome:
         return Outcome((), 0)
     problem, effort = Problem(day), Effort(options)
     fitter = Fitter(problem, effort)
-    layout = cheapest_layout(fitter, valid_booking(problem))
+    layout = cheapest_layout(fitter)
     if not options.cost_only:
         if any(case.start is not None for case in day.cases):
             layout = calmest_layout(Booking(problem, options.spread_weight), fitter, layout)

@@ -136,7 +136,7 @@ def _search(
     closes = (short + turnover, long + turnover)
     depth = 0
     while 0 <= depth < len(cases):
-        work -= 30 + len(cases) * (8 + len(sums)) + 12 * len(free)
+        work -= 30 + len(cases) * (8 + len(sums)) + len(free) * (12 + len(sums))
         if work < 0:
             return _UNDECIDED
         tried = path[depth]

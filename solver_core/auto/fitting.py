@@ -15,7 +15,7 @@ from solver_core.auto.packing import pack
 from solver_core.auto.patterns import Items, group_items, relax
 from solver_core.auto.problem import Layout, Mix, Problem
 
-_RELAXATION_MS = 3_000
+_ALL_RELAXATIONS_MS = 6_000
 _MOST_CASES_FOR_EXACT_PACKING = 80
 _MOST_CASES_FOR_EXACT_SCHEDULE = 40
 
@@ -28,6 +28,7 @@ class Fitter:
         self.open = OpenMixes(problem)
         self._packings: dict[Mix, Ints] = {}
         self._relaxed: set[Mix] = set()
+        self._relaxation_work = effort.work(_ALL_RELAXATIONS_MS)
 
     @cached_property
     def _items(self) -> Items:
@@ -36,9 +37,12 @@ class Fitter:
         return group_items(problem.size, *capacities, round_up=False)[0]
 
     def survives_relaxation(self, mix: Mix) -> bool:
-        if mix in self.open and mix not in self._relaxed and mix not in self._packings:
+        is_new = mix in self.open and mix not in self._relaxed and mix not in self._packings
+        if is_new and self._relaxation_work > 0:
+            relaxation = relax(self._items, mix, self._relaxation_work)
             self._relaxed.add(mix)
-            self.open.apply(relax(self._items, mix, self.effort.work(_RELAXATION_MS)).cut)
+            self._relaxation_work -= relaxation.work
+            self.open.apply(relaxation.cut)
         return mix in self.open
 
     def attempt(self, mix: Mix, work: int, *, thorough: bool) -> Layout | None:

@@ -25,6 +25,7 @@ def dearer_layouts(booking: Booking, effort: Effort, cheapest: Layout, ceiling: 
     problem = booking.problem
     levels = _levels(booking, problem.staffing(cheapest), ceiling)
     work = full_work(problem, effort) // 2 // max(1, sum(len(mixes) + 1 for mixes in levels))
+    upwards = _UPWARDS._replace(first_price=1e5, least_price=1e5) if problem.has_split_list() else _UPWARDS
     found = []
     # Going down from the booking closes one room at a time, and leaves the other rooms alone.
     above = _as_booked(booking)
@@ -32,7 +33,7 @@ def dearer_layouts(booking: Booking, effort: Effort, cheapest: Layout, ceiling: 
         if effort.out_of_time():
             break
         tries = [
-            anneal(booking, mix, _squeeze(problem, above, mix, effort), _DOWNWARDS, effort.rng, work)
+            anneal(booking, mix, _squeeze(problem, above, mix, effort), _DOWNWARDS, effort.rng, work).best
             for mix in mixes
         ]
         valid = [layout for layout in tries if layout]
@@ -47,7 +48,9 @@ def dearer_layouts(booking: Booking, effort: Effort, cheapest: Layout, ceiling: 
         )
         mix = next((mix for mix in mixes if mix == problem.mix_of(begin)), mixes[0])
         if booking.disruption(begin) and not effort.out_of_time():
-            layout = anneal(booking, mix, _squeeze(problem, begin, mix, effort), _UPWARDS, effort.rng, work)
+            layout = anneal(
+                booking, mix, _squeeze(problem, begin, mix, effort), upwards, effort.rng, work
+            ).best
             begin = min(begin, layout or begin, key=booking.disruption)
         if begin is not chain[-1]:
             chain.append(begin)

@@ -1,7 +1,7 @@
 """The mixes of shifts that are not yet refuted. The cheapest of them is the lower bound."""
 
 from collections.abc import Iterator, Sequence
-from heapq import heapify, heapreplace
+from heapq import heapify, heappop, heappush
 from math import gcd
 from typing import NamedTuple, TypeVar
 
@@ -66,15 +66,14 @@ class OpenMixes:
             (shorts * short + longs * long, longs, shorts) for longs, shorts in self._fewest_shorts.items()
         ]
         heapify(queue)
-        while (cost := queue[0][0]) <= self._most_rooms * long:
-            mixes = []
-            while queue[0][0] == cost:
-                _, longs, shorts = queue[0]
-                heapreplace(queue, (cost + short, longs, shorts + 1))
-                if self._is_useful(Mix(shorts, longs)):
-                    mixes.append(Mix(shorts, longs))
-            if mixes:
-                yield cost, mixes
+        while queue:
+            cost, mixes = queue[0][0], []
+            while queue and queue[0][0] == cost:
+                _, longs, shorts = heappop(queue)
+                mixes.append(Mix(shorts, longs))
+                if self._is_useful(Mix(shorts + 1, longs)):
+                    heappush(queue, (cost + short, longs, shorts + 1))
+            yield cost, mixes
 
     def _is_useful(self, mix: Mix) -> bool:
         """A cheapest plan has no empty room, so it has no more rooms than cases."""

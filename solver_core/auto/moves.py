@@ -72,7 +72,7 @@ def match_stretch(cases: Records, line: Ints, place: int, least: int, most: int,
 def splice(
     cases: Records, line: Ints, first: int, stop: int, guests: Ints, by_booking: bool, result: Ints
 ) -> int:
-    """Writes the line with its stretch replaced by the guests, who may instead go where their booking says."""
+    """Writes the line with the guests in place of its stretch, or else where their booking puts them."""
     hosts = len(line) - stop + first
     at = first
     if by_booking and len(guests):

@@ -10,7 +10,6 @@ from solver_core.auto.compiled import Ints
 from solver_core.day import Case, Day
 from solver_core.plan import Room, Slot
 
-
 TYPICAL_CASES = 30
 """The size of day for which the searches state their work."""
 
@@ -49,11 +48,15 @@ class Problem:
 
     @cached_property
     def pieces(self) -> tuple[Ints, Ints]:
-        """The sizes of the lists that fit a room whole and of the other lists' cases, and each case's piece."""
+        """The pieces' sizes, and each case's piece: its whole list if that fits a room, else itself."""
         fits = np.add.reduceat(self.size, self.first_case[:-1]) <= self.long + self.turnover
         begins = ~fits[self.surgeon]
         begins[self.first_case[:-1]] = True
         return np.add.reduceat(self.size, np.flatnonzero(begins)), begins.cumsum() - 1
+
+    def has_split_list(self) -> bool:
+        """Whether some list, with its turnovers, is too long for any one room."""
+        return len(self.pieces[0]) > len(self.list_minutes)
 
     def cost(self, mix: Mix) -> int:
         return mix.shorts * self.short + mix.longs * self.long

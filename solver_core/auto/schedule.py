@@ -17,6 +17,8 @@ CASE = np.dtype(
         ("pull", np.int64),  # 1 if the case has a booked start, else 0
         ("room", np.int64),
         ("start", np.int64),
+        ("packed", np.int64),  # its start if its room had no gaps, when last timed
+        ("earliest", np.int64),  # scratch for untangling, as is each "edge"
         ("kept_room", np.int64),  # where it was before the move on trial
         ("kept_start", np.int64),
         ("best_room", np.int64),
@@ -30,8 +32,11 @@ SURGEON = np.dtype(
         ("booked_spread", np.int64),
         ("growth", np.int64),
         ("clash", np.int64),  # minutes spent in two places
+        ("is_split", np.int64),  # over rooms, when last measured
         ("price", np.float64),  # of a minute of clash
         ("trial", np.int64),  # the last move that touched this surgeon
+        ("trial_side", np.int64),
+        ("edge", np.int64),
         ("trial_growth", np.int64),
         ("trial_clash", np.int64),
     ]
@@ -41,6 +46,7 @@ ROOM = np.dtype(
         ("capacity", np.int64),
         ("load", np.int64),
         ("count", np.int64),
+        ("edge", np.int64),
         ("price", np.float64),  # of a minute of overflow
     ]
 )

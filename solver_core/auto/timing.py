@@ -24,12 +24,50 @@ def _add_hinge(hinges: Floats, count: int, delay: int, weight: float, slack: int
 
 
 @step
+def _bounds_from_siblings(
+    cases: Records, surgeons: Records, number: int, lean: int
+) -> tuple[int, int, int, int]:
+    """The minutes between which the case causes no clash, then those between which it adds no spread.
+
+    Spread ties a surgeon's first case to the last. If both are in this room, `lean` settles what share of an
+    excess falls on the first: none, half or all, for 0, 1 or 2.
+    """
+    case = cases[number]
+    surgeon = surgeons[case.surgeon]
+    after, before, away_start, away_end = 0, NEVER, NEVER, -NEVER
+    first = last = case
+    for sibling in cases[surgeon.first : surgeon.stop]:
+        end = sibling.start + sibling.minutes
+        if sibling.room == case.room:
+            first = sibling if sibling.start < first.start else first
+            last = sibling if sibling.start > last.start else last
+            continue
+        away_start, away_end = min(away_start, sibling.start), max(away_end, end)
+        if sibling.start + end < 2 * case.start + case.minutes:
+            after = max(after, end)
+        else:
+            before = min(before, sibling.start)
+    allowed = surgeon.booked_spread
+    opens, closes = away_end - allowed, away_start + allowed
+    excess = last.start + last.minutes - first.start - allowed
+    if last.packed + last.minutes - first.packed >= allowed:
+        opens, closes = NEVER, 0
+    elif excess > 0:
+        pivot = first.start + excess * lean // 2
+        opens, closes = max(opens, pivot), min(closes, pivot + allowed)
+    opens = min(opens, away_start) if case.start == first.start else 0
+    closes = max(closes, away_end) if case.start == last.start else NEVER
+    return after, before, opens, closes
+
+
+@step
 def time_room(
     cases: Records,
     surgeons: Records,
     line: Ints,
     slack: int,
     spread_weight: float,
+    lean: int,
     hinges: Floats,
     delays: Ints,
 ) -> int:
@@ -47,33 +85,13 @@ def time_room(
             count = _add_hinge(hinges, count, case.booked - packed, 2.0, slack)
             rise += 1.0
         if surgeon.stop - surgeon.first > 1 and slack > 0:
-            after, before, away_start, away_end = 0, NEVER, NEVER, -NEVER
-            here_start, here_end = case.start, case.start + case.minutes
-            for other in range(surgeon.first, surgeon.stop):
-                sibling = cases[other]
-                end = sibling.start + sibling.minutes
-                if sibling.room == case.room:
-                    here_start, here_end = min(here_start, sibling.start), max(here_end, end)
-                    continue
-                away_start, away_end = min(away_start, sibling.start), max(away_end, end)
-                if sibling.start + end < 2 * case.start + case.minutes:
-                    after = max(after, end)
-                else:
-                    before = min(before, sibling.start)
-            count = _add_hinge(hinges, count, after - packed, surgeon.price, slack)
-            if before < NEVER:
-                count = _add_hinge(hinges, count, before - case.minutes - packed, surgeon.price, slack)
-                rise += surgeon.price
-            # The spread grows as its first case starts sooner, or its last ends later.
-            allowed = surgeon.booked_spread
-            stretched = here_end - here_start > allowed
-            if case.start == here_start and (stretched or before < NEVER):
-                edge = min(away_start, NEVER if stretched else away_end - allowed)
-                count = _add_hinge(hinges, count, edge - packed, spread_weight, slack)
-            if case.start + case.minutes == here_end and (stretched or after):
-                edge = max(away_end, 0 if stretched else away_start + allowed)
-                count = _add_hinge(hinges, count, edge - case.minutes - packed, spread_weight, slack)
-                rise += spread_weight
+            after, before, opens, closes = _bounds_from_siblings(cases, surgeons, number, lean)
+            for edge, weight in ((after, surgeon.price), (opens, spread_weight)):
+                count = _add_hinge(hinges, count, edge - packed, weight, slack)
+            for edge, weight in ((before, surgeon.price), (closes, spread_weight)):
+                if edge < NEVER:
+                    count = _add_hinge(hinges, count, edge - case.minutes - packed, weight, slack)
+                    rise += weight
         while count and hinges[count - 1, 1] <= rise + 1e-9:
             count -= 1
             rise -= hinges[count, 1]
@@ -92,44 +110,25 @@ def _set_starts(cases: Records, line: Ints, packed: int, delays: Ints) -> int:
         case = cases[line[place]]
         packed -= case.size
         delay = min(delay, delays[place])
-        case.start = packed + delay
+        case.packed, case.start = packed, packed + delay
         moved += case.pull * abs(case.start - case.booked)
     return moved
 
 
 @step
-def time_room_alone(cases: Records, line: Ints, slack: int, hinges: Floats, delays: Ints) -> int:
-    """Sets the starts that move least, whatever the surgeons do elsewhere, and returns the minutes moved."""
+def time_room_alone(cases: Records, line: Ints, slack: int, stay: bool, hinges: Floats, delays: Ints) -> int:
+    """Sets the starts nearest the booked ones, or with `stay` the present ones, heedless of surgeons.
+
+    Returns the minutes moved from the booked starts.
+    """
     count = packed = 0
     for place in range(len(line)):
         case = cases[line[place]]
-        if case.pull:
-            count = _add_hinge(hinges, count, case.booked - packed, 2.0, slack)
+        if case.pull or stay:
+            count = _add_hinge(hinges, count, (case.kept_start if stay else case.booked) - packed, 2.0, slack)
             if count:
                 hinges[count - 1, 1] -= 1.0
                 count -= hinges[count - 1, 1] == 0.0
         delays[place] = int(hinges[count - 1, 0]) if count else 0
         packed += case.size
     return _set_starts(cases, line, packed, delays)
-
-
-@step
-def measure_surgeon(cases: Records, surgeons: Records, number: int) -> tuple[int, int]:
-    """The minutes by which the spread has grown, and those spent in two places."""
-    surgeon = surgeons[number]
-    first, last, clash, split = NEVER, 0, 0, False
-    for own in range(surgeon.first, surgeon.stop):
-        case = cases[own]
-        first, last = min(first, case.start), max(last, case.start + case.minutes)
-        split |= case.room != cases[surgeon.first].room
-    if split:
-        for own in range(surgeon.first + 1, surgeon.stop):
-            case = cases[own]
-            for other in range(surgeon.first, own):
-                sibling = cases[other]
-                # How far apart they must move, so that a case inside another still feels a slope.
-                apart = min(
-                    case.start + case.minutes - sibling.start, sibling.start + sibling.minutes - case.start
-                )
-                clash += max(0, apart)
-    return max(0, last - first - surgeon.booked_spread), clash

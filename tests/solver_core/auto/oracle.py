@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 from ortools.sat.python import cp_model
 
@@ -30,6 +31,10 @@ def awkward_day(seed, most_cases=8, booked=True):
 
 def bin_packing(capacities, sizes):
     return Day("bins", capacities, tuple(Case(f"c{n}", f"s{n}", size) for n, size in enumerate(sizes)))
+
+
+def named(rooms):
+    return tuple(replace(room, room=f"room {number}") for number, room in enumerate(rooms))
 
 
 def fits(day, shorts, longs):
