@@ -10,7 +10,7 @@ from solver_core.auto.mixes import scattered
 from solver_core.auto.problem import TYPICAL_CASES, Layout, Mix
 
 _FIRST_ATTEMPT_MS = 0.5
-_GAP_MS, _MOST_GAP_MS = 250, 4_000
+_GAP_MS, _MOST_GAP_MS = 450, 4_000
 _MIXES_A_ROUND = 3
 _MOST_LEVELS = 500
 

@@ -19,6 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Kernels work in arrays that their callers allocate. That lets numba drop its reference counting, which
 # would otherwise take most of the time in small functions, and much of the time to compile them.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_STEP_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
 _SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
 _STEPS_DIGEST = crc32(b"".join(source for source in _SOURCES if b"@step" in source))
 
@@ -35,7 +36,7 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compiles a function that only kernels call, as part of them."""
-    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return njit(**_STEP_OPTIONS)(function)
 
 
 def new_rng() -> Rng:

@@ -40,7 +40,7 @@ def dive(problem: Problem, sizes: Ints, mix: Mix, effort: Effort, work: int) -> 
         if not left.any() and min(rest) >= 0:
             return _complete(sizes, row_of, capacities, node.fixed, effort.rng, 0)
         children = []
-        if min(rest) >= 0 and sum(rest):
+        if min(rest) >= 0 and any(rest):
             relaxation = _relax_rest(items, left, rest, node.hints, work)
             work -= relaxation.work + _NODE_WORK
             if not relaxation.cut.refutes(rest):

@@ -27,6 +27,7 @@ _CASE = np.dtype(
     ]
 )
 _SURGEON = np.dtype([("ready", np.int64), ("left", np.int64)])
+_MOST_UNITS = 4_096
 _FOUND, _REFUTED, _UNDECIDED = range(3)
 
 
@@ -38,6 +39,8 @@ class Verdict(NamedTuple):
 def decide(problem: Problem, mix: Mix, work: int) -> Verdict:
     """A layout, a proof that there is none, or neither if the work runs out."""
     unit = gcd(*problem.size.tolist())
+    # Subset sums only prune, and stay valid in a coarser unit, as sizes and spaces both round down.
+    unit *= -(-(problem.long + problem.turnover) // (unit * _MOST_UNITS))
     # The longest lists have the least freedom, so trying their cases first fails soonest.
     numbers = np.lexsort((-problem.minutes, problem.surgeon, -problem.list_minutes[problem.surgeon]))
     cases = np.zeros(len(numbers), _CASE)

@@ -9,6 +9,7 @@ from solver_core.auto.diving import dive
 from solver_core.auto.effort import Effort
 from solver_core.auto.exact_packing import cannot_pack
 from solver_core.auto.exact_schedule import decide
+from solver_core.auto.late_lists import late_lists_refute
 from solver_core.auto.mixes import OpenMixes
 from solver_core.auto.ordering import order
 from solver_core.auto.packing import pack
@@ -48,6 +49,9 @@ class Fitter:
     def attempt(self, mix: Mix, work: int, *, thorough: bool) -> Layout | None:
         """A layout, or None after about this much work. Only a thorough attempt dives or searches exactly."""
         problem, cases = self.problem, len(self.problem.cases)
+        if thorough and late_lists_refute(problem, mix, work // 4):
+            self.open.refute(mix)
+            return None
         room = self._pack(mix, work // 8)
         if room is None and self.survives_relaxation(mix) and thorough:
             room = self._packings.get(mix)

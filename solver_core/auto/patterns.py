@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.auto.compiled import Floats, Ints, kernel, step
+from solver_core.auto.knapsack import fill_table, read_pattern, split_into_lots
 from solver_core.auto.mixes import Cut
 from solver_core.auto.problem import Mix
 
@@ -25,6 +26,8 @@ class Items(NamedTuple):
     demand: Ints
     short: int
     long: int
+    long_only: int = 0
+    """So many of the last sizes may not go in a short room."""
 
 
 class Relaxation(NamedTuple):
@@ -56,21 +59,17 @@ def relax(items: Items, mix: Mix, most_work: int, hints: Ints | None = None) -> 
     `hints` are patterns to try before any is generated.
     """
     rows = len(items.size) + 1
-    # Splitting a demand into powers of two lets a 0-1 knapsack take any number up to it.
     most = np.minimum(
         items.demand, items.long // np.maximum(items.size, 1) + items.demand * (items.size == 0)
     )
-    lots = [
-        (row, min(1 << bit, count - (1 << bit) + 1))
-        for row, count in enumerate(most.tolist())
-        for bit in range(count.bit_length())
-    ]
+    lots = split_into_lots(most)
     patterns, usage = np.zeros((rows, rows), dtype=np.int64), np.zeros(rows)
     cut_and_work = _generate_columns(
         items.size,
         items.demand,
         most,
-        np.array(lots, dtype=np.int64),
+        lots,
+        int(np.count_nonzero(lots[:, 0] < len(most) - items.long_only)),
         (items.short, items.long),
         (mix.shorts, mix.longs),
         patterns[:0] if hints is None else hints,
@@ -84,31 +83,6 @@ def relax(items: Items, mix: Mix, most_work: int, hints: Ints | None = None) -> 
     )
     used = (usage > 1e-4) & (patterns[:, :-1].max(axis=1) > 0)
     return Relaxation(Cut(*cut_and_work[:3]), patterns[used], usage[used], cut_and_work[3])
-
-
-@step
-def _fill_table(size: Ints, weight: Ints, lots: Ints, table: Ints) -> None:
-    """`table[k, c]` becomes the most weight that the first k lots give within capacity c."""
-    width = table.shape[1]
-    for capacity in range(width):
-        table[0, capacity] = 0
-    for lot in range(len(lots)):
-        row, count = lots[lot, 0], lots[lot, 1]
-        takes, gives = min(width, size[row] * count), weight[row] * count
-        before, after = table[lot], table[lot + 1]
-        for capacity in range(takes):
-            after[capacity] = before[capacity]
-        without, result = before[takes:], after[takes:]
-        for capacity in range(width - takes):
-            result[capacity] = max(without[capacity], before[capacity] + gives)
-
-
-@step
-def _read_pattern(size: Ints, lots: Ints, table: Ints, capacity: int, column: Ints) -> None:
-    for lot in range(len(lots) - 1, -1, -1):
-        if table[lot + 1, capacity] != table[lot, capacity]:
-            column[lots[lot, 0]] += lots[lot, 1]
-            capacity -= size[lots[lot, 0]] * lots[lot, 1]
 
 
 @step
@@ -161,6 +135,7 @@ def _generate_columns(
     demand: Ints,
     most: Ints,
     lots: Ints,
+    short_lots: int,
     capacities: tuple[int, int],
     mix: tuple[int, int],
     hints: Ints,
@@ -203,9 +178,9 @@ def _generate_columns(
             for row in range(limit):
                 weight[row] = int(dual[row] * _WEIGHT_SCALE) if 0.0 < dual[row] < 1e3 else 0
                 total += weight[row] * demand[row]
-            _fill_table(size, weight, lots, table)
+            fill_table(size, weight, lots, table)
             work += table.size // 3
-            per_short, per_long = table[-1, short], table[-1, long]
+            per_short, per_long = table[short_lots, short], table[-1, long]
             if shorts * float(per_short) + longs * float(per_long) < total:
                 break
             short_gain = per_short / _WEIGHT_SCALE - highest if shorts else 0.0
@@ -213,7 +188,8 @@ def _generate_columns(
             if max(short_gain, long_gain) < _TOLERANCE:
                 break
             column[limit] = short_gain > long_gain
-            _read_pattern(size, lots, table, short if column[limit] else long, column)
+            usable, capacity = (short_lots, short) if column[limit] else (len(lots), long)
+            read_pattern(size, lots[:usable], table, capacity, column)
             cost = 1.0 - column[limit]
         place = _pivot(inverse, usage, dual, direction, column, cost)
         if place < 0:

@@ -29,6 +29,28 @@ def awkward_day(seed, most_cases=8, booked=True):
     raise AssertionError
 
 
+def planted_day(seed):
+    """A day cut from a schedule that all but fills its rooms, and that schedule's (short, long) rooms."""
+    rng = random.Random(seed)
+    long = rng.choice([24, 60, 720, 997, 30_011])
+    short, turnover = rng.randint(long // 4, long - 1), rng.choice([0, rng.randint(1, long // 12)])
+    shorts, longs, spans = rng.randint(0, 4), rng.randint(1, 3), []
+    for shift in [short] * shorts + [long] * longs:
+        start = 0
+        while start < shift:
+            end = min(shift, start + rng.randint(long // 10, long * 3 // 5))
+            spans.append((start, end))
+            start = end + turnover + (rng.random() < 0.1)
+    ready, cases = {}, []
+    for start, end in sorted(spans):
+        free = [surgeon for surgeon, minute in ready.items() if minute <= start]
+        surgeon = rng.choice(free) if free and rng.random() < 0.7 else f"s{len(ready)}"
+        ready[surgeon] = end
+        cases.append(Case(f"c{len(cases)}", surgeon, end - start))
+    rng.shuffle(cases)
+    return Day(f"planted-{seed}", (long, short), tuple(cases), turnover), (shorts, longs)
+
+
 def bin_packing(capacities, sizes):
     return Day("bins", capacities, tuple(Case(f"c{n}", f"s{n}", size) for n, size in enumerate(sizes)))
 

@@ -8,11 +8,20 @@ import pytest
 from solver_core import Case, Day, auto
 from solver_core.auto.exact_packing import cannot_pack
 from solver_core.auto.exact_schedule import decide
+from solver_core.auto.late_lists import late_lists_refute
 from solver_core.auto.mixes import OpenMixes
 from solver_core.auto.patterns import group_items, relax
 from solver_core.auto.problem import Mix, Problem
 from solver_core.verifier import obeys
-from tests.solver_core.auto.oracle import awkward_day, bin_packing, fits, least_cost, mixes, named
+from tests.solver_core.auto.oracle import (
+    awkward_day,
+    bin_packing,
+    fits,
+    least_cost,
+    mixes,
+    named,
+    planted_day,
+)
 
 PLENTY = 10**9
 
@@ -38,8 +47,22 @@ def test_exact_search_agrees_with_the_oracle_on_mixes_around_the_cheapest(seed):
             assert refuted != fits(day, *mix)
             assert refuted or mix in OpenMixes(problem)
             if not refuted:
+                assert not late_lists_refute(problem, mix, PLENTY)
                 assert obeys(day, named(problem.rooms(layout)))
                 assert problem.staffing(layout) <= problem.cost(mix)
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_nothing_refutes_a_mix_that_a_planted_schedule_fills(seed):
+    day, rooms = planted_day(seed)
+    problem, mix = Problem(day), Mix(*rooms)
+    capacities = problem.short + day.turnover, problem.long + day.turnover
+    items, _ = group_items(problem.size, *capacities, round_up=False)
+    assert mix in OpenMixes(problem)
+    assert not relax(items, mix, PLENTY).cut.refutes(mix)
+    assert not late_lists_refute(problem, mix, PLENTY)
+    assert not cannot_pack(items, mix, 10**6)
+    assert not decide(problem, mix, 10**6).refuted
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -83,6 +106,18 @@ def test_the_bound_sees_that_large_cases_cannot_share_a_room():
 def test_the_bound_sees_that_long_lists_need_long_rooms():
     cases = tuple(Case(f"{surgeon}{n}", surgeon, 175) for surgeon in "ab" for n in range(4))
     assert auto.lower_bound(Day("late", (480, 720), cases)) == 2 * 720
+
+
+@pytest.mark.parametrize(
+    ("lists", "mix"),
+    [([[270, 305], [300, 200]], Mix(3, 1)), ([[514], [160, 394], [200], [200], [200], [200]], Mix(2, 1))],
+    ids=["both must end late in one room", "the long room is left with no space"],
+)
+def test_late_lists_refute_a_mix(lists, mix):
+    cases = tuple(Case(f"c{s}-{n}", f"s{s}", m) for s, own in enumerate(lists) for n, m in enumerate(own))
+    day = Day("late", (480, 720), cases, turnover=25)
+    assert not fits(day, *mix)
+    assert late_lists_refute(Problem(day), mix, PLENTY)
 
 
 def test_refuting_a_mix_also_drops_those_with_fewer_or_shorter_rooms():
