@@ -36,7 +36,6 @@ def load_engine(engine: Engine, with_rules: bool) -> Search:
     if engine == "paper":
         from solver_core import paper
 
-        getattr(paper, "warm_up", lambda: None)()
         return _around_overlong(paper.solve_base)
     if with_rules:
         from solver_core.rules import engine as rules_engine

@@ -1,1 +1,1 @@
-"""The `auto` engine on days with optional rules."""
+"""Days with optional rules: their common form, the `auto` engine for them, conflicts and repairs."""
