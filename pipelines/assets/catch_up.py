@@ -7,6 +7,7 @@ from typing import Any
 
 import dagster as dg
 
+from pipelines.assets.event_log import files_held_open
 from pipelines.assets.intake import ROWS, ExtractFiles, classified_cases, extract_rows
 from pipelines.assets.plans import CHANGED_DAYS_TAG, daily_partitions, day_plans_asset
 from pipelines.assets.results import reports, warehouse
@@ -43,13 +44,14 @@ class Outcome:
 
 def catch_up(instance: dg.DagsterInstance, workplace: Workplace, request: Request) -> Outcome:
     def run(assets: list[dg.AssetsDefinition], tags: dict[str, str], **config: Any) -> Any:
-        return dg.materialize(
-            assets,
-            instance=instance,
-            resources={"workplace": workplace},
-            run_config=_QUIET | config,
-            tags={_HOLDS_LOCK_TAG: "true", **tags},
-        )
+        with files_held_open():
+            return dg.materialize(
+                assets,
+                instance=instance,
+                resources={"workplace": workplace},
+                run_config=_QUIET | config,
+                tags={_HOLDS_LOCK_TAG: "true", **tags},
+            )
 
     first, last = request.first_day or date.min, request.last_day or date.max
     with locked(workplace.folder):
