@@ -153,6 +153,8 @@ class Problem:
         spread = booked_spread(own)
         added = (day.max_added_spread, rules.max_added_spread)
         caps = [rules.max_spread, *((spread or 0) + cap for cap in added if cap is not None)]
+        turnovers = [job.turnover for job in jobs]
+        fits_one_room = minutes + sum(turnovers) - min(turnovers) <= self.long
         return SurgeonList(
             jobs=jobs,
             minutes=minutes,
@@ -160,7 +162,7 @@ class Problem:
             max_spread=min((cap for cap in caps if cap is not None), default=None),
             half_day=half_day,
             ordered=ordered,
-            one_room=alone or (day.one_room_per_surgeon and not kept),
+            one_room=alone or (day.one_room_per_surgeon and fits_one_room),
             kept=kept,
             alone=alone,
         )

@@ -69,9 +69,7 @@ def _surgeon_faults(layout: Layout, surgeon: str, own: list[Case]) -> Iterator[s
         starts = [layout.start[case.id] for case in sorted(own, key=lambda case: case.start or 0)]
         if any(earlier > later for earlier, later in pairwise(starts)):
             yield f"keep_order: the cases of surgeon {surgeon} are not in booked order"
-    if (
-        day.one_room_per_surgeon
-        and own[0].id not in layout.kept
-        and len({layout.room[c.id] for c in own}) > 1
-    ):
-        yield f"one_room_per_surgeon: surgeon {surgeon} works in several rooms"
+    if day.one_room_per_surgeon and len({layout.room[case.id] for case in own}) > 1:
+        between = sorted(layout.turnover(case) for case in own)[1:]
+        if sum(case.minutes for case in own) + sum(between) <= max(day.shifts):
+            yield f"one_room_per_surgeon: surgeon {surgeon} works in several rooms"

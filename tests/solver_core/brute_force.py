@@ -94,7 +94,11 @@ def _may_be_so(day, case, room, other, other_room, kept, overlong):
         return True
     if case.surgeon in overlong:
         return (room == other_room) == (case.surgeon == other.surgeon)
-    return not (day.one_room_per_surgeon and case.surgeon == other.surgeon and room != other_room)
+    if not day.one_room_per_surgeon or case.surgeon != other.surgeon or room == other_room:
+        return True
+    own = day.lists()[case.surgeon]
+    whole = sum(c.minutes + _turnover(day, c) for c in own)
+    return any(whole - _turnover(day, last) > max(day.shifts) for last in own)
 
 
 def _surgeons_agree(day, start, overlong):

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from solver_core import Case, Day, Options
+from solver_core import Case, Day, Options, solve
 from solver_core.overlong import own_room
 
 
@@ -29,3 +29,9 @@ def test_a_long_list_moves_less_than_in_booked_order():
     cases = ordered(0, 30)
     assert len(set(cases)) == 30
     assert moved(cases) < moved(sorted(cases, key=lambda case: case.start))
+
+
+def test_a_list_that_only_its_turnovers_make_too_long_may_still_change_rooms():
+    cases = (Case("a", "s", 240), Case("b", "s", 240))
+    plan = solve(Day("d", (480,), cases, turnover=15, one_room_per_surgeon=True))
+    assert (plan.status, plan.staffed_minutes, plan.overlong) == ("optimal", 960, ())
