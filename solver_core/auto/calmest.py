@@ -8,6 +8,7 @@ from solver_core.auto.problem import TYPICAL_CASES, Layout, Mix, Problem
 from solver_core.auto.schedule import Booking
 
 _TYPICAL_MS, _LEAST_MS, _MOST_MS = 150, 2, 6_000
+_TIGHT_LOAD, _MOST_TIGHT_MS = 0.99, 900
 _EXPLORE = Style(hot=50, cold=10, first_price=4, least_price=4)
 _STAY_VALID = Style(hot=50, cold=10, first_price=1e5, least_price=1e5)
 """For days so tight that a search which leaves the valid plans does not find its way back."""
@@ -75,7 +76,10 @@ def calmest_layout(booking: Booking, fitter: Fitter, cheapest: Layout) -> Layout
     """A layout that is no dearer than `cheapest` and, at equal cost, no more disruptive."""
     if booking.disruption(cheapest) == 0:
         return cheapest
-    work = full_work(fitter.problem, fitter.effort)
+    problem, work = fitter.problem, full_work(fitter.problem, fitter.effort)
+    # With almost no idle minutes, valid plans are rare and far apart, and more work still pays.
+    if problem.size.sum() > _TIGHT_LOAD * problem.capacities(problem.mix_of(cheapest)).sum():
+        work = max(work, min(3 * work, fitter.effort.work(_MOST_TIGHT_MS)))
     layouts = _equal_mixes(booking, fitter, cheapest, work // 10)
     contenders = [_Contender(booking, fitter.effort, mix, layout) for mix, layout in layouts.items()]
     # Each heat drops the worse half of the mixes.
