@@ -11,7 +11,7 @@ demo: $(INSTALLED)
 # The solver is compiled first, or each test process would compile it.
 test: $(INSTALLED)
 	$(BIN)/python -c "import solver_core; solver_core.warm_up()"
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -3,6 +3,11 @@ import pytest
 from tests.sites import MONDAY, TUESDAY, Site, three_rooms
 
 
+def pytest_collection_modifyitems(items):
+    """The daemon's test mostly waits for its schedule, so it goes first and the others run beside it."""
+    items.sort(key=lambda item: item.path.name != "test_daemon.py")
+
+
 @pytest.fixture
 def site(tmp_path):
     return Site(tmp_path / "data")

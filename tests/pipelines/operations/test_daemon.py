@@ -34,7 +34,7 @@ def finished_run(ui, tag, value=None):
 
 def test_the_sensor_the_schedule_a_partition_and_a_backfill(published):
     # Late enough for the daemon to be up, as a schedule never fires for a time before it started.
-    tick = datetime.now(ZoneInfo(ZONE)) + timedelta(seconds=105)
+    tick = datetime.now(ZoneInfo(ZONE)) + timedelta(seconds=120)
     ahead = str(tick.date() + timedelta(days=2))
     published.configure(
         f'{SETTINGS}timezone = "{ZONE}"\nworking_days = {EVERY_DAY}\n[run]\ndaily_at = "{tick:%H:%M}"'
