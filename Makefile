@@ -24,6 +24,7 @@ install: $(INSTALLED)
 
 docs: $(INSTALLED)
 	$(BIN)/python -m pipelines.dictionary > docs/tables.md
+	$(BIN)/python -m tests.promises.surface
 
 pins: $(INSTALLED)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --group dev \
