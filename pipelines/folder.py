@@ -6,6 +6,7 @@ from pathlib import Path
 
 DIR_VARIABLE = "ORSCHED_DIR"
 DEFAULT_DIR = "orsched-data"
+DEMO_DIR = "orsched-demo"
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Arguments that several commands share."""
 
 import argparse
+import os
+import sys
 from datetime import date
 
 from pipelines.errors import UsageError
-from pipelines.folder import DEFAULT_DIR, DIR_VARIABLE
+from pipelines.folder import DEFAULT_DIR, DEMO_DIR, DIR_VARIABLE, DataFolder
 
 
 def day(text: str) -> date:
@@ -22,6 +24,15 @@ def positive(text: str) -> int:
 
 def add_dir(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--dir", help=f"the data folder (default: ${DIR_VARIABLE}, else ./{DEFAULT_DIR})")
+
+
+def folder_to_view(args: argparse.Namespace) -> DataFolder:
+    """As `--dir` says, or the demo's folder for someone who has none of their own yet."""
+    own, demo = DataFolder.locate(args.dir), DataFolder.locate(DEMO_DIR)
+    if args.dir or os.environ.get(DIR_VARIABLE) or own.root.exists() or not demo.warehouse.exists():
+        return own
+    print(f"Using the demo's synthetic data in {demo.root}.", file=sys.stderr)
+    return demo
 
 
 def add_range(parser: argparse.ArgumentParser) -> None:

@@ -4,10 +4,9 @@ import argparse
 from datetime import date
 from typing import TYPE_CHECKING
 
-from pipelines.cli.arguments import add_dir, add_range, add_workers, check_range
+from pipelines.cli.arguments import add_dir, add_range, add_workers, check_range, folder_to_view
 from pipelines.cli.output import add_format, print_rows
 from pipelines.errors import UsageError
-from pipelines.folder import DataFolder
 
 if TYPE_CHECKING:
     from pipelines.settings import HospitalSettings
@@ -48,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     from pipelines.whatif.pricing import History, price
 
     check_range(args)
-    folder = DataFolder.locate(args.dir)
+    folder = folder_to_view(args)
     if not store_file(folder).exists():
         raise UsageError(f"There is no history in {folder.root}. Run `orsched run` first, or give --dir.")
     settings = load_settings(folder.settings).run_with(args.workers, args.dask_scheduler)

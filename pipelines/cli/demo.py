@@ -6,16 +6,13 @@ from datetime import date
 
 from pipelines.cli.run import update
 from pipelines.errors import UsageError
-from pipelines.folder import DataFolder
+from pipelines.folder import DEMO_DIR, DataFolder
 
-DEFAULT_DIR = "orsched-demo"
 FIRST_DAY, LAST_DAY = date(2026, 1, 5), date(2026, 2, 15)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--dir", default=DEFAULT_DIR, help=f"a new or empty folder (default: ./{DEFAULT_DIR})"
-    )
+    parser.add_argument("--dir", default=DEMO_DIR, help=f"a new or empty folder (default: ./{DEMO_DIR})")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from pipelines.cli.arguments import add_dir
-from pipelines.folder import DataFolder
+from pipelines.cli.arguments import add_dir, folder_to_view
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from pipelines.export import export
 
-    folder = DataFolder.locate(args.dir)
+    folder = folder_to_view(args)
     for path in export(folder, args.tables, args.format, args.out or folder.root / "exports"):
         print(path)
     return 0

@@ -2,10 +2,9 @@
 
 import argparse
 
-from pipelines.cli.arguments import add_dir
+from pipelines.cli.arguments import add_dir, folder_to_view
 from pipelines.cli.output import add_format, print_rows
 from pipelines.errors import UsageError
-from pipelines.folder import DataFolder
 
 _ROWS_AT_ONCE = 10_000
 
@@ -23,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
 
     from pipelines.database import open_warehouse
 
-    with open_warehouse(DataFolder.locate(args.dir)) as warehouse:
+    with open_warehouse(folder_to_view(args)) as warehouse:
         # Read-only covers the database alone: COPY and the like could still write files or reach a network.
         warehouse.execute("SET enable_external_access = false")
         try:

@@ -2,9 +2,8 @@
 
 import argparse
 
-from pipelines.cli.arguments import add_dir, add_range, day
+from pipelines.cli.arguments import add_dir, add_range, day, folder_to_view
 from pipelines.errors import UsageError
-from pipelines.folder import DataFolder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     if first and last and first > last:
         raise UsageError(f"--from {first} is after --to {last}.")
 
-    folder = DataFolder.locate(args.dir)
+    folder = folder_to_view(args)
     with open_warehouse(folder) as warehouse:
         known = [name for (name,) in warehouse.execute("SELECT hospital FROM hospitals").fetchall()]
         planned = warehouse.execute("SELECT hospital, surgery_date FROM daily_efficiency").fetchall()

@@ -21,7 +21,9 @@ _WARNINGS = {
     "assumptions": "SELECT hospital || ': ' || assumption FROM assumptions WHERE topic = 'rules' ORDER BY 1",
     "rejected_rows": """
         SELECT 'rejected ' || source_file || ', line ' || source_line || ': ' || reason
-        FROM rejected_rows ORDER BY source_file, source_line
+        FROM rejected_rows
+        JOIN (SELECT source_file, max(arrival) AS arrival FROM extracts GROUP BY ALL) USING (source_file)
+        ORDER BY arrival DESC, source_line
     """,
     "daily_efficiency": """
         SELECT hospital || ' ' || surgery_date || ' keeps its booked plan: ' || reason

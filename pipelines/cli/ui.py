@@ -6,9 +6,9 @@ import socket
 import sys
 from pathlib import Path
 
-from pipelines.cli.arguments import add_dir, positive
+from pipelines.cli.arguments import add_dir, folder_to_view, positive
 from pipelines.errors import UsageError
-from pipelines.folder import DIR_VARIABLE, DataFolder
+from pipelines.folder import DIR_VARIABLE
 
 HOST = "127.0.0.1"
 
@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     from pipelines.settings import load_settings
     from pipelines.store_format import check_format
 
-    folder = DataFolder.locate(args.dir)
+    folder = folder_to_view(args)
     check_format(folder)
     load_settings(folder.settings)
     _check_port(args.port)

@@ -30,8 +30,8 @@ class HospitalSettings(ExtractSettings):
     overtime_minute_cost: Rate = 22.5
 
     engine: Literal["auto", "paper", "cpsat"] = "auto"
-    effort: Rate = 1
-    spread_weight: Amount = 4
+    effort: Rate = Field(default=1, le=1000)
+    spread_weight: Amount = Field(default=4, le=1000)
     min_savings_per_disruption_minute: Amount = 0
     rules: Rules = Rules()
 

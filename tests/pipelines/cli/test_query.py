@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from pipelines.cli import main
+
 SQL = "SELECT '=1+1' AS name, -5 AS n, 2.5::DECIMAL AS x, DATE '2025-03-03' AS day, NULL AS gap, true AS ok"
 
 
@@ -34,3 +36,15 @@ def test_writes_and_mistakes_are_refused(published_once, tmp_path, sql):
 def test_a_folder_with_no_results_says_what_to_do(site, capsys):
     assert site.cli("query", "SELECT 1") == 2
     assert "Run `orsched run` first" in capsys.readouterr().err
+
+
+def test_the_demo_is_queried_only_until_there_is_a_folder_of_ones_own(
+    published_once, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("ORSCHED_DIR", raising=False)
+    published_once.copy(tmp_path / "orsched-demo")
+    assert main(["query", "FROM cases"]) == 0
+    assert "synthetic data" in capsys.readouterr().err
+    (tmp_path / "orsched-data").mkdir()
+    assert main(["query", "FROM cases"]) == 2
