@@ -43,7 +43,13 @@ def _relaxed_day(problem: Problem, stretch: int) -> Day:
             minutes = min(close, least_room_time(own.jobs, ordered=False))
             cases.append(Case(first.id, first.surgeon, minutes, first.start, first.room))
     plain = {job.case.id for own in problem.lists if not (own.one_room or own.kept) for job in own.jobs}
-    cases += [Case(c.id, c.surgeon, c.minutes, c.start, c.room) for c in problem.day.cases if c.id in plain]
+    # Closing up a room's lists can make another surgeon's cases clash, so beside merged lists they may.
+    may_clash = bool(cases)
+    cases += [
+        Case(c.id, f"{c.surgeon}\0{c.id}" if may_clash else c.surgeon, c.minutes, c.start, c.room)
+        for c in problem.day.cases
+        if c.id in plain
+    ]
     for name, jobs in problem.kept.items():
         for block, job in zip(problem.kept_blocks(name), jobs, strict=False):
             if (minutes := min(block.end, close) - max(block.start, 0)) > 0:

@@ -35,3 +35,13 @@ def test_a_list_that_only_its_turnovers_make_too_long_may_still_change_rooms():
     cases = (Case("a", "s", 240), Case("b", "s", 240))
     plan = solve(Day("d", (480,), cases, turnover=15, one_room_per_surgeon=True))
     assert (plan.status, plan.staffed_minutes, plan.overlong) == ("optimal", 960, ())
+
+
+def test_the_bound_allows_for_such_a_list_running_between_the_cases_of_others():
+    lists = {"a": [148, 123], "b": [75, 144], "c": [174, 49, 73, 67, 72], "d": [96, 88]}
+    cases = tuple(
+        Case(f"{name}{n}", name, minutes) for name, own in lists.items() for n, minutes in enumerate(own)
+    )
+    day = Day("d", (360, 480), cases, turnover=20, one_room_per_surgeon=True)
+    assert solve(day, Options(engine="cpsat")).staffed_minutes == 1320
+    assert solve(day).lower_bound <= 1320
