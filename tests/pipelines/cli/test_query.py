@@ -38,9 +38,7 @@ def test_a_folder_with_no_results_says_what_to_do(site, capsys):
     assert "Run `orsched run` first" in capsys.readouterr().err
 
 
-def test_the_demo_is_queried_only_until_there_is_a_folder_of_ones_own(
-    published_once, tmp_path, monkeypatch, capsys
-):
+def test_the_demo_is_queried_until_one_has_a_folder(published_once, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("ORSCHED_DIR", raising=False)
     published_once.copy(tmp_path / "orsched-demo")
