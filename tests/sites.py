@@ -94,5 +94,7 @@ class Site:
 
 def require(program, found):
     if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+        (pytest.fail if os.environ.get("ORSCHED_SKIP_NO_TEST") else pytest.skip)(
+            f"{program} is not installed"
+        )
     return found
