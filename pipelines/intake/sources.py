@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from pipelines.folder import DataFolder
 from pipelines.intake import inbox, limits
 from pipelines.intake.errors import UnreadableFile
+from pipelines.rows import insert_rows
 
 
 class Sources:
@@ -70,14 +71,8 @@ class Sources:
         present = set(in_inbox)
         seen = {at: file for at, file in self._seen.items() if at in present or not self.is_in_inbox(at)}
         if seen != self._saved:
-            import pyarrow as pa
-
-            columns = {"location": [*seen], "stamp": [], "digest": []}
-            for stamp, digest in seen.values():
-                columns["stamp"].append(stamp)
-                columns["digest"].append(digest)
             self._store.execute("DELETE FROM seen_files")
-            self._store.from_arrow(pa.table(columns)).insert_into("seen_files")
+            insert_rows(self._store, "seen_files", [(at, *file) for at, file in seen.items()])
 
 
 def read_file(path: Path) -> bytes:

@@ -1,16 +1,16 @@
 """Rebuilds the `stg_*` tables: which rows are current, and how each case is classified."""
 
-import hashlib
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from importlib.metadata import version
 
-import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
+from pipelines.fingerprint import fingerprint
 from pipelines.intake.names import name_key
 from pipelines.models import build, models
+from pipelines.rows import insert_rows
 from pipelines.settings import Settings
 from pipelines.settings.base import WEEKDAYS
 from pipelines.store import transaction
@@ -30,24 +30,23 @@ _INPUTS = {
 
 def stage(store: DuckDBPyConnection, settings: Settings) -> str:
     """Bring the staging tables in line with the extracts and settings, and return a fingerprint of both."""
-    fingerprint = _fingerprint(store, settings)
-    if store.execute("SELECT fingerprint FROM staging_state").fetchall() != [(fingerprint,)]:
+    state = _state(store, settings)
+    if store.execute("SELECT fingerprint FROM staging_state").fetchall() != [(state,)]:
         with transaction(store):
             _load_settings(store, settings)
             build(store, models("staging"))
             store.execute("DELETE FROM staging_state")
-            store.execute("INSERT INTO staging_state VALUES (?)", [fingerprint])
-    return fingerprint
+            store.execute("INSERT INTO staging_state VALUES (?)", [state])
+    return state
 
 
-def _fingerprint(store: DuckDBPyConnection, settings: Settings) -> str:
+def _state(store: DuckDBPyConnection, settings: Settings) -> str:
     extracts = store.execute(
         "SELECT md5(string_agg(stored::VARCHAR ORDER BY extract_id)) FROM stored_extracts AS stored"
     ).fetchall()
     chosen = {name: table.model_dump_json(exclude_unset=True) for name, table in settings.hospital.items()}
     sql = [model.sql for model in models("staging")]
-    state = extracts, chosen, sql, __version__, version("holidays")
-    return hashlib.sha256(repr(state).encode()).hexdigest()
+    return fingerprint(extracts, chosen, sql, __version__, version("holidays"))
 
 
 def _load_settings(store: DuckDBPyConnection, settings: Settings) -> None:
@@ -80,6 +79,4 @@ def _load_settings(store: DuckDBPyConnection, settings: Settings) -> None:
             rows["set_urgent_rooms"] += [(name, pattern, room) for room in matches or [None]]
     for table, columns in _INPUTS.items():
         store.execute(f"CREATE OR REPLACE TEMP TABLE {table} ({columns})")
-        if rows[table]:
-            by_column = {f"c{n}": list(column) for n, column in enumerate(zip(*rows[table], strict=True))}
-            store.from_arrow(pa.table(by_column)).insert_into(table)
+        insert_rows(store, table, rows[table])

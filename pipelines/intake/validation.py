@@ -1,6 +1,5 @@
 """Checks rows with Great Expectations, which is slow to import and so is loaded on first use."""
 
-import os
 from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -76,7 +75,6 @@ def _frame(parts: Sequence["Rows"]) -> "pd.DataFrame":
 
 @cache
 def _expectations() -> tuple[Any, Any]:
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
     import great_expectations as gx
     from great_expectations import expectations as expect
     from great_expectations.data_context.types import base

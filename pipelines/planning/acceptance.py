@@ -6,6 +6,7 @@ from itertools import groupby
 from duckdb import DuckDBPyConnection
 
 from pipelines.planning.bookings import MINUTE
+from pipelines.rows import insert_rows
 from solver_core import Plan, Room, Slot
 
 _CASE_COLUMNS = "case_id, surgeon, planned_minutes, new_room, new_start, shift_minutes"
@@ -54,11 +55,7 @@ def accept(store: DuckDBPyConnection, warehouse: DuckDBPyConnection, hospital: s
     query = f"SELECT coalesce(max(acceptance), 0) + 1 FROM accepted_cases WHERE {_OF_DAY}"
     [(acceptance,)] = store.execute(query, key).fetchall()
     now = datetime.now()
-    store.executemany(
-        """INSERT INTO accepted_cases (hospital, surgery_date, acceptance, accepted_at, case_id, surgeon,
-               planned_minutes, room, start, shift_minutes) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
-        [(hospital, day, acceptance, now, *case) for case in seen],
-    )
+    insert_rows(store, "accepted_cases", [(hospital, day, acceptance, now, *case, None) for case in seen])
     if seen == cases(store, "planned_cases"):
         store.execute(f"UPDATE day_plans SET acceptance = {acceptance} WHERE {_OF_DAY}", key)
     return acceptance
