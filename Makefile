@@ -23,7 +23,7 @@ lint: $(INSTALLED)
 install: $(INSTALLED)
 
 docs: $(INSTALLED)
-	$(BIN)/python -m pipelines.dictionary > docs/tables.md
+	$(BIN)/python -m pipelines.warehouse.dictionary > docs/tables.md
 	$(BIN)/python -m tests.promises.surface
 
 pins: $(INSTALLED)

@@ -11,13 +11,13 @@ import duckdb
 import pytest
 
 from pipelines.cli import main
-from pipelines.folder import DataFolder
+from pipelines.common.folder import DataFolder
 from pipelines.intake.ingest import ingest
-from pipelines.planning.planner import plan_days
-from pipelines.planning.survey import refresh
-from pipelines.publish import publish
+from pipelines.planning.plan_days import plan_days
+from pipelines.planning.staleness import refresh
 from pipelines.settings import load_settings
-from pipelines.store import open_store
+from pipelines.store.access import open_store
+from pipelines.warehouse.publish import publish
 
 ORSCHED = str(Path(sys.executable).with_name("orsched"))
 HEADER = "case_id,surgery_date,scheduled_start,planned_minutes,surgeon,room,service"

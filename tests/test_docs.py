@@ -7,9 +7,9 @@ import pytest
 
 from pipelines.cli import COMMANDS
 from pipelines.demo import write_demo
-from pipelines.dictionary import dictionary
 from pipelines.settings import Settings, parse_settings
 from pipelines.settings.load import setting_paths
+from pipelines.warehouse.dictionary import dictionary
 from tests.manual import DOCS, examples
 from tests.sites import MONDAY, Site
 

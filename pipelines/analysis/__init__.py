@@ -2,9 +2,9 @@
 
 from pipelines.analysis.replayed import replay_days
 from pipelines.analysis.sequence_model import fit_hospitals
-from pipelines.analysis.student import margins, paired_tests
+from pipelines.analysis.t_tests import margins, paired_tests
 from pipelines.analysis.urgent_rooms import fill_urgent_rooms
-from pipelines.models import Computed
+from pipelines.store.sql_models import Computed
 
 COMPUTED: tuple[Computed, ...] = (
     Computed("int_replay", frozenset({"int_replay_input"}), replay_days),

@@ -8,8 +8,8 @@ import dagster as dg
 from tzlocal import get_localzone_name
 
 from pipelines.assets.catch_up import Request, catch_up
-from pipelines.assets.workplace import Workplace
-from pipelines.fingerprint import fingerprint
+from pipelines.assets.folder_resource import DataFolderResource
+from pipelines.common.fingerprint import fingerprint
 from pipelines.intake.inbox import waiting_files
 from pipelines.planning.coverage import day_after_tomorrow
 from pipelines.settings import Settings
@@ -51,8 +51,8 @@ def _daily_schedule(settings: Settings, zone: str, *, named: bool) -> dg.Schedul
 
 # Which days changed is known only once the extracts are read, so this launches the assets' runs itself.
 @dg.op
-def run_changed_days(context: dg.OpExecutionContext, workplace: Workplace) -> None:
-    outcome = catch_up(context.instance, workplace, Request())
+def run_changed_days(context: dg.OpExecutionContext, data_folder: DataFolderResource) -> None:
+    outcome = catch_up(context.instance, data_folder, Request())
     context.log.info(f"New extracts: {outcome.new_files}. Hospital days planned: {outcome.days_planned}.")
     if not outcome.files_being_copied:
         context.instance.add_run_tags(context.run.run_id, {_SETTLED_TAG: "true"})
@@ -70,9 +70,9 @@ def plan_changed_days() -> None:
     minimum_interval_seconds=SENSOR_SECONDS,
     default_status=dg.DefaultSensorStatus.RUNNING,
 )
-def new_extracts(context: dg.SensorEvaluationContext, workplace: Workplace) -> dg.SensorResult:
+def new_extracts(context: dg.SensorEvaluationContext, data_folder: DataFolderResource) -> dg.SensorResult:
     """Watches the inbox and the settings."""
-    folder, seen = workplace.folder, []
+    folder, seen = data_folder.folder, []
     for path in [folder.settings, *waiting_files(folder)]:
         with suppress(FileNotFoundError):
             seen.append((str(path.relative_to(folder.root)), path.stat().st_size, path.stat().st_mtime_ns))

@@ -8,14 +8,14 @@ from typing import Any
 import dagster as dg
 
 from pipelines.assets.event_log import files_held_open
+from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.assets.intake import ROWS, ExtractFiles, classified_cases, extract_rows
 from pipelines.assets.plans import CHANGED_DAYS_TAG, daily_partitions, day_plans_asset
 from pipelines.assets.results import reports, warehouse
-from pipelines.assets.workplace import Workplace
 from pipelines.planning.coverage import await_days, overdue
-from pipelines.planning.survey import outdated, refresh
-from pipelines.publish import is_up_to_date
-from pipelines.store import locked, open_store
+from pipelines.planning.staleness import outdated, refresh
+from pipelines.store.access import locked, open_store
+from pipelines.warehouse.publish import is_up_to_date
 
 # Logging this many idle partitions costs about as much as another run.
 MAX_GAP_DAYS = 30
@@ -42,19 +42,19 @@ class Outcome:
     failed_days: list[str] = field(default_factory=list)
 
 
-def catch_up(instance: dg.DagsterInstance, workplace: Workplace, request: Request) -> Outcome:
+def catch_up(instance: dg.DagsterInstance, data_folder: DataFolderResource, request: Request) -> Outcome:
     def run(assets: list[dg.AssetsDefinition], tags: dict[str, str], **config: Any) -> Any:
         with files_held_open():
             return dg.materialize(
                 assets,
                 instance=instance,
-                resources={"workplace": workplace},
+                resources={"data_folder": data_folder},
                 run_config=_QUIET | config,
                 tags={_HOLDS_LOCK_TAG: "true", **tags},
             )
 
     first, last = request.first_day or date.min, request.last_day or date.max
-    with locked(workplace.folder):
+    with locked(data_folder.folder):
         _close_abandoned_runs(instance)
         files = ExtractFiles(files=list(request.files), hospital=request.hospital)
         intake = run(
@@ -65,8 +65,8 @@ def catch_up(instance: dg.DagsterInstance, workplace: Workplace, request: Reques
             for name, entry in intake.asset_materializations_for_node(ROWS)[0].metadata.items()
         }
 
-        with open_store(workplace.folder) as store:
-            settings = workplace.settings()
+        with open_store(data_folder.folder) as store:
+            settings = data_folder.settings()
             refresh(store, settings)
             days = [
                 day
@@ -80,9 +80,9 @@ def catch_up(instance: dg.DagsterInstance, workplace: Workplace, request: Reques
                 "dagster/asset_partition_range_end": str(end),
             }
             run([day_plans_asset(daily_partitions(start, end))], span | {CHANGED_DAYS_TAG: "true"})
-        run([reports] if is_up_to_date(workplace.folder) else [warehouse, reports], {})
+        run([reports] if is_up_to_date(data_folder.folder) else [warehouse, reports], {})
 
-        with open_store(workplace.folder) as store:
+        with open_store(data_folder.folder) as store:
             failed = store.execute(f"""
                 SELECT hospital || ' ' || surgery_date || ': ' || reason FROM day_plans
                 WHERE status = 'failed' AND surgery_date BETWEEN '{first}' AND '{last}' ORDER BY ALL

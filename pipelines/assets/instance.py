@@ -2,8 +2,8 @@
 
 import dagster as dg
 
-from pipelines.files import write_atomically
-from pipelines.folder import DataFolder
+from pipelines.common.files import write_atomically
+from pipelines.common.folder import DataFolder
 
 _DEFAULTS = """\
 telemetry:

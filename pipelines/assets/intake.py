@@ -4,11 +4,11 @@ from pathlib import Path
 
 import dagster as dg
 
-from pipelines.assets.workplace import Workplace
+from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.intake.ingest import FileResult, ingest
 from pipelines.intake.validation import CHECKS
-from pipelines.planning.survey import refresh
-from pipelines.store import open_store
+from pipelines.planning.staleness import refresh
+from pipelines.store.access import open_store
 
 ROWS = "extract_rows"
 FILES_READ = "every_file_read"
@@ -30,11 +30,11 @@ class ExtractFiles(dg.Config):
         *(dg.AssetCheckSpec(name, asset=ROWS, description=meaning) for name, meaning in CHECKS.items()),
     ],
 )
-def extract_rows(config: ExtractFiles, workplace: Workplace) -> dg.MaterializeResult:
+def extract_rows(config: ExtractFiles, data_folder: DataFolderResource) -> dg.MaterializeResult:
     """The mapped columns of every extract, validated, each row with its file and line."""
-    with open_store(workplace.folder) as store:
+    with open_store(data_folder.folder) as store:
         files = [Path(file) for file in config.files]
-        results = ingest(store, workplace.folder, workplace.settings(), files, config.hospital)
+        results = ingest(store, data_folder.folder, data_folder.settings(), files, config.hospital)
     failures = _messages(results, "failed")
     return dg.MaterializeResult(
         metadata={
@@ -65,10 +65,10 @@ def _row_check(name: str, results: list[FileResult]) -> dg.AssetCheckResult:
 
 
 @dg.asset(deps=[extract_rows], group_name="intake", kinds={"duckdb", "sql"})
-def classified_cases(workplace: Workplace) -> dg.MaterializeResult:
+def classified_cases(data_folder: DataFolderResource) -> dg.MaterializeResult:
     """The newest valid row of each case, classified as urgent or non-urgent."""
-    with open_store(workplace.folder) as store:
-        refresh(store, workplace.settings())
+    with open_store(data_folder.folder) as store:
+        refresh(store, data_folder.settings())
         [(cases, urgent)] = store.execute(
             "SELECT count(*), count(*) FILTER (is_urgent) FROM stg_cases"
         ).fetchall()

@@ -7,13 +7,13 @@ from typing import Any
 
 import dagster as dg
 
+from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.assets.intake import classified_cases
-from pipelines.assets.workplace import Workplace
 from pipelines.planning.costs import day_costs
 from pipelines.planning.coverage import await_days, overdue
-from pipelines.planning.planner import plan_days
-from pipelines.planning.survey import refresh
-from pipelines.store import open_store
+from pipelines.planning.plan_days import plan_days
+from pipelines.planning.staleness import refresh
+from pipelines.store.access import open_store
 
 DAY_PLANS = "day_plans"
 # Marks a range that only spans changed days, which nobody asked for and so cannot be overdue.
@@ -46,11 +46,11 @@ def day_plans_asset(partitions: dg.PartitionsDefinition) -> dg.AssetsDefinition:
             ),
         ],
     )
-    def day_plans(context: dg.AssetExecutionContext, workplace: Workplace) -> dg.MaterializeResult:
+    def day_plans(context: dg.AssetExecutionContext, data_folder: DataFolderResource) -> dg.MaterializeResult:
         """Each hospital's verified plan for the day. Only days whose inputs changed are solved again."""
         first, last = map(date.fromisoformat, context.partition_key_range)
-        with open_store(workplace.folder) as store:
-            settings = workplace.settings()
+        with open_store(data_folder.folder) as store:
+            settings = data_folder.settings()
             refresh(store, settings)
             plan_days(store, settings, first, last)
             missing = overdue(store, settings, first, last)

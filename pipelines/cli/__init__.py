@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from pipelines import __version__
-from pipelines.errors import OrschedError, UsageError
+from pipelines.common.errors import OrschedError, UsageError
 
 COMMANDS = {
     "demo": "generate three synthetic hospitals and run the pipeline on them",

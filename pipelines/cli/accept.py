@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from pipelines.cli.arguments import add_dir, day
 from pipelines.cli.run import update
-from pipelines.errors import UsageError
-from pipelines.folder import DataFolder
+from pipelines.common.errors import UsageError
+from pipelines.common.folder import DataFolder
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -22,9 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipelines.database import open_warehouse
     from pipelines.settings import load_settings
-    from pipelines.store import open_store, transaction
+    from pipelines.store.access import open_store
+    from pipelines.store.connection import open_warehouse, transaction
 
     folder = DataFolder.locate(args.dir)
     load_settings(folder.settings)
@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
 def _accept(
     store: "DuckDBPyConnection", warehouse: "DuckDBPyConnection", args: argparse.Namespace
 ) -> list[str]:
-    from pipelines.console import warn
+    from pipelines.common.console import warn
     from pipelines.planning.acceptance import accept
 
     plans = warehouse.execute(

@@ -5,8 +5,8 @@ import os
 import sys
 from datetime import date
 
-from pipelines.errors import UsageError
-from pipelines.folder import DEFAULT_DIR, DEMO_DIR, DIR_VARIABLE, DataFolder
+from pipelines.common.errors import UsageError
+from pipelines.common.folder import DEFAULT_DIR, DEMO_DIR, DIR_VARIABLE, DataFolder
 
 
 def day(text: str) -> date:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from pipelines.cli.arguments import add_dir, add_range, add_workers, check_range, folder_to_view
 from pipelines.cli.output import add_format, print_rows
-from pipelines.errors import UsageError
+from pipelines.common.errors import UsageError
 
 if TYPE_CHECKING:
     from pipelines.settings import HospitalSettings
@@ -40,10 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipelines.console import say
-    from pipelines.planning.survey import refresh
+    from pipelines.common.console import say
+    from pipelines.planning.staleness import refresh
     from pipelines.settings import load_settings
-    from pipelines.store import open_store, store_file
+    from pipelines.store.access import open_store, store_file
     from pipelines.whatif.pricing import History, price
 
     check_range(args)

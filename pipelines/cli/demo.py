@@ -5,8 +5,8 @@ import shlex
 from datetime import date
 
 from pipelines.cli.run import update
-from pipelines.errors import UsageError
-from pipelines.folder import DEMO_DIR, DataFolder
+from pipelines.common.errors import UsageError
+from pipelines.common.folder import DEMO_DIR, DataFolder
 
 FIRST_DAY, LAST_DAY = date(2026, 1, 5), date(2026, 2, 15)
 
@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipelines.console import say
+    from pipelines.common.console import say
     from pipelines.demo import write_demo
 
     folder = DataFolder.locate(args.dir)

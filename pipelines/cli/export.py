@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipelines.export import export
+    from pipelines.warehouse.export import export
 
     folder = folder_to_view(args)
     for path in export(folder, args.tables, args.format, args.out or folder.root / "exports"):

@@ -9,8 +9,8 @@ import dagster as dg
 import duckdb
 from sqlalchemy.exc import OperationalError
 
-from pipelines.errors import OrschedError
-from pipelines.folder import DataFolder
+from pipelines.common.errors import OrschedError
+from pipelines.common.folder import DataFolder
 
 _STORAGE_ERRORS = (
     OSError,

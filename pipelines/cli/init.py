@@ -5,9 +5,9 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pipelines.errors import UsageError
-from pipelines.files import write_atomically
-from pipelines.folder import DataFolder
+from pipelines.common.errors import UsageError
+from pipelines.common.files import write_atomically
+from pipelines.common.folder import DataFolder
 
 if TYPE_CHECKING:
     from pipelines.intake.proposal import Sample
@@ -19,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipelines.console import say
-    from pipelines.intake.agenda import DEFAULT_HOSPITAL
+    from pipelines.common.console import say
+    from pipelines.intake.ingest_plan import DEFAULT_HOSPITAL
     from pipelines.intake.settings_file import Proposal, settings_text
 
     folder = DataFolder.locate(args.dir)

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from pipelines.spreadsheet import as_text
+from pipelines.common.spreadsheet import as_text
 
 Rows = Iterable[Sequence[object]]
 

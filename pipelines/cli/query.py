@@ -4,7 +4,7 @@ import argparse
 
 from pipelines.cli.arguments import add_dir, folder_to_view
 from pipelines.cli.output import add_format, print_rows
-from pipelines.errors import UsageError
+from pipelines.common.errors import UsageError
 
 _ROWS_AT_ONCE = 10_000
 
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import duckdb
 
-    from pipelines.database import open_warehouse
+    from pipelines.store.connection import open_warehouse
 
     with open_warehouse(folder_to_view(args)) as warehouse:
         # Read-only covers the database alone: COPY and the like could still write files or reach a network.

@@ -3,7 +3,7 @@
 import argparse
 
 from pipelines.cli.arguments import add_dir, add_range, day, folder_to_view
-from pipelines.errors import UsageError
+from pipelines.common.errors import UsageError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,9 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipelines.database import open_warehouse
     from pipelines.reports.build import build_reports
     from pipelines.reports.paths import day_files, hospital_page
+    from pipelines.store.connection import open_warehouse
 
     if args.day and (args.first_day or args.last_day):
         raise UsageError("Give either a day, or --from and --to.")

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from pipelines.cli.arguments import add_dir, add_range, add_workers, check_range
-from pipelines.errors import UsageError
-from pipelines.files import write_atomically
-from pipelines.folder import DataFolder
+from pipelines.common.errors import UsageError
+from pipelines.common.files import write_atomically
+from pipelines.common.folder import DataFolder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,7 +43,7 @@ def update(
 ) -> int:
     """Bring the folder up to date, print the summary, and return the exit status."""
     from pipelines.settings import load_settings
-    from pipelines.store import locked
+    from pipelines.store.access import locked
 
     if config is not None and not config.is_file():
         raise UsageError(f"{config}: no such settings file")
@@ -52,8 +52,8 @@ def update(
     load_settings(config or folder.settings)
 
     from pipelines.assets.catch_up import Request, catch_up
+    from pipelines.assets.folder_resource import DataFolderResource
     from pipelines.assets.instance import open_instance
-    from pipelines.assets.workplace import Workplace
     from pipelines.cli.failures import plain_failures
     from pipelines.cli.summary import print_summary
 
@@ -61,15 +61,15 @@ def update(
         folder.inbox.mkdir(exist_ok=True)
         if config is not None:
             _adopt_settings(folder, config.read_bytes())
-        workplace = Workplace(dir=str(folder.root), workers=workers, dask_scheduler=dask_scheduler)
+        data_folder = DataFolderResource(dir=str(folder.root), workers=workers, dask_scheduler=dask_scheduler)
         with open_instance(folder) as instance:
-            outcome = catch_up(instance, workplace, Request(**request))
+            outcome = catch_up(instance, data_folder, Request(**request))
         print_summary(folder, outcome)
     return 1 if outcome.failed_files or outcome.failed_days else 0
 
 
 def _adopt_settings(folder: DataFolder, new: bytes) -> None:
-    from pipelines.console import say
+    from pipelines.common.console import say
 
     old = folder.settings.read_bytes() if folder.settings.exists() else None
     if old == new:

@@ -14,8 +14,8 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from pipelines.cli.arguments import positive
-from pipelines.cli.solve_line import Answer, answer_line
-from pipelines.errors import OrschedError, UsageError
+from pipelines.cli.solve_line import LineResult, answer_line
+from pipelines.common.errors import OrschedError, UsageError
 from pipelines.planning.pool import map_in_order
 from solver_core import warm_up
 from solver_core.options import Engine, Options
@@ -108,7 +108,7 @@ def _count_days(file: BinaryIO, source: str) -> int | None:
     return total
 
 
-def _print_answers(answers: Iterable[Answer], source: str, total: int | None) -> Counter[str]:
+def _print_answers(answers: Iterable[LineResult], source: str, total: int | None) -> Counter[str]:
     console = Console(stderr=True)
     progress = Progress(
         *Progress.get_default_columns()[:2],

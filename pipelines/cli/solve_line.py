@@ -15,7 +15,7 @@ from solver_core.plan import Status
 
 
 @dataclass(frozen=True, slots=True)
-class Answer:
+class LineResult:
     line: int
     status: Status | Literal["failed"]
     text: str
@@ -24,22 +24,22 @@ class Answer:
     """A warning for each key that was ignored."""
 
 
-def answer_line(numbered: tuple[int, bytes], *, options: Options, with_frontier: bool) -> Answer:
+def answer_line(numbered: tuple[int, bytes], *, options: Options, with_frontier: bool) -> LineResult:
     """Never raises: one day's failure must not stop the others."""
     number, line = numbered
     try:
         day, unknown_keys = _read_day(line)
     except InvalidDayError as error:
-        return Answer(number, "failed", str(error))
+        return LineResult(number, "failed", str(error))
     try:
         plan = plan_to_dict(solver_core.solve(day, options))
         if with_frontier:
             plan["frontier"] = [plan_to_dict(choice) for choice in solver_core.frontier(day, options)]
     except (InvalidDayError, UnsupportedRuleError) as error:
-        return Answer(number, "failed", str(error), unknown_keys)
+        return LineResult(number, "failed", str(error), unknown_keys)
     except Exception as error:
-        return Answer(number, "failed", f"day {day.name!r}: a fault in orsched: {error!r}", unknown_keys)
-    return Answer(number, plan["status"], json.dumps(plan), unknown_keys)
+        return LineResult(number, "failed", f"day {day.name!r}: a fault in orsched: {error!r}", unknown_keys)
+    return LineResult(number, plan["status"], json.dumps(plan), unknown_keys)
 
 
 def _read_day(line: bytes) -> tuple[Day, dict[str, str]]:

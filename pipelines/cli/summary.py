@@ -6,9 +6,9 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.assets.catch_up import Outcome
 from pipelines.cli.output import print_table
-from pipelines.console import say, warn
-from pipelines.database import open_warehouse
-from pipelines.folder import DataFolder
+from pipelines.common.console import say, warn
+from pipelines.common.folder import DataFolder
+from pipelines.store.connection import open_warehouse
 
 LISTED = 5
 LISTED_ASSUMPTIONS = 30

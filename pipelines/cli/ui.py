@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from pipelines.cli.arguments import add_dir, folder_to_view, positive
-from pipelines.errors import UsageError
-from pipelines.folder import DIR_VARIABLE
+from pipelines.common.errors import UsageError
+from pipelines.common.folder import DIR_VARIABLE
 
 HOST = "127.0.0.1"
 
@@ -20,10 +20,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from pipelines.assets.instance import open_instance
-    from pipelines.console import say
-    from pipelines.resources import bundled
+    from pipelines.common.console import say
+    from pipelines.common.resources import bundled
     from pipelines.settings import load_settings
-    from pipelines.store_format import check_format
+    from pipelines.store.format import check_format
 
     folder = folder_to_view(args)
     check_format(folder)

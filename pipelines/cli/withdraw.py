@@ -3,8 +3,8 @@
 import argparse
 
 from pipelines.cli.arguments import add_dir
-from pipelines.errors import UsageError
-from pipelines.folder import DataFolder
+from pipelines.common.errors import UsageError
+from pipelines.common.folder import DataFolder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,10 +14,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from pipelines.cli.run import update
-    from pipelines.console import say
+    from pipelines.common.console import say
     from pipelines.intake.withdrawal import withdraw
     from pipelines.settings import load_settings
-    from pipelines.store import locked, open_store, store_file
+    from pipelines.store.access import locked, open_store, store_file
 
     folder = DataFolder.locate(args.dir)
     if not store_file(folder).exists():

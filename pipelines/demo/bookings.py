@@ -19,7 +19,7 @@ WEEKEND_ROOMS = 2
 
 
 @dataclass(slots=True)
-class Booking:
+class SyntheticCase:
     surgeon: Surgeon
     room: int
     start: int
@@ -32,7 +32,7 @@ class Booking:
     actual_end: int | None = None
 
 
-def book_day(hospital: Hospital, day: date, random: Random) -> list[Booking]:
+def book_day(hospital: Hospital, day: date, random: Random) -> list[SyntheticCase]:
     """Non-urgent lists on weekdays, then urgent cases in the time left open. Nothing overlaps."""
     bookings = _book_lists(hospital, _draw_lists(hospital, random), random) if day.weekday() < 5 else []
     _add_urgent(hospital, bookings, random)
@@ -72,7 +72,9 @@ def _case_length(hospital: Hospital, surgeon: Surgeon, list_size: int, random: R
     return min(LONGEST_CASE, max(SHORTEST_CASE, round(median * random.lognormvariate(0, CASE_LENGTH_SIGMA))))
 
 
-def _book_lists(hospital: Hospital, lists: list[tuple[Surgeon, list[int]]], random: Random) -> list[Booking]:
+def _book_lists(
+    hospital: Hospital, lists: list[tuple[Surgeon, list[int]]], random: Random
+) -> list[SyntheticCase]:
     # Rooms vary less from day to day than surgeons do.
     wanted = hospital.rooms_a_day * math.sqrt(len(lists) / hospital.surgeons_a_day) + random.random()
     free_from = dict.fromkeys(random.sample(range(hospital.rooms), min(hospital.rooms, int(wanted))), 0)
@@ -91,14 +93,14 @@ def _book_lists(hospital: Hospital, lists: list[tuple[Surgeon, list[int]]], rand
             if start + minutes > LAST_ELECTIVE_END:
                 break
             booked_at = office_time(hospital, 3 + int(random.expovariate(1 / 16)), random)
-            bookings.append(Booking(surgeon, room, start, minutes, booked_at))
+            bookings.append(SyntheticCase(surgeon, room, start, minutes, booked_at))
             clock = start + minutes
             free_from[room] = clock + hospital.turnover
     return bookings
 
 
-def _add_urgent(hospital: Hospital, bookings: list[Booking], random: Random) -> None:
-    rooms: dict[int, list[Booking]] = {}
+def _add_urgent(hospital: Hospital, bookings: list[SyntheticCase], random: Random) -> None:
+    rooms: dict[int, list[SyntheticCase]] = {}
     for booking in bookings:
         rooms.setdefault(booking.room, []).append(booking)
     rooms = rooms or {room: [] for room in range(WEEKEND_ROOMS)}
@@ -114,12 +116,12 @@ def _add_urgent(hospital: Hospital, bookings: list[Booking], random: Random) -> 
             (_first_opening(hospital, own, ready, minutes), room) for room, own in rooms.items()
         )
         if start + minutes <= LAST_URGENT_END:
-            bookings.append(Booking(surgeon, room, start, minutes, booked_at, is_urgent=True))
+            bookings.append(SyntheticCase(surgeon, room, start, minutes, booked_at, is_urgent=True))
             rooms[room].append(bookings[-1])
             rooms[room].sort(key=lambda booking: booking.start)
 
 
-def _first_opening(hospital: Hospital, room: list[Booking], start: int, minutes: int) -> int:
+def _first_opening(hospital: Hospital, room: list[SyntheticCase], start: int, minutes: int) -> int:
     for booking in room:
         if start + minutes + hospital.turnover <= booking.start:
             break

@@ -5,7 +5,7 @@ from datetime import date
 from random import Random
 from statistics import NormalDist
 
-from pipelines.demo.bookings import Booking, book_day, office_time
+from pipelines.demo.bookings import SyntheticCase, book_day, office_time
 from pipelines.demo.hospitals import Hospital
 
 # The paper's: 222 of 10,191 cases at its first hospital, and 68 to 70% at all three.
@@ -17,7 +17,7 @@ LONGEST_OVERRUN = 240
 BOOKING_MARGIN = NormalDist().inv_cdf(WITHIN_BOOKING_SHARE)
 
 
-def day_history(hospital: Hospital, day: date, seed: int) -> list[Booking]:
+def day_history(hospital: Hospital, day: date, seed: int) -> list[SyntheticCase]:
     """The day's cases in order of booked start. They depend on nothing but the arguments."""
     random = Random(f"{hospital.name} {seed} {day}")
     bookings = sorted(book_day(hospital, day, random), key=lambda booking: (booking.start, booking.room))
@@ -30,7 +30,7 @@ def day_history(hospital: Hospital, day: date, seed: int) -> list[Booking]:
     return sorted(bookings + withdrawn, key=lambda booking: booking.start)
 
 
-def _earlier_holder(hospital: Hospital, booking: Booking, random: Random) -> Booking:
+def _earlier_holder(hospital: Hospital, booking: SyntheticCase, random: Random) -> SyntheticCase:
     """A case that was cancelled in time for its slot to go to `booking`."""
     days_before = 1 - (booking.booked_at + hospital.day_start) // (24 * 60)
     return replace(
@@ -40,7 +40,7 @@ def _earlier_holder(hospital: Hospital, booking: Booking, random: Random) -> Boo
     )
 
 
-def _operate(hospital: Hospital, bookings: list[Booking], random: Random) -> None:
+def _operate(hospital: Hospital, bookings: list[SyntheticCase], random: Random) -> None:
     room_free: dict[int, int] = {}
     surgeon_free: dict[str, int] = {}
     for booking in bookings:

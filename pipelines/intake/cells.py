@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 import pyarrow as pa
 
-from pipelines.intake.layout import Layout
+from pipelines.intake.layout import TableLayout
 from pipelines.intake.names import tidy
 from pipelines.intake.values.column import Array, Column
 
@@ -32,7 +32,7 @@ _CLOCK = re.compile(r"\d:\d\d")
 
 @dataclass(frozen=True)
 class Cells:
-    layout: Layout
+    layout: TableLayout
     columns: dict[str, Column]
     lines: Array
     first_copy_lines: Array
@@ -60,7 +60,7 @@ class Cells:
         )
 
 
-def collect_cells(layout: Layout) -> Cells:
+def collect_cells(layout: TableLayout) -> Cells:
     positions = layout.match.positions
     pick, width = itemgetter(*positions.values()), layout.width
     start, room = positions["scheduled_start"], positions["room"]
@@ -115,14 +115,14 @@ def _is_total(cells: list[str], start: int) -> bool:
     return bool(is_summed or _TOTAL.match(label))
 
 
-def _is_remark(cells: list[str], layout: Layout) -> bool:
+def _is_remark(cells: list[str], layout: TableLayout) -> bool:
     """A lone sentence, or a lone sum of the lengths. Below the last case, it is a footer."""
     filled = [position for position, cell in enumerate(cells) if cell.strip()]
     is_sentence = filled == [0] and len(cells[0].split()) > 2 and not cells[0].strip()[0].isdigit()
     return is_sentence or filled == [layout.match.positions.get("planned_minutes")]
 
 
-def _shape(cells: list[str] | None, layout: Layout) -> int:
+def _shape(cells: list[str] | None, layout: TableLayout) -> int:
     if cells is None:
         return OPEN_QUOTE
     positions = layout.match.positions

@@ -1,6 +1,6 @@
 """Why a whole file is not ingested. No message may quote a cell of an unmapped column."""
 
-from pipelines.errors import OrschedError
+from pipelines.common.errors import OrschedError
 
 
 class UnreadableFile(OrschedError):

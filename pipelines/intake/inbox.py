@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from pipelines.folder import DataFolder
+from pipelines.common.folder import DataFolder
 
 _IGNORED = re.compile(
     r"(?i)[.~].*|.*(?:~|\.(?:part|partial|filepart|crdownload|download|tmp|temp|swp|lock|lck))"

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Literal
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.console import track
-from pipelines.folder import DataFolder
+from pipelines.common.console import track
+from pipelines.common.folder import DataFolder
 from pipelines.intake import catalog, inbox
-from pipelines.intake.agenda import Agenda, Task
 from pipelines.intake.catalog import Entry
 from pipelines.intake.errors import IncompleteFile, UnreadableFile
+from pipelines.intake.ingest_plan import FileTask, IngestPlan
 from pipelines.intake.sources import read_file
 from pipelines.intake.validation import CHECKS, validate
 from pipelines.settings import Settings
-from pipelines.store import transaction
+from pipelines.store.connection import transaction
 
 if TYPE_CHECKING:
     from pipelines.intake.reader import Extract
@@ -43,7 +43,7 @@ class FileResult:
 class _Read:
     """A file that has been read, well or not, and is yet to be stored."""
 
-    task: Task
+    task: FileTask
     extract: "Extract | UnreadableFile"
     outgrown: list[Entry] = field(default_factory=list)  # earlier reads of only its beginning
 
@@ -60,28 +60,28 @@ def ingest(
     Earlier extracts are read again if the settings that they were read with have changed. `hospital` is for
     the named files and for new ones directly in the inbox.
     """
-    agenda = Agenda(store, folder, settings)
-    tasks = agenda.tasks(files, hospital)
+    ingest_plan = IngestPlan(store, folder, settings)
+    tasks = ingest_plan.tasks(files, hospital)
     to_read = [task for task in tasks if task.action == "read"]
     # A file that is saved over comes anew. If rows of its old version still count, an assumption says so.
     renewed = {task.entry.location for task in to_read}
     results = []
     for task in (task for task in tasks if task.action != "read"):
-        result = _without_reading(store, agenda, task)
+        result = _without_reading(store, ingest_plan, task)
         if task.action != "source gone" or task.entry.location not in renewed:
             results.append(result)
     batch: list[_Read] = []
     rows = 0
     for number, task in enumerate(track(to_read, "Reading extracts", len(to_read)), 1):
-        batch.append(_read(agenda, settings, task))
+        batch.append(_read(ingest_plan, settings, task))
         rows += sum(map(len, getattr(batch[-1].extract, "parts", ())))
         if rows >= _BATCH_ROWS or len(batch) == _BATCH_FILES or number == len(to_read):
-            results += _validate_and_store(store, agenda, settings, batch)
+            results += _validate_and_store(store, ingest_plan, settings, batch)
             batch, rows = [], 0
     return results
 
 
-def _without_reading(store: DuckDBPyConnection, agenda: Agenda, task: Task) -> FileResult:
+def _without_reading(store: DuckDBPyConnection, ingest_plan: IngestPlan, task: FileTask) -> FileResult:
     entry = task.entry
     match task.action:
         case "growing":
@@ -94,32 +94,34 @@ def _without_reading(store: DuckDBPyConnection, agenda: Agenda, task: Task) -> F
             return FileResult(entry.source_file, "failed", entry.error or "")
         case "source gone":
             gone = "the file is gone or has changed. Put it back, name it to `orsched run`, or withdraw it"
-            return _fail(store, agenda, entry, gone)
+            return _fail(store, ingest_plan, entry, gone)
     return FileResult(entry.source_file, "unchanged", "already seen")
 
 
-def _read(agenda: Agenda, settings: Settings, task: Task) -> _Read:
+def _read(ingest_plan: IngestPlan, settings: Settings, task: FileTask) -> _Read:
     from pipelines.intake.reader import read_extract
 
     entry = task.entry
     may_be_partial = task.origin == "inbox" and entry.state != "ingested"
     try:
-        content = read_file(agenda.sources.path(entry.location))
+        content = read_file(ingest_plan.sources.path(entry.location))
         if hashlib.sha256(content).hexdigest() != entry.digest:
             raise IncompleteFile("the file changed while it was being read")
         entry.size = len(content)
-        hospital = agenda.hospital_of(task)
-        extract = read_extract(content, settings, hospital, agenda.hospitals, may_be_partial=may_be_partial)
+        hospital = ingest_plan.hospital_of(task)
+        extract = read_extract(
+            content, settings, hospital, ingest_plan.hospitals, may_be_partial=may_be_partial
+        )
     except UnreadableFile as fault:
         return _Read(task, fault.with_traceback(None))
     except Exception as error:
         # Not even a fault of ours may block the other files. Its text might quote a patient's details.
         return _Read(task, UnreadableFile(f"the file could not be read ({type(error).__name__})"))
-    agenda.hospitals += [name for name in extract.hospitals if name not in agenda.hospitals]
+    ingest_plan.hospitals += [name for name in extract.hospitals if name not in ingest_plan.hospitals]
     entry.hospital = hospital
     outgrown = [
         earlier
-        for earlier in agenda.entries
+        for earlier in ingest_plan.entries
         if (earlier.location, earlier.state, earlier.hospital) == (entry.location, "ingested", hospital)
         and entry.state != "ingested"
         and earlier.size < entry.size
@@ -129,7 +131,7 @@ def _read(agenda: Agenda, settings: Settings, task: Task) -> _Read:
 
 
 def _validate_and_store(
-    store: DuckDBPyConnection, agenda: Agenda, settings: Settings, batch: list[_Read]
+    store: DuckDBPyConnection, ingest_plan: IngestPlan, settings: Settings, batch: list[_Read]
 ) -> list[FileResult]:
     verdicts = iter(validate([part for read in batch for part in getattr(read.extract, "parts", ())]))
     results = []
@@ -138,16 +140,16 @@ def _validate_and_store(
         if not isinstance(extract, UnreadableFile):
             results.append(_store(store, settings, read, extract, [next(verdicts) for _ in extract.parts]))
         elif not isinstance(extract, IncompleteFile):
-            result = _fail(store, agenda, entry, str(extract))
+            result = _fail(store, ingest_plan, entry, str(extract))
             # A file that failed on an earlier command line is still listed, but is not this run's failure.
             results += [result] if read.task.origin != "store" or entry.state == "ingested" else []
-        elif inbox.seconds_unchanged(agenda.sources.path(entry.location)) < inbox.COPY_SECONDS:
+        elif inbox.seconds_unchanged(ingest_plan.sources.path(entry.location)) < inbox.COPY_SECONDS:
             results.append(
                 FileResult(entry.source_file, "waiting", f"{extract}, so it is left for the next run")
             )
         else:
             advice = "Copy it again, or name it to `orsched run` to read it as it is"
-            results.append(_fail(store, agenda, entry, f"{extract}. {advice}"))
+            results.append(_fail(store, ingest_plan, entry, f"{extract}. {advice}"))
     return results
 
 
@@ -172,11 +174,11 @@ def _store(
     return FileResult(entry.source_file, "ingested", message, sum(map(len, extract.parts)), rejected, checks)
 
 
-def _fail(store: DuckDBPyConnection, agenda: Agenda, entry: Entry, cause: str) -> FileResult:
+def _fail(store: DuckDBPyConnection, ingest_plan: IngestPlan, entry: Entry, cause: str) -> FileResult:
     if entry.state == "ingested":
         cause = f"The changed settings cannot be applied to {entry.source_file}: {cause}. {_KEPT}."
-    if (entry.error, entry.failed_with) != (cause, agenda.settings_hash):
-        entry.error, entry.failed_with = cause, agenda.settings_hash
+    if (entry.error, entry.failed_with) != (cause, ingest_plan.settings_hash):
+        entry.error, entry.failed_with = cause, ingest_plan.settings_hash
         with transaction(store):
             catalog.save(store, entry)
     return FileResult(entry.source_file, "failed", cause)

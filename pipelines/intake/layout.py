@@ -24,7 +24,7 @@ _HOW_TO_MAP = "Map columns under [hospital.NAME.columns] in the settings"
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     sheet: Sheet
     first_line: int  # of the data
     width: int  # the usual number of cells in a row
@@ -63,7 +63,7 @@ class Layout:
         return notes
 
 
-def find_layout(content: bytes, settings: ExtractSettings) -> Layout:
+def find_layout(content: bytes, settings: ExtractSettings) -> TableLayout:
     """Raises MissingColumns, which names the headers only when they are surely not a row of data."""
     heads, refusals = [], []
     for sheet in open_sheets(content, settings):
@@ -113,7 +113,7 @@ def _may_be_headers(cells: list[str]) -> bool:
     return not _is_data(cells) and not any(_NO_HEADER.fullmatch(cell.strip()) for cell in cells)
 
 
-def _locate(sheet: Sheet, head: Head, mapped: Mapped) -> Layout | None:
+def _locate(sheet: Sheet, head: Head, mapped: Mapped) -> TableLayout | None:
     """The first row that will do as headers, or else the one that comes nearest."""
     positions = {column: source - 1 for column, source in mapped.items() if isinstance(source, int)}
     is_positional = not unmet_needs(set(positions))
@@ -124,20 +124,22 @@ def _locate(sheet: Sheet, head: Head, mapped: Mapped) -> Layout | None:
         if is_positional and not _may_be_headers([cells[position] for position in positions.values()]):
             unnamed = [column for column, source in mapped.items() if isinstance(source, str) and source]
             faults = [f"{column} is mapped to a header, and the file has none" for column in unnamed]
-            return Layout(sheet, line, _usual_width(head[index:]), [], Match(positions, faults), True)
+            return TableLayout(sheet, line, _usual_width(head[index:]), [], Match(positions, faults), True)
         match = match_headers(cells, mapped)
         # "Urgent" and "Cancelled" are headers, but also what a row of data may say.
         named = len(match.positions.keys() - positions.keys() - {"urgency", "status"}) - _is_data(cells)
         if not match.faults or named > most_named:
             below = head[index + 1 :]
-            nearest = Layout(sheet, line + 1, _width_under(cells, below, match), cells, match, bool(below))
+            nearest = TableLayout(
+                sheet, line + 1, _width_under(cells, below, match), cells, match, bool(below)
+            )
             most_named = named
             if not match.faults:
                 break
     return nearest
 
 
-def _explain(layouts: list[Layout], heads: list[Head], mapped: Mapped) -> MissingColumns:
+def _explain(layouts: list[TableLayout], heads: list[Head], mapped: Mapped) -> MissingColumns:
     layout = max(layouts, key=lambda layout: len(layout.match.positions), default=None)
     if layout:
         return layout.missing("; ".join(layout.match.faults))

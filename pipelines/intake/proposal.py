@@ -7,16 +7,16 @@ from tempfile import TemporaryDirectory
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from pipelines.folder import DataFolder
+from pipelines.common.folder import DataFolder
 from pipelines.intake.errors import MissingColumns, UnreadableFile
 from pipelines.intake.ingest import FileResult, ingest
 from pipelines.intake.layout import find_layout
-from pipelines.intake.schema import SCHEMA
 from pipelines.intake.settings_file import Proposal
 from pipelines.intake.sources import read_file
 from pipelines.intake.staging import stage
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.settings.base import WEEKDAYS
+from pipelines.store.extract_tables import SCHEMA
 
 _SHIFTS = (480, 600, 720)
 _SETTLED = ("settings", "headers", "day_start", "shift_minutes", "turnover_minutes")

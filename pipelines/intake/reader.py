@@ -9,7 +9,7 @@ import pandas as pd
 from pipelines.intake import limits
 from pipelines.intake.cells import OPEN_QUOTE, SHORT, TOO_SHORT, WHOLE, Cells, collect_cells
 from pipelines.intake.errors import IncompleteFile, MissingColumns, UnreadableFile
-from pipelines.intake.layout import Layout, find_layout
+from pipelines.intake.layout import TableLayout, find_layout
 from pipelines.intake.names import spelt_as, tidy
 from pipelines.intake.parse import Rows, parse_rows
 from pipelines.intake.values.column import Array
@@ -70,7 +70,7 @@ def read_extract(
     return Extract(parts, used, "hospital" in cells.columns, notes)
 
 
-def _find_layout(content: bytes, settings: Settings, hospital: str | None) -> tuple[str, Layout]:
+def _find_layout(content: bytes, settings: Settings, hospital: str | None) -> tuple[str, TableLayout]:
     """The layout, and whose settings gave it. Another hospital's will do for a file that names hospitals."""
     others = sorted(settings.hospital, key=lambda name: "hospital" not in settings.of(name).columns)
     tried, faults = [], []

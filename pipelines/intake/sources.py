@@ -9,10 +9,10 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.folder import DataFolder
+from pipelines.common.folder import DataFolder
 from pipelines.intake import inbox, limits
 from pipelines.intake.errors import UnreadableFile
-from pipelines.rows import insert_rows
+from pipelines.store.bulk import insert_rows
 
 
 class Sources:

@@ -7,13 +7,13 @@ from importlib.metadata import version
 from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
-from pipelines.fingerprint import fingerprint
+from pipelines.common.fingerprint import fingerprint
 from pipelines.intake.names import name_key
-from pipelines.models import build, models
-from pipelines.rows import insert_rows
 from pipelines.settings import Settings
 from pipelines.settings.base import WEEKDAYS
-from pipelines.store import transaction
+from pipelines.store.bulk import insert_rows
+from pipelines.store.connection import transaction
+from pipelines.store.sql_models import build, models
 
 # The settings, as the temporary tables that the staging models read.
 _INPUTS = {

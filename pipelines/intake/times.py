@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from pipelines.intake.cells import Cells
+from pipelines.intake.date_order import read_days
 from pipelines.intake.errors import UnreadableFile
 from pipelines.intake.layout import Note
 from pipelines.intake.values.clock import MINUTE, ONE_DAY, Moments, ends, moments
 from pipelines.intake.values.column import Array
-from pipelines.intake.values.date_order import read_days
 from pipelines.intake.values.lengths import read_minutes
 from pipelines.intake.values.stamps import Stamps
 from pipelines.settings.extract import ExtractSettings

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.errors import UsageError
-from pipelines.folder import DataFolder
+from pipelines.common.errors import UsageError
+from pipelines.common.folder import DataFolder
 from pipelines.intake import catalog
 from pipelines.intake.catalog import Entry
 from pipelines.intake.sources import Sources
-from pipelines.store import transaction
+from pipelines.store.connection import transaction
 
 
 def withdraw(store: DuckDBPyConnection, folder: DataFolder, file: str) -> str:

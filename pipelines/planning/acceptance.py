@@ -6,7 +6,7 @@ from itertools import groupby
 from duckdb import DuckDBPyConnection
 
 from pipelines.planning.bookings import MINUTE
-from pipelines.rows import insert_rows
+from pipelines.store.bulk import insert_rows
 from solver_core import Plan, Room, Slot
 
 _CASE_COLUMNS = "case_id, surgeon, planned_minutes, new_room, new_start, shift_minutes"

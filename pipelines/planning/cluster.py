@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterable
 from itertools import islice
 from typing import Any
 
-from pipelines.errors import OrschedError, UsageError
+from pipelines.common.errors import OrschedError, UsageError
 from pipelines.planning.pool import QUEUED_PER_WORKER, Item, Result
 
 CONNECT_SECONDS = 15

@@ -5,7 +5,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.models import build, models
+from pipelines.store.sql_models import build, models
 
 
 def day_costs(store: DuckDBPyConnection, first: date, last: date) -> list[dict[str, Any]]:

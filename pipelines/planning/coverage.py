@@ -5,9 +5,9 @@ from zoneinfo import ZoneInfo
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.rows import insert_rows
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.settings.base import weekday_of
+from pipelines.store.bulk import insert_rows
 
 DAYS_AHEAD = 2
 

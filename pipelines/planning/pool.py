@@ -11,7 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from pipelines.errors import OrschedError
+from pipelines.common.errors import OrschedError
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -6,9 +6,9 @@ from datetime import datetime
 from duckdb import DuckDBPyConnection
 
 from pipelines.planning.bookings import MINUTE
-from pipelines.planning.task import Answer
-from pipelines.rows import insert_rows
-from pipelines.store import transaction
+from pipelines.planning.worker import Answer
+from pipelines.store.bulk import insert_rows
+from pipelines.store.connection import transaction
 from solver_core import Day, Plan
 
 PLAN_TABLES = ("day_plans", "planned_cases", "plan_choices", "choice_moves")

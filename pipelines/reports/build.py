@@ -5,17 +5,17 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
-from pipelines.console import track
-from pipelines.database import open_warehouse
-from pipelines.fingerprint import fingerprint
-from pipelines.folder import DataFolder
+from pipelines.common.console import track
+from pipelines.common.fingerprint import fingerprint
+from pipelines.common.folder import DataFolder
 from pipelines.planning.pool import available_cores, map_in_order
 from pipelines.reports.day_page import render_day
 from pipelines.reports.day_tables import day_digests, read_days
+from pipelines.reports.manifest import Manifest
 from pipelines.reports.paths import INDEX, day_files
-from pipelines.reports.shelf import Shelf
 from pipelines.reports.summary_pages import summary_pages
-from pipelines.store import locked
+from pipelines.store.access import locked
+from pipelines.store.connection import open_warehouse
 
 # Starting a worker takes about as long as making this many days.
 DAYS_PER_WORKER = 100
@@ -36,7 +36,7 @@ def build_reports(
     The range and the hospital limit which days' files are made; the summary pages always cover everything.
     """
     with locked(folder), open_warehouse(folder) as warehouse:
-        shelf = Shelf(folder.reports)
+        manifest = Manifest(folder.reports)
         design = _design()
         stamps = {day: f"{design}-{digest}" for day, digest in day_digests(warehouse).items()}
         days = [
@@ -44,16 +44,16 @@ def build_reports(
             for (name, day), stamp in stamps.items()
             if hospital in (None, name)
             and (first_day or day) <= day <= (last_day or day)
-            and (force or not all(shelf.holds(file, stamp) for file in day_files(name, day)))
+            and (force or not all(manifest.holds(file, stamp) for file in day_files(name, day)))
         ]
         summaries = {page.name: (page, fingerprint(design, page.tables)) for page in summary_pages(warehouse)}
-        changed = [name for name, (_, stamp) in summaries.items() if force or not shelf.holds(name, stamp)]
+        changed = [name for name, (_, stamp) in summaries.items() if force or not manifest.holds(name, stamp)]
 
-        shelf.keep_only({*summaries, *(file for day in stamps for file in day_files(*day))})
-        shelf.distrust([*changed, *(file for day in days for file in day_files(*day))])
+        manifest.keep_only({*summaries, *(file for day in stamps for file in day_files(*day))})
+        manifest.distrust([*changed, *(file for day in days for file in day_files(*day))])
         for name in changed:
             page, stamp = summaries[name]
-            shelf.put(name, stamp, page.render(page.tables).encode())
+            manifest.put(name, stamp, page.render(page.tables).encode())
 
         workers = min(workers or available_cores(), len(days) // DAYS_PER_WORKER)
         rendered: Iterator[tuple[bytes, bytes]] = map_in_order(
@@ -61,10 +61,10 @@ def build_reports(
         )
         for number, contents in enumerate(track(rendered, "Writing reports", len(days))):
             for file, content in zip(day_files(*days[number]), contents, strict=True):
-                shelf.put(file, stamps[days[number]], content)
+                manifest.put(file, stamps[days[number]], content)
             if (number + 1) % DAYS_PER_CHECKPOINT == 0:
-                shelf.save()
-        shelf.save()
+                manifest.save()
+        manifest.save()
     return folder.reports / INDEX
 
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from pipelines.reports.formatting import minutes_between, natural_order
 from pipelines.reports.gantt import gantt_pairs
 from pipelines.reports.html import fill
 from pipelines.reports.rows import Row, Tables
-from pipelines.reports.wording import minutes_between, natural_order
 from pipelines.reports.workbook import Cell, workbook
 
 

@@ -11,8 +11,8 @@ import leather
 from markupsafe import Markup
 
 from pipelines.reports.canvas import FONT_SIZE, MARGIN_SHARE, Span, clock_span, inline
+from pipelines.reports.formatting import clock, duration, minutes_between, natural_order
 from pipelines.reports.rows import Row
-from pipelines.reports.wording import clock, duration, minutes_between, natural_order
 
 WIDTH = 1000
 ROW_HEIGHT = 24

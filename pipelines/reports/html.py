@@ -4,22 +4,22 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from pipelines.reports import wording
+from pipelines.reports import formatting
 from pipelines.reports.paths import hospital_page
 
 _FILTERS = (
-    wording.clock,
-    wording.count,
-    wording.duration,
-    wording.long_date,
-    wording.minutes_between,
-    wording.money,
-    wording.move,
-    wording.number,
-    wording.p_value,
-    wording.percent,
-    wording.short_date,
-    wording.signed,
+    formatting.clock,
+    formatting.count,
+    formatting.duration,
+    formatting.long_date,
+    formatting.minutes_between,
+    formatting.money,
+    formatting.move,
+    formatting.number,
+    formatting.p_value,
+    formatting.percent,
+    formatting.short_date,
+    formatting.signed,
     hospital_page,
 )
 

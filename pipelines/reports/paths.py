@@ -5,7 +5,7 @@ import unicodedata
 from datetime import date
 from functools import cache
 
-from pipelines.fingerprint import fingerprint
+from pipelines.common.fingerprint import fingerprint
 
 INDEX = "index.html"
 DAY_LIST = "days.html"

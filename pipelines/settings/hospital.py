@@ -29,6 +29,7 @@ class HospitalSettings(ExtractSettings):
     staffed_minute_cost: Rate = 15
     overtime_minute_cost: Rate = 22.5
 
+    objective: Literal["staffing", "expected_cost"] = "staffing"
     engine: Literal["auto", "paper", "cpsat"] = "auto"
     effort: Rate = Field(default=1, le=1000)
     spread_weight: Amount = Field(default=4, le=1000)

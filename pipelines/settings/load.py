@@ -10,7 +10,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, Field, ValidationError
 
-from pipelines.errors import UsageError
+from pipelines.common.errors import UsageError
 from pipelines.settings.base import ClockTime, Table
 from pipelines.settings.hospital import HospitalSettings
 

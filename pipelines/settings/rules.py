@@ -68,6 +68,7 @@ class Rules(Table):
     max_move: Count | None = None
     max_added_spread: Count | None = None
     max_overtime: Count | None = None
+    surgeon_overlap: Count = 0
     keep_order: bool = False
     one_room_per_surgeon: bool = False
     keep_overlong: bool = False

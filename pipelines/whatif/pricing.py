@@ -10,13 +10,13 @@ from typing import Any
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from pipelines.console import warn
-from pipelines.database import connect
+from pipelines.common.console import warn
 from pipelines.planning.costs import day_costs
-from pipelines.planning.planner import plan_days
-from pipelines.planning.schema import SCHEMA
-from pipelines.planning.survey import survey
+from pipelines.planning.plan_days import plan_days
+from pipelines.planning.staleness import list_wanted_plans
 from pipelines.settings import HospitalSettings, Settings
+from pipelines.store.connection import connect
+from pipelines.store.plan_tables import SCHEMA
 from pipelines.whatif.scenarios import Scenario
 
 _STAGED = ("stg_cases", "stg_days", "stg_hospitals")
@@ -79,7 +79,7 @@ def _costs(history: History, settings: Settings, scenario: Scenario, first: date
         for name, table in history.tables.items():
             scratch.execute(f"DROP TABLE IF EXISTS {name}")
             scratch.from_arrow(table).to_table(name)
-        survey(scratch, changed)
+        list_wanted_plans(scratch, changed)
         for (warning,) in scratch.execute("SELECT warning FROM rule_warnings").fetchall():
             warn(f"{history.hospital}, {scenario.label}: {warning}")
         label = f"{history.hospital}: {scenario.label}"

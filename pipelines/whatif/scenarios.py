@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import dataclass
 from typing import Any
 
-from pipelines.errors import UsageError
+from pipelines.common.errors import UsageError
 from pipelines.settings import HospitalSettings
 from pipelines.settings.load import validate_settings
 

@@ -1,4 +1,5 @@
 -- One row per case of every plan that was ever accepted, for audit.
+-- Grain: hospital, surgery_date, acceptance, case_id
 -- acceptance: Counts a day's accepted plans from 1.
 -- accepted_at: When it was accepted, by the machine's clock.
 -- revoked_at: When the acceptance was taken back, if it was.

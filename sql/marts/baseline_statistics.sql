@@ -1,5 +1,6 @@
 -- One row per hospital and scope: how the rooms were booked and how cases ran, before any rescheduling.
 -- This is the paper's Table 2, with the measures that managers track. Means and deviations are over days.
+-- Grain: hospital, scope
 -- scope: `all` cases, or the `non_urgent` ones.
 -- short_rooms_mean: Rooms a day on the short shift, or on the only one.
 -- short_rooms_sd: Its standard deviation.

@@ -1,4 +1,5 @@
 -- One row per hospital and service: its share of the scheduled cases, and how long they are.
+-- Grain: hospital, service
 -- service: The service; NULL for cases that name none.
 -- cases: Its scheduled cases, urgent ones included.
 -- urgent_cases: Those that are urgent.

@@ -1,5 +1,6 @@
 -- One row per hospital and day with non-urgent cases: what the booked plan and the new one cost.
 -- Realised figures are NULL unless every case that went ahead has actual times.
+-- Grain: hospital, surgery_date
 -- status: `optimal` (proved cheapest) or `feasible`; with no plan, `infeasible`, `unknown` or `failed`.
 -- reason: Why no plan was made.
 -- kept_as_booked: Whether no plan was made, so that after equals before.

@@ -1,5 +1,6 @@
 -- One row per hospital and scope: what the data holds. This is the paper's Table 1.
 -- Cases cancelled before their day count under `cancelled_before` and nowhere else.
+-- Grain: hospital, scope
 -- scope: `all` cases, or the `non_urgent` ones.
 -- first_day: The first day with a case.
 -- last_day: The last day with a case.

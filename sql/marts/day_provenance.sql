@@ -1,4 +1,5 @@
 -- One row per hospital and day with non-urgent cases: what its stored plan was made from.
+-- Grain: hospital, surgery_date
 -- is_current: False when the day has no plan yet, or its plan predates its cases, settings or solver,
 --   because the day lay outside the runs' ranges.
 -- status: The stored plan's status, as in `daily_efficiency`.

@@ -1,5 +1,6 @@
 -- One row per hospital and metric: its daily mean before and after, with 95% confidence intervals over days.
 -- This is the paper's Table 5. Savings are counted from the booked plan, so they are 0 before.
+-- Grain: hospital, metric
 -- metric: The measure, as planned for non-urgent cases. `realised_` ones are replayed with actual lengths;
 --   `comparable_` ones are planned, over just the replayed days; `with_urgent_` ones take in urgent cases.
 -- days: The days behind the means; 0 when no day has what the metric needs.

@@ -1,5 +1,6 @@
 -- One row per hospital, day and choice of staffing, from the booked staffing down to the cheapest, each with
 -- the least disruption found at that cost. A day re-planned from an accepted plan has one choice.
+-- Grain: hospital, surgery_date, choice
 -- choice: From 1, the dearest and least disruptive.
 -- rooms: The rooms staffed.
 -- staffed_minutes: Their shifts, added up.

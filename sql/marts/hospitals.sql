@@ -1,4 +1,5 @@
 -- One row per hospital, with the settings that its results were worked out under.
+-- Grain: hospital
 -- short_shift_minutes: The shorter shift's length.
 -- long_shift_minutes: The longer shift's length; equal to the shorter where there is one length.
 -- turnover_minutes: The time that a room needs between cases, as set or estimated.

@@ -1,5 +1,6 @@
 -- One row per hospital and working day whose extract never came: a day between two extracts, or one that a
 -- run asked for. An extract covers the days from its first case to its last.
+-- Grain: hospital, surgery_date
 WITH expected AS (
     SELECT hospital, surgery_date FROM coverage_gaps
     UNION

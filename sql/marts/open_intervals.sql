@@ -1,5 +1,6 @@
 -- One row per hospital, scenario and length of open interval, longest first. An open interval is planned time
 -- between two cases in a room, beyond its turnover. The running totals are the paper's Figure 5.
+-- Grain: hospital, scenario, interval_minutes
 -- interval_minutes: The length.
 -- intervals: How many intervals have it.
 -- running_intervals: How many are at least this long.

@@ -1,4 +1,5 @@
 -- One row per case that differs between a day's accepted plan and its current one.
+-- Grain: hospital, surgery_date, case_id
 -- change: `added`, `removed`, `moved` (another start or room) or `revised` (only its length or surgeon).
 -- accepted_room: The room in the accepted plan; NULL for an added case.
 -- accepted_start: The start in the accepted plan.

@@ -1,6 +1,7 @@
 -- One row per hospital, basis, scenario and quarter of an hour: the rooms in use on an average day.
 -- This is the paper's Figure 6. A room in use for 5 of the 15 minutes counts as a third.
 -- A quarter in which no room is ever in use has no row.
+-- Grain: hospital, basis, scenario, start_minute
 -- basis: `planned` over all days, or `realised` over the replayed days.
 -- start_minute: The quarter's start, in minutes from the day's start.
 -- days: The days behind the mean.

@@ -1,5 +1,6 @@
 -- One row per rescheduled case: where and when it was booked, and where and when the new plan puts it.
 -- On a day kept as booked, the two are the same.
+-- Grain: hospital, surgery_date, case_id
 -- planned_minutes: The case's booked length.
 -- booked_room: The room that it was booked in.
 -- booked_start: Its booked start.

@@ -1,6 +1,7 @@
 -- One row per hospital: whether a case's actual length depends on its place in the room's day.
 -- Rescheduling assumes that it does not. This is the paper's mixed-effects model, fitted to the latest 2,000
 -- cases with actual times.
+-- Grain: hospital
 -- cases: The cases that the model was given.
 -- verdict: `no effect`; `small effect` (p < 0.01, but under 2 minutes); `effect`; or `too little data`.
 -- minutes_per_place: Extra actual minutes for each place later in the room.

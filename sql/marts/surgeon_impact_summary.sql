@@ -1,5 +1,6 @@
 -- One row per hospital and metric: what the new plans do to surgeons, over all days together.
 -- This is the paper's Table 6. Delays come from the replayed days alone.
+-- Grain: hospital, metric
 -- metric: The measure; its name ends in its unit, except for counts and the gain-sharing budgets.
 -- days: The days behind it.
 -- value_before: Its value as booked; NULL where it has no meaning or no data.

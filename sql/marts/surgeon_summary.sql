@@ -1,4 +1,5 @@
 -- One row per hospital and surgeon: who bears the change. Delays come from the replayed days alone.
+-- Grain: hospital, surgeon
 -- days: The surgeon's planned days.
 -- cases: The surgeon's non-urgent cases on them.
 -- cases_moved: Those whose room or start changes.

@@ -1,5 +1,6 @@
 -- One row per hospital and number of rooms kept for urgent cases: what that number costs on an average
 -- planned day. The rooms work the short shift and are paid for whether used or not.
+-- Grain: hospital, dedicated_rooms
 -- dedicated_rooms: The number of rooms, from none to one more than any day could use.
 -- days: The planned days that it was tried on.
 -- urgent_minutes: Urgent case minutes a day.

@@ -69,11 +69,11 @@ def with_pandas(path):
 
 
 def with_orsched(path):
-    from pipelines.folder import DataFolder
+    from pipelines.common.folder import DataFolder
     from pipelines.intake.ingest import ingest
     from pipelines.intake.staging import stage
     from pipelines.settings import Settings
-    from pipelines.store import open_store
+    from pipelines.store.access import open_store
 
     folder = DataFolder(path if path.is_dir() else path.with_suffix(""))
     with open_store(folder) as store:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import solver_core
 from pipelines.cli import COMMANDS
-from pipelines.models import models
 from pipelines.settings import Settings
 from pipelines.settings.extract import COLUMNS
 from pipelines.settings.load import setting_paths
+from pipelines.store.sql_models import models
 
 LISTED = Path(__file__).with_name("surface.txt")
 

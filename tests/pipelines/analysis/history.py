@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 import duckdb
 
 from pipelines.analysis import COMPUTED
-from pipelines.models import build, models
-from pipelines.planning.schema import SCHEMA
+from pipelines.store.plan_tables import SCHEMA
+from pipelines.store.sql_models import build, models
 
 MONDAY = date(2026, 3, 2)
 DAY_START = time(7, 30)

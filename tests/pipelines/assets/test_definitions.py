@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime, timedelta
 import dagster as dg
 import pytest
 
-from pipelines.assets.catalogue import definitions
+from pipelines.assets.build_definitions import definitions
 from pipelines.assets.catch_up import MAX_GAP_DAYS, ranges
 from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms
 

@@ -11,14 +11,14 @@ import duckdb
 import openpyxl
 import xlwt
 
-from pipelines.folder import DataFolder
+from pipelines.common.folder import DataFolder
 from pipelines.intake.ingest import ingest
 from pipelines.intake.reader import read_extract
-from pipelines.intake.schema import SCHEMA
 from pipelines.intake.staging import stage
 from pipelines.intake.withdrawal import withdraw
-from pipelines.models import build, models
 from pipelines.settings import parse_settings
+from pipelines.store.extract_tables import SCHEMA
+from pipelines.store.sql_models import build, models
 
 HEADER = "case_id,surgery_date,scheduled_start,planned_minutes,surgeon,room"
 MARTS = ("cases", "rejected_rows", "superseded_rows", "row_warnings", "extracts", "data_checks")

@@ -8,8 +8,8 @@ import time
 
 import pytest
 
-from pipelines.errors import UsageError
-from pipelines.folder import DataFolder
+from pipelines.common.errors import UsageError
+from pipelines.common.folder import DataFolder
 from pipelines.intake import inbox, limits, saving
 from tests.pipelines.intake.desk import HEADER, MON, TUE, text
 

@@ -8,7 +8,7 @@ import sys
 import duckdb
 import pytest
 
-from pipelines.publish import KEPT_VERSIONS
+from pipelines.warehouse.publish import KEPT_VERSIONS
 from tests.sites import SETTINGS, WEDNESDAY, Site, three_rooms
 
 SESSION = """

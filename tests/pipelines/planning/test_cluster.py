@@ -9,10 +9,10 @@ import pytest
 from distributed import Client
 
 from pipelines.planning import planner
-from pipelines.planning.survey import refresh
-from pipelines.publish import publish
+from pipelines.planning.staleness import refresh
 from pipelines.settings import load_settings
-from pipelines.store import open_store
+from pipelines.store.access import open_store
+from pipelines.warehouse.publish import publish
 from tests.servers import free_port
 from tests.sites import SETTINGS, three_rooms
 

@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from pipelines.errors import OrschedError
+from pipelines.common.errors import OrschedError
 from pipelines.planning.pool import map_in_order
 
 

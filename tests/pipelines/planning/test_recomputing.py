@@ -55,7 +55,7 @@ def test_a_day_that_loses_its_cases_loses_its_plan(published):
 
 
 def test_a_new_solver_version_solves_every_day(published, monkeypatch):
-    for module in ("solver_core", "pipelines.planning.tasks", "pipelines.planning.survey"):
+    for module in ("solver_core", "pipelines.planning.task_builder", "pipelines.planning.staleness"):
         monkeypatch.setattr(f"{module}.SOLVER_VERSION", "next")
     assert published.update() == 2
     assert published.query("SELECT DISTINCT solver_version, is_current FROM day_provenance") == [

@@ -2,10 +2,10 @@
 
 import pytest
 
-from pipelines.planning.survey import refresh
-from pipelines.planning.tasks import TaskMaker
+from pipelines.planning.staleness import refresh
+from pipelines.planning.task_builder import TaskBuilder
 from pipelines.settings import parse_settings
-from pipelines.store import open_store
+from pipelines.store.access import open_store
 from solver_core import SurgeonRules
 from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
 
@@ -16,7 +16,7 @@ def monday_under(site, rules):
     settings = parse_settings(RULES + rules)
     with open_store(site.folder) as store:
         refresh(store, settings)
-        maker = TaskMaker(store, settings)
+        maker = TaskBuilder(store, settings)
         return next(maker.tasks()).day, maker.rulebooks["main"].warnings()
 
 

@@ -6,7 +6,7 @@ from datetime import date, datetime
 import duckdb
 import pytest
 
-from pipelines.folder import DataFolder
+from pipelines.common.folder import DataFolder
 from pipelines.reports.build import build_reports
 from tests.pipelines.analysis.history import Booking, History
 

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from pipelines.cli import main
-from pipelines.reports import build, shelf
+from pipelines.reports import build, manifest
 from pipelines.reports.build import build_reports
 from pipelines.reports.paths import hospital_folder
 
@@ -12,7 +12,7 @@ FRIDAY = {"main/2026-03-06.html", "main/2026-03-06.xlsx"}
 
 
 def files(folder):
-    found = (file for file in folder.reports.rglob("*") if file.is_file() and file.name != shelf.MANIFEST)
+    found = (file for file in folder.reports.rglob("*") if file.is_file() and file.name != manifest.MANIFEST)
     return {file.relative_to(folder.reports).as_posix(): file for file in found}
 
 
@@ -48,7 +48,7 @@ def test_deleted_and_cut_off_files_come_back(folder, reported):
 
 
 def test_a_damaged_manifest_is_survived(folder, reported):
-    (folder.reports / shelf.MANIFEST).write_text('{"main/')
+    (folder.reports / manifest.MANIFEST).write_text('{"main/')
     (folder.reports / "main/1999-01-01.html").write_text("a day that is gone")
     build_reports(folder)
     assert contents(folder) == contents(reported)
@@ -69,7 +69,7 @@ def test_what_no_longer_exists_is_removed_and_users_files_stay(folder, republish
 
 def test_a_page_written_by_a_killed_run_is_not_trusted(folder, reported, republish, monkeypatch):
     """The page keeps its size and its data then changes back, so nothing else would give it away."""
-    write = shelf.write_atomically
+    write = manifest.write_atomically
 
     def die_at_the_spreadsheet(path, *arguments, **options):
         if path.suffix == ".xlsx":
@@ -78,7 +78,7 @@ def test_a_page_written_by_a_killed_run_is_not_trusted(folder, reported, republi
 
     republish(RENAME.format("Okoyo"))
     with monkeypatch.context() as patch:
-        patch.setattr(shelf, "write_atomically", die_at_the_spreadsheet)
+        patch.setattr(manifest, "write_atomically", die_at_the_spreadsheet)
         with pytest.raises(KeyboardInterrupt):
             build_reports(folder)
     assert contents(folder) != contents(reported)

@@ -1,6 +1,6 @@
 import pytest
 
-from pipelines.errors import UsageError
+from pipelines.common.errors import UsageError
 from pipelines.settings import parse_settings
 
 

@@ -2,7 +2,7 @@ from datetime import date, time
 
 import pytest
 
-from pipelines.errors import UsageError
+from pipelines.common.errors import UsageError
 from pipelines.settings import load_settings, parse_settings
 
 

@@ -1,19 +1,17 @@
 """The private database of extracts and plans, which one process at a time may open."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
-import duckdb
 from duckdb import DuckDBPyConnection
 from filelock import FileLock, Timeout
 
-from pipelines.console import say
-from pipelines.database import connect
-from pipelines.folder import DataFolder
-from pipelines.intake import schema as intake_schema
-from pipelines.planning import schema as planning_schema
-from pipelines.store_format import check_format, stamp_format
+from pipelines.common.console import say
+from pipelines.common.folder import DataFolder
+from pipelines.store.connection import connect
+from pipelines.store.format import FORMAT_VERSION, check_format, stamp_format
+from pipelines.store.migrations import create_tables, migrate, stored_version
 
 
 def store_file(folder: DataFolder) -> Path:
@@ -43,6 +41,11 @@ def open_store(folder: DataFolder) -> Iterator[DuckDBPyConnection]:
         if not store_file(folder).exists():
             _create(folder)
         with connect(store_file(folder)) as connection:
+            if stored_version(connection) < FORMAT_VERSION:
+                say(f"Upgrading the store in {folder.root} to format {FORMAT_VERSION}.")
+                # The stamp comes first, so that an older orsched never opens a newer store.
+                stamp_format(folder)
+                migrate(connection)
             yield connection
 
 
@@ -53,18 +56,6 @@ def _create(folder: DataFolder) -> None:
         leftover.unlink()
     new = folder.store / "new.duckdb"
     with connect(new) as connection:
-        connection.execute(intake_schema.SCHEMA + planning_schema.SCHEMA)
+        create_tables(connection)
         connection.execute("CHECKPOINT")
     new.replace(store_file(folder))
-
-
-@contextmanager
-def transaction(connection: DuckDBPyConnection) -> Iterator[None]:
-    connection.begin()
-    try:
-        yield
-    except BaseException:
-        with suppress(duckdb.Error):
-            connection.rollback()
-        raise
-    connection.commit()

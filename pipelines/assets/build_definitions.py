@@ -5,14 +5,14 @@ from datetime import date, timedelta
 import dagster as dg
 
 from pipelines.assets.automation import daily_schedules, new_extracts, plan_changed_days, plan_days_job
+from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.assets.intake import classified_cases, extract_rows
 from pipelines.assets.plans import day_plans_asset
 from pipelines.assets.results import reports, warehouse
-from pipelines.assets.workplace import Workplace
-from pipelines.database import open_warehouse
-from pipelines.folder import DataFolder
+from pipelines.common.folder import DataFolder
 from pipelines.planning.coverage import DAYS_AHEAD
 from pipelines.settings import load_settings
+from pipelines.store.connection import open_warehouse
 
 # Before the first run, the extracts' days are unknown.
 UNSEEN_HISTORY = timedelta(days=15 * 366)
@@ -24,7 +24,7 @@ def definitions(folder: DataFolder) -> dg.Definitions:
         jobs=[plan_days_job, plan_changed_days],
         schedules=daily_schedules(load_settings(folder.settings)),
         sensors=[new_extracts],
-        resources={"workplace": Workplace(dir=str(folder.root))},
+        resources={"data_folder": DataFolderResource(dir=str(folder.root))},
         executor=dg.in_process_executor,
     )
 

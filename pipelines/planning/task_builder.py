@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.fingerprint import fingerprint
+from pipelines.common.fingerprint import fingerprint
 from pipelines.planning.acceptance import acceptances_in_force, accepted_plan
 from pipelines.planning.bookings import BookedDay, booked_days
 from pipelines.planning.rulebook import Rulebook
-from pipelines.planning.task import Prices, Task
+from pipelines.planning.worker import Prices, Task
 from pipelines.settings import HospitalSettings, Settings
 from solver_core import SOLVER_VERSION, Day, Options
 
 
-class TaskMaker:
+class TaskBuilder:
     def __init__(self, store: DuckDBPyConnection, settings: Settings) -> None:
         self._store, self._settings = store, settings
         hospitals = store.execute("SELECT DISTINCT hospital FROM stg_cases ORDER BY hospital").fetchall()

@@ -2,11 +2,11 @@
 
 import json
 
-from pipelines.errors import OrschedError
-from pipelines.files import write_atomically
-from pipelines.folder import DataFolder
+from pipelines.common.errors import OrschedError
+from pipelines.common.files import write_atomically
+from pipelines.common.folder import DataFolder
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def stamp_format(folder: DataFolder) -> None:

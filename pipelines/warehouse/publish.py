@@ -14,15 +14,15 @@ from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.analysis import COMPUTED
-from pipelines.database import connect, is_in_use, literal
-from pipelines.files import write_atomically
-from pipelines.fingerprint import fingerprint
-from pipelines.folder import DataFolder
-from pipelines.models import Computed, Model, build, models
-from pipelines.planning.survey import refresh
+from pipelines.common.files import write_atomically
+from pipelines.common.fingerprint import fingerprint
+from pipelines.common.folder import DataFolder
+from pipelines.planning.staleness import refresh
 from pipelines.settings import load_settings
-from pipelines.store import locked, open_store, store_file
-from pipelines.store_format import FORMAT_VERSION
+from pipelines.store.access import locked, open_store, store_file
+from pipelines.store.connection import connect, is_in_use, literal
+from pipelines.store.format import FORMAT_VERSION
+from pipelines.store.sql_models import Computed, Model, build, models
 
 # The one before the current stays, for a reader that followed the link just before the swap.
 KEPT_VERSIONS = 2

@@ -1,7 +1,8 @@
 """The SQL models in `sql/`: one SELECT a file, named after its table.
 
 A model's opening comment documents it, and is the only source of the warehouse's comments and of the
-data dictionary: first the table's meaning, then `name: meaning` for each column.
+data dictionary: first the table's meaning, then `Grain:` with the columns that identify a row, then
+`name: meaning` for each column.
 """
 
 import re
@@ -15,7 +16,7 @@ from typing import Any, Literal
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.resources import bundled
+from pipelines.common.resources import bundled
 
 Layer = Literal["staging", "intermediate", "marts"]
 
@@ -37,6 +38,8 @@ class Model:
     sql: str
     description: str
     columns: Mapping[str, str]
+    grain: tuple[str, ...] = ()
+    """The columns that identify a row. A table with none has a single row."""
 
     @property
     def reads(self) -> frozenset[str]:
@@ -66,14 +69,16 @@ def models(*layers: Layer) -> tuple[Model, ...]:
 
 def _parse(path: Path) -> Model:
     sql = path.read_text(encoding="utf-8")
-    entries = {"": ""}
+    entries, grain = {"": ""}, tuple[str, ...]()
     for line in takewhile(lambda line: line.startswith("--"), sql.splitlines()):
-        if column := re.fullmatch(r"-- ([a-z][a-z0-9_]*): (.*)", line):
+        if line.startswith("-- Grain: "):
+            grain = tuple(line.removeprefix("-- Grain: ").split(", "))
+        elif column := re.fullmatch(r"-- ([a-z][a-z0-9_]*): (.*)", line):
             entries[column[1]] = column[2]
         else:
             last = next(reversed(entries))
             entries[last] = f"{entries[last]} {line[2:].strip()}".strip()
-    return Model(path.stem, path.parent.name, sql, entries.pop(""), entries)
+    return Model(path.stem, path.parent.name, sql, entries.pop(""), entries, grain)
 
 
 def in_order(steps: Iterable[Model | Computed], only: Iterable[str] | None = None) -> list[Model | Computed]:

@@ -9,13 +9,13 @@ from typing import Literal
 from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
-from pipelines.folder import DataFolder
+from pipelines.common.folder import DataFolder
 from pipelines.intake import catalog, inbox
 from pipelines.intake.catalog import Entry
 from pipelines.intake.names import name_key, spelt_as
 from pipelines.intake.sources import Sources
 from pipelines.settings import Settings
-from pipelines.store import transaction
+from pipelines.store.connection import transaction
 
 DEFAULT_HOSPITAL = "main"
 
@@ -24,13 +24,13 @@ Origin = Literal["named", "inbox", "store"]
 
 
 @dataclass(frozen=True)
-class Task:
+class FileTask:
     entry: Entry
     action: Action
     origin: Origin
 
 
-class Agenda:
+class IngestPlan:
     """What to do about each file, given what the store has seen."""
 
     def __init__(self, store: DuckDBPyConnection, folder: DataFolder, settings: Settings) -> None:
@@ -43,7 +43,7 @@ class Agenda:
         self.entries = catalog.entries(store)
         self.hospitals = list(dict.fromkeys(name for entry in self.entries for name in entry.hospitals))
 
-    def tasks(self, files: Sequence[Path], hospital: str | None) -> list[Task]:
+    def tasks(self, files: Sequence[Path], hospital: str | None) -> list[FileTask]:
         """Earlier extracts to read again, then the inbox, then the named files, which are thus the newest."""
         sources = self.sources
         named = list(dict.fromkeys(map(sources.locate, files)))
@@ -52,15 +52,15 @@ class Agenda:
         named, in_inbox = ([at for at in some if at not in misnamed] for some in (named, in_inbox))
         waiting = [location for location in in_inbox if location not in named]
         growing = inbox.still_growing(map(sources.path, filter(sources.has_changed, waiting)))
-        tasks: list[Task | None] = [
-            Task(self._new_entry(_storable(at), ""), "misnamed", "inbox") for at in misnamed
+        tasks: list[FileTask | None] = [
+            FileTask(self._new_entry(_storable(at), ""), "misnamed", "inbox") for at in misnamed
         ]
         for entry in self._drop_outdated_failures():
             if entry.location not in named and not sources.is_in_inbox(entry.location):
                 tasks.append(self._offer(entry.location, entry.hospital, "store"))
         for location in waiting:
             if sources.path(location) in growing:
-                tasks.append(Task(self._new_entry(location, ""), "growing", "inbox"))
+                tasks.append(FileTask(self._new_entry(location, ""), "growing", "inbox"))
             else:
                 tasks.append(self._offer(location, sources.subfolder(location), "inbox", hospital))
         tasks += [self._offer(at, hospital or sources.subfolder(at), "named") for at in named]
@@ -68,7 +68,7 @@ class Agenda:
         sources.remember(in_inbox)
         return [task for task in earlier + tasks if task]
 
-    def hospital_of(self, task: Task) -> str | None:
+    def hospital_of(self, task: FileTask) -> str | None:
         """For rows that name none. None when several are configured and nothing says which."""
         entry, configured = task.entry, list(self._settings.hospital)
         if entry.hospital and (task.origin == "store" or not self._has_lost_its_hospital(entry)):
@@ -92,10 +92,10 @@ class Agenda:
 
     def _offer(
         self, location: str, hospital: str | None, origin: Origin, if_new: str | None = None
-    ) -> Task | None:
+    ) -> FileTask | None:
         digest = self.sources.digest(location)
         if digest is None:
-            return Task(self._new_entry(location, ""), "missing", origin) if origin == "named" else None
+            return FileTask(self._new_entry(location, ""), "missing", origin) if origin == "named" else None
         same = [entry for entry in self._by_digest.get(digest, ()) if _is_for(entry, hospital, location)]
         if origin == "named":
             for entry in [entry for entry in same if entry.state == "withdrawn"]:
@@ -106,7 +106,7 @@ class Agenda:
             entry = self._new_entry(location, digest, hospital or if_new)
             self._by_digest.setdefault(digest, []).append(entry)
             self._claimed.add(id(entry))
-            return Task(entry, "read", origin)
+            return FileTask(entry, "read", origin)
         entry = min(same, key=lambda entry: entry.state == "withdrawn")
         return (
             None
@@ -116,10 +116,10 @@ class Agenda:
 
     def _offer_again(
         self, entry: Entry, location: str, hospital: str | None, origin: Origin, if_new: str | None
-    ) -> Task:
+    ) -> FileTask:
         is_renamed = not hospital and self._has_lost_its_hospital(entry)
         if id(entry) in self._claimed or (self._is_up_to_date(entry) and not is_renamed):
-            return Task(self._new_entry(location, entry.digest), "unchanged", origin)
+            return FileTask(self._new_entry(location, entry.digest), "unchanged", origin)
         self._claimed.add(id(entry))
         may_differ = origin == "named" or entry.failed_with != self.settings_hash
         if entry.state == "failed" and (hospital or (if_new and not entry.hospital)):
@@ -127,8 +127,8 @@ class Agenda:
             entry.hospital, entry.is_hospital_given = hospital or if_new, True
         if may_differ or self.sources.digest(entry.location) != entry.digest:
             entry.location = location
-            return Task(entry, "read", origin)
-        return Task(entry, "failed before", origin)
+            return FileTask(entry, "read", origin)
+        return FileTask(entry, "failed before", origin)
 
     def _has_lost_its_hospital(self, entry: Entry) -> bool:
         """It went to the only hospital, and the only hospital now has another name."""
@@ -145,18 +145,18 @@ class Agenda:
                 catalog.save(self._store, entry)
         return True
 
-    def _revisit(self, entry: Entry) -> Task | None:
+    def _revisit(self, entry: Entry) -> FileTask | None:
         """An extract that is neither named nor in the inbox."""
         if entry.state == "withdrawn" or self._is_up_to_date(entry):
             return None
         source = self.sources.find(entry.digest, entry.location)
         was_tried = entry.failed_with == self.settings_hash
         if source is None:
-            return None if was_tried else Task(entry, "source gone", "store")
+            return None if was_tried else FileTask(entry, "source gone", "store")
         if entry.state == "failed" and was_tried:
             return None
         entry.location = source
-        return Task(entry, "read", "store")
+        return FileTask(entry, "read", "store")
 
 
 def _storable(location: str) -> str:

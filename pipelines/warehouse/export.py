@@ -10,11 +10,11 @@ from tempfile import TemporaryDirectory
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from pipelines.database import literal, open_warehouse
-from pipelines.errors import OrschedError, UsageError
-from pipelines.folder import DataFolder
-from pipelines.models import models
-from pipelines.spreadsheet import FORMULA_START
+from pipelines.common.errors import OrschedError, UsageError
+from pipelines.common.folder import DataFolder
+from pipelines.common.spreadsheet import FORMULA_START
+from pipelines.store.connection import literal, open_warehouse
+from pipelines.store.sql_models import models
 
 
 def export(folder: DataFolder, tables: Sequence[str], format_: str, out: Path) -> list[Path]:

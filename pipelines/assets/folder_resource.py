@@ -4,11 +4,11 @@ from pathlib import Path
 
 import dagster as dg
 
-from pipelines.folder import DataFolder
+from pipelines.common.folder import DataFolder
 from pipelines.settings import Settings, load_settings
 
 
-class Workplace(dg.ConfigurableResource):
+class DataFolderResource(dg.ConfigurableResource):
     """`workers` and `dask_scheduler` override the settings' `[run]` table."""
 
     dir: str

@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from pipelines.files import write_atomically
+from pipelines.common.files import write_atomically
 from pipelines.reports.paths import DAY_FILE
 
 MANIFEST = ".manifest.json"
 
 
-class Shelf:
+class Manifest:
     """A file is trusted only when the manifest has its stamp and its size. Names are relative, with `/`."""
 
     def __init__(self, root: Path) -> None:

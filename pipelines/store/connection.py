@@ -1,15 +1,17 @@
 """Opens DuckDB files the same way everywhere."""
 
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
-from pipelines.errors import UsageError
-from pipelines.folder import DataFolder
-from pipelines.store_format import check_format
+from pipelines.common.errors import UsageError
+from pipelines.common.folder import DataFolder
+from pipelines.store.format import check_format
 
 # Analysts' older clients cannot read DuckDB 2's default format.
 STORAGE_VERSION = "v1.4.0"
@@ -48,3 +50,15 @@ def is_in_use(error: duckdb.Error) -> bool:
 def literal(text: str | Path) -> str:
     """Quote text for the few statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
+
+
+@contextmanager
+def transaction(connection: DuckDBPyConnection) -> Iterator[None]:
+    connection.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            connection.rollback()
+        raise
+    connection.commit()

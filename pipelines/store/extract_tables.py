@@ -46,7 +46,11 @@ CREATE TABLE IF NOT EXISTS stored_rows (
     equipment VARCHAR[],
     max_move INTEGER,
     rejection VARCHAR,
-    warning VARCHAR
+    warning VARCHAR,
+    procedure VARCHAR,
+    recovery_minutes INTEGER,
+    position VARCHAR,  -- first or last
+    anaesthetist VARCHAR
 );
 CREATE TABLE IF NOT EXISTS stored_checks (
     extract_id INTEGER NOT NULL,
@@ -67,3 +71,13 @@ CREATE TABLE IF NOT EXISTS seen_files (
 );
 CREATE TABLE IF NOT EXISTS staging_state (fingerprint VARCHAR NOT NULL);
 """
+
+# What brings the tables to each format from the one before. New columns go last, as they do above.
+MIGRATIONS = {
+    2: """
+    ALTER TABLE stored_rows ADD COLUMN procedure VARCHAR;
+    ALTER TABLE stored_rows ADD COLUMN recovery_minutes INTEGER;
+    ALTER TABLE stored_rows ADD COLUMN position VARCHAR;
+    ALTER TABLE stored_rows ADD COLUMN anaesthetist VARCHAR;
+    """
+}

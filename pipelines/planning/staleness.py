@@ -5,38 +5,38 @@ from datetime import date
 from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
-from pipelines.fingerprint import fingerprint
+from pipelines.common.fingerprint import fingerprint
 from pipelines.intake.staging import stage
-from pipelines.models import models
 from pipelines.planning.acceptance import acceptances_in_force
 from pipelines.planning.coverage import gaps
 from pipelines.planning.save import PLAN_TABLES
-from pipelines.planning.tasks import TaskMaker
-from pipelines.rows import replace_table
+from pipelines.planning.task_builder import TaskBuilder
 from pipelines.settings import Settings
-from pipelines.store import transaction
+from pipelines.store.bulk import replace_table
+from pipelines.store.connection import transaction
+from pipelines.store.sql_models import models
 from solver_core import SOLVER_VERSION
 
 _DAY = "hospital VARCHAR, surgery_date DATE"
 
 
 def refresh(store: DuckDBPyConnection, settings: Settings) -> str:
-    """Bring the staging tables and the survey up to date. Returns a digest of all that they come from."""
+    """Bring the staging tables and the wanted plans up to date. Returns a digest of their inputs."""
     hospitals = settings.model_dump_json(include={"hospital"})
     state = fingerprint(
         stage(store, settings), hospitals, acceptances_in_force(store), SOLVER_VERSION, __version__
     )
-    store.execute("CREATE TABLE IF NOT EXISTS survey_state (state VARCHAR)")
-    if store.execute("SELECT state FROM survey_state").fetchall() != [(state,)]:
+    store.execute("CREATE TABLE IF NOT EXISTS wanted_plans_state (state VARCHAR)")
+    if store.execute("SELECT state FROM wanted_plans_state").fetchall() != [(state,)]:
         with transaction(store):
-            survey(store, settings)
-            replace_table(store, "survey_state", "state VARCHAR", [(state,)])
+            list_wanted_plans(store, settings)
+            replace_table(store, "wanted_plans_state", "state VARCHAR", [(state,)])
     return state
 
 
-def survey(store: DuckDBPyConnection, settings: Settings) -> None:
+def list_wanted_plans(store: DuckDBPyConnection, settings: Settings) -> None:
     """Also drops the plans of days that no longer have non-urgent cases."""
-    maker = TaskMaker(store, settings)
+    maker = TaskBuilder(store, settings)
     replace_table(
         store,
         "wanted_plans",

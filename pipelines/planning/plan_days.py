@@ -8,13 +8,13 @@ from time import monotonic
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.console import track
+from pipelines.common.console import track
 from pipelines.planning.cluster import map_on_cluster
 from pipelines.planning.pool import available_cores, map_in_order
 from pipelines.planning.save import save
-from pipelines.planning.survey import outdated
-from pipelines.planning.task import Answer, Task, answer, crashed
-from pipelines.planning.tasks import TaskMaker
+from pipelines.planning.staleness import outdated
+from pipelines.planning.task_builder import TaskBuilder
+from pipelines.planning.worker import Answer, Task, answer, crashed
 from pipelines.settings import Settings
 
 SAVE_EVERY_SECONDS = 3
@@ -31,12 +31,14 @@ def plan_days(
     label: str = "Planning days",
     needs_frontier: bool = True,
 ) -> int:
-    """Needs a current survey. Returns how many hospital days it planned."""
+    """Needs `refresh` to have run. Returns how many hospital days it planned."""
     days = outdated(first, last)
     [(total,)] = store.execute(f"SELECT count(*) FROM {days}").fetchall()
     if not total:
         return 0
-    tasks = (replace(task, needs_frontier=needs_frontier) for task in TaskMaker(store, settings).tasks(days))
+    tasks = (
+        replace(task, needs_frontier=needs_frontier) for task in TaskBuilder(store, settings).tasks(days)
+    )
     unsaved: list[Answer] = []
     saved_at = monotonic()
     with closing(_answers(tasks, total, settings)) as answers:

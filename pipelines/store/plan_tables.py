@@ -71,3 +71,6 @@ CREATE TABLE IF NOT EXISTS awaited_days (  -- working days that a run asked for 
     surgery_date DATE NOT NULL
 );
 """
+
+# What brings the tables to each format from the one before. New columns go last, as they do above.
+MIGRATIONS = {2: "DROP TABLE IF EXISTS survey_state;"}

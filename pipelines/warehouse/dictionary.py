@@ -4,9 +4,9 @@ from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from pipelines.database import open_warehouse
-from pipelines.folder import DataFolder
-from pipelines.publish import publish
+from pipelines.common.folder import DataFolder
+from pipelines.store.connection import open_warehouse
+from pipelines.warehouse.publish import publish
 
 _INTRODUCTION = """\
 # Tables

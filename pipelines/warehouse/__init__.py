@@ -1,0 +1,1 @@
+"""The analysts' warehouse: publishing, exporting and documenting it."""
