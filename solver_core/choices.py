@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from time import perf_counter
 
-from solver_core.day import Day
 from solver_core.engines import split_overlong
-from solver_core.errors import InvalidDayError
 from solver_core.finish import finish, valid_booking
-from solver_core.in_force import rules_in_force
-from solver_core.measures import staffed_minutes
-from solver_core.options import DEFAULT_OPTIONS, Options
-from solver_core.plan import Plan, Room
-from solver_core.shifts import booked_placement, staff
+from solver_core.model.cost import staffed_minutes
+from solver_core.model.day import Day
+from solver_core.model.errors import InvalidDayError
+from solver_core.model.options import DEFAULT_OPTIONS, Options
+from solver_core.model.plan import Plan, Room
+from solver_core.model.rules_in_force import rules_in_force
+from solver_core.model.shifts import booked_placement, staff
 from solver_core.solving import solve
 
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 
-from solver_core.day import Day
-from solver_core.errors import UnsupportedRuleError
-from solver_core.in_force import rules_in_force
-from solver_core.options import Engine, Options
+from solver_core.model.day import Day
+from solver_core.model.errors import UnsupportedRuleError
+from solver_core.model.options import Engine, Options
+from solver_core.model.plan import Room
+from solver_core.model.rules_in_force import rules_in_force
 from solver_core.outcome import Outcome
 from solver_core.overlong import own_room
-from solver_core.plan import Room
 
 Search = Callable[[Day, Options], Outcome]
 
@@ -28,7 +28,7 @@ def engine_for(day: Day, options: Options) -> Search:
 
 @cache
 def load_engine(engine: Engine, with_rules: bool) -> Search:
-    import_module("solver_core.naming")
+    import_module("solver_core.model.naming")
     if engine == "cpsat":
         from solver_core.cpsat import solve_exactly
 

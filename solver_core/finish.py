@@ -1,26 +1,25 @@
 """Turns what an engine found into a named, priced and verified plan."""
 
-from solver_core.day import Day
-from solver_core.errors import VerificationError
-from solver_core.measures import (
+from solver_core.model.cost import (
     cost_of,
     disruption,
     overtime_minutes,
     plain_number,
-    price,
     staffed_minutes,
-    starts_of,
+    staffing_cost,
 )
-from solver_core.options import Options
-from solver_core.plan import Plan, Room
-from solver_core.shifts import booked_placement, staff
+from solver_core.model.day import Day
+from solver_core.model.errors import VerificationError
+from solver_core.model.options import Options
+from solver_core.model.plan import Plan, Room, starts_of
+from solver_core.model.shifts import booked_placement, staff
 from solver_core.verifier import obeys, verify
 
 
 def finish(day: Day, options: Options, rooms: tuple[Room, ...], lower_bound: float) -> Plan:
     """Names the rooms unless all have names. Raises VerificationError if the plan is wrong in any way."""
     if not all(room.room for room in rooms):
-        from solver_core.naming import name_rooms
+        from solver_core.model.naming import name_rooms
 
         rooms = name_rooms(day, rooms) or rooms
     staffed = staffed_minutes(rooms)
@@ -29,7 +28,7 @@ def finish(day: Day, options: Options, rooms: tuple[Room, ...], lower_bound: flo
     except (KeyError, ValueError):
         # A case is missing or a room is empty, which the verifier will say.
         overtime, disturbed = 0, 0
-    cost = price(day, options, staffed, overtime)
+    cost = staffing_cost(day, options, staffed, overtime)
     plan = Plan(
         name=day.name,
         rooms=rooms,

@@ -3,11 +3,10 @@
 from dataclasses import replace
 from time import perf_counter
 
-from solver_core.day import Day
 from solver_core.finish import finish
-from solver_core.options import DEFAULT_OPTIONS, Options
-from solver_core.plan import Plan
-from solver_core.shifts import placement_of
+from solver_core.model.day import Day
+from solver_core.model.options import DEFAULT_OPTIONS, Options
+from solver_core.model.plan import Plan, placement_of
 from solver_core.solving import solve
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from solver_core.plan import Room
+from solver_core.model.plan import Room
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,10 +2,9 @@
 
 from itertools import accumulate
 
-from solver_core.day import Case, Day
-from solver_core.measures import in_booked_order
-from solver_core.options import Options
-from solver_core.plan import Room, Slot
+from solver_core.model.day import Case, Day, in_booked_order
+from solver_core.model.options import Options
+from solver_core.model.plan import Room, Slot
 
 _MOST_CASES_ORDERED_EXACTLY = 12
 

@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from time import perf_counter
 
-from solver_core.day import Day
 from solver_core.engines import engine_for, load_engine
 from solver_core.finish import finish, valid_booking
-from solver_core.measures import cost_of, plain_number
-from solver_core.options import DEFAULT_OPTIONS, Options
+from solver_core.model.cost import cost_of, plain_number
+from solver_core.model.day import Day
+from solver_core.model.options import DEFAULT_OPTIONS, Options
+from solver_core.model.plan import Plan
+from solver_core.model.validation import validate
 from solver_core.outcome import Outcome
-from solver_core.plan import Plan
-from solver_core.validate import validate
 
 
 def solve(day: Day, options: Options = DEFAULT_OPTIONS) -> Plan:

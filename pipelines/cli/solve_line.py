@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import solver_core
-from solver_core.day import Day
-from solver_core.errors import InvalidDayError, UnsupportedRuleError
-from solver_core.jsonl import UnknownKeyWarning, day_from_dict, plan_to_dict
-from solver_core.options import Options
-from solver_core.plan import Status
+from solver_core.model.day import Day
+from solver_core.model.errors import InvalidDayError, UnsupportedRuleError
+from solver_core.model.jsonl import UnknownKeyWarning, day_from_dict, plan_to_dict
+from solver_core.model.options import Options
+from solver_core.model.plan import Status
 
 
 @dataclass(frozen=True, slots=True)

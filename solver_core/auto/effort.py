@@ -3,7 +3,7 @@
 from time import perf_counter
 
 from solver_core.auto.compiled import new_rng
-from solver_core.options import Options
+from solver_core.model.options import Options
 
 MILLISECOND = 1_000_000
 """Kernels count their work in units of roughly a nanosecond. The count is the same on every machine."""

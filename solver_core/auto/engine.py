@@ -11,10 +11,10 @@ from solver_core.auto.patterns import group_items, relax
 from solver_core.auto.problem import Mix, Problem
 from solver_core.auto.regrouping import regroup
 from solver_core.auto.schedule import Booking
-from solver_core.day import Case, Day
-from solver_core.options import DEFAULT_OPTIONS, Options
+from solver_core.model.day import Case, Day
+from solver_core.model.options import DEFAULT_OPTIONS, Options
+from solver_core.model.plan import Room
 from solver_core.outcome import Outcome
-from solver_core.plan import Room
 
 
 def solve_base(day: Day, options: Options) -> Outcome:

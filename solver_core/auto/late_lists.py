@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.auto.exact_schedule import decide
 from solver_core.auto.patterns import Items, group_items, relax
 from solver_core.auto.problem import Mix, Problem
-from solver_core.day import Day
+from solver_core.model.day import Day
 
 _MOST_CASES_A_LIST = 8
 _MOST_COMBINATIONS = 100

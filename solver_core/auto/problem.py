@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.auto.compiled import Ints
-from solver_core.day import Case, Day
-from solver_core.plan import Room, Slot
+from solver_core.model.day import Case, Day
+from solver_core.model.plan import Room, Slot
 
 TYPICAL_CASES = 30
 """The size of day for which the searches state their work."""

@@ -2,14 +2,14 @@
 
 import math
 
-from solver_core.budget import Deadline
 from solver_core.cpsat.model import DayModel
-from solver_core.day import Day
-from solver_core.options import Options
+from solver_core.model.budget import Deadline
+from solver_core.model.day import Day
+from solver_core.model.options import Options
+from solver_core.model.shifts import anonymous, staff
 from solver_core.outcome import Outcome
 from solver_core.rules.pools import make_pools, needs_explicit_rooms
 from solver_core.rules.problem import Problem
-from solver_core.shifts import anonymous, staff
 
 _COST_WORK = 4.0
 _DISRUPTION_WORK = 1.0

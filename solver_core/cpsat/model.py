@@ -7,9 +7,9 @@ from itertools import pairwise
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from solver_core.budget import Deadline
 from solver_core.cpsat.staffing import Staffing
 from solver_core.cpsat.timing import Expression, Timing
+from solver_core.model.budget import Deadline
 from solver_core.rules.pools import Pool, share_out
 from solver_core.rules.problem import Job, Problem
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, LinearExpr
 
-from solver_core.day import HALF_DAY_MINUTES
+from solver_core.model.day import HALF_DAY_MINUTES
 from solver_core.rules.problem import Job, Problem, SurgeonList
 
 Expression = LinearExpr | int

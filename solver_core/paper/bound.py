@@ -1,6 +1,6 @@
 """The fluid-filling lower bound of Section 5.3, and our extension of it to two shifts."""
 
-from solver_core.day import Case, Day
+from solver_core.model.day import Case, Day
 from solver_core.paper.chains import is_a_type, is_b_type, minutes, split
 
 

@@ -2,7 +2,7 @@
 
 from itertools import accumulate
 
-from solver_core.day import Case, Day
+from solver_core.model.day import Case, Day
 from solver_core.paper.chains import minutes, subset_sums
 
 

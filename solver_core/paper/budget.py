@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from solver_core.budget import Deadline
+from solver_core.model.budget import Deadline
 
 
 class OutOfStepsError(Exception):

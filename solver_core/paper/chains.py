@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from solver_core.day import Case
+from solver_core.model.day import Case
 
 Chain = tuple[Case, ...]
 Pieces = list[Chain]

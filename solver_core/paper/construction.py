@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from solver_core.day import Day
-from solver_core.measures import staffed_minutes
+from solver_core.model.cost import staffed_minutes
+from solver_core.model.day import Day
 from solver_core.paper.chains import Chain, minutes
 from solver_core.paper.filling import at_opposite_ends, fill_rooms
 from solver_core.paper.first_fit import first_fit

@@ -2,10 +2,10 @@
 
 import math
 
-from solver_core.budget import Deadline
-from solver_core.day import Day
-from solver_core.measures import staffed_minutes
-from solver_core.options import Options
+from solver_core.model.budget import Deadline
+from solver_core.model.cost import staffed_minutes
+from solver_core.model.day import Day
+from solver_core.model.options import Options
 from solver_core.outcome import Outcome
 from solver_core.paper.bound import fewest_rooms
 from solver_core.paper.branching import BranchingOrder, branching_orders

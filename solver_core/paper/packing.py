@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from solver_core.day import Day
+from solver_core.model.day import Day
 from solver_core.paper.branching import BranchingOrder
 from solver_core.paper.budget import Budget, OutOfStepsError
 from solver_core.paper.sequence import Rooms, start_in_order

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from solver_core.day import Case, Day
+from solver_core.model.day import Case, Day
+from solver_core.model.plan import Room, Slot
 from solver_core.paper.chains import Pieces
-from solver_core.plan import Room, Slot
 
 Rooms = tuple[Room, ...]
 Placed = tuple[int, Case]

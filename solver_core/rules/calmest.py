@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from solver_core.plan import Room
+from solver_core.model.plan import Placement, Room, placement_of
 from solver_core.rules.mixes import mix_of
 from solver_core.rules.search.trial import Trial
 from solver_core.rules.workbench import Workbench
-from solver_core.shifts import Placement, placement_of
 
 _MIXES = 4
 _HOT, _COLD = 200.0, 6.0

@@ -2,10 +2,11 @@
 
 import math
 
+from solver_core.model.plan import Placement, placement_of
+from solver_core.model.shifts import staff
 from solver_core.rules.mixes import Mix
 from solver_core.rules.search.trial import Trial
 from solver_core.rules.workbench import Workbench
-from solver_core.shifts import Placement, placement_of, staff
 
 _STEPS_AT_BOUND = 3_000
 _STEPS_A_LEVEL = 20_000

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from solver_core.budget import Deadline
-from solver_core.day import Case, Day, SurgeonRules
-from solver_core.in_force import rules_in_force, surgeon_keys
-from solver_core.options import Options
+from solver_core.model.budget import Deadline
+from solver_core.model.day import Case, Day, SurgeonRules
+from solver_core.model.options import Options
+from solver_core.model.rules_in_force import rules_in_force, surgeon_keys
 from solver_core.rules.mixes import Mixes
 from solver_core.rules.problem import Problem
 from solver_core.rules.refuting import refuted, refuted_part

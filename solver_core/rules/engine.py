@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from solver_core.day import Case, Day
-from solver_core.in_force import rules_in_force
-from solver_core.measures import disruption, starts_of
-from solver_core.options import Options
+from solver_core.model.cost import disruption
+from solver_core.model.day import Case, Day
+from solver_core.model.options import Options
+from solver_core.model.plan import Room, starts_of
+from solver_core.model.rules_in_force import rules_in_force
+from solver_core.model.shifts import anonymous, booked_placement
 from solver_core.outcome import Outcome
-from solver_core.plan import Room
 from solver_core.rules import exact
 from solver_core.rules.calmest import find_calmest, tidy
 from solver_core.rules.cheapest import descend, find_cheapest
@@ -18,7 +19,6 @@ from solver_core.rules.refuting import refuted_part
 from solver_core.rules.relaxation import bound_by_base_model, calmest_without_rules
 from solver_core.rules.search.trial import Trial
 from solver_core.rules.workbench import Workbench
-from solver_core.shifts import anonymous, booked_placement
 
 _PROOF_WORK = 0.25
 _CASES_AT_FULL_PROOF_WORK = 30

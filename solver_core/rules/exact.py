@@ -3,10 +3,10 @@
 import math
 
 from solver_core.cpsat.model import DayModel
-from solver_core.plan import Room
+from solver_core.model.plan import Room
+from solver_core.model.shifts import staff
 from solver_core.rules.pools import make_pools, model_size
 from solver_core.rules.workbench import Workbench
-from solver_core.shifts import staff
 
 _LARGEST_MODEL = 4_000
 

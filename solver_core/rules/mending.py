@@ -2,14 +2,14 @@
 
 from ortools.sat.python.cp_model import LinearExpr
 
-from solver_core.budget import Deadline
 from solver_core.cpsat.model import DayModel
-from solver_core.day import Day
-from solver_core.plan import Room
+from solver_core.model.budget import Deadline
+from solver_core.model.day import Day
+from solver_core.model.plan import Placement, Room
+from solver_core.model.shifts import staff
 from solver_core.rules.mixes import Mix
 from solver_core.rules.pools import make_pools, model_size
 from solver_core.rules.problem import Problem
-from solver_core.shifts import Placement, staff
 
 _WORK_A_STAGE = 0.1
 _MOST_CHOICES = 1_500

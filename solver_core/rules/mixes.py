@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from solver_core.plan import Room
+from solver_core.model.plan import Room
 from solver_core.rules.problem import Problem, SurgeonList
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from solver_core.naming import fresh_names, known_rooms
+from solver_core.model.naming import fresh_names, known_rooms
 from solver_core.rules.problem import Job, Problem
 
 

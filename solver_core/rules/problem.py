@@ -4,19 +4,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from solver_core.day import HALF_DAY_MINUTES, Case, Day, SurgeonRules
-from solver_core.measures import (
-    booked_spread,
-    exact_ratio,
-    in_booked_order,
-    overtime_minutes,
-    plain_number,
-    staffed_minutes,
-    turnover_after,
-)
-from solver_core.naming import allowed_rooms
-from solver_core.options import Options
-from solver_core.plan import Room
+from solver_core.model.cost import booked_spread, exact_ratio, overtime_minutes, plain_number, staffed_minutes
+from solver_core.model.day import HALF_DAY_MINUTES, Case, Day, SurgeonRules, in_booked_order
+from solver_core.model.naming import allowed_rooms
+from solver_core.model.options import Options
+from solver_core.model.plan import Room
 
 
 @dataclass(slots=True)
@@ -175,4 +167,4 @@ class Problem:
         earliest, latest = 0, 1 << 40
         if may_move is not None and case.start is not None:
             earliest, latest = case.start - may_move, case.start + may_move
-        return Job(case, turnover_after(self.day, case), earliest, latest, rooms, kept, alone)
+        return Job(case, self.day.turnover_after(case), earliest, latest, rooms, kept, alone)

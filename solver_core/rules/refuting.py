@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from solver_core.budget import Deadline
 from solver_core.cpsat.model import DayModel
-from solver_core.day import Day
+from solver_core.model.budget import Deadline
+from solver_core.model.day import Day
 from solver_core.rules.pools import make_pools, model_size
 from solver_core.rules.problem import Problem
 

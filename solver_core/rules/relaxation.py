@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 from solver_core import auto
-from solver_core.budget import Deadline
-from solver_core.day import Case, Day
-from solver_core.naming import name_rooms
+from solver_core.model.budget import Deadline
+from solver_core.model.day import Case, Day
+from solver_core.model.naming import name_rooms
+from solver_core.model.plan import Placement, Room, Slot, placement_of
 from solver_core.overlong import own_room
-from solver_core.plan import Room, Slot
 from solver_core.rules.mixes import Mixes
 from solver_core.rules.problem import Problem, least_room_time
-from solver_core.shifts import Placement, placement_of
 
 
 def bound_by_base_model(problem: Problem, mixes: Mixes) -> Placement:

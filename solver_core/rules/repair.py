@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from solver_core.budget import Deadline
-from solver_core.day import Day
-from solver_core.measures import cost_of
-from solver_core.naming import name_rooms
-from solver_core.options import Options
-from solver_core.plan import Room
+from solver_core.model.budget import Deadline
+from solver_core.model.cost import cost_of
+from solver_core.model.day import Day
+from solver_core.model.naming import name_rooms
+from solver_core.model.options import Options
+from solver_core.model.plan import Placement, Room, placement_of
+from solver_core.model.shifts import staff
 from solver_core.rules.mending import mend_exactly, mend_roughly, wished_starts
 from solver_core.rules.problem import Problem
 from solver_core.rules.troubles import broken_groups, fewest_changes
-from solver_core.shifts import Placement, placement_of, staff
 from solver_core.verifier import obeys
 
 _MOST_CASES_WITHOUT_ANNEALING = 12

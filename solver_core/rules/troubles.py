@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 
-from solver_core.day import HALF_DAY_MINUTES
+from solver_core.model.day import HALF_DAY_MINUTES
+from solver_core.model.plan import Placement
 from solver_core.rules.problem import Job, Problem, SurgeonList
-from solver_core.shifts import Placement
 
 
 def broken_groups(problem: Problem, accepted: Placement) -> list[set[str]]:

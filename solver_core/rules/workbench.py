@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable
 
-from solver_core.budget import Deadline
-from solver_core.measures import disruption, starts_of
-from solver_core.plan import Room
+from solver_core.model.budget import Deadline
+from solver_core.model.cost import disruption
+from solver_core.model.plan import Placement, Room, starts_of
+from solver_core.model.shifts import staff
 from solver_core.rules.mixes import Mix, Mixes, mix_of
 from solver_core.rules.problem import Problem
 from solver_core.rules.search.blueprint import Blueprint
-from solver_core.shifts import Placement, staff
 from solver_core.verifier import obeys
 
 _FULL_EFFORT_CASES = 200

@@ -2,37 +2,42 @@
 
 from collections.abc import Iterator, Sequence
 
-from solver_core.day import Day
-from solver_core.options import DEFAULT_OPTIONS, Options
-from solver_core.plan import Plan, Room
-from solver_core.verifier.base_model import base_faults, placement_faults
-from solver_core.verifier.figures import figure_faults, no_plan_faults
-from solver_core.verifier.layout import Layout
-from solver_core.verifier.optional_rules import rule_faults
+from solver_core.model.day import Day
+from solver_core.model.options import DEFAULT_OPTIONS, Options
+from solver_core.model.plan import Plan, Room
+from solver_core.verifier import base_model, figures
+from solver_core.verifier.plan_index import PlanIndex
+from solver_core.verifier.rules import lists, overlong, position, resources, rooms, windows
+from solver_core.verifier.violation import Violation
+
+_CHECKS = (base_model, overlong, rooms, windows, position, resources, lists)
 
 
 def verify(day: Day, plan: Plan, options: Options = DEFAULT_OPTIONS) -> list[str]:
     """Each way in which the plan breaks the base model or a rule, or misstates a figure.
 
-    `options` gives the weights in the cost and the disruption. The day must be well formed. That the
-    bound is true, or that an infeasible day has no plan, cannot be seen from a plan and is not checked.
+    `options` gives the objective and its weights. The day must be well formed. That the bound is true, or
+    that an infeasible day has no plan, cannot be seen from a plan and is not checked.
     """
     faults = [] if plan.name == day.name else [f"the plan is for day {plan.name}, not {day.name}"]
     if plan.status in ("infeasible", "unknown"):
-        return [*faults, *no_plan_faults(plan)]
-    if misplaced := list(placement_faults(day, plan.rooms)):
-        return faults + misplaced
-    layout = Layout(day, plan.rooms)
-    return [*faults, *base_faults(layout), *rule_faults(layout), *figure_faults(layout, plan, options)]
+        return [*faults, *figures.no_plan_faults(plan)]
+    if misplaced := list(base_model.misplacements(day, plan.rooms)):
+        return [*faults, *misplaced]
+    index = PlanIndex(day, plan.rooms, options)
+    return [*faults, *_broken_rules(index), *figures.misstatements(index, plan)]
 
 
-def obeys(day: Day, rooms: Sequence[Room]) -> bool:
-    """Whether the rooms obey the base model and every rule."""
-    return next(_room_faults(day, rooms), None) is None
+def violations(day: Day, rooms: Sequence[Room], options: Options = DEFAULT_OPTIONS) -> Iterator[Violation]:
+    """Each way in which the rooms break the base model or a rule."""
+    misplaced = list(base_model.misplacements(day, rooms))
+    return iter(misplaced) if misplaced else _broken_rules(PlanIndex(day, rooms, options))
 
 
-def _room_faults(day: Day, rooms: Sequence[Room]) -> Iterator[str]:
-    yield from placement_faults(day, rooms)
-    layout = Layout(day, rooms)
-    yield from base_faults(layout)
-    yield from rule_faults(layout)
+def obeys(day: Day, rooms: Sequence[Room], options: Options = DEFAULT_OPTIONS) -> bool:
+    return next(violations(day, rooms, options), None) is None
+
+
+def _broken_rules(index: PlanIndex) -> Iterator[Violation]:
+    for check in _CHECKS:
+        yield from check.violations(index)

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from solver_core.options import Options
-from solver_core.plan import Plan
-from solver_core.verifier.layout import Layout
+from solver_core.model.plan import Plan
+from solver_core.verifier.plan_index import PlanIndex
+
+_ROUNDING = 0.0051
+"""Expected figures are given to two decimal places."""
 
 
 def no_plan_faults(plan: Plan) -> Iterator[str]:
@@ -15,27 +17,37 @@ def no_plan_faults(plan: Plan) -> Iterator[str]:
         yield f"the status is {plan.status}, but the plan gives no reason"
 
 
-def figure_faults(layout: Layout, plan: Plan, options: Options) -> Iterator[str]:
-    day = layout.day
+def misstatements(index: PlanIndex, plan: Plan) -> Iterator[str]:
+    day, options = index.day, index.options
     staffed = overtime = 0
-    for room in layout.rooms:
+    for room in index.rooms:
         staffed += room.shift
-        overtime += max(0, max([layout.end[slot.id] for slot in room.cases]) - room.shift)
+        overtime += max(0, max([index.end[slot.id] for slot in room.cases]) - room.shift)
         overtime += max(0, -room.cases[0].start)
-    cost = staffed + (0 if day.max_overtime is None else options.overtime_ratio * overtime)
-    moved = sum([abs(layout.start[case.id] - case.start) for case in day.cases if case.start is not None])
-    added = sum([layout.added_spread(own) for own in layout.lists.values()])
-    for label, stated, actual, tolerance in (
-        ("staffed_minutes", plan.staffed_minutes, staffed, 0),
-        ("overtime_minutes", plan.overtime_minutes, overtime, 0),
-        ("cost", plan.cost, cost, 1e-6 * overtime),
-        ("disruption", plan.disruption, moved + options.spread_weight * added, 1e-6),
-    ):
-        if not math.isclose(stated, actual, abs_tol=tolerance):
+    moved = sum([abs(index.start[case.id] - case.start) for case in day.cases if case.start is not None])
+    disruption = moved + options.spread_weight * sum(
+        [index.added_spread(own) for own in index.lists.values()]
+    )
+    figures: list[tuple[str, float, float]] = [
+        ("staffed_minutes", staffed, 0),
+        ("overtime_minutes", overtime, 0),
+    ]
+    if options.plans_for_risk:
+        from solver_core.verifier.expected_cost import expected_figures
+
+        figures += [(label, value, _ROUNDING) for label, value in expected_figures(index, disruption).items()]
+    else:
+        cost = staffed + (0 if day.max_overtime is None else options.overtime_ratio * overtime)
+        figures.append(("cost", cost, 1e-6 * overtime))
+    for label, actual, tolerance in [*figures, ("disruption", disruption, 1e-6)]:
+        stated = getattr(plan, label)
+        if stated is None or not math.isclose(stated, actual, abs_tol=tolerance):
             yield f"{label} is given as {stated}, but is {actual}"
-    if sorted(plan.overlong) != sorted(layout.overlong):
-        yield f"overlong is given as {list(plan.overlong)}, but is {layout.overlong}"
-    if not plan.lower_bound <= plan.cost:
-        yield f"lower_bound {plan.lower_bound} is above the cost {plan.cost}"
-    elif plan.status != ("optimal" if plan.lower_bound == plan.cost else "feasible"):
-        yield f"status {plan.status} disagrees with lower_bound {plan.lower_bound} and cost {plan.cost}"
+    if sorted(plan.overlong) != sorted(index.overlong):
+        yield f"overlong is given as {list(plan.overlong)}, but is {index.overlong}"
+    label = "least_staffed_minutes" if options.plans_for_risk else "cost"
+    bounded = getattr(plan, label)
+    if bounded is not None and not plan.lower_bound <= bounded:
+        yield f"lower_bound {plan.lower_bound} is above the {label} {bounded}"
+    elif plan.status != ("optimal" if plan.lower_bound == bounded else "feasible"):
+        yield f"status {plan.status} disagrees with lower_bound {plan.lower_bound} and {label} {bounded}"

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from pipelines.demo.extracts import room_name
 from pipelines.demo.history import day_history
 from pipelines.demo.hospitals import HOSPITALS
-from solver_core.day import Case, Day
+from solver_core.model.day import Case, Day
 
 FIRST_DAY = date(2024, 1, 1)
 

@@ -5,10 +5,10 @@ from dataclasses import fields
 
 import pytest
 
-from solver_core.day import Case, Day, SurgeonRules
-from solver_core.errors import InvalidDayError
-from solver_core.jsonl import UnknownKeyWarning, day_from_dict, day_to_dict, plan_to_dict
-from solver_core.plan import Plan, Room, Slot
+from solver_core.model.day import Case, Day, SurgeonRules
+from solver_core.model.errors import InvalidDayError
+from solver_core.model.jsonl import UnknownKeyWarning, day_from_dict, day_to_dict, plan_to_dict
+from solver_core.model.plan import Plan, Room, Slot
 
 CASE = {"id": "c1", "surgeon": "s1", "minutes": 90}
 SURGEON_RULES = {
@@ -18,8 +18,21 @@ SURGEON_RULES = {
     "max_added_spread": 0,
     "half_day": True,
     "keep_order": True,
+    "surgeon_overlap": 0,
 }
-CASE_RULES = {"locked": True, "rooms": ["r1"], "equipment": ["laser"], "turnover": 0, "max_move": 0}
+CASE_RULES = {
+    "locked": True,
+    "rooms": ["r1"],
+    "equipment": ["laser"],
+    "turnover": 0,
+    "max_move": 0,
+    "pinned_start": 0,
+    "position": "first",
+    "anaesthetist": "a1",
+    "recovery_minutes": 45,
+    "median_minutes": 88.5,
+    "log_sd": 0.2,
+}
 FULL_DAY = {
     "name": "d1",
     "shifts": [480, 720],
@@ -35,6 +48,9 @@ FULL_DAY = {
     "surgeons": {"s1": SURGEON_RULES},
     "one_room_per_surgeon": True,
     "keep_overlong": True,
+    "recovery_beds": 4,
+    "surgeon_overlap": 30,
+    "anaesthetists": {"a1": 2},
 }
 
 

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from solver_core import Case, Day, Room, Slot
-from solver_core.naming import name_rooms
+from solver_core.model.naming import name_rooms
 
 
 @pytest.mark.parametrize("seed", range(40))

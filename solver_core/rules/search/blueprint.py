@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.budget import Deadline
-from solver_core.naming import fresh_names, known_rooms
+from solver_core.model.budget import Deadline
+from solver_core.model.naming import fresh_names, known_rooms
+from solver_core.model.plan import Placement
 from solver_core.rules.problem import Problem
 from solver_core.rules.search import state as tables
 from solver_core.rules.search.state import NO_LIMIT, NOWHERE
-from solver_core.shifts import Placement
 
 
 class Blueprint:

@@ -1,6 +1,6 @@
 """How far a room, a surgeon or a piece of equipment is from obeying the rules, in minutes."""
 
-from solver_core.day import HALF_DAY_MINUTES
+from solver_core.model.day import HALF_DAY_MINUTES
 from solver_core.rules.search.state import NO_LIMIT, State, kernel
 
 WRONG_ROOM_MINUTES = 60

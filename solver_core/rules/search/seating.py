@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
+from solver_core.model.plan import Placement
 from solver_core.rules.mixes import Mix
 from solver_core.rules.search.blueprint import Blueprint
-from solver_core.shifts import Placement
 
 
 class Seating:

@@ -1,6 +1,6 @@
 """Gives one room's jobs their starts, with every other room as it stands."""
 
-from solver_core.day import HALF_DAY_MINUTES
+from solver_core.model.day import HALF_DAY_MINUTES
 from solver_core.rules.search.state import State, chance, kernel
 
 _MOST_SIDESTEPS = 4

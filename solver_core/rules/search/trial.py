@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from solver_core.plan import Room
+from solver_core.model.plan import Placement, Room
+from solver_core.model.shifts import staff
 from solver_core.rules.mixes import Mix
 from solver_core.rules.search.anneal import MOST_PENALTY, anneal
 from solver_core.rules.search.blueprint import Blueprint
 from solver_core.rules.search.seating import Seating
 from solver_core.rules.search.state import NO_LIMIT, NOWHERE, ROOM, TOTALS, State
-from solver_core.shifts import Placement, staff
 
 _STEPS_BETWEEN_CLOCK_CHECKS = 2_000_000
 _FIRST_PENALTY = 4.0

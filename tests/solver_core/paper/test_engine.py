@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from solver_core import Options, solve
-from solver_core.budget import Deadline
+from solver_core.model.budget import Deadline
 from solver_core.paper import solve_base
 from solver_core.paper.budget import Budget
 from solver_core.paper.timing import find_order

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Engine = Literal["auto", "paper", "cpsat"]
+Objective = Literal["staffing", "expected_cost"]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -21,6 +22,22 @@ class Options:
     """What a minute of overtime costs, in staffed minutes."""
     time_limit: float | None = None
     """Safety stop in seconds for one day; None for one that the work limits should never reach."""
+    objective: Objective = "staffing"
+    """`expected_cost` plans for uncertain lengths. Only it uses the options below."""
+    delay_weight: float = 1
+    """What an expected minute of delay costs, in staffed minutes, as do the next three."""
+    retime_weight: float = 20
+    """A case whose start changes."""
+    room_change_weight: float = 2
+    """A case whose room changes."""
+    disruption_weight: float = 0.05
+    """A minute of disruption."""
+    grid: int = 5
+    """A start is the booked one, or a multiple of this many minutes."""
+
+    @property
+    def plans_for_risk(self) -> bool:
+        return self.objective == "expected_cost"
 
 
 DEFAULT_OPTIONS = Options()

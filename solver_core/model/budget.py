@@ -2,7 +2,7 @@
 
 from time import monotonic
 
-from solver_core.options import Options
+from solver_core.model.options import Options
 
 _DEFAULT_SECONDS = 300
 

@@ -9,9 +9,9 @@ from difflib import get_close_matches
 from functools import partial
 from typing import Any, TypeVar
 
-from solver_core.day import Case, Day, SurgeonRules
-from solver_core.errors import InvalidDayError
-from solver_core.plan import Plan
+from solver_core.model.day import Case, Day, SurgeonRules
+from solver_core.model.errors import InvalidDayError
+from solver_core.model.plan import Plan
 
 Record = TypeVar("Record", Day, Case, SurgeonRules)
 Reader = Callable[[Any, str], Any]
@@ -55,7 +55,7 @@ def plan_to_dict(plan: Plan) -> dict[str, Any]:
     for key in ("overlong", "reason"):
         if not data[key]:
             del data[key]
-    return data
+    return {key: value for key, value in data.items() if getattr(plan, key) is not None}
 
 
 def _plain(value: Any) -> Any:
@@ -115,6 +115,12 @@ def _whole(value: object, where: str) -> int:
     raise _wrong_type(value, where, "a whole number")
 
 
+def _number(value: object, where: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise _wrong_type(value, where, "a number")
+    return value
+
+
 def _text(value: object, where: str) -> str:
     if not isinstance(value, str):
         raise _wrong_type(value, where, "a string")
@@ -152,20 +158,22 @@ _READERS: dict[type, dict[str, Reader]] = {
         "shifts": partial(_list_of, _whole),
         "cases": partial(_list_of, _case),
         "rooms": partial(_list_of, _text),
-        "equipment": partial(_table_of, _whole),
+        **dict.fromkeys(("equipment", "anaesthetists"), partial(_table_of, _whole)),
         "surgeons": partial(_table_of, partial(_record, SurgeonRules)),
         **dict.fromkeys(("turnover", "max_long_rooms", "max_move", "max_added_spread"), _whole),
-        "max_overtime": _whole,
+        **dict.fromkeys(("max_overtime", "recovery_beds", "surgeon_overlap"), _whole),
         **dict.fromkeys(("keep_order", "one_room_per_surgeon", "keep_overlong"), _flag),
     },
     Case: {
-        **dict.fromkeys(("id", "surgeon", "room"), _text),
+        **dict.fromkeys(("id", "surgeon", "room", "position", "anaesthetist"), _text),
+        **dict.fromkeys(("pinned_start", "recovery_minutes"), _whole),
+        **dict.fromkeys(("median_minutes", "log_sd"), _number),
         **dict.fromkeys(("minutes", "start", "turnover", "max_move"), _whole),
         **dict.fromkeys(("rooms", "equipment"), partial(_list_of, _text)),
         "locked": _flag,
     },
     SurgeonRules: {
-        **dict.fromkeys(("earliest", "latest", "max_spread", "max_added_spread"), _whole),
+        **dict.fromkeys(("earliest", "latest", "max_spread", "max_added_spread", "surgeon_overlap"), _whole),
         **dict.fromkeys(("half_day", "keep_order"), _flag),
     },
 }

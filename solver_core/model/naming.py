@@ -6,8 +6,8 @@ from itertools import count, islice
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from solver_core.day import Case, Day
-from solver_core.plan import Room
+from solver_core.model.day import Case, Day
+from solver_core.model.plan import Room
 
 
 def known_rooms(day: Day) -> list[str]:

@@ -1,9 +1,12 @@
 """A day's answer: who is where and when, what that costs, and how far that is proved."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Placement = Mapping[str, tuple[str, int]]
+"""Each case's room and start, by its id."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +30,9 @@ class Room:
 class Plan:
     """`status` is `optimal` exactly when `lower_bound` equals `cost`.
 
+    A plan for `expected_cost` staffs more or less than the cheapest one on purpose. Its `lower_bound` and
+    `status` therefore speak of `least_staffed_minutes`, the yardstick, and not of its own cost.
+
     With `infeasible` (proved) or `unknown`, `rooms` is empty and `reason` names the rules in conflict.
     """
 
@@ -35,7 +41,7 @@ class Plan:
     staffed_minutes: int
     overtime_minutes: int
     cost: float
-    """Staffed minutes, plus weighted overtime on a day with `max_overtime`."""
+    """Staffed minutes, plus weighted overtime on a day with `max_overtime`; or the whole expected cost."""
     lower_bound: float
     status: Status
     disruption: float = 0
@@ -43,4 +49,16 @@ class Plan:
     overlong: tuple[str, ...] = ()
     """The surgeons with overlong lists."""
     reason: str | None = None
+    least_staffed_minutes: int | None = None
+    """For `expected_cost`: the least staffing found that holds the booked lengths with no overtime."""
+    expected_overtime_minutes: float | None = None
+    expected_delay_minutes: float | None = None
     seconds: float = field(default=0.0, compare=False)
+
+
+def placement_of(rooms: Iterable[Room]) -> dict[str, tuple[str, int]]:
+    return {slot.id: (room.room, slot.start) for room in rooms for slot in room.cases}
+
+
+def starts_of(rooms: Iterable[Room]) -> dict[str, int]:
+    return {slot.id: slot.start for room in rooms for slot in room.cases}

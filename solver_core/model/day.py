@@ -1,9 +1,12 @@
 """One day's rescheduling problem. Times are whole minutes from the start of the day's shifts."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 HALF_DAY_MINUTES = 240
+Position = Literal["first", "last"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +28,18 @@ class Case:
     """Minutes that its room needs after it; None for the day's."""
     max_move: int | None = field(default=None, kw_only=True)
     """Most minutes that its start may move; None for the day's."""
+    pinned_start: int | None = field(default=None, kw_only=True)
+    """The minute at which it must start, booked there or not."""
+    position: Position | None = field(default=None, kw_only=True)
+    """It is the first case of its room, or the last."""
+    anaesthetist: str | None = field(default=None, kw_only=True)
+    """Who covers its room from its start to its end."""
+    recovery_minutes: int | None = field(default=None, kw_only=True)
+    """It holds a recovery bed for so long from its end."""
+    median_minutes: float | None = field(default=None, kw_only=True)
+    """The median of its real length; None for `minutes`."""
+    log_sd: float = field(default=0, kw_only=True)
+    """The standard deviation of the logarithm of its real length."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,6 +55,8 @@ class SurgeonRules:
     half_day: bool = False
     """A list of up to 240 minutes lies within minutes 0 to 240, or within 240 to 480."""
     keep_order: bool = False
+    surgeon_overlap: int | None = None
+    """In place of the day's."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +82,19 @@ class Day:
     one_room_per_surgeon: bool = field(default=False, kw_only=True)
     keep_overlong: bool = field(default=False, kw_only=True)
     """Overlong lists keep their booked starts and rooms, in place of a room alone."""
+    recovery_beds: int | None = field(default=None, kw_only=True)
+    """Most patients in recovery at once."""
+    surgeon_overlap: int = field(default=0, kw_only=True)
+    """Minutes by which a surgeon's next case, in another room, may start before the last one ends."""
+    anaesthetists: Mapping[str, int] = field(default_factory=dict, kw_only=True)
+    """The rooms that each can cover at once; one for any who is not listed."""
+
+    def turnover_after(self, case: Case) -> int:
+        return self.turnover if case.turnover is None else case.turnover
+
+    def overlap_of(self, surgeon: str) -> int:
+        own = self.surgeons[surgeon].surgeon_overlap if surgeon in self.surgeons else None
+        return self.surgeon_overlap if own is None else own
 
     def lists(self) -> dict[str, list[Case]]:
         """Each surgeon's cases, in the day's order."""
@@ -77,3 +107,8 @@ class Day:
         """The surgeons whose cases add up to more than the longest shift."""
         longest = max(self.shifts)
         return [name for name, own in self.lists().items() if sum(case.minutes for case in own) > longest]
+
+
+def in_booked_order(own: Iterable[Case]) -> list[Case]:
+    """By booked start; ties keep the day's order, and cases with no booked start come last."""
+    return sorted(own, key=lambda case: math.inf if case.start is None else case.start)

@@ -1,17 +1,18 @@
 """A plan's rooms, indexed for checking."""
 
+import math
 from collections.abc import Sequence
 
-from solver_core.day import Case, Day
-from solver_core.plan import Room
+from solver_core.model.day import Case, Day
+from solver_core.model.options import Options
+from solver_core.model.plan import Room
 
 
-class Layout:
+class PlanIndex:
     """Needs rooms that hold each of the day's cases once."""
 
-    def __init__(self, day: Day, rooms: Sequence[Room]) -> None:
-        self.day = day
-        self.rooms = rooms
+    def __init__(self, day: Day, rooms: Sequence[Room], options: Options) -> None:
+        self.day, self.rooms, self.options = day, rooms, options
         self.cases = {case.id: case for case in day.cases}
         self.start = {slot.id: slot.start for room in rooms for slot in room.cases}
         self.end = {case.id: self.start[case.id] + case.minutes for case in day.cases}
@@ -21,8 +22,14 @@ class Layout:
         self.overlong = [name for name, own in self.lists.items() if sum([c.minutes for c in own]) > longest]
         self.kept = {case.id for name in self.overlong for case in self.lists[name] if day.keep_overlong}
 
-    def turnover(self, case: Case) -> int:
-        return self.day.turnover if case.turnover is None else case.turnover
+    def close(self, room: Room) -> float:
+        """The minute by which the room's cases must end, those of overlong lists apart."""
+        cap = self.day.max_overtime
+        if self.options.plans_for_risk and (
+            cap is None or self.cases[room.cases[-1].id].surgeon in self.overlong
+        ):
+            return math.inf
+        return room.shift + (cap or 0)
 
     def span(self, own: list[Case]) -> tuple[int, int]:
         """A list's first start and last end."""
@@ -42,6 +49,8 @@ class Layout:
 
     def must_be_long(self, room: Room) -> bool:
         """Whether an overlong list, and not the engine's choice, puts the room on the long shift."""
+        if self.options.plans_for_risk:
+            return False
         if not self.day.keep_overlong:
             return self.cases[room.cases[0].id].surgeon in self.overlong
         short_close = min(self.day.shifts) + (self.day.max_overtime or 0)

@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 
-from solver_core.day import Day, SurgeonRules
+from solver_core.model.day import Day, SurgeonRules
 
 
 def rules_in_force(day: Day) -> list[str]:
@@ -12,7 +12,7 @@ def rules_in_force(day: Day) -> list[str]:
     """
     limits = ("rooms", "max_long_rooms", "max_move", "max_added_spread", "max_overtime")
     keys = [key for key in limits if getattr(day, key) is not None]
-    keys += [key for key in ("keep_order", "one_room_per_surgeon") if getattr(day, key)]
+    keys += [key for key in ("keep_order", "one_room_per_surgeon", "surgeon_overlap") if getattr(day, key)]
     if day.keep_overlong and day.overlong_surgeons():
         keys.append("keep_overlong")
     for case in day.cases:
@@ -24,6 +24,14 @@ def rules_in_force(day: Day) -> list[str]:
             keys.append("equipment")
         if case.max_move is not None:
             keys.append("max_move")
+        if case.pinned_start is not None:
+            keys.append("pinned_start")
+        if case.position is not None:
+            keys.append("position")
+        if case.anaesthetist is not None:
+            keys.append("anaesthetist")
+        if case.recovery_minutes and day.recovery_beds is not None:
+            keys.append("recovery_beds")
         if case.turnover is not None and case.turnover != day.turnover:
             keys.append("turnover")
     if day.surgeons:

@@ -5,14 +5,23 @@ from collections.abc import Iterable, Iterator
 from numbers import Integral, Real
 from typing import get_args
 
-from solver_core.day import Case, Day, SurgeonRules
-from solver_core.errors import InvalidDayError
-from solver_core.options import Engine, Options
+from solver_core.model.day import Case, Day, Position, SurgeonRules
+from solver_core.model.errors import InvalidDayError
+from solver_core.model.options import Engine, Objective, Options
 
 MAX_CASES = 2_000
 MAX_MINUTES = 100_000
 MAX_WEIGHT = 1_000
-_ENGINES = get_args(Engine)
+MAX_LOG_SD = 3
+_ENGINES, _OBJECTIVES, _POSITIONS = get_args(Engine), get_args(Objective), get_args(Position)
+_WEIGHTS = (
+    "spread_weight",
+    "overtime_ratio",
+    "delay_weight",
+    "retime_weight",
+    "room_change_weight",
+    "disruption_weight",
+)
 
 
 def validate(day: Day, options: Options) -> None:
@@ -40,19 +49,27 @@ def _names(label: str, names: Iterable[str] | None) -> Iterator[str]:
         yield f"{label} must be a list of names, not {names!r}"
 
 
+def _number(label: str, value: object, most: float, *, zero_allowed: bool = False) -> Iterator[str]:
+    if not isinstance(value, int | float | Real) or not (float(value) > 0 or (zero_allowed and value == 0)):
+        yield f"{label} must be {'zero or more' if zero_allowed else 'positive'}, not {value!r}"
+    elif float(value) > most:
+        yield f"{label} is {value}, past the limit of {most:,}"
+
+
+def _one_of(label: str, value: object, choices: tuple[str, ...]) -> Iterator[str]:
+    if value not in choices:
+        yield f"{label} must be one of {', '.join(choices)}, not {value!r}"
+
+
 def _option_problems(options: Options) -> Iterator[str]:
-    if options.engine not in _ENGINES:
-        yield f"engine must be one of {', '.join(_ENGINES)}, not {options.engine!r}"
-    for label, value, most, zero_allowed in (
-        ("effort", options.effort, MAX_WEIGHT, False),
-        ("spread_weight", options.spread_weight, MAX_WEIGHT, True),
-        ("overtime_ratio", options.overtime_ratio, MAX_WEIGHT, True),
-        ("time_limit", 1 if options.time_limit is None else options.time_limit, math.inf, False),
-    ):
-        if not isinstance(value, int | float | Real) or not (value > 0 or (zero_allowed and value == 0)):
-            yield f"{label} must be {'zero or more' if zero_allowed else 'positive'}, not {value!r}"
-        elif value > most:
-            yield f"{label} is {value}, past the limit of {most:,}"
+    yield from _one_of("engine", options.engine, _ENGINES)
+    yield from _one_of("objective", options.objective, _OBJECTIVES)
+    yield from _number("effort", options.effort, MAX_WEIGHT)
+    for label in _WEIGHTS:
+        yield from _number(label, getattr(options, label), MAX_WEIGHT, zero_allowed=True)
+    if options.time_limit is not None:
+        yield from _number("time_limit", options.time_limit, math.inf)
+    yield from _whole("grid", options.grid, 1, optional=False)
 
 
 def _day_problems(day: Day) -> Iterator[str]:
@@ -83,6 +100,9 @@ def _is_plain(case: Case) -> bool:
         and (case.start is None or (type(case.start) is int and abs(case.start) <= MAX_MINUTES))
         and (case.room is None or (type(case.room) is str and case.room != ""))
         and case.rooms is case.turnover is case.max_move is None
+        and case.pinned_start is case.position is case.anaesthetist is case.recovery_minutes is None
+        and case.median_minutes is None
+        and case.log_sd == 0
         and not (case.locked or case.equipment)
     )
 
@@ -91,12 +111,20 @@ def _case_problems(day: Day, case: Case) -> Iterator[str]:
     for label, text in (("id", case.id), ("surgeon", case.surgeon)):
         if not isinstance(text, str):
             yield f"{label} must be text, not {text!r}"
-    if case.room is not None and not (isinstance(case.room, str) and case.room):
-        yield f"room must be a name, not {case.room!r}"
+    for label, name in (("room", case.room), ("anaesthetist", case.anaesthetist)):
+        if name is not None and not (isinstance(name, str) and name):
+            yield f"{label} must be a name, not {name!r}"
     yield from _whole("minutes", case.minutes, 1, optional=False)
     yield from _whole("start", case.start, -MAX_MINUTES)
     yield from _whole("turnover", case.turnover)
     yield from _whole("max_move", case.max_move)
+    yield from _whole("pinned_start", case.pinned_start, -MAX_MINUTES)
+    yield from _whole("recovery_minutes", case.recovery_minutes)
+    yield from _number("log_sd", case.log_sd, MAX_LOG_SD, zero_allowed=True)
+    if case.median_minutes is not None:
+        yield from _number("median_minutes", case.median_minutes, MAX_MINUTES)
+    if case.position is not None:
+        yield from _one_of("position", case.position, _POSITIONS)
     yield from _names("rooms", case.rooms)
     yield from _names("equipment", case.equipment)
     for name in case.equipment:
@@ -119,8 +147,11 @@ def _rule_problems(day: Day) -> Iterator[str]:
     yield from _names("rooms", day.rooms)
     if day.rooms is not None and len(set(day.rooms)) < len(day.rooms):
         yield f"rooms names {next(name for name in day.rooms if day.rooms.count(name) > 1)} twice"
-    for label in ("max_long_rooms", "max_move", "max_added_spread", "max_overtime"):
+    for label in ("max_long_rooms", "max_move", "max_added_spread", "max_overtime", "recovery_beds"):
         yield from _whole(label, getattr(day, label))
+    yield from _whole("surgeon_overlap", day.surgeon_overlap, optional=False)
+    for name, rooms in day.anaesthetists.items():
+        yield from _whole(f"the rooms of anaesthetist {name}", rooms, optional=False)
     for name, copies in day.equipment.items():
         yield from _whole(f"the copies of equipment {name}", copies, optional=False)
     if day.max_move is not None:
@@ -140,6 +171,7 @@ def _rule_problems(day: Day) -> Iterator[str]:
 def _surgeon_problems(rules: SurgeonRules, own: list[Case]) -> Iterator[str]:
     yield from _whole("earliest", rules.earliest, -MAX_MINUTES)
     yield from _whole("latest", rules.latest, -MAX_MINUTES)
+    yield from _whole("surgeon_overlap", rules.surgeon_overlap)
     yield from _whole("max_spread", rules.max_spread)
     yield from _whole("max_added_spread", rules.max_added_spread)
     if rules.max_added_spread is not None:

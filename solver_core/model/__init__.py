@@ -1,0 +1,1 @@
+"""What a day, a plan and their cost are. Nothing here searches."""

@@ -1,0 +1,14 @@
+"""Cases that must be the first or the last of their room."""
+
+from collections.abc import Iterator
+
+from solver_core.verifier.plan_index import PlanIndex
+from solver_core.verifier.violation import Violation
+
+
+def violations(index: PlanIndex) -> Iterator[Violation]:
+    for room in index.rooms:
+        for slot in room.cases:
+            position = index.cases[slot.id].position
+            if position and slot.start != room.cases[0 if position == "first" else -1].start:
+                yield Violation(f"position: case {slot.id} is not {position} in room {room.room}", slot.id)

@@ -1,0 +1,21 @@
+"""When a case may start."""
+
+from collections.abc import Iterator
+
+from solver_core.verifier.plan_index import PlanIndex
+from solver_core.verifier.violation import Violation
+
+
+def violations(index: PlanIndex) -> Iterator[Violation]:
+    grid = index.options.grid if index.options.plans_for_risk else 1
+    for case in index.day.cases:
+        start = index.start[case.id]
+        if case.locked and (start, index.room[case.id]) != (case.start, case.room):
+            yield Violation(f"locked: case {case.id} is not as booked", case.id)
+        if case.pinned_start is not None and start != case.pinned_start:
+            yield Violation(f"pinned_start: case {case.id} does not start where it is pinned", case.id)
+        cap = index.day.max_move if case.max_move is None else case.max_move
+        if cap is not None and case.start is not None and abs(start - case.start) > cap:
+            yield Violation(f"max_move: case {case.id} moves more than {cap} minutes", case.id)
+        if start % grid and start not in (case.start, case.pinned_start):
+            yield Violation(f"grid: case {case.id} has a new start off the {grid}-minute marks", case.id)
