@@ -9,6 +9,7 @@ from datetime import UTC, datetime
 from duckdb import DuckDBPyConnection
 
 from pipelines.intake.names import spelt_as
+from pipelines.intake.procedures import is_forecast
 from pipelines.settings import Settings
 
 
@@ -60,7 +61,35 @@ def delete(store: DuckDBPyConnection, entry: Entry) -> None:
 
 
 def reading_hash(settings: Settings, hospitals: Iterable[str]) -> str:
-    """Changes when these hospitals' files would be read differently."""
-    names = {name: spelt_as(name, settings.hospital) for name in hospitals}
-    readings = {name: [known, settings.of(known).reading()] for name, known in names.items()}
+    """Changes when these hospitals' files would be read differently.
+
+    What concerns only the procedures follows a "+", since the cases stand without them.
+    """
+    readings, procedures = {}, {}
+    for name in hospitals:
+        known = spelt_as(name, settings.hospital)
+        reading = settings.of(known).reading()
+        procedure = reading.get("columns", {}).pop("procedure", None)
+        if reading.get("columns") == {}:
+            del reading["columns"]
+        readings[name] = [known, reading]
+        if is_forecast(settings, known):
+            procedures[name] = procedure
+    return f"{_hash(readings)}+{_hash(procedures)}" if procedures else _hash(readings)
+
+
+def without_procedures(read_with: str | None) -> str:
+    return (read_with or "").partition("+")[0]
+
+
+def mark_without_procedures(store: DuckDBPyConnection, entry: Entry) -> None:
+    """So that the file is read again if its procedures are wanted and it can be found."""
+    if entry.read_with != (plain := without_procedures(entry.read_with)):
+        entry.read_with = plain
+        store.execute(
+            "UPDATE stored_extracts SET read_with = ? WHERE extract_id = ?", [plain, entry.extract_id]
+        )
+
+
+def _hash(readings: object) -> str:
     return hashlib.sha256(json.dumps(readings, sort_keys=True).encode()).hexdigest()

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 from pipelines.intake.names import name_key, tidy
 from pipelines.intake.vocabulary import header_key, neutral_meaning, recognise, speaks_of_actual_times
+from pipelines.settings.extract import OPT_IN_COLUMNS
 
 Mapped = Mapping[str, str | int]
 
 # No plan depends on these, and an extract of future days may well lack them.
-_DISPENSABLE = ("service", "actual_start", "actual_end", "surgeon_late_minutes")
+_DISPENSABLE = ("service", "actual_start", "actual_end", "surgeon_late_minutes", "procedure")
 
 
 @dataclass
@@ -18,6 +19,7 @@ class Match:
     faults: list[str] = field(default_factory=list)
     taken_as_planned: list[str] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)  # mapped and dispensable, but not in the file
+    offered: dict[str, int] = field(default_factory=dict)  # look like rules, and are read once mapped
 
 
 def match_headers(headers: Sequence[str], mapped: Mapped) -> Match:
@@ -28,7 +30,7 @@ def match_headers(headers: Sequence[str], mapped: Mapped) -> Match:
         if source != "":
             _apply_mapping(match, column, source, headers, keys)
     free = {position: key for position, key in enumerate(keys) if position not in match.positions.values()}
-    _recognise(match, free, mapped)
+    _recognise(match, free, mapped, headers)
     _take_neutral(match, free, mapped)
     match.faults += [f"no column for {need}" for need in unmet_needs({*match.positions, *_named(mapped)})]
     return match
@@ -63,7 +65,7 @@ def _apply_mapping(
         match.faults.append(f"{column} is mapped to {wanted}, which is missing")
 
 
-def _recognise(match: Match, free: Mapping[int, str], mapped: Mapped) -> None:
+def _recognise(match: Match, free: Mapping[int, str], mapped: Mapped, headers: Sequence[str]) -> None:
     ranked: dict[str, dict[int, list[int]]] = {}
     for position, key in free.items():
         if (meaning := recognise(key)) and meaning[0] not in mapped:
@@ -72,7 +74,14 @@ def _recognise(match: Match, free: Mapping[int, str], mapped: Mapped) -> None:
         # A mapped end is what the user chose, and a length that we merely recognised would outrank it.
         if column == "planned_minutes" and mapped.get("scheduled_end") and 0 not in by_rank:
             continue
-        _take(match, column, by_rank[min(by_rank)])
+        best = by_rank[min(by_rank)]
+        exact = [at for found in by_rank.values() for at in found if tidy(headers[at]) == column]
+        if column in OPT_IN_COLUMNS and not exact:
+            match.offered[column] = best[0]
+        elif column in (*OPT_IN_COLUMNS, "procedure"):
+            match.positions[column] = (exact or best)[0]
+        else:
+            _take(match, column, best)
 
 
 def _take_neutral(match: Match, free: Mapping[int, str], mapped: Mapped) -> None:

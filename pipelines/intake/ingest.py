@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.common.console import track
 from pipelines.common.folder import DataFolder
-from pipelines.intake import catalog, inbox
+from pipelines.intake import catalog, inbox, procedures
 from pipelines.intake.catalog import Entry
 from pipelines.intake.errors import IncompleteFile, UnreadableFile
 from pipelines.intake.ingest_plan import FileTask, IngestPlan
@@ -62,6 +62,7 @@ def ingest(
     """
     ingest_plan = IngestPlan(store, folder, settings)
     tasks = ingest_plan.tasks(files, hospital)
+    procedures.forget_unneeded(store, settings)
     to_read = [task for task in tasks if task.action == "read"]
     # A file that is saved over comes anew. If rows of its old version still count, an assumption says so.
     renewed = {task.entry.location for task in to_read}

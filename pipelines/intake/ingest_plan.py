@@ -137,8 +137,14 @@ class IngestPlan:
         return bool(is_implied) and len(configured) == 1 and name_key(entry.hospital or "") not in configured
 
     def _is_up_to_date(self, entry: Entry) -> bool:
-        if entry.state != "ingested" or entry.read_with != self._hash(*entry.hospitals):
+        wanted = self._hash(*entry.hospitals)
+        plain = catalog.without_procedures(wanted)
+        if entry.state != "ingested" or catalog.without_procedures(entry.read_with) != plain:
             return False
+        if entry.read_with != wanted:
+            catalog.mark_without_procedures(self._store, entry)
+            if wanted != plain and self.sources.find(entry.digest, entry.location):
+                return False
         if entry.error:
             entry.error = entry.failed_with = None
             with transaction(self._store):

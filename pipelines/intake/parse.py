@@ -14,10 +14,11 @@ from pipelines.intake.names import name_key, tidy
 from pipelines.intake.times import Times
 from pipelines.intake.values.column import Array, Column
 from pipelines.intake.values.lengths import read_minutes
-from pipelines.intake.values.words import UNKNOWN, read_status, read_urgency, read_yes_or_no
+from pipelines.intake.values.words import UNKNOWN, read_position, read_status, read_urgency, read_yes_or_no
 from pipelines.settings.extract import ExtractSettings
 
-_NOBODY = ("tbd", "tba", "tbc", "unknown", "unassigned")
+_UNDECIDED = ("tbd", "tba", "tbc", "unknown", "unassigned")
+_NOBODY = {"surgeon": _UNDECIDED, "anaesthetist": (*_UNDECIDED, "local", "la", "no", "not needed")}
 _FLOAT_ID = re.compile(r"\d+\.0")
 
 
@@ -40,9 +41,9 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
     times = Times(cells, settings)
     values = times.values | {"hospital": hospitals, "case_id": _names(cells["case_id"])}
     unusable = dict(times.unusable)
-    for name in ("surgeon", "room", "service"):
+    for name in ("surgeon", "room", "service", "anaesthetist"):
         spelt = Column(cells[name].values, np.arange(len(cells[name].values)))
-        spellings = _names(spelt, _NOBODY if name == "surgeon" else ())
+        spellings = _names(spelt, _NOBODY.get(name, ()))
         keys = np.array([spelling and name_key(spelling) for spelling in spellings], object)
         values[name], values[f"{name}_key"] = spellings[cells[name].codes], keys[cells[name].codes]
 
@@ -61,7 +62,15 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
     values["locked"], unusable["locked"] = locked == "yes", locked == UNKNOWN
     for name in ("allowed_rooms", "equipment"):
         values[name] = cells[name].map(_list)
-    for name, least in (("max_move", 0), ("surgeon_late_minutes", -limits.CASE_MINUTES)):
+    values["procedure"] = _names(cells["procedure"], _UNDECIDED)
+    position = read_position(cells["position"])
+    values["position"] = np.where((position == "first") | (position == "last"), position, np.array(None))
+    unusable["position"] = position == UNKNOWN
+    if "position" not in settings.columns and 2 * unusable["position"].sum() > cells["position"].given.sum():
+        values["position"][:], unusable["position"][:] = None, False
+        notes.append(("columns", 'Left out "position", as it does not say who is first or last.'))
+    least_minutes = {"max_move": 0, "recovery_minutes": 0, "surgeon_late_minutes": -limits.CASE_MINUTES}
+    for name, least in least_minutes.items():
         minutes = cells[name].map(read_minutes, float)
         is_usable = (minutes >= least) & (minutes <= limits.CASE_MINUTES)
         # A surgeon who came early was not late.

@@ -12,6 +12,7 @@ from pipelines.intake.errors import IncompleteFile, MissingColumns, UnreadableFi
 from pipelines.intake.layout import TableLayout, find_layout
 from pipelines.intake.names import spelt_as, tidy
 from pipelines.intake.parse import Rows, parse_rows
+from pipelines.intake.procedures import is_forecast
 from pipelines.intake.values.column import Array
 from pipelines.settings import Settings
 from pipelines.settings.extract import ExtractSettings
@@ -59,6 +60,9 @@ def read_extract(
                 raise
             raise UnreadableFile(f"for hospital {', '.join(filter(None, names))}, {fault}") from None
         _refuse_crowded_days(parsed)
+        for name in names:
+            if not is_forecast(settings, name):
+                parsed.values["procedure"][parsed.values["hospital"] == name] = None
         parts.append(parsed)
         said = part.layout.notes(own.columns or settings.of(lender).columns) + parsed.notes
         if part.skipped:

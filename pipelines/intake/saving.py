@@ -62,8 +62,10 @@ def _columns(rows: Rows, some: slice, is_rejected: Array, extract_id: int) -> di
         "hospital": _arrow(rows.values["hospital"][some]),
     }
     is_garbled = is_rejected & (rows.cells.shapes[some] != WHOLE)
-    for name, values in rows.values.items():
-        if name not in ("hospital", "stated_date"):
+    # A row whose start cannot be read is still missed on the day that its date column names.
+    known = rows.values | {"surgery_date": rows.values["named_date"]}
+    for name, values in known.items():
+        if name not in ("hospital", "stated_date", "named_date"):
             hidden = is_garbled if name in _KEPT_WHEN_REJECTED else is_rejected
             columns[name] = _arrow(values[some], hidden, is_list=name in _LISTS)
     return columns

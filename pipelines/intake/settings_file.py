@@ -7,6 +7,12 @@ from dataclasses import dataclass, field
 
 from pipelines.settings.extract import COLUMNS, RULE_COLUMNS
 
+RULE_MEANINGS = {
+    "recovery_minutes": "the patient holds a recovery bed for so long",
+    "position": "a case marked first or last takes that place in its room",
+    "anaesthetist": "an anaesthetist covers one room at a time",
+}
+
 _OPENING = """\
 # orsched settings: one [hospital.NAME] table a hospital. Every key is optional, and a line that starts
 # with # is an example. docs/settings.md and docs/extracts.md describe them all.
@@ -20,6 +26,10 @@ _HOSPITAL = """
 {shift_minutes}
 # What a room needs between two cases; 0 if booked times include it. Estimated if not set.
 {turnover_minutes}
+
+# "expected_cost" learns how long cases really take, and makes plans that hold on the day and move few people.
+# It stores each case's procedure. "staffing" takes booked lengths as exact, and staffs the least it can.
+objective = "expected_cost"
 
 # A case is non-urgent, and may move, when booked this many days ahead for a working day.
 # lead_days = 2
@@ -42,6 +52,12 @@ _HOSPITAL = """
 # urgency_words = {{ urgent = ["P1"], elective = ["P2", "P3"] }}
 # status_words = {{ booked = ["Firm"], cancelled = ["Stood down"] }}
 
+[hospital.{name}.rules]
+# The most minutes that a room may be planned past the end of its shift, where that beats opening another.
+max_overtime = 60
+# The minutes by which a surgeon's next case, in another room, may start before the last one ends.
+{surgeon_overlap}
+
 # Each column's header, or its position from 1. The usual headers need no line, and "" ignores one.
 # A row needs a room, a start with a date, and an end or a length. No other column is ever stored.
 [hospital.{name}.columns]
@@ -56,6 +72,7 @@ class Proposal:
     day_start: dict[str, str] = field(default_factory=dict)
     shift_minutes: list[int] = field(default_factory=list)
     turnover_minutes: int | None = None
+    surgeon_overlap: int | None = None
 
     def lines(self) -> dict[str, str]:
         starts = [f'{day} = "{time}"' for day, time in self.day_start.items()]
@@ -64,6 +81,7 @@ class Proposal:
             "day_start": f'"{start}"' if len(starts) == 1 else start,
             "shift_minutes": self.shift_minutes or None,
             "turnover_minutes": self.turnover_minutes,
+            "surgeon_overlap": self.surgeon_overlap,
         }
         return {key: f"{key} = {value}" for key, value in values.items() if value is not None}
 
@@ -73,9 +91,10 @@ def settings_text(hospitals: Mapping[str, Proposal], columns: Mapping[str, str])
         "day_start": '# day_start = "07:30"',
         "shift_minutes": "# shift_minutes = [480, 720]",
         "turnover_minutes": "# turnover_minutes = 15",
+        "surgeon_overlap": "# surgeon_overlap = 30",
     }
     mapping = "\n".join(
-        f"{column} = {_quoted(columns[column])}" if column in columns else f'# {column} = "HEADER"'
+        _mapping(column, columns[column]) if column in columns else f'# {column} = "HEADER"'
         for column in COLUMNS
         if column in columns or column not in RULE_COLUMNS
     )
@@ -84,6 +103,11 @@ def settings_text(hospitals: Mapping[str, Proposal], columns: Mapping[str, str])
         for name, proposal in hospitals.items()
     ]
     return _OPENING + "".join(tables)
+
+
+def _mapping(column: str, header: str) -> str:
+    remark = f"  # A rule: {RULE_MEANINGS[column]}" if column in RULE_MEANINGS else ""
+    return f"{column} = {_quoted(header)}{remark}"
 
 
 def _quoted(text: str) -> str:

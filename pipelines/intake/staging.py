@@ -9,6 +9,7 @@ from duckdb import DuckDBPyConnection
 from pipelines import __version__
 from pipelines.common.fingerprint import fingerprint
 from pipelines.intake.names import name_key
+from pipelines.intake.procedures import is_forecast
 from pipelines.settings import Settings
 from pipelines.settings.base import WEEKDAYS
 from pipelines.store.bulk import insert_rows
@@ -21,7 +22,7 @@ _INPUTS = {
         hospital VARCHAR, has_settings BOOLEAN, short_shift_minutes INTEGER, long_shift_minutes INTEGER,
         has_shifts BOOLEAN, turnover_minutes INTEGER, currency VARCHAR, staffed_minute_cost DOUBLE,
         overtime_minute_cost DOUBLE, min_savings_per_disruption_minute DOUBLE, lead_days INTEGER,
-        is_snapshot BOOLEAN""",
+        is_snapshot BOOLEAN, is_forecast BOOLEAN""",
     "set_weekdays": "hospital VARCHAR, iso_weekday INTEGER, is_working_day BOOLEAN, start_minute INTEGER",
     "set_holidays": "hospital VARCHAR, holiday DATE",
     "set_urgent_rooms": "hospital VARCHAR, pattern VARCHAR, room_key VARCHAR",
@@ -66,7 +67,7 @@ def _load_settings(store: DuckDBPyConnection, settings: Settings) -> None:
         shifts = own.shift_minutes[0], own.shift_minutes[-1], "shift_minutes" in own.model_fields_set
         rates = own.staffed_minute_cost, own.overtime_minute_cost, own.min_savings_per_disruption_minute
         values = *shifts, own.turnover_minutes, own.currency, *rates, own.lead_days, own.snapshot
-        rows["set_hospitals"].append((name, name in settings.hospital, *values))
+        rows["set_hospitals"].append((name, name in settings.hospital, *values, is_forecast(settings, name)))
         for number, weekday in enumerate(WEEKDAYS, 1):
             start = own.day_start.get(weekday, own.day_start.get("default"))
             minute = None if start is None else 60 * start.hour + start.minute

@@ -76,6 +76,8 @@ class Times:
         agrees = ~self._stamps["surgery_date"].given | np.isnat(day) | (stated == days)
         self.values |= {"scheduled_start": start.wall, "surgery_date": day}
         self.values["stated_date"] = np.where(agrees, day, stated)
+        written = np.where(np.isnat(stated), days, stated)
+        self.values["named_date"] = np.where(np.isnat(day), written, day)
         self.unusable["surgery_date"] = np.isnat(stated) & ~stamps.has_date & (stamps.seconds >= 0)
         return start, days
 

@@ -22,6 +22,7 @@ _PARTS = {
     "ID": "(?:id|number|num|no|nbr|key|ref)",
     "ROOM": "(?:room|theatre|theater|suite)",
     "LEAD": "(?:primary|main|lead|attending|operating)",
+    "MAIN": "(?:primary|main|planned|scheduled|booked|intended)",
     "CANCEL": "(?:cancel|cancell?ed|cancell?ation)",
     "FLAG": "(?:yn|ind|flag|indicator)?",
 }
@@ -96,6 +97,15 @@ _PATTERNS = {
         "actual{CASE}?{END}{WHEN}|{END}{WHEN}actual|surgstopdttm",
     ),
     "surgeon_late_minutes": ("surgeon(?:late|lateness|delay)(?:{MINUTES})?",),
+    "procedure": (
+        "{MAIN}?(?:procedure|proc|operation|surgery)code|{MAIN}?(?:cpt|opcs4?|ccam|icd10pcs)(?:code)?1?",
+        "{MAIN}?(?:orproc|proc)id|surgproccd",
+        "{MAIN}?(?:procedure|operation)s?(?:name|type|1)?|surgery(?:name|type)",
+        "{MAIN}?(?:procedure|proc|operation|cpt|opcs)(?:description|desc|text)",
+    ),
+    "recovery_minutes": ("{PLANNED}?(?:recovery|pacu)(?:{MINUTES}|(?:time|{LENGTH}){MINUTES}|{LENGTH})",),
+    "position": ("(?:list|order)?position|positioninlist|firstor?last",),
+    "anaesthetist": ("{LEAD}?(?:consultant)?ana?esthe(?:tist|siologist)(?:name|{ID}|code)?",),
 }
 
 # Headers that do not say whether their times are planned or actual.
@@ -119,7 +129,8 @@ def header_key(header: str) -> str:
 def recognise(key: str) -> tuple[str, int] | None:
     """The column that a header means, and a rank: 0 for its own name, higher for looser ones."""
     for column in COLUMNS:
-        if key == header_key(column):
+        # A code forecasts better than the free text that a column headed "Procedure" often holds.
+        if key == header_key(column) and column != "procedure":
             return column, 0
     for column, patterns in _PATTERNS.items():
         for rank, pattern in enumerate(patterns, 1):

@@ -9,7 +9,9 @@ from pydantic import Field, field_validator
 
 from pipelines.settings.base import Table
 
-RULE_COLUMNS = ("locked", "allowed_rooms", "equipment", "max_move")
+# Many exports have such headers for other ends, so these are read only when mapped or spelt exactly so.
+OPT_IN_COLUMNS = ("recovery_minutes", "position", "anaesthetist")
+RULE_COLUMNS = ("locked", "allowed_rooms", "equipment", "max_move", *OPT_IN_COLUMNS)
 COLUMNS = (
     "hospital",
     "case_id",
@@ -27,6 +29,7 @@ COLUMNS = (
     "actual_start",
     "actual_end",
     "surgeon_late_minutes",
+    "procedure",
     *RULE_COLUMNS,
 )
 

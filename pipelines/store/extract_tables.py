@@ -50,7 +50,8 @@ CREATE TABLE IF NOT EXISTS stored_rows (
     procedure VARCHAR,
     recovery_minutes INTEGER,
     position VARCHAR,  -- first or last
-    anaesthetist VARCHAR
+    anaesthetist VARCHAR,
+    anaesthetist_key VARCHAR
 );
 CREATE TABLE IF NOT EXISTS stored_checks (
     extract_id INTEGER NOT NULL,
@@ -79,5 +80,6 @@ MIGRATIONS = {
     ALTER TABLE stored_rows ADD COLUMN recovery_minutes INTEGER;
     ALTER TABLE stored_rows ADD COLUMN position VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN anaesthetist VARCHAR;
+    ALTER TABLE stored_rows ADD COLUMN anaesthetist_key VARCHAR;
     """
 }

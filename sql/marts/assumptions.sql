@@ -1,8 +1,9 @@
 -- One row for each thing that orsched assumed, and for each rule that names something unknown.
+-- Grain: hospital, source_file, topic, assumption
 -- source_file: The extract concerned; NULL when it concerns the whole hospital.
 -- topic: What it is about. Warnings about rules have the topic `rules`.
 -- assumption: What was assumed, in a sentence.
 SELECT hospital, source_file, topic, assumption FROM stg_assumptions
-UNION ALL
+UNION DISTINCT
 SELECT hospital, NULL AS source_file, 'rules' AS topic, warning AS assumption FROM rule_warnings
 ORDER BY ALL

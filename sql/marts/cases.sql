@@ -23,6 +23,10 @@
 -- max_move: The most minutes that the extract lets its start move.
 -- source_file: The extract that it comes from.
 -- source_line: Its line, or spreadsheet row, in that file.
+-- procedure: The procedure's code or name. It is kept only where the `objective` is `expected_cost`.
+-- recovery_minutes: How long the extract says that the patient needs a recovery bed.
+-- position: `first` or `last`, where the extract asks for that place in the case's room.
+-- anaesthetist: The anaesthetist's name or code, if given.
 SELECT *
 FROM stg_cases
 ORDER BY hospital, surgery_date, scheduled_start, case_id

@@ -1,4 +1,5 @@
 -- One row per extract and hospital in it, oldest first. Rows read = current + superseded + rejected.
+-- Grain: arrival, hospital
 -- source_file: The file's name, or its path below the inbox.
 -- hospital: The hospital; NULL where it could not be told.
 -- status: `ingested`; `failed`; or `stale`, when changed settings could not be applied to its rows.
@@ -14,14 +15,15 @@
 -- sha256: The hash of the file's content.
 WITH counts AS (
     SELECT
-        extract_id,
-        hospital,
+        stg_rows.extract_id,
+        coalesce(stg_rows.hospital, stored_extracts.hospital) AS hospital,
         count(*) AS rows_read,
-        count(*) FILTER (state = 'current') AS rows_current,
-        count(*) FILTER (state = 'superseded') AS rows_superseded,
-        count(*) FILTER (state = 'rejected') AS rows_rejected
+        count(*) FILTER (stg_rows.state = 'current') AS rows_current,
+        count(*) FILTER (stg_rows.state = 'superseded') AS rows_superseded,
+        count(*) FILTER (stg_rows.state = 'rejected') AS rows_rejected
     FROM stg_rows
-    GROUP BY extract_id, hospital
+    INNER JOIN stored_extracts ON stg_rows.extract_id = stored_extracts.extract_id
+    GROUP BY ALL
 )
 
 SELECT

@@ -86,8 +86,10 @@ counts AS (
         count(*) FILTER (stored_rows.status = 'cancelled' AND stored_rows.cancelled_at IS NULL)
             AS cancelled_at,
         count(stg_rows.rejected_revision) AS rejected_revision,
-        count(stored_rows.warning) AS row_warnings
+        count(stored_rows.warning) AS row_warnings,
+        count(*) FILTER (set_hospitals.is_forecast AND stored_rows.procedure IS NULL) AS procedure
     FROM stg_rows
+    INNER JOIN set_hospitals ON stg_rows.hospital = set_hospitals.hospital
     INNER JOIN stored_rows ON stg_rows.row_id = stored_rows.row_id
     WHERE stg_rows.state = 'current'
     GROUP BY stg_rows.hospital
@@ -106,7 +108,11 @@ sentences (topic, sentence) AS (
         'rejected_revision',
         'The newest row is rejected for {}: the last valid one stands, and only a cancellation is applied.'
     ),
-    ('row_warnings', 'An unusable actual time or lateness is left out for {}: see row_warnings.')
+    ('row_warnings', 'An unusable actual time or lateness is left out for {}: see row_warnings.'),
+    (
+        'procedure',
+        'No procedure is known for {}, as their extract has none or is gone: forecasts do without it.'
+    )
 ),
 
 of_cases AS (

@@ -41,9 +41,11 @@ urgent_rooms AS (
 
 classified AS (
     SELECT
-        booked.* EXCLUDE (surgeon, room, service, status, allowed_rooms),
+        booked.* EXCLUDE (surgeon, room, service, status, allowed_rooms, anaesthetist, procedure),
         rooms.spelling AS room,
         services.spelling AS service,
+        anaesthetists.spelling AS anaesthetist,
+        procedures.spelling AS procedure,
         room_lists.spellings AS allowed_rooms,
         coalesce(surgeons.spelling, 'list of ' || rooms.spelling) AS surgeon,
         booked.scheduled_start + to_minutes(booked.planned_minutes) AS scheduled_end,
@@ -78,6 +80,16 @@ classified AS (
             booked.hospital = services.hospital
             AND services.kind = 'service'
             AND booked.service_key = services.name_key
+    LEFT JOIN stg_names AS anaesthetists
+        ON
+            booked.hospital = anaesthetists.hospital
+            AND anaesthetists.kind = 'anaesthetist'
+            AND booked.anaesthetist_key = anaesthetists.name_key
+    LEFT JOIN stg_names AS procedures
+        ON
+            booked.hospital = procedures.hospital
+            AND procedures.kind = 'procedure'
+            AND lower(booked.procedure) = procedures.name_key
     LEFT JOIN urgent_rooms
         ON booked.hospital = urgent_rooms.hospital AND booked.room_key = urgent_rooms.room_key
     LEFT JOIN room_lists
@@ -123,7 +135,11 @@ SELECT
     classified.equipment,
     classified.max_move,
     stg_extracts.source_file,
-    classified.source_line
+    classified.source_line,
+    classified.procedure,
+    classified.recovery_minutes,
+    classified.position,
+    classified.anaesthetist
 FROM classified
 INNER JOIN stg_extracts ON classified.extract_id = stg_extracts.extract_id
 LEFT JOIN clashes ON classified.row_id = clashes.row_id

@@ -14,6 +14,7 @@ WITH spans AS (
 ingested AS (
     SELECT
         stored_extracts.extract_id,
+        row_number() OVER (ORDER BY stored_extracts.extract_id) AS arrival,
         stored_extracts.source_file,
         stored_extracts.location,
         stored_extracts.hospital,
@@ -22,11 +23,13 @@ ingested AS (
         coalesce(spans.has_ids, FALSE) AS has_ids
     FROM stored_extracts
     LEFT JOIN spans ON stored_extracts.extract_id = spans.extract_id
-    WHERE stored_extracts.state = 'ingested'
+    WHERE stored_extracts.state != 'withdrawn'
+    QUALIFY stored_extracts.state = 'ingested'
 )
 
 SELECT
     ingested.extract_id,
+    ingested.arrival,
     ingested.source_file,
     ingested.first_date,
     ingested.last_date,

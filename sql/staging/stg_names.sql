@@ -1,19 +1,31 @@
--- One row per hospital and surgeon, room or service, with the spelling used for it: the commonest in the
--- first extract that has it. Later extracts cannot change it, which would re-plan every day.
+-- One row per hospital and surgeon, room, service, anaesthetist or procedure, with the spelling used for it:
+-- the commonest in the first extract that has it. Later extracts cannot change it, which would re-plan every
+-- day.
 WITH spellings AS (
     SELECT
         hospital,
         extract_id,
-        CASE WHEN grouping(surgeon) = 0 THEN 'surgeon' WHEN grouping(room) = 0 THEN 'room' ELSE 'service' END
-            AS kind,
-        coalesce(surgeon_key, room_key, service_key) AS name_key,
-        coalesce(surgeon, room, service) AS spelling,
+        CASE
+            WHEN grouping(surgeon) = 0 THEN 'surgeon'
+            WHEN grouping(room) = 0 THEN 'room'
+            WHEN grouping(service) = 0 THEN 'service'
+            WHEN grouping(anaesthetist) = 0 THEN 'anaesthetist'
+            ELSE 'procedure'
+        END AS kind,
+        coalesce(surgeon_key, room_key, service_key, anaesthetist_key, lower(procedure)) AS name_key,
+        coalesce(surgeon, room, service, anaesthetist, procedure) AS spelling,
         count(*) AS uses,
         min(source_line) AS first_line
     FROM stored_rows
     WHERE rejection IS NULL
     GROUP BY
-        hospital, extract_id, GROUPING SETS ((surgeon_key, surgeon), (room_key, room), (service_key, service))
+        hospital, extract_id, GROUPING SETS (
+            (surgeon_key, surgeon),
+            (room_key, room),
+            (service_key, service),
+            (anaesthetist_key, anaesthetist),
+            (procedure)
+        )
 )
 
 SELECT

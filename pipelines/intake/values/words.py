@@ -25,6 +25,13 @@ STATUS = {
     "cancelled_on_day": "cancelled on day, canceled on day, cancelled on the day, canceled on the day, "
     "same day cancellation, day of surgery cancellation, no show, dna, did not attend",
 }
+POSITION = {
+    "first": "first, 1st, first case, first on list, first on the list, first in list, first of day, start, "
+    "start of list, premier, premiere, erster, erste, zuerst, primero, primera, primo, primeiro, eerste",
+    "last": "last, last case, last on list, last on the list, last in list, last of day, end, end of list, "
+    "dernier, derniere, letzter, letzte, zuletzt, ultimo, ultima, laatste",
+    "any": "any, anywhere, either, middle, no, no preference, normal",
+}
 
 
 def word_key(word: str) -> str:
@@ -46,6 +53,10 @@ def read_status(column: Column, header: str, own_words: Table) -> Array:
 
 def read_yes_or_no(column: Column) -> Array:
     return _read(column, {"yes": "locked, fixed", "no": "unlocked"}, {"yes": YES, "no": NO}, Table())
+
+
+def read_position(column: Column) -> Array:
+    return _read(column, POSITION, {}, Table())
 
 
 def _read(column: Column, usual: Mapping[str, str], flags: Mapping[str, str], own_words: Table) -> Array:
