@@ -22,7 +22,6 @@ _WARNINGS = {
     "rejected_rows": """
         SELECT 'rejected ' || source_file || ', line ' || source_line || ': ' || reason
         FROM rejected_rows
-        JOIN (SELECT source_file, max(arrival) AS arrival FROM extracts GROUP BY ALL) USING (source_file)
         ORDER BY arrival DESC, source_line
     """,
     "daily_efficiency": """
