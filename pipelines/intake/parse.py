@@ -40,7 +40,7 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
     _refuse_rounded_ids(cells)
     times = Times(cells, settings)
     values = times.values | {"hospital": hospitals, "case_id": _names(cells["case_id"])}
-    unusable = dict(times.unusable)
+    unusable = times.unusable | {"row": np.zeros(len(cells), bool)}
     for name in ("surgeon", "room", "service", "anaesthetist"):
         spelt = Column(cells[name].values, np.arange(len(cells[name].values)))
         spellings = _names(spelt, _NOBODY.get(name, ()))
