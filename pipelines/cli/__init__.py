@@ -8,6 +8,7 @@ from importlib import import_module
 
 from pipelines import __version__
 from pipelines.common.errors import OrschedError, UsageError
+from pipelines.common.startup import collect_garbage_rarely
 
 COMMANDS = {
     "demo": "generate three synthetic hospitals and run the pipeline on them",
@@ -27,6 +28,7 @@ INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Returns 0 when done, 1 when a file or a day failed, and 2 for wrong usage or settings."""
+    collect_garbage_rarely()
     args = _parser().parse_args(argv)
     try:
         status = args.run(args)

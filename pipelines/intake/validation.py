@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from pipelines.common.startup import deferred_imports
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
 
 CHECKS = {
     "row_is_whole": "The row's cells line up with the headers.",
+    "row_is_understood": "No cell holds a spreadsheet error, or a placeholder where a start should be.",
     "hospital_is_named": "The row belongs to a hospital.",
     "room_is_given": "The row has a room.",
     "start_is_readable": "The row has a start with a date.",
@@ -26,8 +29,9 @@ CHECKS = {
 }
 # The checks on optional values, and their columns.
 OPTIONAL = {
+    "row_is_understood": ("row",),
     "booking_is_readable": ("booked_at", "cancelled_at"),
-    "rules_are_readable": ("locked", "max_move"),
+    "rules_are_readable": ("locked", "max_move", "recovery_minutes", "position"),
     "actuals_are_usable": ("actual_start", "actual_end", "surgeon_late_minutes"),
 }
 ONLY_WARNS = "actuals_are_usable"
@@ -75,7 +79,9 @@ def _frame(parts: Sequence["Rows"]) -> "pd.DataFrame":
 
 @cache
 def _expectations() -> tuple[Any, Any]:
-    import great_expectations as gx
+    # These serve only its statistical tests and charts, and would take a third of its time to load.
+    with deferred_imports("scipy.stats", "altair"):
+        import great_expectations as gx
     from great_expectations import expectations as expect
     from great_expectations.data_context.types import base
 
