@@ -25,6 +25,9 @@ def replay_days(connection: DuckDBPyConnection) -> Any:
         ready=ready,
         minutes=minutes,
         turnover=cases["turnover_minutes"].to_numpy(),
+        overlap=cases["surgeon_overlap_minutes"].to_numpy(),
+        recovery=cases["recovery_minutes"].to_numpy(),
+        beds=cases["recovery_beds"].to_numpy(),
     )
     return pa.table(
         {key: cases[key] for key in ("hospital", "surgery_date", "scenario", "case_id", "surgeon", "room")}
@@ -33,5 +36,6 @@ def replay_days(connection: DuckDBPyConnection) -> Any:
             "end_minute": result.start + minutes,
             "delay_type": result.delay_type,
             "delay_minutes": result.start - ready,
+            "held_minutes": result.held,
         }
     )

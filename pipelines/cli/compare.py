@@ -10,13 +10,14 @@ from pipelines.common.errors import UsageError
 
 if TYPE_CHECKING:
     from pipelines.settings import HospitalSettings
+    from pipelines.whatif.history import History
     from pipelines.whatif.scenarios import Scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "With neither --what-if nor --without, it compares one shift length with two, other lengths, "
-        "each surgeon kept in one room, and each rule in force left out."
+        "With neither --what-if nor --without, it compares the two objectives, one shift length with two, "
+        "other lengths, each surgeon kept in one room, and each rule in force left out."
     )
     parser.add_argument(
         "--what-if",
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="SETTING",
-        help="a scenario that drops, say, rules.max_move",
+        help="a scenario that drops, say, rules.max_move, or the column position or anaesthetist",
     )
     add_dir(parser)
     parser.add_argument("--hospital", metavar="NAME", help="default: all")
@@ -44,7 +45,8 @@ def run(args: argparse.Namespace) -> int:
     from pipelines.planning.staleness import refresh
     from pipelines.settings import load_settings
     from pipelines.store.access import open_store, store_file
-    from pipelines.whatif.pricing import History, price
+    from pipelines.whatif.history import History
+    from pipelines.whatif.pricing import compare
 
     check_range(args)
     folder = folder_to_view(args)
@@ -59,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
         if args.hospital and args.hospital not in known:
             raise UsageError(f"There is no hospital {args.hospital}. There are: {', '.join(known)}.")
         histories = [History.read(store, name) for name in known if args.hospital in (None, name)]
-    scenarios = [_scenarios(history.hospital, settings.of(history.hospital), args) for history in histories]
+    scenarios = [_scenarios(history, settings.of(history.hospital), args) for history in histories]
     for key in args.without:
         if not any(scenario.label == f"without {key}" for own in scenarios for scenario in own):
             raise UsageError(f"--without {key}: no hospital has that setting.")
@@ -68,19 +70,31 @@ def run(args: argparse.Namespace) -> int:
     rows = [
         row
         for history, own in zip(histories, scenarios, strict=True)
-        for row in price(history, settings, own, first, last)
+        for row in compare(history, settings, own, first, last)
     ]
     if not rows:
         raise UsageError("No day in that range has non-urgent cases.")
     print_rows(list(rows[0]), [list(row.values()) for row in rows], args.format)
-    say("Rooms, minutes and savings are planned means a day, against the days as booked. Nothing was stored.")
+    say("Figures are daily means, and a day that is not recommended counts as booked. Nothing was stored.")
     return 0
 
 
-def _scenarios(hospital: str, current: "HospitalSettings", args: argparse.Namespace) -> "list[Scenario]":
-    from pipelines.whatif.scenarios import usual_scenarios, with_changes, without
+def _scenarios(history: "History", current: "HospitalSettings", args: argparse.Namespace) -> "list[Scenario]":
+    from pipelines.whatif.scenarios import (
+        RULE_COLUMNS,
+        usual_scenarios,
+        with_changes,
+        without,
+        without_column,
+    )
 
-    if not args.what_if and not args.without:
-        return usual_scenarios(hospital, current)
-    changed = [with_changes(hospital, current, changes) for changes in args.what_if]
-    return changed + [scenario for key in args.without if (scenario := without(hospital, current, key))]
+    hospital, cases = history.hospital, history.tables["stg_cases"]
+    if args.what_if or args.without:
+        changed, dropped = [with_changes(hospital, current, one) for one in args.what_if], args.without
+    else:
+        changed, dropped = usual_scenarios(hospital, current), RULE_COLUMNS
+    relaxed = (
+        without_column(current, key, cases) if key in RULE_COLUMNS else without(hospital, current, key)
+        for key in dropped
+    )
+    return changed + [scenario for scenario in relaxed if scenario]

@@ -8,6 +8,8 @@ from pipelines.assets.catch_up import Outcome
 from pipelines.cli.output import print_table
 from pipelines.common.console import say, warn
 from pipelines.common.folder import DataFolder
+from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
+from pipelines.forecasting.length_model import PRIOR_LOG_SD
 from pipelines.store.connection import open_warehouse
 
 LISTED = 5
@@ -15,10 +17,21 @@ LISTED_ASSUMPTIONS = 30
 
 _ASSUMPTIONS = """
     SELECT concat_ws(': ', hospital, CASE WHEN count(*) = 1 THEN min(source_file) END, assumption)
-    FROM assumptions WHERE topic <> 'rules' GROUP BY hospital, assumption ORDER BY count(source_file) > 0, 1
+    FROM assumptions WHERE topic NOT IN ('rules', 'warning')
+    GROUP BY hospital, assumption ORDER BY count(source_file) > 0, 1
+"""
+_PRIOR = f"""
+    SELECT
+        hospital || ': ' || count(DISTINCT surgery_date) || ' day(s), the latest ' || max(surgery_date)
+        || ', had fewer than {LITTLE_HISTORY_CASES} earlier cases with actual times to learn from. Their '
+        || 'forecasts start from the booked length, give or take about {PRIOR_LOG_SD:.0%}.'
+    FROM forecasts WHERE history_cases < {LITTLE_HISTORY_CASES} GROUP BY hospital ORDER BY hospital
 """
 _WARNINGS = {
-    "assumptions": "SELECT hospital || ': ' || assumption FROM assumptions WHERE topic = 'rules' ORDER BY 1",
+    "assumptions": """
+        SELECT concat_ws(': ', hospital, source_file, assumption)
+        FROM assumptions WHERE topic IN ('rules', 'warning') ORDER BY 1
+    """,
     "rejected_rows": """
         SELECT 'rejected ' || source_file || ', line ' || source_line || ': ' || reason
         FROM rejected_rows
@@ -38,17 +51,46 @@ _WARNINGS = {
         FROM day_provenance WHERE NOT is_current GROUP BY hospital ORDER BY hospital
     """,
 }
-_RESULTS = """
+# What following the advice gives, so a day that is not recommended counts as booked.
+_ADVISED = """
+    WITH means AS (
+        SELECT
+            hospital,
+            map(list(metric), list(mean_before)) AS booked,
+            map(list(metric), list(mean_after)) AS advised
+        FROM efficiency_summary GROUP BY hospital
+    ),
+    totals AS (
+        SELECT
+            hospital,
+            count(*) AS days,
+            count(*) FILTER (status = 'optimal') AS proved,
+            count(*) FILTER (recommended) AS recommended,
+            100 * sum(if(is_followed, cases_retimed, 0)) / sum(cases) AS retimed_pct
+        FROM daily_efficiency GROUP BY hospital
+    )
     SELECT
         hospital AS "Hospital",
-        format('{:,}', count(*)) AS "Days",
-        format('{:,}', count(*) FILTER (status = 'optimal')) AS "Proved",
-        format('{:,}', count(*) FILTER (recommended)) AS "Recommended",
-        format('{:.1f} to {:.1f}', avg(rooms_before), avg(rooms_after)) AS "Rooms a day",
-        format('{:,} {}', round(avg(savings))::BIGINT, any_value(currency)) AS "Planned savings a day"
-    FROM daily_efficiency JOIN (SELECT hospital, currency FROM hospitals) USING (hospital)
-    GROUP BY hospital ORDER BY hospital
-"""
+        format('{:,}', days) AS "Days",
+        format('{:,}', proved) AS "Proved",
+        format('{:,}', recommended) AS "Recommended",
+        format('{:.1f} to {:.1f}', booked['rooms'], advised['rooms']) AS "Rooms a day","""
+_SOURCES = "FROM totals JOIN means USING (hospital) JOIN hospitals USING (hospital)"
+_RESULTS = (
+    f"""{_ADVISED}
+        format('{{:,}} {{}}', round(advised['expected_savings'])::BIGINT, currency)
+            AS "Expected savings a day",
+        format(
+            '{{:.0f}} to {{:.0f}}', booked['expected_overtime_minutes'], advised['expected_overtime_minutes']
+        ) AS "Overtime minutes",
+        format('{{:.0f}} to {{:.0f}}', booked['expected_delay_minutes'], advised['expected_delay_minutes'])
+            AS "Delay minutes",
+        format('{{:.0f}}%', retimed_pct) AS "Retimed"
+    {_SOURCES} WHERE advised['expected_savings'] IS NOT NULL ORDER BY hospital""",
+    f"""{_ADVISED}
+        format('{{:,}} {{}}', round(advised['savings'])::BIGINT, currency) AS "Planned savings a day"
+    {_SOURCES} WHERE advised['expected_savings'] IS NULL ORDER BY hospital""",
+)
 _COUNTS = """
     SELECT
         (SELECT count(*) FROM cases),
@@ -60,15 +102,15 @@ _COUNTS = """
 
 def print_summary(folder: DataFolder, outcome: Outcome) -> None:
     with open_warehouse(folder) as warehouse:
-        for assumption in _shortened(_texts(warehouse, _ASSUMPTIONS), LISTED_ASSUMPTIONS, "assumptions"):
+        assumptions = _shortened(_texts(warehouse, _ASSUMPTIONS), LISTED_ASSUMPTIONS, "assumptions")
+        for assumption in assumptions + _texts(warehouse, _PRIOR):
             say(f"Assumed: {assumption}")
         for table, query in _WARNINGS.items():
             most = LISTED_ASSUMPTIONS if table == "assumptions" else LISTED
             for warning in _shortened(_texts(warehouse, query), most, table):
                 warn(warning)
         [(cases, urgent, superseded, rejected)] = warehouse.execute(_COUNTS).fetchall()
-        results = warehouse.sql(_RESULTS)
-        columns, rows = results.columns, results.fetchall()
+        results = [(found.columns, found.fetchall()) for found in map(warehouse.sql, _RESULTS)]
     for message in outcome.files_being_copied:
         warn(message)
     for failure in outcome.failed_files + _shortened(outcome.failed_days, LISTED, "daily_efficiency"):
@@ -80,9 +122,10 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
     print(
         f"In all: {cases:,} cases ({urgent:,} urgent), {superseded:,} rows superseded, {rejected:,} rejected."
     )
-    if rows:
-        print_table(columns, rows)
-    elif not cases and not outcome.failed_files:
+    for columns, rows in results:
+        if rows:
+            print_table(columns, rows)
+    if not cases and not outcome.failed_files:
         print(f"Nothing to plan yet. Name an extract, or put one in {folder.inbox}.")
     print(f"Report: {folder.reports / 'index.html'}")
     print(f"Tables: {folder.warehouse}")

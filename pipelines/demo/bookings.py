@@ -30,6 +30,7 @@ class SyntheticCase:
     surgeon_late_minutes: int | None = None
     actual_start: int | None = None
     actual_end: int | None = None
+    procedure: str = ""
 
 
 def book_day(hospital: Hospital, day: date, random: Random) -> list[SyntheticCase]:
@@ -69,7 +70,8 @@ def _list_size(hospital: Hospital, random: Random) -> int:
 
 def _case_length(hospital: Hospital, surgeon: Surgeon, list_size: int, random: Random) -> int:
     median = hospital.single_case_minutes * SERVICES[surgeon.service] / list_size**LIST_SHORTENING
-    return min(LONGEST_CASE, max(SHORTEST_CASE, round(median * random.lognormvariate(0, CASE_LENGTH_SIGMA))))
+    steps = round(median * random.lognormvariate(0, CASE_LENGTH_SIGMA) / hospital.length_step)
+    return min(LONGEST_CASE, max(SHORTEST_CASE, steps * hospital.length_step))
 
 
 def _book_lists(

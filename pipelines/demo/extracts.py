@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
 from pathlib import Path
@@ -11,11 +12,12 @@ from pipelines.demo.history import day_history
 from pipelines.demo.hospitals import HOSPITALS, Hospital
 
 SEED = 2015
+BOOKING_STEP = 5
 CLOCK = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(DAY_MINUTES)]
 COLUMNS = (
     *("hospital", "case_id", "surgery_date", "scheduled_start", "scheduled_end", "planned_minutes"),
     *("surgeon", "room", "service", "booked_at", "urgency"),
-    *("status", "cancelled_at", "actual_start", "actual_end", "surgeon_late_minutes"),
+    *("status", "cancelled_at", "actual_start", "actual_end", "surgeon_late_minutes", "procedure"),
 )
 SETTINGS_HEADER = """\
 # Three synthetic hospitals, sized after Tables 1 and 2 of Li, Gupta and Potthoff (2015).
@@ -44,7 +46,7 @@ def write_demo(folder: Path, first_day: date, last_day: date, *, today: date | N
     )
     (folder / "orsched.toml").write_text(SETTINGS_HEADER + "".join(tables), encoding="utf-8")
     paths = []
-    for hospital in HOSPITALS.values():
+    for hospital in (replace(own, length_step=BOOKING_STEP) for own in HOSPITALS.values()):
         path = inbox / f"{hospital.name}_{first_day}_{last_day}.csv"
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, lineterminator="\n")
@@ -89,6 +91,7 @@ def _rows(hospital: Hospital, day: date, today: date) -> Iterator[tuple[object, 
             stamp(case.booked_at),
             "urgent" if case.is_urgent else "elective",
             *outcome,
+            case.procedure,
         )
 
 

@@ -1,5 +1,6 @@
 """What became of a synthetic day's bookings: cancellations, lateness and actual times."""
 
+import math
 from dataclasses import replace
 from datetime import date
 from random import Random
@@ -7,6 +8,7 @@ from statistics import NormalDist
 
 from pipelines.demo.bookings import SyntheticCase, book_day, office_time
 from pipelines.demo.hospitals import Hospital
+from pipelines.demo.procedures import draw_overrun, draw_procedure
 
 # The paper's: 222 of 10,191 cases at its first hospital, and 68 to 70% at all three.
 CANCELLED_ON_THE_DAY_SHARE = 0.022
@@ -26,6 +28,8 @@ def day_history(hospital: Hospital, day: date, seed: int) -> list[SyntheticCase]
         for booking in bookings
         if not booking.is_urgent and random.random() < CANCELLED_EARLIER_SHARE
     ]
+    for booking in bookings + withdrawn:
+        booking.procedure = draw_procedure(booking.surgeon, booking.minutes, random)
     _operate(hospital, bookings, random)
     return sorted(bookings + withdrawn, key=lambda booking: booking.start)
 
@@ -53,12 +57,13 @@ def _operate(hospital: Hospital, bookings: list[SyntheticCase], random: Random) 
             round(random.expovariate(1 / MEAN_LATE_MINUTES)) if is_late else 0
         )
         start = max(booking.start + late, room_free.get(booking.room, 0), surgeon_free.get(surgeon, 0))
-        end = start + _actual_length(hospital, booking.minutes, random)
+        end = start + _actual_length(hospital, booking, random)
         booking.actual_start, booking.actual_end = start, end
         surgeon_free[surgeon], room_free[booking.room] = end, end + hospital.turnover
 
 
-def _actual_length(hospital: Hospital, booked: int, random: Random) -> int:
-    """Depends on the booked length alone, and so not on the case's place in the day."""
-    ratio = random.lognormvariate(-BOOKING_MARGIN * hospital.duration_sigma, hospital.duration_sigma)
-    return max(5, min(booked + LONGEST_OVERRUN, round(booked * ratio)))
+def _actual_length(hospital: Hospital, booking: SyntheticCase, random: Random) -> int:
+    """It does not depend on the case's place in the day."""
+    overrun = draw_overrun(booking.procedure, booking.surgeon, random) - BOOKING_MARGIN
+    minutes = round(booking.minutes * math.exp(hospital.duration_sigma * overrun))
+    return max(5, min(booking.minutes + LONGEST_OVERRUN, minutes))

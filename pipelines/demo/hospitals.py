@@ -60,6 +60,9 @@ class Hospital:
     timezone: str
     day_start: int = 7 * 60 + 30
     """Minutes after midnight."""
+    length_step: int = 1
+    """Booked lengths are multiples of so many minutes."""
+    recovery_beds: int | None = None
 
     @cached_property
     def roster(self) -> list[Surgeon]:
@@ -124,5 +127,6 @@ HOSPITALS = {
         duration_sigma=0.37,
         turnover=15,
         timezone="America/New_York",
+        recovery_beds=4,
     ),
 }

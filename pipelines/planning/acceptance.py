@@ -1,13 +1,12 @@
 """Plans that a manager has accepted. They are only ever added to, for audit."""
 
 from datetime import date, datetime
-from itertools import groupby
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.planning.bookings import MINUTE
+from pipelines.planning.stored_plans import rooms_of
 from pipelines.store.bulk import insert_rows
-from solver_core import Plan, Room, Slot
+from solver_core import Plan
 
 _CASE_COLUMNS = "case_id, surgeon, planned_minutes, new_room, new_start, shift_minutes"
 _OF_DAY = "hospital = $hospital AND surgery_date = $day"
@@ -27,10 +26,7 @@ def accepted_plan(store: DuckDBPyConnection, hospital: str, day_start: datetime,
             WHERE {_OF_DAY} AND acceptance = $acceptance ORDER BY room, start, case_id""",
         {"hospital": hospital, "day": day_start.date(), "acceptance": acceptance},
     ).fetchall()
-    rooms = tuple(
-        Room(room, shift, tuple(Slot(id_, (start - day_start) // MINUTE) for *_, id_, start in own))
-        for (room, shift), own in groupby(rows, lambda row: row[:2])
-    )
+    rooms = rooms_of(rows, day_start)
     staffed = sum(room.shift for room in rooms)
     return Plan(
         name="accepted",

@@ -8,8 +8,15 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from solver_core.model.day import Position
+
 MINUTE = timedelta(minutes=1)
 _ROWS_AT_ONCE = 5000
+# An accepted day keeps the forecasts that it was accepted on, so that new actual times leave it alone.
+_KEPT_FORECASTS = """
+    SELECT hospital, surgery_date, case_id, surgeon, planned_minutes, median_minutes, log_sd, history_cases
+    FROM planned_cases
+    SEMI JOIN (FROM accepted_cases WHERE revoked_at IS NULL) AS accepted USING (hospital, surgery_date)"""
 
 
 class Booking(NamedTuple):
@@ -23,6 +30,12 @@ class Booking(NamedTuple):
     allowed_rooms: list[str] | None
     equipment: list[str] | None
     max_move: int | None
+    recovery_minutes: int | None
+    position: Position | None
+    anaesthetist: str | None
+    median_minutes: float | None
+    log_sd: float | None
+    history_cases: int | None
 
 
 @dataclass(frozen=True)
@@ -41,13 +54,19 @@ def booked_days(store: DuckDBPyConnection, days: str = "stg_days") -> Iterator[B
     """
     with store.cursor() as cursor:
         cursor.execute(f"""
+            WITH kept AS ({_KEPT_FORECASTS})
             SELECT
                 hospital, surgery_date, day_start, turnover_minutes,
                 case_id, surgeon, room, service, scheduled_start, planned_minutes,
-                locked, allowed_rooms, equipment, max_move
+                locked, allowed_rooms, equipment, max_move, recovery_minutes, position, anaesthetist,
+                coalesce(kept.median_minutes, fresh.median_minutes),
+                coalesce(kept.log_sd, fresh.log_sd),
+                coalesce(kept.history_cases, fresh.history_cases)
             FROM stg_cases
             JOIN stg_days USING (hospital, surgery_date)
             JOIN stg_hospitals USING (hospital)
+            LEFT JOIN case_forecasts AS fresh USING (hospital, surgery_date, case_id)
+            LEFT JOIN kept USING (hospital, surgery_date, case_id, surgeon, planned_minutes)
             SEMI JOIN {days} AS wanted USING (hospital, surgery_date)
             WHERE is_reschedulable
             ORDER BY surgery_date, hospital, scheduled_start, room, case_id

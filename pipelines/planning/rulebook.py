@@ -31,7 +31,10 @@ class Rulebook:
             "equipment", rules.equipment, missing="has no number of copies, so is taken as unlimited"
         )
         surgeons, services = Names("surgeon", known("surgeon")), Names("service", known("service"))
-        self._names = rooms, surgeons, services, self._equipment_names
+        anaesthetists = Names("anaesthetist", known("anaesthetist") if rules.anaesthetists else ())
+        self._names = rooms, surgeons, services, anaesthetists, self._equipment_names
+        self._anaesthetists = {anaesthetists.spelling(name): n for name, n in rules.anaesthetists.items()}
+        self._lacks_recovery_times = False
         self._surgeons = {surgeons.spelling(name): rule for name, rule in rules.surgeons.items()}
         self._services = {services.spelling(name): rule for name, rule in rules.services.items()}
         self._unknown_cases = sorted(rules.cases.keys() - set(known("case_id"))) if rules.cases else []
@@ -50,7 +53,18 @@ class Rulebook:
     def warnings(self) -> list[str]:
         """Covers the extracts' rule columns too, for the days made so far."""
         cases = [f'A rule names the case "{id_}", which is in no extract.' for id_ in self._unknown_cases]
-        return [warning for names in self._names for warning in names.warnings()] + cases
+        found = [warning for names in self._names for warning in names.warnings()] + cases
+        if self._lacks_recovery_times:
+            found.append(
+                "recovery_beds is set, but some cases have no recovery time and so take no bed. "
+                "Set recovery_minutes for the hospital, or 0 for a service that needs no bed."
+            )
+        if (self._settings.holidays or "").upper() in ("GB", "UK"):
+            found.append(
+                "That calendar has only the holidays of the whole United Kingdom. "
+                'For the bank holidays of England, set holidays = "GB-ENG".'
+            )
+        return found
 
     def day_start(self, booked: BookedDay) -> datetime:
         start = self._settings.start_on(booked.surgery_date)
@@ -62,6 +76,9 @@ class Rulebook:
         ruled = sorted({case.surgeon for case in cases} & self._surgeons.keys())
         surgeons = {name: self._surgeon(name, day_start) for name in ruled}
         needed = sorted({name for case in cases for name in case.equipment})
+        covering = sorted({case.anaesthetist or "" for case in cases} & self._anaesthetists.keys())
+        if rules.recovery_beds is not None and any(case.recovery_minutes is None for case in cases):
+            self._lacks_recovery_times = True
         return Day(
             f"{booked.hospital} {booked.surgery_date}",
             settings.shift_minutes,
@@ -77,12 +94,20 @@ class Rulebook:
             surgeons={name: own for name, own in surgeons.items() if own != SurgeonRules()},
             one_room_per_surgeon=rules.one_room_per_surgeon,
             keep_overlong=rules.keep_overlong,
+            recovery_beds=rules.recovery_beds,
+            surgeon_overlap=rules.surgeon_overlap,
+            anaesthetists={name: self._anaesthetists[name] for name in covering},
         )
 
     def _case(self, booking: Booking, day_start: datetime) -> Case:
-        own = self._settings.rules.cases.get(booking.case_id, _ANY_CASE)
+        rules, plans_for_risk = self._settings.rules, self._settings.objective == "expected_cost"
+        own = rules.cases.get(booking.case_id, _ANY_CASE)
         service = self._services.get(booking.service or "", _ANY_SERVICE)
         move_caps = [cap for cap in (own.max_move, booking.max_move) if cap is not None]
+        if move_caps and rules.max_move is not None:
+            # The solver takes a case's cap in place of the day's, and here the two hold together.
+            move_caps.append(rules.max_move)
+        recovery = (source.recovery_minutes for source in (own, booking, service, rules))
         needs = (*own.equipment, *service.equipment, *(booking.equipment or ()))
         return Case(
             booking.case_id,
@@ -95,6 +120,11 @@ class Rulebook:
             equipment=self._equipment(needs) if needs else (),
             turnover=service.turnover_minutes,
             max_move=min(move_caps, default=None),
+            position=own.position or booking.position,
+            anaesthetist=booking.anaesthetist,
+            recovery_minutes=next((minutes for minutes in recovery if minutes is not None), None),
+            median_minutes=booking.median_minutes if plans_for_risk else None,
+            log_sd=(booking.log_sd or 0) if plans_for_risk else 0,
         )
 
     def _allowed_rooms(
@@ -132,4 +162,5 @@ class Rulebook:
             max_added_spread=own.max_added_spread,
             half_day=own.half_day,
             keep_order=own.keep_order,
+            surgeon_overlap=own.surgeon_overlap,
         )

@@ -6,6 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.common.fingerprint import fingerprint
+from pipelines.forecasting.forward import update_forecasts
 from pipelines.intake.staging import stage
 from pipelines.planning.acceptance import acceptances_in_force
 from pipelines.planning.coverage import gaps
@@ -21,13 +22,16 @@ _DAY = "hospital VARCHAR, surgery_date DATE"
 
 
 def refresh(store: DuckDBPyConnection, settings: Settings) -> str:
-    """Bring the staging tables and the wanted plans up to date. Returns a digest of their inputs."""
+    """Bring the staging tables, forecasts and wanted plans up to date. Returns a digest of their inputs."""
     hospitals = settings.model_dump_json(include={"hospital"})
     state = fingerprint(
         stage(store, settings), hospitals, acceptances_in_force(store), SOLVER_VERSION, __version__
     )
     store.execute("CREATE TABLE IF NOT EXISTS wanted_plans_state (state VARCHAR)")
     if store.execute("SELECT state FROM wanted_plans_state").fetchall() != [(state,)]:
+        # Committed first, as the bookings are read through another cursor.
+        with transaction(store):
+            update_forecasts(store, settings)
         with transaction(store):
             list_wanted_plans(store, settings)
             replace_table(store, "wanted_plans_state", "state VARCHAR", [(state,)])

@@ -1,7 +1,9 @@
 """Makes each booked day's task, with digests of exactly what its plan depends on."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
+from datetime import date
+from operator import attrgetter
 
 from duckdb import DuckDBPyConnection
 
@@ -11,7 +13,9 @@ from pipelines.planning.bookings import BookedDay, booked_days
 from pipelines.planning.rulebook import Rulebook
 from pipelines.planning.worker import Prices, Task
 from pipelines.settings import HospitalSettings, Settings
-from solver_core import SOLVER_VERSION, Day, Options
+from pipelines.store.connection import literal
+from solver_core import SOLVER_VERSION, Case, Day, Options, Plan
+from solver_core.model.plan import starts_of
 
 
 class TaskBuilder:
@@ -25,14 +29,22 @@ class TaskBuilder:
         """One for each day of that table or query which has non-urgent cases."""
         return map(self._task, booked_days(self._store, days))
 
+    def task(self, hospital: str, surgery_date: date) -> Task | None:
+        """None for a day with no non-urgent case."""
+        day = f"(SELECT {literal(hospital)} AS hospital, DATE '{surgery_date}' AS surgery_date)"
+        return next(iter(list(self.tasks(day))), None)
+
     def _task(self, booked: BookedDay) -> Task:
         settings, rulebook = self._settings.of(booked.hospital), self.rulebooks[booked.hospital]
         day, day_start = rulebook.day(booked), rulebook.day_start(booked)
-        options, prices = _options(settings), _prices(settings)
+        options, prices = options_of(settings), _prices(settings)
         acceptance = self._acceptances.get((booked.hospital, booked.surgery_date))
         accepted = (
             None if acceptance is None else accepted_plan(self._store, booked.hospital, day_start, acceptance)
         )
+        settings_hash = fingerprint(day_start.time(), _rules_of(day), options, prices)
+        if accepted and _is_off_grid(accepted, day, options):
+            options = replace(options, grid=1)
         return Task(
             hospital=booked.hospital,
             surgery_date=booked.surgery_date,
@@ -46,38 +58,73 @@ class TaskBuilder:
                 [
                     (case.case_id, case.surgeon, case.minutes, str(case.start), case.room)
                     for case in booked.bookings
-                ]
+                ],
+                [(case.median_minutes, case.log_sd) for case in day.cases],
             ),
-            settings_hash=fingerprint(day_start.time(), _rules_of(day), options, prices),
+            settings_hash=settings_hash,
             solver_version=SOLVER_VERSION,
+            forecasts={
+                case.case_id: (case.median_minutes, case.log_sd or 0.0, case.history_cases or 0)
+                for case in booked.bookings
+                if case.median_minutes and options.plans_for_risk
+            },
         )
 
 
-def _options(settings: HospitalSettings) -> Options:
+def options_of(settings: HospitalSettings) -> Options:
+    """Only the settings that the objective uses, so that changing another re-plans nothing."""
     options = Options(
         engine=settings.engine, effort=float(settings.effort), spread_weight=float(settings.spread_weight)
     )
-    if settings.rules.max_overtime is None:
+    rate = settings.staffed_minute_cost
+    if settings.objective == "staffing" and settings.rules.max_overtime is None:
         return options
-    return replace(options, overtime_ratio=settings.overtime_minute_cost / settings.staffed_minute_cost)
+    options = replace(options, overtime_ratio=settings.overtime_minute_cost / rate)
+    if settings.objective == "staffing":
+        return options
+
+    def weight(cost: float | None, default: float) -> float:
+        return float(default if cost is None else cost / rate)
+
+    return replace(
+        options,
+        objective=settings.objective,
+        delay_weight=weight(settings.delay_minute_cost, options.delay_weight),
+        retime_weight=weight(settings.retime_cost, options.retime_weight),
+        room_change_weight=weight(settings.room_change_cost, options.room_change_weight),
+        disruption_weight=weight(settings.disruption_minute_cost, options.disruption_weight),
+        grid=settings.grid_minutes,
+    )
 
 
 def _prices(settings: HospitalSettings) -> Prices | None:
-    if not settings.min_savings_per_disruption_minute:
+    """In staffed minutes. None where the solver's first plan is also the cheapest as reported."""
+    weighs_overtime = settings.objective == "staffing" and settings.rules.max_overtime is not None
+    if not settings.min_savings_per_disruption_minute and not weighs_overtime:
         return None
-    rates = (
-        settings.staffed_minute_cost,
-        settings.overtime_minute_cost,
-        settings.min_savings_per_disruption_minute,
+    rate = settings.staffed_minute_cost
+    return Prices(
+        1.0, settings.overtime_minute_cost / rate, settings.min_savings_per_disruption_minute / rate
     )
-    return Prices(*map(float, rates))
+
+
+def _is_off_grid(accepted: Plan, day: Day, options: Options) -> bool:
+    """A plan accepted under another objective or grid must not be moved just to fit this one."""
+    starts = starts_of(accepted.rooms)
+    return options.plans_for_risk and any(
+        starts[case.id] != case.start and starts[case.id] % options.grid
+        for case in day.cases
+        if case.id in starts
+    )
+
+
+_rules_of_case = attrgetter(
+    *(own.name for own in fields(Case) if own.kw_only and own.name not in ("median_minutes", "log_sd"))
+)
+_UNRULED = _rules_of_case(Case("", "", 1))
 
 
 def _rules_of(day: Day) -> object:
-    """The day without its bookings."""
-    unruled = (False, None, (), None, None)
-    per_case = (
-        (case.id, (case.locked, case.rooms, case.equipment, case.turnover, case.max_move))
-        for case in day.cases
-    )
-    return replace(day, name="", cases=()), [(id_, rules) for id_, rules in per_case if rules != unruled]
+    """The day without its bookings and forecasts."""
+    per_case = ((case.id, _rules_of_case(case)) for case in day.cases)
+    return replace(day, name="", cases=()), [(id_, rules) for id_, rules in per_case if rules != _UNRULED]

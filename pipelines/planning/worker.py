@@ -1,11 +1,12 @@
 """One day's work, as sent to a worker. It imports only the solver, so that workers start quickly."""
 
-from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from time import perf_counter
 
 import solver_core
+from pipelines.planning.pricing import Figures, baseline, price, price_booked
 from solver_core import Day, InvalidDayError, Options, Plan, UnsupportedRuleError
 
 
@@ -15,12 +16,12 @@ class Prices:
     overtime_minute: float
     disruption_minute: float
 
-    def of(self, plan: Plan) -> float:
-        return (
-            self.staffed_minute * plan.staffed_minutes
-            + self.overtime_minute * plan.overtime_minutes
-            + self.disruption_minute * plan.disruption
-        )
+    def of(self, plan: Figures) -> float:
+        if plan.expected:
+            cost = self.staffed_minute * plan.expected.cost
+        else:
+            cost = plan.money(self.staffed_minute, self.overtime_minute)
+        return cost + self.disruption_minute * plan.disruption
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,13 +32,15 @@ class Task:
     day: Day
     options: Options
     prices: Prices | None
-    """What picks a plan from the frontier; None for the cheapest."""
+    """What picks a plan from the frontier; None for its first."""
     accepted: Plan | None
     acceptance: int | None
     cases_hash: str
     settings_hash: str
     solver_version: str
     needs_frontier: bool = True
+    forecasts: Mapping[str, tuple[float, float, int]] = field(default_factory=dict)
+    """To be stored with the plan: each case's median, its spread, and the size of their history."""
 
 
 @dataclass(frozen=True)
@@ -48,14 +51,27 @@ class Answer:
     plans: tuple[Plan, ...] = ()
     failure: str | None = None
     seconds: float = 0.0
+    booked: Figures | None = None
+    choices: tuple[Figures, ...] = ()
+    """The figures of each plan that has rooms."""
 
     @property
-    def chosen(self) -> Plan | None:
-        """None where the day keeps its booked plan."""
-        usable = [plan for plan in self.plans if plan.rooms]
-        if not usable:
+    def chosen(self) -> Figures | None:
+        """By the figures that are reported. None where the day keeps its booked plan."""
+        booked, prices = self.booked, self.task.prices
+        if not self.choices or booked is None:
             return None
-        return usable[0] if self.task.prices is None else min(reversed(usable), key=self.task.prices.of)
+        if prices is None:
+            return self.choices[0]
+        return min(
+            reversed(self.choices), key=lambda plan: prices.of(plan) - prices.of(baseline(booked, plan))
+        )
+
+
+def answer_with(task: Task, plans: Sequence[Plan], seconds: float = 0.0) -> Answer:
+    """Prices verified plans, ready for `save`."""
+    choices = tuple(price(task.day, task.options, plan.rooms) for plan in plans if plan.rooms)
+    return Answer(task, tuple(plans), None, seconds, price_booked(task.day, task.options), choices)
 
 
 def answer(task: Task) -> Answer:
@@ -65,7 +81,8 @@ def answer(task: Task) -> Answer:
     try:
         solver_core.warm_up(task.options)
         started = perf_counter()
-        return Answer(task, tuple(_plans(task)), seconds=perf_counter() - started)
+        plans = _plans(task)
+        return answer_with(task, plans, perf_counter() - started)
     except (InvalidDayError, UnsupportedRuleError) as error:
         return Answer(task, failure=str(error))
     except Exception as error:
@@ -80,15 +97,7 @@ def _plans(task: Task) -> list[Plan]:
     if task.accepted is not None:
         return [solver_core.replan(task.day, task.accepted, task.options)]
     if task.needs_frontier or task.prices is not None:
-        return solver_core.frontier(task.day, task.options, ceiling=_booked_staffing(task.day))
+        # No choice on the frontier staffs more than the booked day.
+        ceiling = price_booked(task.day, task.options).staffed_minutes
+        return solver_core.frontier(task.day, task.options, ceiling=ceiling)
     return [solver_core.solve(task.day, task.options)]
-
-
-def _booked_staffing(day: Day) -> int:
-    """As `int_room_days` counts it, so that no choice on the frontier staffs more than the booked day."""
-    short, long = min(day.shifts), max(day.shifts)
-    late_work: Counter[str | None] = Counter()
-    for case in day.cases:
-        start = case.start or 0
-        late_work[case.room] += max(0, min(start + case.minutes, long) - max(start, short))
-    return sum(long if 2 * minutes >= long - short else short for minutes in late_work.values())

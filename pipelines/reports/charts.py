@@ -22,19 +22,19 @@ MOST_DAILY_COLUMNS = 70
 SCENARIOS = (("before", "As booked", VERMILION, "7 4"), ("after", "New plans", BLUE, None))
 
 
-def savings_chart(days: list[Row], currency: str) -> tuple[str, Markup]:
+def savings_chart(days: list[Row], currency: str, kind: str) -> tuple[str, Markup]:
     """A title, and a column for each day or, over a long history, for each month."""
     if len(days) <= MOST_DAILY_COLUMNS:
-        title = "Planned savings, day by day"
-        columns = [(short_date(day.surgery_date), day.savings) for day in days]
+        title = f"{kind} savings, day by day"
+        columns = [(short_date(day.surgery_date), day.advised_savings) for day in days]
     else:
-        title = "Planned savings a day, month by month"
+        title = f"{kind} savings a day, month by month"
         months = groupby(days, key=lambda day: f"{day.surgery_date:%b %Y}")
-        columns = [(month, fmean(day.savings for day in own)) for month, own in months]
+        columns = [(month, fmean(day.advised_savings for day in own)) for month, own in months]
     chart = leather.Chart()
     chart.add_columns(columns, fill_color=lambda column: BLUE if column.y >= 0 else VERMILION)
     chart.add_x_axis(ticks=[label for label, _ in columns[:: math.ceil(len(columns) / 8)]])
-    chart.set_y_scale(_amounts([amount for _, amount in columns], lambda amount: money(amount, currency)))
+    chart.set_y_scale(amounts([amount for _, amount in columns], lambda amount: money(amount, currency)))
     return title, inline(chart, WIDTH, HEIGHT, title)
 
 
@@ -49,7 +49,7 @@ def rooms_in_use_chart(quarters: list[Row], basis: str, day_start: datetime) -> 
         points = [(minute + 7.5, *_mean_and_band(own.get(minute))) for minute in minutes]
         chart.add_series(leather.Series(points, name=name), _BandedLine(colour, dashes))
     chart.set_x_scale(clock_span(day_start, minutes.start, minutes.stop))
-    chart.set_y_scale(_amounts([max(_mean_and_band(row)) for row in quarters]))
+    chart.set_y_scale(amounts([max(_mean_and_band(row)) for row in quarters]))
     chart.add_y_axis(name="Rooms in use")
     return inline(chart, WIDTH, HEIGHT, "Rooms in use by time of day")
 
@@ -64,7 +64,7 @@ def open_intervals_chart(lengths: list[Row], days: int) -> Markup:
             if row.scenario == scenario
         ]
         chart.add_line([(0, 0), *points], name=name, stroke_color=colour, stroke_dasharray=dashes)
-    chart.set_x_scale(_amounts([row.running_intervals / days for row in lengths]))
+    chart.set_x_scale(amounts([row.running_intervals / days for row in lengths]))
     chart.set_y_scale(Span(0, 100, range(0, 101, 25), percent))
     chart.add_x_axis(name="Open intervals a day, longest first")
     chart.add_y_axis(name="Share of open time")
@@ -79,7 +79,7 @@ def _mean_and_band(row: Row | None) -> tuple[float, float, float]:
     return row.rooms_mean, max(0, row.rooms_low), row.rooms_high
 
 
-def _amounts(values: Sequence[float], label: Callable[[float], str] = number) -> Span:
+def amounts(values: Sequence[float], label: Callable[[float], str] = number) -> Span:
     """A scale that takes in zero, marked at round whole numbers."""
     low, high = min(0, *values), max(1, *values)
     step = next(

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
+from pipelines.reports.day_charts import gantt_pairs, recovery_beds
 from pipelines.reports.formatting import minutes_between, natural_order
-from pipelines.reports.gantt import gantt_pairs
 from pipelines.reports.html import fill
 from pipelines.reports.rows import Row, Tables
 from pipelines.reports.workbook import Cell, workbook
@@ -44,7 +45,9 @@ def render_day(tables: Tables) -> tuple[bytes, bytes]:
         "day.html",
         day=day,
         moves=moves,
-        pairs=list(gantt_pairs(day, tables["cases"], tables["rooms"], {move.case_id for move in moves})),
+        pairs=list(gantt_pairs(tables, {move.case_id for move in moves})),
+        beds=recovery_beds(day, tables["cases"]),
+        has_little_history=day.history_cases is not None and day.history_cases < LITTLE_HISTORY_CASES,
         surgeons=sorted(tables["surgeons"], key=lambda row: natural_order(row.surgeon)),
         list_ends={case.surgeon: _end(case) for case in sorted(tables["cases"], key=_end)},
         staffing_changes=_staffing_changes(tables["rooms"]),

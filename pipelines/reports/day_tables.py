@@ -16,7 +16,7 @@ _QUERIES = {
         SELECT
             daily_efficiency.*, hospitals.* EXCLUDE (hospital),
             coalesce(is_current, false) AS is_current,
-            accepted_at,
+            accepted_at, history_cases, rejected_rows,
             hospital IN (SELECT hospital FROM assumptions WHERE topic = 'surgeon') AS has_unnamed_surgeons,
             lag(surgery_date) OVER days AS previous_day,
             lead(surgery_date) OVER days AS next_day
@@ -27,9 +27,16 @@ _QUERIES = {
             SELECT hospital, surgery_date, max(accepted_at) AS accepted_at
             FROM accepted_plans WHERE is_in_force GROUP BY ALL
         ) USING (hospital, surgery_date)
+        LEFT JOIN (
+            SELECT hospital, surgery_date, max(history_cases) AS history_cases FROM forecasts GROUP BY ALL
+        ) USING (hospital, surgery_date)
+        LEFT JOIN (
+            SELECT hospital, surgery_date, count(*) AS rejected_rows FROM rejected_rows GROUP BY ALL
+        ) USING (hospital, surgery_date)
         WINDOW days AS (PARTITION BY hospital ORDER BY surgery_date)""",
     "cases": "FROM schedule",
-    "rooms": "SELECT hospital, surgery_date, scenario, room, shift_minutes FROM room_days",
+    "rooms": "FROM room_days",
+    "outlooks": "FROM case_outlook",
     "surgeons": "FROM surgeon_days",
     "choices": "FROM frontier",
     # A manager wants the moves of the first choice that frees a room, and of any that takes only a few.

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
 from pipelines.reports import charts
 from pipelines.reports.html import fill
 from pipelines.reports.paths import DAY_LIST, INDEX, hospital_page
@@ -20,11 +21,13 @@ _TOTALS = """
         max(surgery_date) AS last_day,
         min(surgery_date) + quantile_disc(day_start::TIME, 0.5) AS usual_start,
         sum(cases) AS cases,
-        sum(cases_moved) AS cases_moved,
-        round(sum(savings)) AS savings,
-        round(coalesce(sum(savings) FILTER (recommended), 0)) AS recommended_savings,
+        sum(if(is_followed, cases_moved, 0)) AS cases_moved,
+        sum(if(is_followed, cases_retimed, 0)) AS cases_retimed,
+        count(expected_savings) > 0 AS is_forecast,
+        round(coalesce(sum(coalesce(expected_savings, savings)) FILTER (recommended), 0))
+            AS recommended_savings,
+        count(*) FILTER (NOT is_followed) AS unchanged_days,
         count(*) FILTER (recommended) AS recommended_days,
-        count(*) FILTER (savings < 0) AS dearer_days,
         count(*) FILTER (status = 'optimal') AS proved_days,
         count(*) FILTER (kept_as_booked) AS kept_days,
         count(*) FILTER (overlong_lists > 0) AS overlong_days,
@@ -35,6 +38,8 @@ _TOTALS = """
 _DAYS = """
     SELECT
         hospital, surgery_date, cases, cases_moved, rooms_before, rooms_after, savings, realised_savings,
+        expected_savings, expected_delay_minutes_before, expected_delay_minutes_after, cases_retimed,
+        if(is_followed, coalesce(expected_savings, savings), 0) AS advised_savings,
         recommended, kept_as_booked, overlong_lists, coalesce(is_current, false) AS is_current,
         (hospital, surgery_date) IN (SELECT (hospital, surgery_date) FROM accepted_plans WHERE is_in_force)
             AS is_accepted
@@ -58,6 +63,15 @@ _QUERIES = {
     "urgent_rooms": "FROM urgent_room_search",
     "quarters": "FROM rooms_in_use",
     "open_intervals": "FROM open_intervals",
+    "accuracy": "FROM forecast_accuracy",
+    "bias": _first(
+        20,
+        "(FROM booking_bias WHERE verdict != 'about right')",
+        "abs(overrun_minutes) * cases DESC, kind, name",
+    ),
+    "prior_days": f"""
+        SELECT hospital, count(DISTINCT surgery_date) AS days FROM forecasts
+        WHERE history_cases < {LITTLE_HISTORY_CASES} GROUP BY ALL""",
     "sequence": "FROM sequence_check",
     "data": "FROM data_summary",
     "baseline": "FROM baseline_statistics",
@@ -141,9 +155,10 @@ def _charts(hospital: Row, tables: Tables) -> dict[str, object]:
             return None
         return charts.rooms_in_use_chart(tables["quarters"], basis, hospital.usual_start)
 
+    kind = "Expected" if hospital.is_forecast else "Planned"
     lengths = tables["open_intervals"]
     return {
-        "savings_chart": charts.savings_chart(tables["days"], hospital.currency),
+        "savings_chart": charts.savings_chart(tables["days"], hospital.currency, kind),
         "planned_use_chart": rooms_in_use("planned"),
         "realised_use_chart": rooms_in_use("realised"),
         "open_intervals_chart": charts.open_intervals_chart(lengths, hospital.days) if lengths else None,

@@ -3,7 +3,7 @@
 from datetime import date, time
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from pipelines.settings.base import ClockTime, Count, Weekday, weekday_of
 from pipelines.settings.extract import ExtractSettings
@@ -34,6 +34,12 @@ class HospitalSettings(ExtractSettings):
     effort: Rate = Field(default=1, le=1000)
     spread_weight: Amount = Field(default=4, le=1000)
     min_savings_per_disruption_minute: Amount = 0
+    # Only `expected_cost` uses these. A cost left out follows `staffed_minute_cost`, whatever the currency.
+    delay_minute_cost: Amount | None = None
+    retime_cost: Amount | None = None
+    room_change_cost: Amount | None = None
+    disruption_minute_cost: Amount | None = None
+    grid_minutes: int = Field(default=5, ge=1, le=60, strict=True)
     rules: Rules = Rules()
 
     @field_validator("day_start", mode="before")
@@ -58,6 +64,13 @@ class HospitalSettings(ExtractSettings):
             _calendar(code, [])
         return code
 
+    @field_validator("engine")
+    @classmethod
+    def _can_plan_for_the_objective(cls, engine: str, info: ValidationInfo) -> str:
+        if engine != "auto" and info.data.get("objective") == "expected_cost":
+            raise ValueError(f'the engine "{engine}" cannot plan for expected_cost; use "auto"')
+        return engine
+
     def start_on(self, day: date) -> time | None:
         """The day's start as set, or None where it is left to be estimated."""
         return self.day_start.get(weekday_of(day), self.day_start.get("default"))
@@ -70,7 +83,15 @@ def _calendar(code: str, years: list[int]) -> set[date]:
     import holidays
 
     country, _, region = code.partition("-")
+    country = country.upper()
     try:
-        return set(holidays.country_holidays(country.upper(), subdiv=region.upper() or None, years=years))
+        calendar = holidays.country_holidays(country)
     except NotImplementedError:
         raise ValueError(f'"{code}" is no known calendar; give a code such as "FR" or "US-MN"') from None
+    known = [*calendar.subdivisions, *calendar.subdivisions_aliases]
+    spelling = {name.casefold(): name for name in known}.get(region.casefold(), region)
+    try:
+        return set(holidays.country_holidays(country, subdiv=spelling or None, years=years))
+    except NotImplementedError:
+        regions = ", ".join(calendar.subdivisions) or "none"
+        raise ValueError(f'"{code}" is no known calendar; the regions of {country} are: {regions}') from None

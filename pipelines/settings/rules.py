@@ -1,7 +1,7 @@
 """The `rules` table of a hospital: what a plan must obey beyond the base model."""
 
 import datetime as dt
-from typing import Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -31,6 +31,7 @@ class SurgeonSettings(Table):
     max_added_spread: Count | None = None
     half_day: bool = False
     keep_order: bool = False
+    surgeon_overlap: Count | None = None
 
     @model_validator(mode="after")
     def _has_one_window_a_day(self) -> Self:
@@ -51,6 +52,7 @@ class ServiceSettings(Table):
     rooms: tuple[str, ...] | None = Field(default=None, min_length=1)
     turnover_minutes: Count | None = None
     equipment: tuple[str, ...] = ()
+    recovery_minutes: Count | None = None
 
 
 class CaseSettings(Table):
@@ -58,6 +60,8 @@ class CaseSettings(Table):
     rooms: tuple[str, ...] | None = Field(default=None, min_length=1)
     equipment: tuple[str, ...] = ()
     max_move: Count | None = None
+    recovery_minutes: Count | None = None
+    position: Literal["first", "last"] | None = None
 
 
 class Rules(Table):
@@ -73,6 +77,9 @@ class Rules(Table):
     one_room_per_surgeon: bool = False
     keep_overlong: bool = False
     equipment: dict[str, Count] = Field(default_factory=dict)
+    recovery_beds: Count | None = None
+    recovery_minutes: Count | None = None
+    anaesthetists: dict[str, Annotated[Count, Field(ge=1)]] = Field(default_factory=dict)
     surgeons: dict[str, SurgeonSettings] = Field(default_factory=dict)
     services: dict[str, ServiceSettings] = Field(default_factory=dict)
     cases: dict[str, CaseSettings] = Field(default_factory=dict)

@@ -1,6 +1,26 @@
 """The store's tables of plans. A plan holds its own copy of the cases and settings that produced it."""
 
-SCHEMA = """
+_EXPECTED_TABLES = """
+CREATE TABLE IF NOT EXISTS expected_rooms (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    scenario VARCHAR NOT NULL,
+    room VARCHAR NOT NULL,
+    expected_overtime_minutes DOUBLE NOT NULL,
+    overrun_chance DOUBLE NOT NULL
+);
+CREATE TABLE IF NOT EXISTS expected_cases (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    scenario VARCHAR NOT NULL,
+    case_id VARCHAR NOT NULL,
+    expected_delay_minutes DOUBLE NOT NULL,
+    likely_end_minute INTEGER NOT NULL,
+    late_end_minute INTEGER NOT NULL
+);
+"""
+
+SCHEMA = f"""{_EXPECTED_TABLES}
 CREATE TABLE IF NOT EXISTS day_plans (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
@@ -18,7 +38,12 @@ CREATE TABLE IF NOT EXISTS day_plans (
     settings_hash VARCHAR NOT NULL,
     solver_version VARCHAR NOT NULL,
     solve_seconds DOUBLE NOT NULL,
-    planned_at TIMESTAMP NOT NULL
+    planned_at TIMESTAMP NOT NULL,
+    objective VARCHAR DEFAULT 'staffing',
+    least_staffed_minutes DOUBLE,  -- the best found of what lower_bound_minutes bounds
+    expected_cost_minutes_before DOUBLE,
+    expected_cost_minutes_after DOUBLE,
+    recovery_beds INTEGER
 );
 CREATE TABLE IF NOT EXISTS planned_cases (
     hospital VARCHAR NOT NULL,
@@ -32,7 +57,13 @@ CREATE TABLE IF NOT EXISTS planned_cases (
     new_room VARCHAR NOT NULL,
     new_start TIMESTAMP NOT NULL,
     shift_minutes INTEGER,  -- the new room's; NULL on a day kept as booked
-    is_overlong BOOLEAN NOT NULL
+    is_overlong BOOLEAN NOT NULL,
+    booked_shift_minutes INTEGER,  -- NULL on a failed day, and in plans of format 1
+    surgeon_overlap_minutes INTEGER DEFAULT 0,
+    recovery_minutes INTEGER,
+    median_minutes DOUBLE,
+    log_sd DOUBLE,
+    history_cases INTEGER
 );
 CREATE TABLE IF NOT EXISTS plan_choices (
     hospital VARCHAR NOT NULL,
@@ -43,7 +74,9 @@ CREATE TABLE IF NOT EXISTS plan_choices (
     rooms INTEGER NOT NULL,
     disruption_minutes DOUBLE NOT NULL,
     cases_moved INTEGER NOT NULL,
-    is_chosen BOOLEAN NOT NULL
+    is_chosen BOOLEAN NOT NULL,
+    expected_overtime_minutes DOUBLE,
+    expected_delay_minutes DOUBLE
 );
 CREATE TABLE IF NOT EXISTS choice_moves (
     hospital VARCHAR NOT NULL,
@@ -73,4 +106,21 @@ CREATE TABLE IF NOT EXISTS awaited_days (  -- working days that a run asked for 
 """
 
 # What brings the tables to each format from the one before. New columns go last, as they do above.
-MIGRATIONS = {2: "DROP TABLE IF EXISTS survey_state;"}
+MIGRATIONS = {
+    2: f"""{_EXPECTED_TABLES}
+DROP TABLE IF EXISTS survey_state;
+ALTER TABLE day_plans ADD COLUMN objective VARCHAR DEFAULT 'staffing';
+ALTER TABLE day_plans ADD COLUMN least_staffed_minutes DOUBLE;
+ALTER TABLE day_plans ADD COLUMN expected_cost_minutes_before DOUBLE;
+ALTER TABLE day_plans ADD COLUMN expected_cost_minutes_after DOUBLE;
+ALTER TABLE day_plans ADD COLUMN recovery_beds INTEGER;
+ALTER TABLE planned_cases ADD COLUMN booked_shift_minutes INTEGER;
+ALTER TABLE planned_cases ADD COLUMN surgeon_overlap_minutes INTEGER DEFAULT 0;
+ALTER TABLE planned_cases ADD COLUMN recovery_minutes INTEGER;
+ALTER TABLE planned_cases ADD COLUMN median_minutes DOUBLE;
+ALTER TABLE planned_cases ADD COLUMN log_sd DOUBLE;
+ALTER TABLE planned_cases ADD COLUMN history_cases INTEGER;
+ALTER TABLE plan_choices ADD COLUMN expected_overtime_minutes DOUBLE;
+ALTER TABLE plan_choices ADD COLUMN expected_delay_minutes DOUBLE;
+"""
+}

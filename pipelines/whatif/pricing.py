@@ -1,112 +1,83 @@
 """Plans a hospital's history under each scenario, and prices all of them against the same booked days."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import date
-from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-import pyarrow as pa
-from duckdb import DuckDBPyConnection
-
-from pipelines.common.console import warn
-from pipelines.planning.costs import day_costs
-from pipelines.planning.plan_days import plan_days
-from pipelines.planning.staleness import list_wanted_plans
-from pipelines.settings import HospitalSettings, Settings
-from pipelines.store.connection import connect
-from pipelines.store.plan_tables import SCHEMA
+from pipelines.planning.pricing import Figures, price, price_booked
+from pipelines.planning.task_builder import options_of
+from pipelines.settings import Settings
+from pipelines.whatif.history import History, PlannedDay
 from pipelines.whatif.scenarios import Scenario
-
-_STAGED = ("stg_cases", "stg_days", "stg_hospitals")
-_PLANNED = ("day_plans", "planned_cases")
-Costs = list[dict[str, Any]]
+from solver_core import Options
 
 
-@dataclass(frozen=True)
-class History:
-    """A copy, so that a long comparison does not hold the folder's lock."""
-
-    hospital: str
-    tables: dict[str, pa.Table]
-
-    @classmethod
-    def read(cls, store: DuckDBPyConnection, hospital: str) -> "History":
-        def copy(table: str) -> pa.Table:
-            return store.sql(f"FROM {table} WHERE hospital = ?", params=[hospital]).to_arrow_table()
-
-        return cls(hospital, {table: copy(table) for table in _STAGED + _PLANNED})
-
-
-def price(
+def compare(
     history: History, settings: Settings, scenarios: Sequence[Scenario], first: date, last: date
 ) -> Iterator[dict[str, Any]]:
     """One row for the current settings, then one a scenario. Nothing when the range has no day to plan."""
     current = Scenario("current settings", settings.of(history.hospital))
-    booked = _costs(history, settings, current, first, last)
-    if not booked:
+    with_forecasts = any(one.settings.objective == "expected_cost" for one in (current, *scenarios))
+    own_days = history.planned(settings, current, first, last, with_forecasts=with_forecasts)
+    if not own_days:
         return
-    baseline = _savings(booked, booked, current.settings)
+    rates = current.settings.staffed_minute_cost, current.settings.overtime_minute_cost
+    # Every scenario is measured as the current settings measure, and by the forecasts too if any uses them.
+    measures = {"planned": options_of(current.settings)}
+    if with_forecasts:
+        measures["expected"] = own_days[0].task.options
+    booked = {name: [price_booked(day.task.day, how) for day in own_days] for name, how in measures.items()}
+    headline = "expected" if measures["planned"].plans_for_risk else "planned"
+    baseline = None
     for scenario in [current, *scenarios]:
-        days = booked if scenario is current else _costs(history, settings, scenario, first, last)
-        savings = _savings(booked, days, current.settings)
-        planned = [
-            own if not own["kept_as_booked"] else _unchanged(old)
-            for old, own in zip(booked, days, strict=True)
-        ]
+        days = own_days
+        if scenario is not current:
+            days = history.planned(settings, scenario, first, last, with_forecasts=with_forecasts)
+        advised, savings = {}, {}
+        for name, how in measures.items():
+            how = replace(how, spread_weight=scenario.settings.spread_weight)
+            advised[name] = [_advised(*day, how) for day in zip(days, own_days, booked[name], strict=True)]
+            savings[name] = _money(booked[name], rates, name) - _money(advised[name], rates, name)
+        baseline = savings[headline] if baseline is None else baseline
+        planned = advised["planned"]
+        outlooks = [day.expected for day in advised.get("expected", ()) if day.expected]
+        as_booked = [day.expected for day in booked.get("expected", ()) if day.expected]
         yield {
             "hospital": history.hospital,
             "scenario": scenario.label,
             "days": len(days),
-            "proved": sum(day["status"] == "optimal" for day in days),
-            "kept_as_booked": sum(day["kept_as_booked"] for day in days),
-            "rooms": _mean(planned, "rooms_after"),
-            "staffed_minutes": _mean(planned, "staffed_minutes_after"),
-            "overtime_minutes": _mean(planned, "overtime_minutes_after"),
-            "disruption_minutes": _mean(days, "disruption_minutes"),
-            "savings": round(savings),
+            "proved": sum(day.status == "optimal" for day in days),
+            "kept_as_booked": sum(not day.rooms for day in days),
+            "rooms": _mean([len(day.rooms) for day in planned]),
+            "staffed_minutes": _mean([day.staffed_minutes for day in planned]),
+            "overtime_minutes": _mean([day.overtime_minutes for day in planned]),
+            "disruption_minutes": _mean([day.disruption for day in planned]),
+            "savings": round(savings["planned"]),
             "currency": current.settings.currency,
-            "savings_kept_pct": round(100 * savings / baseline, 1) if baseline > 0 else None,
+            "savings_kept_pct": round(100 * savings[headline] / baseline, 1) if baseline > 0 else None,
+            "cases_retimed": _mean([day.cases_retimed for day in planned]),
+            "expected_savings": round(savings["expected"]) if with_forecasts else None,
+            "expected_delay_minutes": _mean([day.delay_minutes for day in outlooks]),
+            "booked_delay_minutes": _mean([day.delay_minutes for day in as_booked]),
         }
 
 
-def _costs(history: History, settings: Settings, scenario: Scenario, first: date, last: date) -> Costs:
-    """Stored plans are reused for the days on which the scenario changes nothing."""
-    changed = settings.model_copy(update={"hospital": {history.hospital: scenario.settings}})
-    with connect(Path(":memory:")) as scratch:
-        scratch.execute(SCHEMA)
-        for name, table in history.tables.items():
-            scratch.execute(f"DROP TABLE IF EXISTS {name}")
-            scratch.from_arrow(table).to_table(name)
-        list_wanted_plans(scratch, changed)
-        for (warning,) in scratch.execute("SELECT warning FROM rule_warnings").fetchall():
-            warn(f"{history.hospital}, {scenario.label}: {warning}")
-        label = f"{history.hospital}: {scenario.label}"
-        plan_days(scratch, changed, first, last, label=label, needs_frontier=False)
-        for (reason,) in scratch.execute(
-            "SELECT reason FROM day_plans WHERE status = 'failed' LIMIT 1"
-        ).fetchall():
-            warn(f"{label}: some days failed, and count as booked. One of them: {reason}")
-        return day_costs(scratch, first, last)
+def _advised(day: PlannedDay, current: PlannedDay, booked: Figures, measure: Options) -> Figures:
+    """The day as it would be worked. Under other shifts, the booked staffing is no longer on offer."""
+    task = day.task
+    keeps_shifts = (task.day.shifts, task.day_start) == (current.task.day.shifts, current.task.day_start)
+    if not day.rooms or (keeps_shifts and not day.is_recommended):
+        return booked
+    return price(task.day, measure, day.rooms)
 
 
-def _unchanged(day: dict[str, Any]) -> dict[str, Any]:
-    return {
-        f"{name}_after": day[f"{name}_before"] for name in ("rooms", "staffed_minutes", "overtime_minutes")
-    }
-
-
-def _savings(booked: Costs, days: Costs, rates: HospitalSettings) -> float:
-    """The booked days keep the shifts that they really had, whatever shifts the scenario tries."""
+def _money(days: Sequence[Figures], rates: tuple[float, float], measure: str) -> float:
     return fmean(
-        0.0
-        if new["kept_as_booked"]
-        else rates.staffed_minute_cost * float(old["staffed_minutes_before"] - new["staffed_minutes_after"])
-        + rates.overtime_minute_cost * float(old["overtime_minutes_before"] - new["overtime_minutes_after"])
-        for old, new in zip(booked, days, strict=True)
+        (day if measure == "expected" else replace(day, expected=None)).money(*rates) for day in days
     )
 
 
-def _mean(days: Costs, column: str) -> float:
-    return round(fmean(float(day[column]) for day in days), 1)
+def _mean(values: Sequence[float]) -> float | None:
+    return round(fmean(values), 1) if values else None

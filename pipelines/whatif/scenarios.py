@@ -4,6 +4,8 @@ import tomllib
 from dataclasses import dataclass
 from typing import Any
 
+import pyarrow as pa
+
 from pipelines.common.errors import UsageError
 from pipelines.settings import HospitalSettings
 from pipelines.settings.load import validate_settings
@@ -18,13 +20,22 @@ CHANGEABLE = (
     "effort",
     "spread_weight",
     "min_savings_per_disruption_minute",
+    "objective",
+    "delay_minute_cost",
+    "retime_cost",
+    "room_change_cost",
+    "disruption_minute_cost",
+    "grid_minutes",
 )
+# Rules that come from a column of the extract, which `without` can ignore.
+RULE_COLUMNS = ("position", "anaesthetist")
 
 
 @dataclass(frozen=True)
 class Scenario:
     label: str
     settings: HospitalSettings
+    ignored_column: str | None = None
 
 
 def with_changes(hospital: str, current: HospitalSettings, changes: str) -> Scenario:
@@ -58,16 +69,34 @@ def without(hospital: str, current: HospitalSettings, key: str) -> Scenario | No
     return Scenario(f"without {key}", _validated(hospital, document, f"--without {key!r}"))
 
 
+def without_column(current: HospitalSettings, column: str, cases: pa.Table) -> Scenario | None:
+    """None when no case has that rule, in the extracts or in the settings."""
+    rules = current.rules
+    if column == "position":
+        freed = {id_: own.model_copy(update={"position": None}) for id_, own in rules.cases.items()}
+        rules = rules.model_copy(update={"cases": freed})
+    else:
+        rules = rules.model_copy(update={"anaesthetists": {}})
+    if cases[column].null_count == len(cases) and rules.cases == current.rules.cases:
+        return None
+    return Scenario(f"without {column}", current.model_copy(update={"rules": rules}), column)
+
+
 def usual_scenarios(hospital: str, current: HospitalSettings) -> list[Scenario]:
-    """One shift length against two, other lengths, one room a surgeon, and each rule in force left out."""
+    """The other objective, other shifts, one room a surgeon, and each rule in force left out."""
     shifts = current.shift_minutes
     alternatives = [shifts[:1], shifts[-1:], (480,), (600,), (480, 600), (480, 720)]
     changes = [f"shift_minutes = {list(other)}" for other in dict.fromkeys(alternatives) if other != shifts]
+    if current.engine == "auto":
+        changes.insert(
+            0, f'objective = "{"expected_cost" if current.objective == "staffing" else "staffing"}"'
+        )
     if not current.rules.one_room_per_surgeon:
         changes.append("rules.one_room_per_surgeon = true")
     relaxed = (
         without(hospital, current, f"rules.{rule}")
         for rule in current.rules.model_dump(exclude_defaults=True)
+        if rule != "recovery_minutes"  # It is a fact, and only `recovery_beds` makes a rule of it.
     )
     return [with_changes(hospital, current, change) for change in changes] + [one for one in relaxed if one]
 

@@ -4,6 +4,7 @@ WITH moves AS (
         hospital, surgery_date,
         count(*)::INTEGER AS cases,
         count_if(new_room != booked_room OR new_start != booked_start)::INTEGER AS cases_moved,
+        count_if(new_start != booked_start)::INTEGER AS cases_retimed,
         (count(DISTINCT surgeon) FILTER (WHERE is_overlong))::INTEGER AS overlong_lists
     FROM planned_cases
     GROUP BY ALL
@@ -28,7 +29,21 @@ SELECT
     lower_bound_minutes,
     disruption_minutes,
     round(booked.day_cost - planned.day_cost, 2) AS savings,
-    savings > min_savings_per_disruption_minute * disruption_minutes AS recommended
+    cases_moved > 0 AND coalesce(
+        staffed_minute_cost * (expected_cost_minutes_before - expected_cost_minutes_after), savings
+    ) > min_savings_per_disruption_minute * disruption_minutes AS recommended,
+    recommended OR (acceptance IS NOT NULL AND NOT kept_as_booked) AS is_followed,
+    objective,
+    least_staffed_minutes,
+    cases_retimed,
+    round(booked.expected_day_cost - planned.expected_day_cost, 2) AS expected_savings,
+    round(booked.expected_overtime_minutes, 2) AS expected_overtime_minutes_before,
+    round(planned.expected_overtime_minutes, 2) AS expected_overtime_minutes_after,
+    round(booked.expected_delay_minutes, 2) AS expected_delay_minutes_before,
+    round(planned.expected_delay_minutes, 2) AS expected_delay_minutes_after,
+    round(staffed_minute_cost * expected_cost_minutes_before, 2) AS expected_cost_before,
+    round(staffed_minute_cost * expected_cost_minutes_after, 2) AS expected_cost_after,
+    recovery_beds
 FROM day_plans
 INNER JOIN moves USING (hospital, surgery_date)
 INNER JOIN booked USING (hospital, surgery_date)

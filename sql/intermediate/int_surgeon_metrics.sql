@@ -45,7 +45,8 @@ delays AS (
 
 measured AS (
     SELECT
-        hospital, surgery_date, scenario,
+        hospital, surgery_date,
+        reported_as AS scenario,
         [100 * type_1, cases] AS type_1_delay_pct,
         [100 * type_2, cases] AS type_2_delay_pct,
         [100 * type_3, cases] AS type_3_delay_pct,
@@ -63,6 +64,7 @@ measured AS (
         [100 * in_several_rooms, lists] AS several_rooms_pct,
         [100 * connected_minutes, case_minutes] AS connected_pct
     FROM lists
+    INNER JOIN int_advice USING (hospital, surgery_date, scenario)
     INNER JOIN sequences USING (hospital, surgery_date, scenario)
     LEFT JOIN delays USING (hospital, surgery_date, scenario)
 )

@@ -20,18 +20,20 @@ scenarios AS (
     WHERE scope = 'all'
     UNION ALL
     SELECT
-        hospital, surgery_date, scenario,
+        hospital, surgery_date,
+        reported_as AS scenario,
         rooms + dedicated_rooms AS rooms,
         long_rooms,
         staffed_minutes + dedicated_minutes AS staffed_minutes,
-        overtime_minutes + overflow_minutes AS overtime_minutes
+        outside_minutes + overflow_minutes AS overtime_minutes
     FROM int_day_totals
+    INNER JOIN int_advice USING (hospital, surgery_date, scenario)
     INNER JOIN dedicated USING (hospital, surgery_date)
-    WHERE scenario = 'after'
+    WHERE reported_as = 'after'
 )
 
 SELECT
     scenarios.*,
-    staffed_minute_cost * staffed_minutes + overtime_minute_cost * overtime_minutes AS day_cost
+    money(int_rates, staffed_minutes, overtime_minutes) AS day_cost
 FROM scenarios
-INNER JOIN stg_hospitals USING (hospital)
+INNER JOIN int_rates USING (hospital)

@@ -1,7 +1,8 @@
 -- One row per hospital and day with non-urgent cases: what the booked plan and the new one cost.
 -- Realised figures are NULL unless every case that went ahead has actual times.
 -- Grain: hospital, surgery_date
--- status: `optimal` (proved cheapest) or `feasible`; with no plan, `infeasible`, `unknown` or `failed`.
+-- status: `optimal` where `least_staffed_minutes` is proved to be the least, else `feasible`, whichever plan
+--   was chosen. With no plan, it is `infeasible`, `unknown` or `failed`.
 -- reason: Why no plan was made.
 -- kept_as_booked: Whether no plan was made, so that after equals before.
 -- day_start: When the day's shifts start.
@@ -14,14 +15,17 @@
 -- long_rooms_after: The new plan's rooms on the longer of two shifts.
 -- staffed_minutes_before: The booked rooms' shifts, added up.
 -- staffed_minutes_after: The new plan's shifts, added up.
--- overtime_minutes_before: Booked case minutes outside their rooms' shifts.
--- overtime_minutes_after: The new plan's case minutes outside their rooms' shifts.
+-- overtime_minutes_before: Booked case minutes outside their rooms' shifts. Under `expected_cost`, it is the
+--   minutes from the end of each room's shift to its last end.
+-- overtime_minutes_after: The same for the new plan.
 -- utilisation_pct_before: Booked case minutes within shifts, as a percentage of staffed minutes.
 -- utilisation_pct_after: The same for the new plan.
 -- lower_bound_minutes: No valid plan staffs fewer minutes (plus weighted overtime, where that is allowed).
 -- disruption_minutes: Minutes that starts move, plus the weighted minutes by which surgeons' spreads grow.
--- savings: The booked plan's cost less the new plan's; negative when the new plan is dearer.
--- recommended: Whether the savings exceed zero and the least savings set for that much disruption.
+-- savings: The booked plan's cost less the new plan's, at booked lengths; negative when the new plan is
+--   dearer, and 0 when nothing moves.
+-- recommended: Whether the savings exceed zero and the least savings set for that much disruption. Under
+--   `expected_cost`, the fall in the whole expected cost takes the place of the savings.
 -- cases_with_actuals: Cases that have actual times.
 -- cases_without_actuals: Cases that were not cancelled and have no actual times.
 -- realised_overtime_minutes_before: Overtime when the booked plan is replayed with actual lengths.
@@ -29,19 +33,50 @@
 -- realised_utilisation_pct_before: Utilisation when the booked plan is replayed with actual lengths.
 -- realised_utilisation_pct_after: The same for the new plan.
 -- realised_savings: The savings with realised overtime in place of planned.
+-- is_followed: Whether the new plan is recommended or accepted. Headline figures count other days as booked.
+-- objective: What the day was planned for: `staffing` or `expected_cost`.
+-- least_staffed_minutes: The least staffing found that holds the booked lengths, which `lower_bound_minutes`
+--   bounds. Under `staffing` with `max_overtime`, both include weighted overtime.
+-- cases_retimed: The cases whose start changes.
+-- expected_savings: The savings with expected overtime in place of planned. Like every expected figure, it
+--   is NULL under `staffing`.
+-- expected_overtime_minutes_before: The overtime to expect of the booked day, by the forecasts.
+-- expected_overtime_minutes_after: The same for the new plan.
+-- expected_delay_minutes_before: The minutes that the booked day's cases can expect to wait, added up.
+-- expected_delay_minutes_after: The same for the new plan.
+-- expected_cost_before: The booked day's whole expected cost: staffing, overtime and the price put on delay.
+-- expected_cost_after: The same for the new plan, with the price put on its changes.
+-- recovery_beds: The most patients allowed in recovery at once, if set.
+-- realised_delay_minutes_before: The minutes that cases wait when the booked plan is replayed.
+-- realised_delay_minutes_after: The same for the new plan.
+-- realised_held_minutes_before: The minutes that patients stay in operating rooms for want of a recovery
+--   bed when the booked plan is replayed; NULL unless `recovery_beds` is set.
+-- realised_held_minutes_after: The same for the new plan.
 WITH booked AS (SELECT * FROM int_realised_totals WHERE scenario = 'before'),
 
 planned AS (SELECT * FROM int_realised_totals WHERE scenario = 'after')
 
 SELECT
-    int_day_costs.*,
+    hospital, surgery_date, status, reason, kept_as_booked, day_start, cases, cases_moved, overlong_lists,
+    rooms_before, rooms_after, long_rooms_before, long_rooms_after,
+    staffed_minutes_before, staffed_minutes_after, overtime_minutes_before, overtime_minutes_after,
+    utilisation_pct_before, utilisation_pct_after, lower_bound_minutes, disruption_minutes,
+    savings, recommended,
     cases_with_actuals,
     cases_without_actuals,
     booked.overtime_minutes AS realised_overtime_minutes_before,
     planned.overtime_minutes AS realised_overtime_minutes_after,
     round(booked.utilisation_pct, 2) AS realised_utilisation_pct_before,
     round(planned.utilisation_pct, 2) AS realised_utilisation_pct_after,
-    round(booked.day_cost - planned.day_cost, 2) AS realised_savings
+    round(booked.day_cost - planned.day_cost, 2) AS realised_savings,
+    is_followed, objective, least_staffed_minutes, cases_retimed, expected_savings,
+    expected_overtime_minutes_before, expected_overtime_minutes_after,
+    expected_delay_minutes_before, expected_delay_minutes_after,
+    expected_cost_before, expected_cost_after, recovery_beds,
+    booked.delay_minutes AS realised_delay_minutes_before,
+    planned.delay_minutes AS realised_delay_minutes_after,
+    booked.held_minutes AS realised_held_minutes_before,
+    planned.held_minutes AS realised_held_minutes_after
 FROM int_day_costs
 INNER JOIN int_day_actuals USING (hospital, surgery_date)
 LEFT JOIN booked USING (hospital, surgery_date)

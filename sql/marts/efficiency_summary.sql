@@ -1,8 +1,10 @@
 -- One row per hospital and metric: its daily mean before and after, with 95% confidence intervals over days.
 -- This is the paper's Table 5. Savings are counted from the booked plan, so they are 0 before.
+-- After is what following the advice gives: a day that is neither recommended nor accepted counts as booked.
 -- Grain: hospital, metric
 -- metric: The measure, as planned for non-urgent cases. `realised_` ones are replayed with actual lengths;
---   `comparable_` ones are planned, over just the replayed days; `with_urgent_` ones take in urgent cases.
+--   `comparable_` ones are planned, over just the replayed days; `with_urgent_` ones take in urgent cases;
+--   `expected_` ones come from the forecasts, for days planned for expected cost.
 -- days: The days behind the means; 0 when no day has what the metric needs.
 -- mean_before: The daily mean as booked.
 -- low_before: The lower end of its interval; NULL with fewer than two days.
@@ -23,5 +25,5 @@ SELECT
 FROM int_metric_moments
 INNER JOIN int_paired_tests USING (hospital, metric)
 LEFT JOIN int_margins USING (days)
-WHERE topic = 'efficiency'
+WHERE topic = 'efficiency' AND (days > 0 OR NOT (metric LIKE 'expected%' OR metric = 'realised_held_minutes'))
 ORDER BY hospital, metric

@@ -10,6 +10,7 @@
 -- moved_minutes: The new start less the booked one; negative when earlier.
 -- is_moved: Whether its room or its start changes.
 -- is_overlong: Whether its surgeon's cases that day add up to more than the longest shift.
+-- recovery_minutes: How long its patient needs a recovery bed, if known.
 WITH new_rooms AS (
     SELECT hospital, surgery_date, room AS new_room, shift_minutes
     FROM int_room_days
@@ -21,7 +22,7 @@ SELECT
     new_rooms.shift_minutes,
     date_diff('minute', booked_start, new_start)::INTEGER AS moved_minutes,
     new_room != booked_room OR new_start != booked_start AS is_moved,
-    is_overlong
+    is_overlong, recovery_minutes
 FROM planned_cases
 INNER JOIN new_rooms USING (hospital, surgery_date, new_room)
 ORDER BY hospital, surgery_date, new_room, new_start, case_id

@@ -1,5 +1,6 @@
 -- One row per hospital and metric: what the new plans do to surgeons, over all days together.
 -- This is the paper's Table 6. Delays come from the replayed days alone.
+-- After is what following the advice gives: a day that is neither recommended nor accepted counts as booked.
 -- Grain: hospital, metric
 -- metric: The measure; its name ends in its unit, except for counts and the gain-sharing budgets.
 -- days: The days behind it.
@@ -30,14 +31,18 @@ spreads AS (
         'spread_sd_minutes' AS metric,
         count(DISTINCT surgery_date) AS days,
         stddev_samp(spread_minutes_before) AS value_before,
-        stddev_samp(spread_minutes_after) AS value_after
+        stddev_samp(if(is_followed, spread_minutes_after, spread_minutes_before)) AS value_after
     FROM surgeon_days
+    INNER JOIN int_day_costs USING (hospital, surgery_date)
     GROUP BY hospital
 ),
 
 added_idle AS (
-    SELECT hospital, surgery_date, sum(idle_minutes_after - idle_minutes_before) AS added_minutes
+    SELECT
+        hospital, surgery_date,
+        sum(if(is_followed, idle_minutes_after - idle_minutes_before, 0)) AS added_minutes
     FROM surgeon_days
+    INNER JOIN int_day_costs USING (hospital, surgery_date)
     GROUP BY ALL
 ),
 

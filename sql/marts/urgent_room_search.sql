@@ -32,13 +32,11 @@ priced AS (
         coalesce(sum(planned_minutes), 0) / days AS urgent_minutes,
         coalesce(sum(planned_minutes) FILTER (WHERE room_number IS NULL OR room_number > dedicated_rooms), 0)
         / days AS overflow_minutes,
-        staffed_minute_cost * dedicated_rooms * shift_minutes + overtime_minute_cost * overflow_minutes
-            AS day_cost
+        dedicated_rooms * shift_minutes AS staffed_minutes
     FROM candidates
     INNER JOIN history USING (hospital)
-    INNER JOIN stg_hospitals USING (hospital)
     LEFT JOIN demand USING (hospital)
-    GROUP BY hospital, dedicated_rooms, days, shift_minutes, staffed_minute_cost, overtime_minute_cost
+    GROUP BY hospital, dedicated_rooms, days, shift_minutes
 )
 
 SELECT
@@ -46,7 +44,8 @@ SELECT
     days::INTEGER AS days,
     round(urgent_minutes, 2) AS urgent_minutes,
     round(overflow_minutes, 2) AS overflow_minutes,
-    round(day_cost, 2) AS daily_cost,
+    round(money(int_rates, staffed_minutes, priced.overflow_minutes), 2) AS daily_cost,
     row_number() OVER (PARTITION BY hospital ORDER BY daily_cost, dedicated_rooms) = 1 AS is_chosen
 FROM priced
+INNER JOIN int_rates USING (hospital)
 ORDER BY hospital, dedicated_rooms

@@ -24,7 +24,7 @@ CREATE TABLE stg_cases (
     hospital VARCHAR, case_id VARCHAR, surgery_date DATE, surgeon VARCHAR, room VARCHAR, service VARCHAR,
     scheduled_start TIMESTAMP, planned_minutes INTEGER, booked_at TIMESTAMP, is_urgent BOOLEAN,
     status VARCHAR, actual_start TIMESTAMP, actual_end TIMESTAMP, actual_minutes INTEGER,
-    surgeon_late_minutes INTEGER
+    surgeon_late_minutes INTEGER, procedure VARCHAR
 );
 """
 
@@ -62,7 +62,8 @@ class History:
         if rows:
             marks = ", ".join(f"(?{', ?' * len(row)})" for row in rows)
             values = [value for row in rows for value in (self.hospital, *row)]
-            self.db.execute(f"INSERT INTO {table} VALUES {marks}", values)
+            columns = ", ".join(self.db.table(table).columns[: len(rows[0]) + 1])
+            self.db.execute(f"INSERT INTO {table} ({columns}) VALUES {marks}", values)
 
     def day(self, *bookings, on=0, status="optimal", reason=None, disruption=0, is_current=True):
         """Add the day `on` days after the first Monday, and its plan if it has non-urgent cases."""

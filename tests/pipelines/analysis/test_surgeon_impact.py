@@ -80,7 +80,7 @@ def test_the_budget_is_undefined_when_no_idle_time_is_added(new_start):
 
 
 def test_intervals_and_paired_tests_agree_with_scipy():
-    before, after = [500, 520, 485, 560, 530], [490, 481, 495, 500, 482]
+    before, after = [500, 520, 485, 560, 530], [490, 481, 484, 500, 482]
     history = History()
     for day, ends in enumerate(zip(before, after, strict=True)):
         last = Booking(f"b{day}", "s", "r", ends[0] - 100, 100, ("r", ends[1] - 100, 480))

@@ -18,7 +18,8 @@ CREATE TABLE assumptions AS
         'Lists stand in.' AS assumption;
 CREATE TABLE data_checks AS SELECT 'main' AS hospital, 'has_room' AS check_name, 1 AS failed_rows;
 CREATE TABLE rejected_rows AS
-    SELECT 'main' AS hospital, 'week.csv' AS source_file, 17 AS source_line, '<b>no room</b>' AS reason;
+    SELECT 'main' AS hospital, 'week.csv' AS source_file, 17 AS source_line, '<b>no room</b>' AS reason,
+        DATE '2026-03-02' AS surgery_date;
 CREATE TABLE extracts AS
     SELECT *, 9 AS rows_read, 8 AS rows_current, 0 AS rows_superseded, 1 AS rows_rejected, NULL AS ingested_at
     FROM (VALUES ('week.csv', 'main', NULL, 1), ('broken.csv', NULL, 'no room column', 2))
@@ -26,7 +27,8 @@ CREATE TABLE extracts AS
 """
 TABLES = """hospitals schedule room_days daily_efficiency surgeon_days data_summary baseline_statistics
     case_mix efficiency_summary surgeon_impact_summary surgeon_summary urgent_room_search open_intervals
-    rooms_in_use sequence_check frontier frontier_moves accepted_plans plan_changes"""
+    rooms_in_use sequence_check frontier frontier_moves accepted_plans plan_changes
+    case_outlook forecasts forecast_accuracy booking_bias"""
 
 
 def two_rooms_into_one(day, surgeon="Okoye"):

@@ -1,0 +1,114 @@
+"""A day's charts, as booked and as planned, on the same axes."""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import leather
+from markupsafe import Markup
+
+from pipelines.reports.canvas import clock_span, inline
+from pipelines.reports.charts import SCENARIOS, amounts
+from pipelines.reports.formatting import clock, duration, minutes_between, natural_order, percent
+from pipelines.reports.gantt import WIDTH, Bar, Lane, gantt_chart, without_shared_words
+from pipelines.reports.rows import Row, Tables
+
+# Both charts of this many rooms fit on one printed page.
+ROOMS_PER_PAIR = 22
+NOTE_SHARE = 0.09
+BEDS_HEIGHT = 220
+
+
+@dataclass(frozen=True, slots=True)
+class Pair:
+    rooms: Sequence[str]
+    before: Markup
+    after: Markup
+
+
+def gantt_pairs(tables: Tables, marked: Collection[str]) -> Iterator[Pair]:
+    """The before and after charts, for each group of rooms. `marked` holds the ids of the cases to stress."""
+    [day], cases = tables["day"], tables["cases"]
+    labels = without_shared_words({case.surgeon for case in cases})
+    outlooks = {(row.scenario, row.case_id): row for row in tables["outlooks"]}
+    staffed = {(row.scenario, row.room): row for row in tables["rooms"]}
+    bars: dict[tuple[str, str], list[Bar]] = {}
+    for case in cases:
+        for scenario, (room, start) in _places(case).items():
+            outlook = outlooks.get((scenario, case.case_id))
+            bar = _bar(day, case, start, outlook, labels[case.surgeon], case.case_id in marked)
+            bars.setdefault((scenario, room), []).append(bar)
+
+    everything = [bar for own in bars.values() for bar in own]
+    first = min(0, *(bar.start for bar in everything))
+    ends = (max([bar.end, *(bar.likely_ends or ())]) for bar in everything)
+    last = max(*(room.shift_minutes for room in staffed.values()), *ends)
+    times = clock_span(day.day_start, first, last + (round(NOTE_SHARE * (last - first)) if outlooks else 10))
+
+    def lane(scenario: str, room: str) -> Lane:
+        if (own := staffed.get((scenario, room))) is None:
+            return Lane(room, None, ())
+        note = "" if own.overrun_chance_pct is None else f"{percent(own.overrun_chance_pct)} over"
+        return Lane(room, own.shift_minutes, bars[scenario, room], note)
+
+    rooms = sorted({room for _, room in staffed}, key=natural_order)
+    size = math.ceil(len(rooms) / math.ceil(len(rooms) / ROOMS_PER_PAIR))
+    for index in range(0, len(rooms), size):
+        group = rooms[index : index + size]
+        yield Pair(
+            group,
+            gantt_chart([lane("before", room) for room in group], times, "Rooms as booked"),
+            gantt_chart([lane("after", room) for room in group], times, "Rooms in the new plan"),
+        )
+
+
+def _places(case: Row) -> dict[str, tuple[str, datetime]]:
+    return {"before": (case.booked_room, case.booked_start), "after": (case.new_room, case.new_start)}
+
+
+def _bar(day: Row, case: Row, start: datetime, outlook: Row | None, label: str, is_marked: bool) -> Bar:
+    minute, ends = minutes_between(day.day_start, start), None
+    details = f"{case.case_id}: {case.surgeon}, {clock(start, day.surgery_date)}, "
+    details += duration(case.planned_minutes)
+    if outlook:
+        likely, late = outlook.likely_end, outlook.late_end
+        ends = minutes_between(day.day_start, likely), minutes_between(day.day_start, late)
+        details += f"; likely to end at {clock(likely, day.surgery_date)}"
+        details += f", and nine times in ten by {clock(late, day.surgery_date)}"
+    return Bar(case.case_id, minute, minute + case.planned_minutes, label, details, is_marked, ends)
+
+
+@dataclass(frozen=True, slots=True)
+class Beds:
+    peak_before: int
+    peak_after: int
+    chart: Markup
+
+
+def recovery_beds(day: Row, cases: list[Row]) -> Beds | None:
+    """Beds in use if every case takes its booked length. None where no recovery time is known."""
+    changes: dict[str, Counter[int]] = {"before": Counter(), "after": Counter()}
+    for case in cases:
+        for scenario, (_, start) in _places(case).items() if case.recovery_minutes else ():
+            end = minutes_between(day.day_start, start) + case.planned_minutes
+            changes[scenario][end] += 1
+            changes[scenario][end + case.recovery_minutes] -= 1
+    if not changes["before"]:
+        return None
+    minutes = [*changes["before"], *changes["after"]]
+    first, last = min(0, *minutes), max(minutes) + 10
+    chart, peaks = leather.Chart(), []
+    for scenario, name, colour, dashes in SCENARIOS:
+        points = [(first, 0)]
+        for minute, change in sorted(changes[scenario].items()):
+            in_use = points[-1][1]
+            points += [(minute, in_use), (minute, in_use + change)]
+        peaks.append(max(beds for _, beds in points))
+        chart.add_line(points, name=name.removesuffix("s"), stroke_color=colour, stroke_dasharray=dashes)
+    if (cap := day.recovery_beds) is not None:
+        chart.add_line([(first, cap), (last, cap)], name="Beds", stroke_color="#1c232b", width=1)
+    chart.set_x_scale(clock_span(day.day_start, first, last))
+    chart.set_y_scale(amounts([*peaks, cap or 0]))
+    return Beds(peaks[0], peaks[1], inline(chart, WIDTH, BEDS_HEIGHT, "Patients in recovery by time of day"))

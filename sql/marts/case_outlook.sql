@@ -1,0 +1,13 @@
+-- One row per scenario and case planned for expected cost: how it is likely to run, by the forecasts.
+-- Grain: hospital, surgery_date, case_id, scenario
+-- expected_delay_minutes: The minutes that it can expect to wait for its room or its surgeon.
+-- likely_end: It is as likely to end before this time as after it.
+-- late_end: It ends by this time on nine days in ten.
+SELECT
+    hospital, surgery_date, case_id, scenario,
+    round(expected_delay_minutes, 2) AS expected_delay_minutes,
+    day_start + to_minutes(likely_end_minute) AS likely_end,
+    day_start + to_minutes(late_end_minute) AS late_end
+FROM expected_cases
+INNER JOIN day_plans USING (hospital, surgery_date)
+ORDER BY hospital ASC, surgery_date ASC, scenario DESC, case_id ASC
