@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO, get_args
@@ -18,7 +19,7 @@ from pipelines.cli.solve_line import LineResult, answer_line
 from pipelines.common.errors import OrschedError, UsageError
 from pipelines.planning.pool import map_in_order
 from solver_core import warm_up
-from solver_core.model.options import Engine, Options
+from solver_core.model.options import Engine, Objective, Options
 from solver_core.model.validation import MAX_WEIGHT
 
 LONGEST_TIME_LIMIT = 86_400
@@ -29,16 +30,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, defaults = parser.add_argument, Options()
     add("days", metavar="DAYS.jsonl", help="one day a line; - for standard input")
     add("--engine", choices=get_args(Engine), default=defaults.engine, help="(default: %(default)s)")
+    add("--objective", choices=get_args(Objective), default=defaults.objective, help="(default: %(default)s)")
     add("--cost-only", action="store_true", help="skip the search for least disruption")
-    add("--frontier", action="store_true", help="add the least disruptive plan at each cost")
+    add("--frontier", action="store_true", help="add dearer plans that disturb less")
     add("--workers", type=positive, default=1, metavar="N", help="processes (default: %(default)s)")
     weight = partial(_number, allow_zero=True)
     for flag, kind, default, meaning in (
         ("--effort", _number, defaults.effort, "scales the work that each search may do"),
         ("--spread-weight", weight, defaults.spread_weight, "disruption for a minute of added spread"),
         ("--overtime-ratio", weight, defaults.overtime_ratio, "staffed minutes for one of overtime"),
+        ("--delay-weight", weight, defaults.delay_weight, "staffed minutes for one of expected delay"),
+        ("--retime-weight", weight, defaults.retime_weight, "staffed minutes for a changed start"),
+        ("--room-change-weight", weight, defaults.room_change_weight, "staffed minutes for a changed room"),
+        ("--disruption-weight", weight, defaults.disruption_weight, "staffed minutes for one of disruption"),
     ):
         add(flag, type=kind, default=default, metavar="X", help=f"{meaning} (default: %(default)s)")
+    add(
+        "--grid",
+        type=positive,
+        default=defaults.grid,
+        metavar="MINUTES",
+        help="for new starts under expected_cost (default: %(default)s)",
+    )
     add(
         "--time-limit",
         type=partial(_number, most=LONGEST_TIME_LIMIT),
@@ -48,14 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    options = Options(
-        engine=args.engine,
-        cost_only=args.cost_only,
-        effort=args.effort,
-        spread_weight=args.spread_weight,
-        overtime_ratio=args.overtime_ratio,
-        time_limit=args.time_limit,
-    )
+    options = Options(**{field.name: getattr(args, field.name) for field in fields(Options)})
     source = "standard input" if args.days == "-" else args.days
     with _open(args.days) as file:
         total = _count_days(file, source)

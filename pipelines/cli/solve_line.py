@@ -32,9 +32,11 @@ def answer_line(numbered: tuple[int, bytes], *, options: Options, with_frontier:
     except InvalidDayError as error:
         return LineResult(number, "failed", str(error))
     try:
-        plan = plan_to_dict(solver_core.solve(day, options))
         if with_frontier:
-            plan["frontier"] = [plan_to_dict(choice) for choice in solver_core.frontier(day, options)]
+            choices = [plan_to_dict(choice) for choice in solver_core.frontier(day, options)]
+            plan = choices[0] | {"frontier": choices}
+        else:
+            plan = plan_to_dict(solver_core.solve(day, options))
     except (InvalidDayError, UnsupportedRuleError) as error:
         return LineResult(number, "failed", str(error), unknown_keys)
     except Exception as error:

@@ -6,7 +6,8 @@ from itertools import count, islice
 import numpy as np
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from solver_core.model.day import Case, Day
+from solver_core.model.day import Day
+from solver_core.model.jobs import allowed_rooms
 from solver_core.model.plan import Room
 
 
@@ -24,14 +25,6 @@ def fresh_names(taken: Iterable[str], how_many: int) -> list[str]:
     used = set(taken)
     names = (f"room {number}" for number in count(1))
     return list(islice((name for name in names if name not in used), max(0, how_many)))
-
-
-def allowed_rooms(case: Case, *, kept: bool = False) -> set[str] | None:
-    """The only rooms that the case may use; None for any. `kept` says that its list stays as booked."""
-    eligible = None if case.rooms is None else set(case.rooms)
-    if not (case.locked or kept) or case.room is None:
-        return eligible
-    return {case.room} if eligible is None else eligible & {case.room}
 
 
 def name_rooms(day: Day, rooms: Sequence[Room]) -> tuple[Room, ...] | None:

@@ -1,6 +1,7 @@
 """Adds seeded rules, of the kind and number that a hospital has, to a day with booked starts and rooms."""
 
 import random
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -82,6 +83,38 @@ def _overtime(day: Day, _rng: random.Random) -> Day:
     return replace(day, max_overtime=45)
 
 
+def _recovery_beds(day: Day, rng: random.Random) -> Day:
+    """Beds for about 1.6 times the day's mean need, which the cheapest plans often pass."""
+    day = _each_case(day, lambda _case: {"recovery_minutes": rng.choice([45, 60, 90])})
+    minutes = sum(case.recovery_minutes for case in day.cases)
+    return replace(day, recovery_beds=1 + round(1.6 * minutes / max(day.shifts)))
+
+
+def _overlap(day: Day, _rng: random.Random) -> Day:
+    return replace(day, surgeon_overlap=30)
+
+
+def _positions(day: Day, rng: random.Random) -> Day:
+    """About one case in sixteen goes first, and one in twenty-five last, each of another surgeon."""
+    surgeons = _some_surgeons(day, rng, len(day.cases) / 10 / len(day.lists()))
+    chosen = {
+        rng.choice(day.lists()[name]).id: "first" if rng.random() < 0.6 else "last" for name in surgeons
+    }
+    return _each_case(day, lambda case: {"position": chosen.get(case.id)})
+
+
+def _anaesthetists(day: Day, _rng: random.Random) -> Day:
+    """Each covers two rooms at once, and is given the lists of three booked rooms while those fit."""
+    rooms, name_of, minutes = sorted({case.room for case in day.cases}), {}, Counter()
+    for surgeon, own in day.lists().items():
+        name, length = f"a{rooms.index(own[0].room) // 3}", sum(case.minutes for case in own)
+        if length <= min(day.shifts) and minutes[name] + length <= 1.6 * min(day.shifts):
+            name_of[surgeon] = name
+            minutes[name] += length
+    day = _each_case(day, lambda case: {"anaesthetist": name_of.get(case.surgeon)})
+    return replace(day, anaesthetists=dict.fromkeys(minutes, 2))
+
+
 KINDS = {
     "surgeons": [_windows, lambda day, _: replace(day, max_added_spread=60)],
     "max_move": [_max_move],
@@ -92,4 +125,8 @@ KINDS = {
     "one_room": [lambda day, _: replace(day, one_room_per_surgeon=True)],
     "mixed": [_windows, _eligibility, _equipment, _locks],
     "mixed_more": [_windows, _eligibility, _equipment, _locks, _max_move, _overtime],
+    "recovery_beds": [_recovery_beds],
+    "overlap": [_overlap],
+    "position": [_positions],
+    "anaesthetists": [_anaesthetists],
 }

@@ -21,7 +21,7 @@ def valid_plans(day, ratio=1.5, names=None):
     assignments = list(_assignments(day, kept, overlong, names or ()))
     for picked in itertools.product(*choices):
         start = {case.id: minute for case, minute in zip(day.cases, picked, strict=True)}
-        if not (_surgeons_agree(day, start, overlong) and _equipment_suffices(day, start)):
+        if not (_surgeons_agree(day, start, overlong) and _resources_suffice(day, start)):
             continue
         clashes = [
             (i, j)
@@ -31,7 +31,7 @@ def valid_plans(day, ratio=1.5, names=None):
             and start[b.id] < start[a.id] + a.minutes + _turnover(day, a)
         ]
         for rooms in assignments:
-            if all(rooms[i] != rooms[j] for i, j in clashes):
+            if all(rooms[i] != rooms[j] for i, j in clashes) and _in_position(day, start, rooms):
                 cost = _cheapest_shifts(day, start, rooms, kept, overlong, ratio)
                 if cost < math.inf:
                     yield cost, {c.id: (room, start[c.id]) for c, room in zip(day.cases, rooms, strict=True)}
@@ -62,12 +62,13 @@ def _spread(own, start):
 
 def _starts(day, case, overlong):
     if overlong and day.keep_overlong:
-        return [case.start]
+        return [case.start] if case.pinned_start in (None, case.start) else []
     close = max(day.shifts) + (day.max_overtime or 0)
     if overlong:
         close = sum(c.minutes + _turnover(day, c) for c in day.lists()[case.surgeon])
     cap = 0 if case.locked else day.max_move if case.max_move is None else case.max_move
-    return [m for m in range(0, close - case.minutes + 1, GRID) if cap is None or abs(m - case.start) <= cap]
+    starts = [m for m in range(0, close - case.minutes + 1, GRID) if case.pinned_start in (None, m)]
+    return [m for m in starts if cap is None or abs(m - case.start) <= cap]
 
 
 def _assignments(day, kept, overlong, names):
@@ -116,9 +117,11 @@ def _surgeons_agree(day, start, overlong):
         gaps = [start[b.id] - start[a.id] - a.minutes for a, b in itertools.pairwise(order)]
         turnovers = [_turnover(day, case) for case in order]
         if surgeon not in overlong:
-            broken.append(any(gap < 0 for gap in gaps))
+            broken.append(any(gap < -day.overlap_of(surgeon) for gap in gaps))
         elif not day.keep_overlong:
-            broken += [first != 0, gaps != turnovers[:-1], not ordered and turnovers[-1] < max(turnovers)]
+            free_order = not ordered and order[-1].position != "last"
+            spared = max([_turnover(day, case) for case in order if case.position != "first"], default=0)
+            broken += [first != 0, gaps != turnovers[:-1], free_order and turnovers[-1] < spared]
         if rules:
             short_list = sum(case.minutes for case in own) <= 240
             broken += [
@@ -132,12 +135,24 @@ def _surgeons_agree(day, start, overlong):
     return True
 
 
-def _equipment_suffices(day, start):
-    return all(
-        sum(name in c.equipment and start[c.id] <= minute < start[c.id] + c.minutes for c in day.cases)
-        <= copies
-        for name, copies in day.equipment.items()
-        for minute in start.values()
+def _resources_suffice(day, start):
+    for minute in {start[c.id] + extra for c in day.cases for extra in (0, c.minutes)}:
+        busy = [c for c in day.cases if start[c.id] <= minute < start[c.id] + c.minutes]
+        in_bed = [c for c in day.cases if 0 <= minute - start[c.id] - c.minutes < (c.recovery_minutes or 0)]
+        covered = [c.anaesthetist for c in busy if c.anaesthetist]
+        if (
+            any(sum(name in c.equipment for c in busy) > copies for name, copies in day.equipment.items())
+            or any(covered.count(name) > day.anaesthetists.get(name, 1) for name in covered)
+            or (day.recovery_beds is not None and len(in_bed) > day.recovery_beds)
+        ):
+            return False
+    return True
+
+
+def _in_position(day, start, rooms):
+    return not any(
+        room == other_room and start[a.id] < start[b.id] and (a.position == "last" or b.position == "first")
+        for (a, room), (b, other_room) in itertools.permutations(zip(day.cases, rooms, strict=True), 2)
     )
 
 

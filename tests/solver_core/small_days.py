@@ -67,6 +67,23 @@ def _equipment(day, rng):
     )
 
 
+def _anaesthetists(day, rng):
+    day = replace(day, anaesthetists={"y": 2})
+    return _on_cases("anaesthetist", 0.9, lambda rng: rng.choice("xxy"))(day, rng)
+
+
+def _recovery_beds(day, rng):
+    day = replace(day, recovery_beds=rng.randint(1, 2))
+    return _on_cases("recovery_minutes", 0.9, lambda rng: _hours(rng, 1, 2))(day, rng)
+
+
+def _overlap(day, rng):
+    """Cases outlast the overlap by an hour at least, which keeps the best plans on whole hours."""
+    cases = tuple(replace(case, minutes=max(120, case.minutes)) for case in day.cases)
+    day = replace(day, cases=cases, surgeon_overlap=60)
+    return _on_surgeons("surgeon_overlap", lambda rng: rng.choice([None, 0]))(day, rng)
+
+
 RULES = {
     "rooms": _on_day("rooms", lambda rng: tuple(rng.sample([*ROOMS, "d"], rng.randint(2, 3)))),
     "max_long_rooms": _on_day("max_long_rooms", lambda rng: rng.randint(0, 1)),
@@ -86,6 +103,11 @@ RULES = {
     "max_spread": _on_surgeons("max_spread", lambda rng: _hours(rng, 2, 5)),
     "half_day": _on_surgeons("half_day", lambda rng: True),
     "surgeon max_added_spread": _on_surgeons("max_added_spread", lambda rng: _hours(rng, 0, 1)),
+    "pinned_start": _on_cases("pinned_start", 0.3, lambda rng: _hours(rng, 0, 3)),
+    "position": _on_cases("position", 0.5, lambda rng: rng.choice(["first", "last"])),
+    "anaesthetist": _anaesthetists,
+    "recovery_beds": _recovery_beds,
+    "surgeon_overlap": _overlap,
     "surgeon keep_order": _on_surgeons("keep_order", lambda rng: True),
 }
 

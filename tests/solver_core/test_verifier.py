@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from solver_core import Case, Day, Options, Plan, Room, Slot, SurgeonRules, VerificationError, verify
+from solver_core.engines.outcome import Outcome
 from solver_core.finish import finish
 
 DAY = Day(
@@ -150,4 +151,4 @@ def test_it_sees_a_misstated_figure(key, value):
 @pytest.mark.parametrize(("rooms", "bound"), [((R1,), 0), ((R1, R2), 1440)])
 def test_an_engines_wrong_plan_never_comes_out(rooms, bound):
     with pytest.raises(VerificationError, match="day d"):
-        finish(DAY, Options(), rooms, bound)
+        finish(DAY, Options(), rooms, Outcome(rooms, bound))

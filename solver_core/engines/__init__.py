@@ -1,0 +1,1 @@
+"""The engines: recipes over the bounds, the search and the CP-SAT model."""

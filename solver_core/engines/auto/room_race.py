@@ -1,0 +1,129 @@
+"""The search for the least expected cost: a race between numbers of rooms.
+
+Annealing seldom closes a room by itself, so each number of rooms starts from the booked day with its
+lightest rooms closed. Any room may take the long shift, and pays for it only if it does.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.bounds.counting import CountingBound
+from solver_core.model.budget import TYPICAL_CASES
+from solver_core.model.cost import expected_cost_weights
+from solver_core.model.plan import Placement
+from solver_core.search import Aim, Cooling, Search
+
+_TYPICAL_MS, _MOST_MS, _GROWTH = 450, 12_000, 1.35
+_SKETCHES = 7
+_FIELDS = (3, 2, 1)
+"""How many candidates run in each heat."""
+_SPARE_ROOMS = 2
+_CHOICES = ((0.25, 2), (0.5, 3), (0.75, 6), (1, 100))
+"""For the frontier: how far back towards the booked number of rooms, and how much dearer a retiming is."""
+
+
+class Stage(NamedTuple):
+    """Few draws are quick and good enough while hot. Many keep a cold search from fitting their noise."""
+
+    draws: int
+    cooling: Cooling
+    share: float
+
+
+_SKETCH = Stage(64, Cooling(hot=20, cold=5, first_penalty=2, least_penalty=2), share=0.3)
+_HEAT = Stage(128, Cooling(hot=15, cold=3, first_penalty=2, least_penalty=2), share=0.6)
+_POLISH = Stage(512, Cooling(hot=4, cold=0.5, first_penalty=20, least_penalty=2), share=0.1)
+
+
+class Candidate(NamedTuple):
+    cost: float
+    """Over the last stage's draws, so that all compare fairly; infinite for an invalid placement."""
+    rooms: int
+    placement: Placement
+
+
+class RoomRace:
+    def __init__(self, search: Search) -> None:
+        self._search, instance = search, search.instance
+        self._bound, self._weights = CountingBound(instance), expected_cost_weights(instance.options)
+        milliseconds = min(_TYPICAL_MS * (len(instance.cases) / TYPICAL_CASES) ** _GROWTH, _MOST_MS)
+        self._work = search.budget.work(milliseconds / (10 if instance.options.cost_only else 1))
+        self._booked_rooms = len({room for room, _ in search.booked.values()})
+
+    def sketches(self) -> list[Candidate]:
+        """Short runs that narrow down the number of rooms, best first."""
+        instance = self._search.instance
+        minutes = sum((job.case.median_minutes or job.case.minutes) + job.turnover for job in instance.jobs)
+        fewest = max(1, self._bound.least_rooms, math.floor(minutes / (instance.long + instance.turnover)))
+        roomy = math.ceil(1.15 * minutes / instance.short) + 1
+        most = max(fewest, min(self._booked_rooms + _SPARE_ROOMS, roomy))
+        counts = [round(count) for count in np.linspace(fewest, most, 5)[1:4]] if most - fewest > 4 else []
+        counts = counts or list(range(min(most, fewest + 1), min(most, fewest + 3) + 1))
+        field: list[Candidate] = []
+        tried: list[int] = []
+        for _ in range(_SKETCHES):
+            rooms = counts.pop() if counts else self._next_count(field, tried, fewest, most)
+            tried.append(rooms)
+            field.append(self._run(self._search.booked, rooms, _SKETCH, _SKETCHES))
+        return sorted(field, key=_cost)
+
+    def _next_count(self, field: list[Candidate], tried: list[int], fewest: int, most: int) -> int:
+        """The middle of the wider gap beside the best number so far, or that number again."""
+        best = min(zip(field, tried, strict=True), key=lambda pair: (pair[0].cost, -pair[1]))
+        if best[0].cost == math.inf:
+            return max(max(tried) + 1, self._booked_rooms)
+        rooms = best[0].rooms
+        below = rooms - max([count for count in tried if count < rooms], default=fewest - 2)
+        above = min([count for count in tried if count > rooms], default=max(most, rooms) + 2) - rooms
+        if max(below, above) == 1:
+            return rooms
+        return max(1, rooms - below // 2 if below >= above else rooms + above // 2)
+
+    def settle(self, seed: Placement) -> Candidate:
+        """A candidate from a placement that is valid, or nearly, and no worse than it."""
+        rooms = len({room for room, _ in seed.values()})
+        return min(self._judge(seed), self._run(seed, rooms, _SKETCH, _SKETCHES), key=_cost)
+
+    def finish(self, field: list[Candidate]) -> Candidate:
+        """Longer runs on ever fewer of the best."""
+        for size in _FIELDS:
+            field = sorted(field, key=_cost)[:size]
+            runs = len(_FIELDS) * size
+            field = [
+                min(each, self._run(each.placement, each.rooms, _HEAT, runs), key=_cost) for each in field
+            ]
+        best = min(field, key=_cost)
+        return min(best, self._run(best.placement, best.rooms, _POLISH, 1), key=_cost)
+
+    def gentler(self, best: Candidate) -> list[Placement]:
+        """Plans that retime fewer cases than the best, in more rooms."""
+        found = []
+        for way_back, dearness in _CHOICES:
+            rooms = best.rooms + math.ceil(way_back * max(0, self._booked_rooms - best.rooms))
+            aim = Aim(
+                self._weights._replace(retimed=dearness * max(1, self._weights.retimed)),
+                draws=_HEAT.draws,
+            )
+            cooling = _HEAT.cooling._replace(first_penalty=dearness, least_penalty=dearness)
+            run = self._search.run(
+                self._search.booked, self._bound.roomiest(rooms), aim, cooling, self._work // 20
+            )
+            found += [run.best] if run.best else []
+        return found
+
+    def _run(self, seed: Placement, rooms: int, stage: Stage, runs: int) -> Candidate:
+        aim, work = Aim(self._weights, draws=stage.draws), int(self._work * stage.share / runs)
+        run = self._search.run(seed, self._bound.roomiest(rooms), aim, stage.cooling, work)
+        return self._judge(run.best) if run.best else Candidate(math.inf, rooms, run.last)
+
+    def _judge(self, placement: Placement) -> Candidate:
+        rooms = len({room for room, _ in placement.values()})
+        aim = Aim(self._weights, draws=_POLISH.draws)
+        run = self._search.run(placement, self._bound.roomiest(rooms), aim, _POLISH.cooling, 0)
+        return Candidate(run.cost, rooms, run.best or placement)
+
+
+def _cost(candidate: Candidate) -> float:
+    return candidate.cost

@@ -1,0 +1,178 @@
+"""Says why a day has no plan, by finding a small set of rules that cannot all hold."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from solver_core.exact.infeasibility import infeasible_part, proved_infeasible
+from solver_core.model.budget import Budget
+from solver_core.model.day import Case, Day, SurgeonRules
+from solver_core.model.instance import Instance
+from solver_core.model.options import Options
+from solver_core.model.rules_in_force import rules_in_force, surgeon_keys
+
+_MOST_NAMED = 6
+Proof = Callable[[Instance, Budget], bool]
+
+
+class Rule(NamedTuple):
+    """One rule for one subject, which can be dropped by itself. `kind` is the kind of subject."""
+
+    key: str
+    kind: str
+    subject: str
+    value: Any
+
+
+def explain_unknown(day: Day) -> str:
+    rules = ", ".join(rules_in_force(day)) or "the base model"
+    return f"no plan was found within the work limit under {rules}; more budget or time may settle it"
+
+
+def explain_conflict(day: Day, options: Options, budget: Budget, counting: Proof) -> str:
+    """For a day proved infeasible. Each rule named is needed for the conflict, as far as could be proved.
+
+    `counting` is a proof from the rooms' minutes, which is tried before the slower one by CP-SAT.
+    """
+    if not counting(Instance(day, options), budget):
+        day = infeasible_part(Instance(day, options), budget) or day
+    rules = list(_single_rules(day))
+    for test in (_plainly_infeasible, counting, proved_infeasible):
+
+        def conflict(some: list[Rule], test: Proof = test) -> bool:
+            return not budget.out_of_time() and test(Instance(_with_only(day, some), options), budget)
+
+        if len(rules) > 1 and conflict(rules):
+            rules = _needed(conflict, [], rules)
+    note = "" if options.plans_for_risk and not day.keep_overlong else _overlong_note(day, rules)
+    return f"no plan obeys {_in_words(rules) or 'the shifts with their overtime on this grid'}{note}"
+
+
+def _needed(conflict: Callable[[list[Rule]], bool], given: list[Rule], rules: list[Rule]) -> list[Rule]:
+    """Those of `rules` that the conflict needs besides `given`, by halving (Junker's QuickXplain)."""
+    if given and conflict(given):
+        return []
+    if len(rules) == 1:
+        return rules
+    first, second = rules[: len(rules) // 2], rules[len(rules) // 2 :]
+    second = _needed(conflict, given + first, second)
+    return _needed(conflict, given + second, first) + second
+
+
+def _plainly_infeasible(instance: Instance, _budget: Budget) -> bool:
+    return instance.plainly_infeasible()
+
+
+def _single_rules(day: Day) -> Iterator[Rule]:
+    """Rules for the whole day are split up, so that the reason can say whom they hit."""
+    for key in ("rooms", "max_long_rooms", "recovery_beds"):
+        if getattr(day, key) is not None:
+            yield Rule(key, "day", "", getattr(day, key))
+    if day.one_room_per_surgeon:
+        yield Rule("one_room_per_surgeon", "day", "", True)
+    yield from (Rule("equipment", "equipment", name, copies) for name, copies in day.equipment.items())
+    for name in dict.fromkeys(case.anaesthetist for case in day.cases if case.anaesthetist):
+        yield Rule("anaesthetist", "anaesthetist", name, day.anaesthetists.get(name, 1))
+    for surgeon, own in day.lists().items():
+        rules = day.surgeons.get(surgeon, SurgeonRules())
+        caps = [cap for cap in (rules.max_added_spread, day.max_added_spread) if cap is not None]
+        rules = replace(
+            rules,
+            keep_order=rules.keep_order or day.keep_order,
+            max_added_spread=min(caps, default=None),
+            surgeon_overlap=None,
+        )
+        yield from (Rule(key, "surgeon", surgeon, getattr(rules, key)) for key in surgeon_keys(rules))
+        for case in own:
+            max_move = day.max_move if case.max_move is None else case.max_move
+            for key, value in (
+                ("locked", case.locked or None),
+                ("rooms", case.rooms),
+                ("max_move", max_move),
+                ("pinned_start", case.pinned_start),
+                ("position", case.position),
+            ):
+                if value is not None:
+                    yield Rule(key, "case", case.id, value)
+
+
+def _with_only(day: Day, rules: list[Rule]) -> Day:
+    """Turnovers, overlaps, `max_overtime` and `keep_overlong` stay: dropping them would not ease the day."""
+    values: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
+    for surgeon in day.lists():
+        values["surgeon"][surgeon] = {"surgeon_overlap": day.overlap_of(surgeon) or None}
+    for rule in rules:
+        values[rule.kind].setdefault(rule.subject, {})[rule.key] = rule.value
+    cases = tuple(
+        Case(
+            *(case.id, case.surgeon, case.minutes, case.start, case.room),
+            turnover=case.turnover,
+            recovery_minutes=case.recovery_minutes,
+            anaesthetist=case.anaesthetist if case.anaesthetist in values["anaesthetist"] else None,
+            equipment=tuple(name for name in case.equipment if name in values["equipment"]),
+            **values["case"].get(case.id, {}),
+        )
+        for case in day.cases
+    )
+    return Day(
+        *(day.name, day.shifts, cases, day.turnover),
+        max_overtime=day.max_overtime,
+        keep_overlong=day.keep_overlong,
+        anaesthetists=day.anaesthetists,
+        equipment={name: day.equipment[name] for name in values["equipment"]},
+        surgeons={surgeon: SurgeonRules(**own) for surgeon, own in values["surgeon"].items()},
+        **values["day"].get("", {}),
+    )
+
+
+def _in_words(rules: list[Rule]) -> str:
+    groups: dict[tuple[str, str], list[Rule]] = {}
+    for rule in rules:
+        groups.setdefault((rule.key, rule.kind), []).append(rule)
+    phrases = []
+    for (key, kind), group in groups.items():
+        named = [_detail(rule) for rule in group[:_MOST_NAMED]]
+        if len(group) > _MOST_NAMED:
+            named.append(f"{len(group) - _MOST_NAMED} more")
+        phrases.append(key if kind == "day" and group[0].value is True else f"{key} ({'; '.join(named)})")
+    return " together with ".join([", ".join(phrases[:-1]), phrases[-1]] if len(phrases) > 1 else phrases)
+
+
+def _detail(rule: Rule) -> str:
+    if rule.kind == "day":
+        return f"the day has {len(rule.value)}" if rule.key == "rooms" else str(rule.value)
+    if rule.kind == "equipment":
+        return f"{rule.value} of {rule.subject}"
+    if rule.kind == "anaesthetist":
+        return f"{rule.subject} covers {rule.value} room{'' if rule.value == 1 else 's'}"
+    subject = f"{rule.kind} {rule.subject}"
+    if rule.value is True:
+        return subject
+    return f"{subject}: {', '.join(rule.value) or 'none' if rule.key == 'rooms' else rule.value}"
+
+
+def _overlong_note(day: Day, rules: list[Rule]) -> str:
+    """Mentions the overlong lists that the rules bear on."""
+    named = {(rule.kind, rule.subject) for rule in rules}
+    lists, count_of_rooms = day.lists(), any(rule[:2] == ("rooms", "day") for rule in rules)
+    contested = {case.room for case in day.cases if Rule("locked", "case", case.id, True) in rules}
+    contested |= {name for rule in rules if rule[:2] == ("rooms", "case") for name in rule.value}
+    concerned = [
+        surgeon
+        for surgeon in day.overlong_surgeons()
+        if count_of_rooms
+        or ("surgeon", surgeon) in named
+        or (day.keep_overlong and any(case.room in contested for case in lists[surgeon]))
+        or any(("case", case.id) in named for case in lists[surgeon])
+        or any(("equipment", name) in named for case in lists[surgeon] for name in case.equipment)
+    ]
+    if not concerned:
+        return ""
+    whose = f"the overlong list of surgeon {concerned[0]}"
+    if len(concerned) > 1:
+        whose = f"each of {len(concerned)} overlong lists (surgeons {', '.join(concerned[:_MOST_NAMED])}"
+        whose += ", ...)" if len(concerned) > _MOST_NAMED else ")"
+    if day.keep_overlong:
+        return f"; keep_overlong holds {whose} as booked"
+    return f"; {whose} needs a room alone from minute 0 (keep_overlong would leave it as booked)"

@@ -1,0 +1,1 @@
+"""The rules in the CP-SAT model, a file for each family."""

@@ -1,0 +1,50 @@
+"""The model's start times, each within its window and on the grid."""
+
+from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
+
+from solver_core.model.instance import Instance
+from solver_core.model.jobs import Job, SurgeonList
+
+Expression = LinearExpr | int
+
+
+class Timing:
+    def __init__(self, model: CpModel, instance: Instance) -> None:
+        self.model, self.instance = model, instance
+        self.start = {job.case.id: self._new_start(job) for job in instance.jobs}
+
+    def _new_start(self, job: Job) -> IntVar:
+        options = self.instance.options
+        if not options.plans_for_risk or job.earliest == job.latest:
+            return self.model.new_int_var(job.earliest, job.latest, "")
+        marks = range(job.earliest + -job.earliest % options.grid, job.latest + 1, options.grid)
+        booked = [
+            start for start in [job.case.start] if start is not None and job.earliest <= start <= job.latest
+        ]
+        return self.model.new_int_var_from_domain(Domain.from_values([*marks, *booked]), "")
+
+    def interval(self, job: Job, minutes: int, offset: int = 0) -> IntervalVar:
+        return self.model.new_fixed_size_interval_var(self.start[job.case.id] + offset, minutes, "")
+
+    def end(self, job: Job) -> Expression:
+        return self.start[job.case.id] + job.case.minutes
+
+    def distance(self, job: Job, minute: int) -> Expression:
+        """At least how far the job's start lies from the minute, and exactly that once minimised."""
+        start = self.start[job.case.id]
+        distance = self.model.new_int_var(0, max(minute - job.earliest, job.latest - minute), "")
+        self.model.add(distance >= start - minute)
+        self.model.add(distance >= minute - start)
+        return distance
+
+    def span(self, own: SurgeonList) -> tuple[Expression, Expression]:
+        """Minutes between which the whole list lies."""
+        opens = min(job.earliest for job in own.jobs)
+        closes = max(job.latest + job.case.minutes for job in own.jobs)
+        first, last = (self.model.new_int_var(opens, closes, "") for _ in range(2))
+        for job in own.jobs:
+            self.model.add(first <= self.start[job.case.id])
+            self.model.add(last >= self.end(job))
+        if not own.kept:
+            self.model.add(last - first >= own.least_spread)
+        return first, last

@@ -1,0 +1,51 @@
+"""The frontier: from the best plan up to the booked staffing, plans that cost more and ask less."""
+
+from dataclasses import replace
+from time import perf_counter
+
+from solver_core.finish import finish, valid_booking
+from solver_core.model.cost import staffed_minutes
+from solver_core.model.day import Day
+from solver_core.model.errors import InvalidDayError
+from solver_core.model.options import DEFAULT_OPTIONS, Options
+from solver_core.model.plan import Plan, starts_of
+from solver_core.model.shifts import booked_placement, staff
+from solver_core.solving import solved
+
+
+def frontier(day: Day, options: Options = DEFAULT_OPTIONS, *, ceiling: int | None = None) -> list[Plan]:
+    """Verified plans of rising cost and falling disruption. The first is the one that `solve` gives.
+
+    Under `expected_cost` it is the number of cases retimed that falls. The others staff at most `ceiling`
+    minutes, by default what the booked rooms need. Only the first comes back for a day with no plan, with
+    `cost_only`, or from an engine other than `auto`. Raises what `solve` raises.
+    """
+    if ceiling is not None and not ceiling >= 0:
+        raise InvalidDayError(f"day {day.name}: ceiling must be zero or more, not {ceiling!r}")
+    best, outcome, _ = solved(day, options)
+    if options.engine != "auto" or options.cost_only or not best.disruption:
+        return [best]
+    began = perf_counter()
+    if ceiling is None:
+        booked = booked_placement(day)
+        ceiling = 0 if booked is None else staffed_minutes(staff(day, options, booked))
+    # The booked plan comes first, so that it wins a tie.
+    choices = [valid_booking(day, options), *(outcome.dearer(ceiling) if outcome.dearer else ())]
+    found = [
+        finish(day, options, rooms, outcome)
+        for rooms in choices
+        if rooms and staffed_minutes(rooms) <= ceiling
+    ]
+    seconds = perf_counter() - began
+
+    def burden(plan: Plan) -> float:
+        if not options.plans_for_risk:
+            return plan.disruption
+        starts = starts_of(plan.rooms)
+        return sum(case.start not in (None, starts[case.id]) for case in day.cases)
+
+    plans = [best]
+    for plan in sorted(found, key=lambda plan: (plan.cost, burden(plan))):
+        if plan.cost > plans[-1].cost and burden(plan) < burden(plans[-1]):
+            plans.append(replace(plan, seconds=seconds))
+    return plans

@@ -1,0 +1,121 @@
+"""A surgeon's cases with their rules boiled down to windows, sets of rooms and caps."""
+
+from dataclasses import dataclass
+
+from solver_core.model.cost import booked_spread
+from solver_core.model.day import HALF_DAY_MINUTES, Case, Day, SurgeonRules
+from solver_core.model.options import Options
+
+_NO_RULES = SurgeonRules()
+
+
+@dataclass(slots=True)
+class Job:
+    """A case, the first and last minute at which it may start, and the rooms that it may use (None: any)."""
+
+    case: Case
+    turnover: int
+    busy: int
+    """The minutes from its start after which its surgeon may start another case."""
+    earliest: int
+    latest: int
+    rooms: set[str] | None
+    overlong: bool
+    kept: bool
+    """Part of an overlong list that stays as booked."""
+    alone: bool
+    """Part of an overlong list that has a room to itself."""
+
+    @property
+    def size(self) -> int:
+        return self.case.minutes + self.turnover
+
+
+@dataclass(frozen=True, slots=True)
+class SurgeonList:
+    """One surgeon's jobs, in booked order, and the rules on them as a whole."""
+
+    jobs: list[Job]
+    least_spread: int
+    """With as many rooms as it likes."""
+    booked_spread: int | None
+    max_spread: int | None
+    half_day: bool
+    ordered: bool
+    one_room: bool
+    kept: bool
+    alone: bool
+
+
+def least_room_time(jobs: list[Job], ordered: bool) -> int:
+    """The least time in which one room gets through the jobs, which spares the last one's turnover."""
+    could_end = jobs[-1:] if ordered else [job for job in jobs if job.case.position == "last"]
+    could_end = could_end or [job for job in jobs if job.case.position != "first"] or jobs
+    return sum(job.size for job in jobs) - max(job.turnover for job in could_end)
+
+
+def allowed_rooms(case: Case, *, kept: bool = False) -> set[str] | None:
+    """The only rooms that the case may use; None for any. `kept` says that its list stays as booked."""
+    eligible = None if case.rooms is None else set(case.rooms)
+    if not (case.locked or kept) or case.room is None:
+        return eligible
+    return {case.room} if eligible is None else eligible & {case.room}
+
+
+def surgeon_list(day: Day, options: Options, own: list[Case], close: int) -> SurgeonList:
+    """`own` is in booked order, and `close` is the last minute at which any case may end."""
+    rules, long = day.surgeons.get(own[0].surgeon, _NO_RULES), max(day.shifts)
+    minutes, ordered = sum(case.minutes for case in own), day.keep_order or rules.keep_order
+    overlong = minutes > long
+    kept = overlong and day.keep_overlong
+    alone = overlong and not kept and not options.plans_for_risk
+    jobs = [_job(day, case, overlong, kept, alone) for case in own]
+    close = least_room_time(jobs, ordered) if alone else close
+    for job in jobs:
+        if not kept:
+            _narrow(job, 0, close - job.case.minutes)
+        _narrow(job, rules.earliest, None if rules.latest is None else rules.latest - job.case.minutes)
+        _narrow(job, job.case.pinned_start, job.case.pinned_start)
+        if options.plans_for_risk and job.case.pinned_start is None:
+            _narrow_to_grid(job, options.grid)
+    spread = booked_spread(own)
+    added = (day.max_added_spread, rules.max_added_spread)
+    caps = [rules.max_spread, *((spread or 0) + cap for cap in added if cap is not None)]
+    fits_one_room = sum(job.size for job in jobs) - min(job.turnover for job in jobs) <= long
+    return SurgeonList(
+        jobs=jobs,
+        least_spread=sum(job.busy for job in jobs) + min(job.case.minutes - job.busy for job in jobs),
+        booked_spread=spread,
+        max_spread=min((cap for cap in caps if cap is not None), default=None),
+        half_day=rules.half_day and minutes <= HALF_DAY_MINUTES,
+        ordered=ordered,
+        one_room=alone or (day.one_room_per_surgeon and fits_one_room),
+        kept=kept,
+        alone=alone,
+    )
+
+
+def _job(day: Day, case: Case, overlong: bool, kept: bool, alone: bool) -> Job:
+    rooms = allowed_rooms(case, kept=kept)
+    if day.rooms is not None and rooms is not None:
+        rooms &= set(day.rooms)
+    may_move = 0 if case.locked or kept else day.max_move if case.max_move is None else case.max_move
+    earliest, latest = 0, 1 << 40
+    if may_move is not None and case.start is not None:
+        earliest, latest = case.start - may_move, case.start + may_move
+    busy = max(1, case.minutes - day.overlap_of(case.surgeon))
+    return Job(case, day.turnover_after(case), busy, earliest, latest, rooms, overlong, kept, alone)
+
+
+def _narrow(job: Job, earliest: int | None, latest: int | None) -> None:
+    if earliest is not None:
+        job.earliest = max(job.earliest, earliest)
+    if latest is not None:
+        job.latest = min(job.latest, latest)
+
+
+def _narrow_to_grid(job: Job, grid: int) -> None:
+    booked, first, last = job.case.start, job.earliest + -job.earliest % grid, job.latest // grid * grid
+    if booked is not None and job.earliest <= booked <= job.latest:
+        first, last = min(first, booked), max(last, booked)
+    job.earliest, job.latest = first, last

@@ -1,5 +1,0 @@
-"""Sections 5 and 6 of Li, Gupta and Potthoff (2015). docs/paper-engine.md has the proofs."""
-
-from solver_core.paper.engine import solve_base
-
-__all__ = ["solve_base"]

@@ -1,1 +1,0 @@
-"""A compiled annealing search that honours every rule, for a fixed number of short and long rooms."""

@@ -1,0 +1,1 @@
+"""The rules in the search. Each file fills its fields, measures its violation, and narrows timing."""

@@ -1,0 +1,159 @@
+"""Runs the annealing on one instance, from a placement to a placement."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.kernels import NEVER, Ints
+from solver_core.model.budget import MILLISECOND, Budget
+from solver_core.model.cost import Terms
+from solver_core.model.instance import Instance, Mix
+from solver_core.model.plan import Placement
+from solver_core.model.rules_in_force import rules_in_force
+from solver_core.search import annealing
+from solver_core.search.annealing import Cooling
+from solver_core.search.arrays import InstanceArrays
+from solver_core.search.initial import InitialSolution
+from solver_core.search.rules import resources
+from solver_core.search.state import NO_ROOM, ROOM, RUN, Rules, State
+from solver_core.search.terms import scenarios
+from solver_core.search.windows import WINDOWS_A_CASE
+
+_WORK_BETWEEN_CLOCK_CHECKS = 200 * MILLISECOND
+
+
+class Aim(NamedTuple):
+    """What a run minimises."""
+
+    weights: Terms
+    changed: float = 0
+    """The weight of a case whose start or room is not its target."""
+    room_visits: float = 0
+    """The weight of each room that a surgeon works in beyond the first."""
+    most_units: float = math.inf
+    """A plan is valid only if its overtime leaves it within this cost."""
+    goal: float = 0
+    """The run ends at a valid plan that costs no more."""
+    holds_starts: bool = False
+    draws: int = 0
+    """With any, overtime and delay are expected ones, over so many scenarios."""
+
+
+class Run(NamedTuple):
+    best: Placement | None
+    """The cheapest valid placement met, if any."""
+    cost: float
+    last: Placement
+    """Where the run ended, valid or not."""
+    least_violation: int
+
+
+class Search:
+    """Moves are measured from `targets`, or without them from the bookings."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        budget: Budget,
+        targets: Placement | None = None,
+        more_rooms: Iterable[str] = (),
+    ) -> None:
+        self.instance, self.budget = instance, budget
+        self._arrays = arrays = InstanceArrays(instance, targets, more_rooms)
+        self._has_rules = bool(rules_in_force(instance.day))
+        self._draws = scenarios.Draws(instance)
+        restricted = arrays.admits[~arrays.admits.all(axis=1)]
+        self._needed_rooms = set(np.flatnonzero(restricted.any(axis=0)).tolist())
+        self._rooms_differ = len(restricted) > 0
+        self.booked: Placement = {c.id: (c.room or f"\0{c.surgeon}", c.start or 0) for c in instance.cases}
+        """The booked plan, with a room for each surgeon where it names none."""
+
+    def run(self, seed: Placement, mix: Mix, aim: Aim, cooling: Cooling, work: int) -> Run:
+        """It does less, or nothing, once the safety stop has come."""
+        initial = InitialSolution(self._arrays, seed, mix)
+        minds_homes = bool(aim.weights.room_changes or aim.changed)
+        homes = set(self._arrays.cases["home"].tolist()) - {NO_ROOM} if minds_homes else set()
+        numbers = sorted(initial.held.keys() | self._needed_rooms | homes)
+        state = self._state(initial, numbers)
+        run = state.run
+        self._set_aim(run, aim, mix)
+        run["rooms_differ"], run["work"] = minds_homes or self._rooms_differ, work
+        annealing.start(state, cooling)
+        rules = self._rules(state, numbers) if self._has_rules or run["wishes"] else None
+        draws = self._draws.scenarios(aim.draws) if run["wishes"] else None
+        while True:
+            until = 0 if self.budget.out_of_time() else min(work, run["spent"] + _WORK_BETWEEN_CLOCK_CHECKS)
+            annealing.anneal(state, rules, draws, int(until))
+            if until in (0, work) or run["best"] <= run["goal"]:
+                break
+        cases = state.cases
+        last = self._placement(numbers, cases["room"], cases["start"])
+        best = (
+            self._placement(numbers, cases["best_room"], cases["best_start"])
+            if run["best"] < math.inf
+            else None
+        )
+        return Run(best, float(run["best"]), last, int(run["least_violation"]))
+
+    def _state(self, initial: InitialSolution, numbers: list[int]) -> State:
+        arrays, cases = self._arrays, self._arrays.cases.copy()
+        rooms, lines = np.zeros(len(numbers), ROOM), np.empty((len(numbers) + 2, len(cases)), np.int64)
+        rooms["number"], rooms["shift"] = range(len(numbers)), [initial.shifts.get(n, 0) for n in numbers]
+        rooms["least_shift"] = [self.instance.least_shift(arrays.names[n]) for n in numbers]
+        rooms["exclusive"] = [n in initial.exclusive for n in numbers]
+        held = [sorted(sorted(initial.held.get(n, ())), key=initial.starts.__getitem__) for n in numbers]
+        room_of = [0] * len(cases)
+        for room, line in enumerate(held):
+            lines[room, : len(line)] = line
+            for case in line:
+                room_of[case] = room
+        cases["room"] = cases["saved_room"] = room_of
+        cases["start"] = cases["saved_start"] = initial.starts
+        rooms["count"], rooms["load"] = (
+            list(map(len, held)),
+            np.bincount(room_of, cases["load"], len(numbers)),
+        )
+        renumbered = np.full(len(arrays.names) + 1, NO_ROOM)
+        renumbered[numbers] = range(len(numbers))
+        cases["home"] = renumbered[cases["home"]]
+        windows = WINDOWS_A_CASE + int((cases["stop_use"] - cases["first_use"]).max())
+        return State(
+            cases=cases,
+            surgeons=arrays.surgeons.copy(),
+            rooms=rooms,
+            drafts=np.zeros(2, ROOM),
+            lines=lines,
+            run=np.zeros(1, RUN)[0],
+            rng=self.budget.rng,
+            windows=np.empty((windows, 3)),
+            hinges=np.empty(((2 * windows + 1) * len(cases), 2)),
+            scratch=np.empty((2, len(cases)), np.int64),
+        )
+
+    def _set_aim(self, run: np.void, aim: Aim, mix: Mix) -> None:
+        instance = self.instance
+        for term, weight in aim.weights._asdict().items():
+            run["overtime_weight" if term == "overtime" else term] = weight
+        run["changed"], run["room_visits"], run["goal"] = aim.changed, aim.room_visits, aim.goal + 1e-6
+        run["holds_starts"], run["wishes"] = aim.holds_starts, aim.draws > 0
+        run["short"], run["long"], run["max_overtime"] = instance.short, instance.long, instance.max_overtime
+        run["max_turnover"] = max([job.turnover for job in instance.jobs])
+        run["grid"] = instance.options.grid if instance.options.plans_for_risk else 1
+        run["overtime_budget"] = NEVER
+        if instance.overtime_units and aim.most_units < math.inf:
+            spare = int(aim.most_units) - instance.fixed_units - instance.units(instance.staffed(mix))
+            run["overtime_budget"] = min(NEVER, spare // instance.overtime_units)
+
+    def _rules(self, state: State, numbers: list[int]) -> Rules:
+        arrays = self._arrays
+        admits = np.ascontiguousarray(arrays.admits[:, numbers])
+        rules = Rules(admits, arrays.resources.copy(), arrays.uses, resources.empty_usage(arrays.resources))
+        rules.resources["penalty"] = state.run["overtime_penalty"]
+        return rules
+
+    def _placement(self, numbers: list[int], rooms: Ints, starts: Ints) -> Placement:
+        names = [self._arrays.names[number] for number in numbers]
+        places = zip(self.instance.cases, rooms.tolist(), starts.tolist(), strict=True)
+        return {case.id: (names[room], start) for case, room, start in places}

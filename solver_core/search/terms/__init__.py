@@ -1,0 +1,1 @@
+"""The terms of the objective in the search, a file for each."""

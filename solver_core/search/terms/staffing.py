@@ -1,0 +1,86 @@
+"""Staffed minutes and planned overtime, and the limits on them: the shift, its cap, and the run's budget."""
+
+from typing import Any
+
+from solver_core.kernels import NEVER, Ints, step
+from solver_core.search.state import Rules, State
+
+
+@step
+def room_close(run: Any, room: Any, last: Any) -> int:
+    """The minute by which the room's last case must end."""
+    return last.latest + last.minutes if last.uncapped else room.shift + run.max_overtime
+
+
+@step
+def shift_cost(run: Any, shift: int, fits_short: bool, past_short: float, past_shift: float) -> float:
+    """What a room costs on its own shift or on the short one, whichever is cheaper."""
+    cost = run.staffed * shift + run.overtime_weight * past_shift
+    return min(cost, run.staffed * run.short + run.overtime_weight * past_short) if fits_short else cost
+
+
+@step
+def measure(state: State, room: Any, line: Ints, as_planned: bool) -> tuple[int, int, float]:
+    """The room's minutes past its close, its overtime and, if lengths are as planned, its cost."""
+    if room.exclusive or not len(line):
+        return 0, 0, 0.0
+    run, last = state.run, state.cases[line[-1]]
+    end = last.start + last.minutes
+    overflow = 0 if last.uncapped else max(0, end - room.shift - run.max_overtime)
+    for place in range(len(line) if last.uncapped else 0):
+        end = max(end, state.cases[line[place]].start + state.cases[line[place]].minutes)
+    overtime = max(0, end - room.shift)
+    fits_short = end <= run.short + run.max_overtime
+    return (
+        overflow,
+        overtime,
+        as_planned * shift_cost(run, room.shift, fits_short, max(0, end - run.short), overtime),
+    )
+
+
+@step
+def budget_penalty(run: Any, more_overtime: int) -> float:
+    """The rise in the penalty for overtime past the run's budget."""
+    excess = run.overtime - run.overtime_budget
+    return run.overtime_penalty * (max(0, excess + more_overtime) - max(0, excess))
+
+
+@step
+def _least_overtime(run: Any, room: Any) -> int:
+    return max(0, room.load - run.max_turnover - room.shift)
+
+
+@step
+def overflow_penalty(state: State, sides: int) -> float:
+    """The least that the drafts pay for running past their close, whatever their timing."""
+    penalty = 0.0
+    for side in range(sides):
+        draft = state.drafts[side]
+        overflow = _least_overtime(state.run, draft) - state.run.max_overtime
+        penalty += state.rooms[draft.number].penalty * max(0, overflow)
+    return penalty
+
+
+@step
+def least_load_cost(run: Any, rules: Rules | None, giver: Any, taker: Any, ours: Any, theirs: Any) -> float:
+    """About the least by which two rooms' new loads raise their penalties and their overtime's cost."""
+    our_overtime, their_overtime = _least_overtime(run, ours), _least_overtime(run, theirs)
+    rise = giver.penalty * (max(0, our_overtime - run.max_overtime) - giver.violation)
+    rise += taker.penalty * (max(0, their_overtime - run.max_overtime) - taker.violation)
+    if rules is not None and run.max_overtime:
+        more = our_overtime + their_overtime - giver.overtime - taker.overtime
+        rise += budget_penalty(run, more) + run.overtime_weight * more * (not run.staffed)
+    return rise
+
+
+@step
+def free_overtime(state: State, side: int) -> tuple[int, float]:
+    """The overtime that a draft may take for nothing, and the cost of a minute more."""
+    run = state.run
+    if run.overtime_weight or run.overtime_budget == NEVER:
+        return 0, run.overtime_weight
+    spare = run.overtime_budget - run.overtime + state.rooms[state.drafts[side].number].overtime
+    other = state.drafts[1 - side]
+    if other.number >= 0:
+        spare += state.rooms[other.number].overtime - _least_overtime(run, other)
+    return max(0, spare), run.overtime_penalty
