@@ -32,16 +32,13 @@ def answer_line(numbered: tuple[int, bytes], *, options: Options, with_frontier:
     except InvalidDayError as error:
         return LineResult(number, "failed", str(error))
     try:
-        if with_frontier:
-            choices = [plan_to_dict(choice) for choice in solver_core.frontier(day, options)]
-            plan = choices[0] | {"frontier": choices}
-        else:
-            plan = plan_to_dict(solver_core.solve(day, options))
+        plans = solver_core.frontier(day, options) if with_frontier else [solver_core.solve(day, options)]
     except (InvalidDayError, UnsupportedRuleError) as error:
         return LineResult(number, "failed", str(error), unknown_keys)
     except Exception as error:
         return LineResult(number, "failed", f"day {day.name!r}: a fault in orsched: {error!r}", unknown_keys)
-    return LineResult(number, plan["status"], json.dumps(plan), unknown_keys)
+    plan = plan_to_dict(plans[0]) | ({"frontier": list(map(plan_to_dict, plans))} if with_frontier else {})
+    return LineResult(number, plans[0].status, json.dumps(plan), unknown_keys)
 
 
 def _read_day(line: bytes) -> tuple[Day, dict[str, str]]:
