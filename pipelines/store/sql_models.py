@@ -17,6 +17,7 @@ from typing import Any, Literal
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.resources import bundled
+from pipelines.store.sql_parsing import tables_read
 
 Layer = Literal["staging", "intermediate", "marts"]
 
@@ -43,10 +44,8 @@ class Model:
 
     @property
     def reads(self) -> frozenset[str]:
-        """The tables that it selects from, its own common table expressions apart."""
-        code = re.sub(r"--.*", "", self.sql)
-        named = set(re.findall(r"(?i)\b(?:from|join|unpivot|pivot)\s+(\w+)", code))
-        return frozenset(named - set(re.findall(r"(?i)(\w+)\s+as\s+(?:materialized\s+)?\(", code)))
+        """The tables that it selects from. Raises ValueError for SQL that cannot be parsed."""
+        return tables_read(self.sql, f"sql/{self.layer}/{self.name}.sql")
 
     def meaning_of(self, column: str) -> str:
         """Raises KeyError for a column that the model's comment leaves out."""
