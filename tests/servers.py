@@ -9,6 +9,8 @@ import time
 from contextlib import contextmanager
 from urllib.request import ProxyHandler, Request, build_opener
 
+import psutil
+
 _DIRECT = build_opener(ProxyHandler({}))
 
 
@@ -26,9 +28,16 @@ def wait_until(condition, what, seconds=180):
     return result
 
 
+def listening_addresses(pid):
+    """Those of the process and of all that it started."""
+    family = {pid, *(child.pid for child in psutil.Process(pid).children(recursive=True))}
+    sockets = [each for each in psutil.net_connections() if each.pid in family]
+    return {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN}
+
+
 class WebUi:
-    def __init__(self, port, pid):
-        self.pid = pid
+    def __init__(self, port, process):
+        self.process = process
         self.url = f"http://127.0.0.1:{port}"
 
     def ask(self, query, **variables):
@@ -51,7 +60,7 @@ def web_ui(orsched, folder, cwd=None):
     command = [orsched, "ui", "--dir", str(folder), "--port", str(port)]
     with subprocess.Popen(command, cwd=cwd, start_new_session=True) as process:
         try:
-            ui = WebUi(port, process.pid)
+            ui = WebUi(port, process)
             wait_until(lambda: process.poll() is not None or ui.assets(), "the web UI")
             assert process.poll() is None, "the web UI did not start"
             yield ui

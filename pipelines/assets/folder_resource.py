@@ -1,11 +1,16 @@
 """The resource through which every asset finds its data folder."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Self
 
 import dagster as dg
 
+from pipelines.assets.abandoned_runs import marked_alive
 from pipelines.common.folder import DataFolder
 from pipelines.settings import Settings, load_settings
+from pipelines.store.access import locked
 
 
 class DataFolderResource(dg.ConfigurableResource):
@@ -22,3 +27,12 @@ class DataFolderResource(dg.ConfigurableResource):
     def settings(self) -> Settings:
         """Read afresh for each step, so that an edit needs no restart."""
         return load_settings(self.folder.settings).run_with(self.workers, self.dask_scheduler)
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
+        """A run has the folder to itself from its first step to its last. A schedule only looks."""
+        if context.run is None:
+            yield self
+            return
+        with marked_alive(self.folder, context.run.run_id), locked(self.folder):
+            yield self

@@ -1,7 +1,10 @@
 """Each data folder has its own Dagster home, with telemetry off."""
 
 import dagster as dg
+from dagster._core.instance.config import dagster_instance_config
+from dagster._core.instance.ref import InstanceRef
 
+from pipelines.assets.event_log import OpenEventLog
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 
@@ -32,5 +35,15 @@ def prepare_home(folder: DataFolder) -> None:
 
 
 def open_instance(folder: DataFolder) -> dg.DagsterInstance:
+    """With the quicker event log, unless the operator has chosen where the history is kept."""
     prepare_home(folder)
-    return dg.DagsterInstance.from_config(str(folder.dagster_home))
+    home = str(folder.dagster_home)
+    chosen, _ = dagster_instance_config(home)
+    if chosen.keys() & {"storage", "event_log_storage"}:
+        return dg.DagsterInstance.from_config(home)
+    event_log = {
+        "module": OpenEventLog.__module__,
+        "class": OpenEventLog.__name__,
+        "config": {"base_dir": str(folder.dagster_home / "history" / "runs")},
+    }
+    return dg.DagsterInstance.from_ref(InstanceRef.from_dir(home, overrides={"event_log_storage": event_log}))

@@ -1,38 +1,40 @@
-"""The one partitioned asset. A run takes a whole range, since a run a day would cost seconds a day."""
+"""The one partitioned asset. A run takes many days at once, since a run a day would cost seconds a day."""
 
-from collections import defaultdict
-from datetime import date, timedelta
-from itertools import groupby
-from typing import Any
+from datetime import date, datetime
 
 import dagster as dg
+from duckdb import DuckDBPyConnection
 
 from pipelines.assets.folder_resource import DataFolderResource
+from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases
-from pipelines.planning.costs import day_costs
-from pipelines.planning.coverage import await_days, overdue
+from pipelines.assets.plan_summaries import day_checks, kept_as_booked, metadata_by_day
+from pipelines.planning.coverage import await_days, missing_days, overdue
 from pipelines.planning.plan_days import plan_days
-from pipelines.planning.staleness import refresh
+from pipelines.planning.staleness import outdated, refresh
+from pipelines.settings import Settings
 from pipelines.store.access import open_store
 
 DAY_PLANS = "day_plans"
-# Marks a range that only spans changed days, which nobody asked for and so cannot be overdue.
-CHANGED_DAYS_TAG = "orsched/changed_days"
-_LISTED_DAYS = 50
+
+acceptances = dg.AssetSpec(
+    "acceptances",
+    description="The plans that a manager has accepted. No run makes them.",
+    group_name="planning",
+)
 
 
-def daily_partitions(first: date, last: date) -> dg.DailyPartitionsDefinition:
-    return dg.DailyPartitionsDefinition(
-        start_date=first.isoformat(),
-        end_date=(last + timedelta(days=1)).isoformat(),
-        end_offset=max(0, (last - date.today()).days + 2),
-    )
+class ChangedDays(dg.Config):
+    """Limits a run that names no partition to these days, given as YYYY-MM-DD."""
+
+    first_day: str | None = None
+    last_day: str | None = None
 
 
 def day_plans_asset(partitions: dg.PartitionsDefinition) -> dg.AssetsDefinition:
     @dg.asset(
         name=DAY_PLANS,
-        deps=[classified_cases],
+        deps=[classified_cases, case_forecasts, acceptances],
         partitions_def=partitions,
         backfill_policy=dg.BackfillPolicy.single_run(),
         group_name="planning",
@@ -46,43 +48,70 @@ def day_plans_asset(partitions: dg.PartitionsDefinition) -> dg.AssetsDefinition:
             ),
         ],
     )
-    def day_plans(context: dg.AssetExecutionContext, data_folder: DataFolderResource) -> dg.MaterializeResult:
+    def day_plans(
+        context: dg.AssetExecutionContext, config: ChangedDays, data_folder: DataFolderResource
+    ) -> dg.MaterializeResult:
         """Each hospital's verified plan for the day. Only days whose inputs changed are solved again."""
-        first, last = map(date.fromisoformat, context.partition_key_range)
         with open_store(data_folder.folder) as store:
             settings = data_folder.settings()
             refresh(store, settings)
-            plan_days(store, settings, first, last)
-            missing = overdue(store, settings, first, last)
-            if CHANGED_DAYS_TAG not in context.run.tags:
-                await_days(store, missing)
-            costs = day_costs(store, first, last)
-        for day, own in groupby(costs, lambda row: row["surgery_date"]):
-            context.add_asset_metadata(_day_metadata(list(own)), partition_key=day.isoformat())
-        unplanned = [(row["hospital"], row["surgery_date"]) for row in costs if row["kept_as_booked"]]
-        return dg.MaterializeResult(
-            check_results=[_no_days("extract_arrived", missing), _no_days("every_day_planned", unplanned)]
-        )
+            if context.has_partition_key or context.has_partition_key_range:
+                return _plan_partitions(context, store, settings)
+            return _plan_changed_days(context, store, settings, config)
 
     return day_plans
 
 
-def _day_metadata(hospitals: list[dict[str, Any]]) -> dict[str, Any]:
-    """Savings in different currencies are never added together."""
-    savings: defaultdict[str, float] = defaultdict(float)
-    for row in hospitals:
-        savings[row["currency"]] += float(row["savings"])
-    totals = ("cases", "cases_moved", "staffed_minutes_before", "staffed_minutes_after")
-    return {
-        **{name: int(sum(row[name] for row in hospitals)) for name in totals},
-        **{f"savings ({currency})": amount for currency, amount in savings.items()},
-        "status": ", ".join(f"{row['hospital']}: {row['status']}" for row in hospitals),
-        "proved_optimal": all(row["status"] == "optimal" for row in hospitals),
-    }
+def _plan_partitions(
+    context: dg.AssetExecutionContext, store: DuckDBPyConnection, settings: Settings
+) -> dg.MaterializeResult:
+    first, last = map(date.fromisoformat, context.partition_key_range)
+    plan_days(store, settings, first, last)
+    missing = overdue(store, settings, first, last)
+    await_days(store, missing)
+    for day, metadata in metadata_by_day(store, first, last).items():
+        context.add_asset_metadata(metadata, partition_key=day.isoformat())
+    return dg.MaterializeResult(check_results=day_checks(missing, kept_as_booked(store, first, last)))
 
 
-def _no_days(check: str, days: list[tuple[str, date]]) -> dg.AssetCheckResult:
-    listed = [f"{hospital} {day}" for hospital, day in days[:_LISTED_DAYS]]
-    return dg.AssetCheckResult(
-        check_name=check, passed=not days, metadata={"count": len(days), "days": listed}
+def _plan_changed_days(
+    context: dg.AssetExecutionContext, store: DuckDBPyConnection, settings: Settings, limits: ChangedDays
+) -> dg.MaterializeResult:
+    """Which days changed is known only once the extracts are read, so the run reports its own partitions."""
+    first = date.fromisoformat(limits.first_day) if limits.first_day else date.min
+    last = date.fromisoformat(limits.last_day) if limits.last_day else date.max
+    changed = _unreported_days(context.instance, store, first, last)
+    planned = plan_days(store, settings, first, last)
+    if limits.last_day:
+        await_days(store, overdue(store, settings, first if limits.first_day else last, last))
+    if changed:
+        for day, metadata in metadata_by_day(store, min(changed), max(changed)).items():
+            if day in changed:
+                context.log_event(dg.AssetMaterialization(DAY_PLANS, partition=str(day), metadata=metadata))
+    # A conflict on a day long past would otherwise fail the check for ever.
+    kept = [
+        (name, day)
+        for name, day in kept_as_booked(store, first, last)
+        if day in changed or day >= date.today()
+    ]
+    failed = store.execute(f"""
+        SELECT hospital || ' ' || surgery_date || ': ' || reason FROM day_plans
+        WHERE status = 'failed' AND surgery_date BETWEEN '{first}' AND '{last}' ORDER BY ALL
+    """).fetchall()
+    return dg.MaterializeResult(
+        metadata={"days_planned": planned, "failures": dg.MetadataValue.json([line for (line,) in failed])},
+        check_results=day_checks(missing_days(store, first, last), kept),
     )
+
+
+def _unreported_days(
+    instance: dg.DagsterInstance, store: DuckDBPyConnection, first: date, last: date
+) -> set[date]:
+    """Those about to be planned, and those that a killed run saved but never told Dagster of."""
+    latest = instance.get_latest_materialization_event(dg.AssetKey(DAY_PLANS))
+    since = datetime.fromtimestamp(latest.timestamp) if latest else datetime.min
+    days = store.execute(f"""
+        SELECT surgery_date FROM {outdated(first, last)}
+        UNION SELECT surgery_date FROM day_plans WHERE planned_at > '{since}'
+    """).fetchall()
+    return {day for (day,) in days}

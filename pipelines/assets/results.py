@@ -3,47 +3,64 @@
 from collections.abc import Iterator
 
 import dagster as dg
+from duckdb import DuckDBPyConnection
 
 from pipelines.assets.folder_resource import DataFolderResource
-from pipelines.assets.intake import classified_cases
-from pipelines.assets.plans import DAY_PLANS
-from pipelines.planning.save import PLAN_TABLES
+from pipelines.assets.table_specs import check_spec, column_schema, table_spec
 from pipelines.reports.build import build_reports
-from pipelines.store.access import locked
 from pipelines.store.connection import open_warehouse
 from pipelines.store.sql_models import Model, in_order
+from pipelines.warehouse.checks import Check, ChecksFailedError, checks
 from pipelines.warehouse.publish import STEPS, publish
 
 _TABLES = [step for step in in_order(STEPS) if isinstance(step, Model) and step.layer == "marts"]
 
 
-def _table_spec(model: Model) -> dg.AssetSpec:
-    reads = {table for step in in_order(STEPS, only=[model.name]) for table in step.reads}
-    return dg.AssetSpec(
-        model.name,
-        description=model.description,
-        deps=[DAY_PLANS if reads.intersection(PLAN_TABLES) else classified_cases],
-        group_name="warehouse",
-        kinds={"duckdb", "sql"},
+@dg.multi_asset(
+    specs=[table_spec(model) for model in _TABLES],
+    check_specs=[check_spec(check) for check in checks()],
+    can_subset=True,
+)
+def warehouse(
+    context: dg.AssetExecutionContext, data_folder: DataFolderResource
+) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
+    """Whichever tables are asked for, all are checked and published together, so nobody sees half a run."""
+    try:
+        publish(data_folder.folder)
+    except ChecksFailedError as error:
+        yield from _check_results(context, error.faults)
+        raise
+    selected = context.selected_asset_keys
+    with open_warehouse(data_folder.folder) as published:
+        tables = [_described(published, model) for model in _TABLES if dg.AssetKey(model.name) in selected]
+    yield from tables
+    yield from _check_results(context, {})
+
+
+def _described(published: DuckDBPyConnection, model: Model) -> dg.MaterializeResult:
+    table = published.table(model.name)
+    columns = column_schema(model, zip(table.columns, map(str, table.types), strict=True))
+    return dg.MaterializeResult(
+        asset_key=model.name, metadata={"dagster/row_count": len(table), "dagster/column_schema": columns}
     )
 
 
-@dg.multi_asset(specs=[_table_spec(model) for model in _TABLES], can_subset=True)
-def warehouse(
-    context: dg.AssetExecutionContext, data_folder: DataFolderResource
-) -> Iterator[dg.MaterializeResult]:
-    """Whichever tables are asked for, all are published together, so that nobody sees half a run."""
-    publish(data_folder.folder)
-    selected = [model.name for model in _TABLES if dg.AssetKey(model.name) in context.selected_asset_keys]
-    with open_warehouse(data_folder.folder) as published:
-        counts = {table: len(published.table(table)) for table in selected}
-    for table, rows in counts.items():
-        yield dg.MaterializeResult(asset_key=table, metadata={"dagster/row_count": rows})
+def _check_results(
+    context: dg.AssetExecutionContext, faults: dict[Check, list[str]]
+) -> Iterator[dg.AssetCheckResult]:
+    selected = context.selected_asset_check_keys
+    for check in checks():
+        if check_spec(check).key in selected:
+            yield dg.AssetCheckResult(
+                asset_key=check.table,
+                check_name=check.name,
+                passed=check not in faults,
+                metadata={"faults": faults[check]} if check in faults else {},
+            )
 
 
 @dg.asset(deps=[model.name for model in _TABLES], group_name="reports", kinds={"html", "excel"})
 def reports(data_folder: DataFolderResource) -> dg.MaterializeResult:
     """Efficiency, surgeon impact and data quality for each hospital, and each day's charts and moves."""
-    with locked(data_folder.folder):
-        index = build_reports(data_folder.folder, workers=data_folder.settings().run.workers)
+    index = build_reports(data_folder.folder, workers=data_folder.settings().run.workers)
     return dg.MaterializeResult(metadata={"index": dg.MetadataValue.path(index)})

@@ -45,3 +45,8 @@ class DataFolder:
     @property
     def dagster_home(self) -> Path:
         return self.root / "dagster"
+
+    @property
+    def service_lock(self) -> Path:
+        """Held by `orsched ui`, and dated when it started."""
+        return self.dagster_home / "ui.lock"

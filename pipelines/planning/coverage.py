@@ -1,5 +1,6 @@
 """Tells a working day whose extract never came from one that simply has no cases."""
 
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -8,8 +9,12 @@ from duckdb import DuckDBPyConnection
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.settings.base import weekday_of
 from pipelines.store.bulk import insert_rows
+from pipelines.store.sql_models import models
 
 DAYS_AHEAD = 2
+# So few days, this far from all others and from today, are taken for a mistyped year.
+MOST_STRAY_DAYS = 4
+STRAY_DISTANCE = timedelta(days=366)
 
 
 def day_after_tomorrow(timezone: str | None, now: datetime | None = None) -> date:
@@ -18,15 +23,39 @@ def day_after_tomorrow(timezone: str | None, now: datetime | None = None) -> dat
     return local.date() + timedelta(days=DAYS_AHEAD)
 
 
+def without_strays(days: Iterable[date]) -> list[date]:
+    """The days in order, less those of a mistyped year. Where all could be, the nearest to today stay."""
+    groups: list[list[date]] = []
+    for day in sorted(days):
+        if not groups or day - groups[-1][-1] > STRAY_DISTANCE:
+            groups.append([])
+        groups[-1].append(day)
+
+    def distance(group: list[date]) -> timedelta:
+        return min(abs(day - date.today()) for day in group)
+
+    kept = [group for group in groups if len(group) > MOST_STRAY_DAYS or distance(group) <= STRAY_DISTANCE]
+    return [day for group in kept or sorted(groups, key=distance)[:1] for day in group]
+
+
 def gaps(store: DuckDBPyConnection, settings: Settings) -> list[tuple[str, date]]:
     """The uncovered working days between each hospital's first and last."""
     return [
         (hospital, day)
         for hospital, covered in _covered_days(store).items()
-        if covered
-        for day in _working_days(settings.of(hospital), min(covered), max(covered))
+        if (span := without_strays(covered))
+        for day in _working_days(settings.of(hospital), span[0], span[-1])
         if day not in covered
     ]
+
+
+def missing_days(store: DuckDBPyConnection, first: date, last: date) -> list[tuple[str, date]]:
+    """The days in the range that the table `missing_days` will list, the latest first."""
+    model = next(model for model in models("marts") if model.name == "missing_days")
+    return store.execute(f"""
+        SELECT hospital, surgery_date FROM ({model.sql})
+        WHERE surgery_date BETWEEN '{first}' AND '{last}' ORDER BY surgery_date DESC, hospital
+    """).fetchall()
 
 
 def overdue(store: DuckDBPyConnection, settings: Settings, first: date, last: date) -> list[tuple[str, date]]:

@@ -23,18 +23,18 @@ from pipelines.store.access import locked, open_store, store_file
 from pipelines.store.connection import connect, is_in_use, literal
 from pipelines.store.format import FORMAT_VERSION
 from pipelines.store.sql_models import Computed, Model, build, models
+from pipelines.warehouse.checks import enforce_checks
 
 # The one before the current stays, for a reader that followed the link just before the swap.
 KEPT_VERSIONS = 2
 STEPS: list[Model | Computed] = [*models("intermediate", "marts"), *COMPUTED]
 
 
-def is_up_to_date(folder: DataFolder) -> bool:
-    return _is_published(folder, _state_of_store(folder))
-
-
 def publish(folder: DataFolder) -> None:
-    """Does nothing when the warehouse already holds these results."""
+    """Does nothing when the warehouse already holds these results.
+
+    Raises ChecksFailedError, and leaves the last version published, when a new table fails a check.
+    """
     with locked(folder):
         state = _state_of_store(folder)
         if _is_published(folder, state):
@@ -87,6 +87,7 @@ def _build(file: Path, store: Path) -> None:
             SET VARIABLE orsched_version = {literal(__version__)};
         """)
         build(warehouse, STEPS)
+        enforce_checks(warehouse)
         _comment(warehouse)
         # Closing checkpoints too, but keeps quiet about a full disk.
         warehouse.execute("CHECKPOINT warehouse")

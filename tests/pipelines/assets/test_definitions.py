@@ -1,12 +1,13 @@
-import random
+import time
 from datetime import UTC, date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import dagster as dg
 import pytest
 
 from pipelines.assets.build_definitions import definitions
-from pipelines.assets.catch_up import MAX_GAP_DAYS, ranges
-from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms
+from pipelines.common.errors import UsageError
+from tests.sites import MONDAY, TUESDAY, three_rooms
 
 
 def plan_partition(site, day):
@@ -53,52 +54,42 @@ def test_each_time_zone_plans_its_own_day_after_tomorrow(site):
 
 
 @pytest.fixture
-def instance():
-    with dg.DagsterInstance.ephemeral() as instance:
-        yield instance
+def set_clock():
+    """Gives the machine a rule for its clock, which has no zone's name."""
+    with pytest.MonkeyPatch.context() as patch:
+
+        def set_to(rule, name):
+            patch.setenv("TZ", rule)
+            patch.setattr("pipelines.common.time_zone.get_localzone_name", lambda: name)
+            time.tzset()
+
+        yield set_to
+    time.tzset()
 
 
-@pytest.fixture
-def fires(site, instance):
-    """Evaluates the sensor once more, and says whether it asks for a run."""
-    defs, cursor = definitions(site.folder), None
-
-    def evaluate():
-        nonlocal cursor
-        context = dg.build_sensor_context(instance=instance, cursor=cursor, resources=defs.resources)
-        tick = defs.resolve_sensor_def("new_extracts").evaluate_tick(context)
-        cursor = tick.cursor
-        return bool(tick.run_requests)
-
-    return evaluate
+@pytest.mark.parametrize("name", [None, "Etc/UTC"])
+def test_the_schedule_follows_the_machines_clock_where_its_zone_has_no_name(site, set_clock, name):
+    set_clock("AEST-10AEDT,M10.1.0,M4.1.0/3", name)
+    zone = ZoneInfo(
+        definitions(site.folder).resolve_schedule_def("plan_day_after_tomorrow").execution_timezone
+    )
+    offsets = [datetime(date.today().year + 1, month, 1, tzinfo=zone).utcoffset() for month in (1, 7)]
+    assert offsets == [timedelta(hours=11), timedelta(hours=10)]
 
 
-def test_the_sensor_tries_again_while_a_file_is_being_copied(site, instance, fires, monkeypatch):
-    monkeypatch.setattr("pipelines.assets.automation.RETRY_SECONDS", 0)
-    job, copy = definitions(site.folder).resolve_job_def("plan_changed_days"), site.folder.inbox / "copy.csv"
-    copy.touch()
-    assert fires()
-    job.execute_in_process(instance=instance)
-    assert fires()
-    copy.unlink()
-    job.execute_in_process(instance=instance)
-    assert [fires(), fires()] == [True, False]
+def test_a_clock_in_no_known_zone_asks_for_the_setting(site, set_clock):
+    set_clock("ODD-3:17", None)
+    with pytest.raises(UsageError, match="timezone = "):
+        definitions(site.folder)
+    site.configure('hospital.main.timezone = "Europe/Paris"')
+    assert [each.execution_timezone for each in definitions(site.folder).schedules] == ["Europe/Paris"]
 
 
-def test_the_sensor_fires_once_for_each_change(site, fires):
-    assert [fires(), fires()] == [True, False]
-    site.drop("~$lock.xlsx", [])
-    assert not fires()
-    site.drop("first.csv", three_rooms(MONDAY))
-    assert [fires(), fires()] == [True, False]
-    site.configure(SETTINGS + "lead_days = 3")
-    assert fires()
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_ranges_hold_every_day_once_and_no_long_gap(seed):
-    chance = random.Random(seed)
-    days = [date(2020, 1, 1) + timedelta(chance.randrange(2000)) for _ in range(chance.randrange(80))]
-    spans = ranges(days)
-    assert all(sum(first <= day <= last for first, last in spans) == 1 for day in days)
-    assert sum((last - first).days for first, last in spans) <= MAX_GAP_DAYS * (len(days) - len(spans))
+def test_a_mistyped_year_stretches_neither_the_partitions_nor_the_missing_days(published):
+    published.drop("late.csv", ["x,2062-03-03,08:00,60,Ash,R1,general"])
+    published.drop("early.csv", ["y,2005-03-03,08:00,60,Ash,R1,general"])
+    published.update()
+    days = definitions(published.folder).resolve_job_def("plan_days").partitions_def.get_partition_keys()
+    assert days[0] == "2025-01-01"
+    assert 2 <= (date.fromisoformat(days[-1]) - date.today()).days <= 4
+    assert published.query("FROM missing_days") == []

@@ -4,8 +4,10 @@ import json
 import shutil
 import signal
 
+import dagster as dg
 import pytest
 
+from pipelines.assets.instance import open_instance
 from tests.pipelines.operations.faults import ctrl_c, fill_disk, finish, kill_9, start, survivors
 from tests.servers import wait_until
 from tests.sites import WEDNESDAY, Site, three_rooms
@@ -66,6 +68,10 @@ def test_a_stopped_run_loses_nothing(
 def test_an_interrupted_backfill_resumes(published, tmp_path):
     finish(start(add_days(published), tmp_path / "log", "run", "--workers", 1, after=SAVED, fault=kill_9))
     assert published.plan() == len(NEW_DAYS) - 1
+    assert published.run() == 0
+    with open_instance(published.folder) as instance:
+        assert instance.get_materialized_partitions(dg.AssetKey("day_plans")) >= set(NEW_DAYS)
+        assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "FAILURE", "SUCCESS"]
 
 
 def test_two_runs_started_together_take_turns(published, undisturbed, tmp_path):

@@ -1,0 +1,83 @@
+"""Finds the runs whose process was killed, which Dagster would show as running for ever.
+
+A run holds a lock on a file of its own, and the system frees that lock however the process ends.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import dagster as dg
+from filelock import FileLock, Timeout
+
+from pipelines.common.folder import DataFolder
+
+# How long a run with no lock may be silent: while it loads its code, and once it has started.
+START_SECONDS = 180
+SILENT_SECONDS = 30
+_Status = dg.DagsterRunStatus
+_STARTING = [_Status.NOT_STARTED, _Status.STARTING]
+_UNFINISHED = [*_STARTING, _Status.STARTED, _Status.CANCELING]
+
+
+@contextmanager
+def marked_alive(folder: DataFolder, run_id: str) -> Iterator[None]:
+    file = _lock_file(folder, run_id)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(file):
+            yield
+    finally:
+        file.unlink(missing_ok=True)
+
+
+def close_abandoned_runs(
+    instance: dg.DagsterInstance, folder: DataFolder, *, launcher_is_up: bool = True
+) -> bool:
+    """Marks them as failed, and says whether there were any.
+
+    With no launcher up, a run that was launched but has no lock yet will never take one.
+    """
+    found = False
+    for record in instance.get_run_records(dg.RunsFilter(statuses=_UNFINISHED)):
+        run = record.dagster_run
+        if _is_foreign(run) or _may_be_alive(instance, folder, record, launcher_is_up):
+            continue
+        # It may have ended well since the list was read.
+        latest = instance.get_run_by_id(run.run_id)
+        if latest is not None and not latest.is_finished:
+            instance.report_run_failed(latest, "Its process ended before it did. The next run takes over.")
+            found = True
+        _lock_file(folder, run.run_id).unlink(missing_ok=True)
+    return found
+
+
+def _is_foreign(run: dg.DagsterRun) -> bool:
+    """An operator may load these definitions into a Dagster that runs other code too."""
+    if run.remote_job_origin is None:
+        return run.job_name != "plan_changed_days" and "orsched/holds_lock" not in run.tags
+    return run.remote_job_origin.location_name != "orsched"
+
+
+def _may_be_alive(
+    instance: dg.DagsterInstance, folder: DataFolder, record: dg.RunRecord, launcher_is_up: bool
+) -> bool:
+    run = record.dagster_run
+    file = _lock_file(folder, run.run_id)
+    if file.exists():
+        try:
+            with FileLock(file, blocking=False):
+                return False
+        except Timeout:
+            return True
+    if not launcher_is_up and run.remote_job_origin is not None and run.status != _Status.NOT_STARTED:
+        return False
+    # A run has no lock while it starts and while it ends, so only a long silence tells.
+    last_event = instance.get_records_for_run(run.run_id, limit=1, ascending=False).records
+    heard = last_event[0].timestamp if last_event else record.update_timestamp.timestamp()
+    return time.time() - heard < (START_SECONDS if run.status in _STARTING else SILENT_SECONDS)
+
+
+def _lock_file(folder: DataFolder, run_id: str) -> Path:
+    return folder.dagster_home / "running" / f"{run_id}.lock"

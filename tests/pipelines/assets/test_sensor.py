@@ -1,0 +1,106 @@
+import dagster as dg
+import pytest
+
+from pipelines.assets.abandoned_runs import marked_alive
+from pipelines.assets.build_definitions import definitions
+from tests.sites import MONDAY, SETTINGS, three_rooms
+
+Status = dg.DagsterRunStatus
+FROM_SENSOR = {"dagster/sensor_name": "new_extracts"}
+
+
+@pytest.fixture
+def instance():
+    with dg.DagsterInstance.ephemeral() as instance:
+        yield instance
+
+
+@pytest.fixture
+def fires(site, instance):
+    """Evaluates the sensor once more, and says whether it asks for a run."""
+    defs, cursor = definitions(site.folder), None
+
+    def evaluate():
+        nonlocal cursor
+        context = dg.build_sensor_context(instance=instance, cursor=cursor, definitions=defs)
+        tick = defs.resolve_sensor_def("new_extracts").evaluate_tick(context)
+        cursor = tick.cursor
+        return bool(tick.run_requests)
+
+    return evaluate
+
+
+def add_run(instance, status, job="plan_changed_days", tags=FROM_SENSOR):
+    return instance.add_run(dg.DagsterRun(job_name=job, status=status, tags=tags)).run_id
+
+
+def test_the_sensor_fires_once_for_each_change(site, fires):
+    assert [fires(), fires()] == [True, False]
+    site.drop("~$lock.xlsx", [])
+    assert not fires()
+    site.drop("first.csv", three_rooms(MONDAY))
+    assert [fires(), fires()] == [True, False]
+    site.configure(SETTINGS + "lead_days = 3")
+    assert fires()
+
+
+def test_the_sensor_tries_again_while_a_file_is_being_copied(site, instance, fires, monkeypatch):
+    monkeypatch.setattr("pipelines.assets.sensor.RETRY_SECONDS", 0)
+    job, copy = definitions(site.folder).resolve_job_def("plan_changed_days"), site.folder.inbox / "copy.csv"
+    copy.touch()
+    assert fires()
+    job.execute_in_process(instance=instance, tags=FROM_SENSOR)
+    assert fires()
+    copy.unlink()
+    job.execute_in_process(instance=instance, tags=FROM_SENSOR)
+    assert [fires(), fires()] == [True, False]
+
+
+def test_a_live_run_is_waited_for_and_a_dead_one_replaced(site, instance, fires, monkeypatch):
+    monkeypatch.setattr("pipelines.assets.abandoned_runs.SILENT_SECONDS", 0)
+    assert fires()
+    run, foreign = add_run(instance, Status.STARTED), add_run(instance, Status.STARTED, "payroll", {})
+    with marked_alive(site.folder, run):
+        assert not fires()
+        assert instance.get_run_by_id(run).status == Status.STARTED
+    assert fires()
+    assert [instance.get_run_by_id(each).status for each in (run, foreign)] == [
+        Status.FAILURE,
+        Status.STARTED,
+    ]
+
+
+def test_a_run_that_has_just_started_is_given_time_to_take_its_lock(instance, fires):
+    assert fires()
+    run = add_run(instance, Status.STARTED)
+    assert not fires()
+    assert instance.get_run_by_id(run).status == Status.STARTED
+
+
+def test_a_change_during_a_run_is_not_forgotten(site, instance, fires):
+    assert fires()
+    run = add_run(instance, Status.STARTING)
+    site.drop("first.csv", three_rooms(MONDAY))
+    assert not fires()
+    instance.delete_run(run)
+    assert fires()
+
+
+def test_a_run_that_never_starts_is_given_up(instance, fires, monkeypatch):
+    assert fires()
+    add_run(instance, Status.STARTING)
+    assert not fires()
+    monkeypatch.setattr("pipelines.assets.abandoned_runs.START_SECONDS", 0)
+    assert fires()
+
+
+def test_a_failed_run_is_repeated_after_a_wait_or_a_restart(site, instance, fires, monkeypatch):
+    assert fires()
+    instance.report_run_failed(instance.get_run_by_id(add_run(instance, Status.STARTED)))
+    assert not fires()
+    with monkeypatch.context() as later:
+        later.setattr("pipelines.assets.sensor.RETRY_SECONDS", 0)
+        assert fires()
+    site.folder.dagster_home.mkdir()
+    site.folder.service_lock.touch()
+    assert fires()
