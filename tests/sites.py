@@ -13,10 +13,12 @@ import pytest
 from pipelines.cli import main
 from pipelines.common.folder import DataFolder
 from pipelines.intake.ingest import ingest
+from pipelines.planning.acceptance import accept
 from pipelines.planning.plan_days import plan_days
 from pipelines.planning.staleness import refresh
 from pipelines.settings import load_settings
 from pipelines.store.access import open_store
+from pipelines.store.connection import open_warehouse
 from pipelines.warehouse.publish import publish
 
 ORSCHED = str(Path(sys.executable).with_name("orsched"))
@@ -77,6 +79,10 @@ class Site:
         solved = self.plan()
         publish(self.folder)
         return solved
+
+    def accept(self, day):
+        with open_warehouse(self.folder) as warehouse, open_store(self.folder) as store:
+            accept(store, warehouse, "main", day)
 
     def query(self, sql):
         with duckdb.connect(self.folder.warehouse, read_only=True) as warehouse:

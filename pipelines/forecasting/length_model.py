@@ -17,6 +17,10 @@ Codes = NDArray[np.int64]
 PRIOR_LOG_SD = 0.3
 LEAST_LOG_SD = 0.02
 EFFECT_PSEUDO_CASES = 5
+PSEUDO_CASES_RANGE = (0.5, 50)
+"""Each kind of effect starts at the number above, and the history then says how far it can be trusted."""
+BANDS_PER_DOUBLING = 4
+MOST_LEVERAGE = 0.8
 VARIANCE_PSEUDO_CASES = 8
 OUTLIER_SDS = 4
 """A case further from its forecast counts as if it were just so far."""
@@ -38,8 +42,10 @@ class Cases(NamedTuple):
         return Cases(self.booked_minutes[rows], self.service[rows], self.procedure[rows], self.surgeon[rows])
 
     @property
-    def names(self) -> tuple[Codes, Codes, Codes]:
-        return self.service, self.procedure, self.surgeon
+    def names(self) -> tuple[Codes, Codes, Codes, Codes]:
+        """What has an effect of its own. The first is a band of booked length, as bias may be curved."""
+        band = 1 + np.round(BANDS_PER_DOUBLING * np.log2(self.booked_minutes)).astype(np.int64)
+        return band, self.service, self.procedure, self.surgeon
 
 
 def is_credible(booked_minutes: Floats, actual_minutes: Floats) -> NDArray[np.bool_]:
@@ -64,6 +70,7 @@ class _Fit:
     log_booked_range: tuple[float, float]
     counts: list[Codes]
     effects: list[Floats]
+    pseudo_cases: list[float]
     residuals: Floats
     level: float = 0
     slope: float = 0
@@ -77,8 +84,8 @@ class _Fit:
     def doubt(self, cases: Cases) -> Floats:
         """The variance of each case's estimated effects, as a share of the variance of its length."""
         shares = [
-            (codes > 0) / (count[codes] + EFFECT_PSEUDO_CASES)
-            for count, codes in zip(self.counts, cases.names, strict=True)
+            (codes > 0) / (count[codes] + pseudo)
+            for count, pseudo, codes in zip(self.counts, self.pseudo_cases, cases.names, strict=True)
         ]
         return np.sum(shares, axis=0)
 
@@ -87,9 +94,11 @@ def _fit(history: Cases, log_ratio: Floats, size: int) -> _Fit:
     """Ridge regression by backfitting: each term in turn takes up what the others leave."""
     log_booked = np.log(history.booked_minutes)
     length = log_booked - log_booked.mean()
-    counts = [np.bincount(codes, minlength=size) for codes in history.names]
+    names = history.names
+    counts = [np.bincount(codes, minlength=size) for codes in names]
+    pseudo = [float(EFFECT_PSEUDO_CASES)] * len(names)
     effects = [np.zeros(size) for _ in counts]
-    fit = _Fit(log_booked.mean(), (log_booked.min(), log_booked.max()), counts, effects, log_ratio)
+    fit = _Fit(log_booked.mean(), (log_booked.min(), log_booked.max()), counts, effects, pseudo, log_ratio)
     fitted, limit = np.zeros(len(log_ratio)), OUTLIER_SDS * PRIOR_LOG_SD
     for _ in range(SWEEPS):
         rest = (log_ratio - fitted).clip(-limit, limit)
@@ -100,15 +109,25 @@ def _fit(history: Cases, log_ratio: Floats, size: int) -> _Fit:
             (length**2).sum() + EFFECT_PSEUDO_CASES
         )
         fit.slope, rest = fit.slope + step, rest - step * length
-        for effect, count, codes in zip(effects, counts, history.names, strict=True):
-            steps = np.bincount(codes, rest, size) - EFFECT_PSEUDO_CASES * effect
-            steps /= count + EFFECT_PSEUDO_CASES
+        for kind, (effect, count, codes) in enumerate(zip(effects, counts, names, strict=True)):
+            steps = np.bincount(codes, rest, size) - pseudo[kind] * effect
+            steps /= count + pseudo[kind]
             steps[0] = 0
             effect += steps
             rest -= steps[codes]
+            pseudo[kind] = _pseudo_cases(effect[1:], count[1:], pseudo[kind], rest)
         fitted, fit.residuals = target - rest, rest
         limit = OUTLIER_SDS * np.sqrt(_pooled_variance(rest**2))
     return fit
+
+
+def _pseudo_cases(effect: Floats, count: Codes, pseudo: float, residuals: Floats) -> float:
+    """Empirical Bayes: the variance within a procedure, say, over the variance between procedures."""
+    within = _pooled_variance(residuals**2)
+    # Sorted, so that the sums do not depend on how the names were numbered.
+    count, effect = np.sort(count[count > 0]), np.sort(effect[count > 0])
+    between = ((effect**2).sum() + within / EFFECT_PSEUDO_CASES) / ((count / (count + pseudo)).sum() + 1)
+    return float(np.clip(within / between, *PSEUDO_CASES_RANGE))
 
 
 def _pooled_variance(squares: Floats) -> float:
@@ -120,7 +139,7 @@ def _pooled_variance(squares: Floats) -> float:
 def _log_sd(fit: _Fit, history: Cases, coming: Cases, size: int) -> Floats:
     """A procedure's variance is shrunk towards its service's, and that towards the hospital's."""
     # A case pulls the fit towards itself, so its residual is smaller than a new case's error.
-    squares = fit.residuals**2 / (1 - fit.doubt(history))
+    squares = fit.residuals**2 / (1 - np.minimum(fit.doubt(history), MOST_LEVERAGE))
     pooled = _pooled_variance(squares)
 
     def variance(cases: Cases) -> Floats:
