@@ -29,6 +29,14 @@ day_start = "{day_start}"  # when every room's shift begins
 shift_minutes = {shifts}  # the shift lengths on offer: one or two
 turnover_minutes = {hospital.turnover}  # between two cases in a room; 0 where booked lengths include it
 timezone = "{hospital.timezone}"
+objective = "expected_cost"  # plan for the lengths that cases really take
+effort = 0.3  # less search than the usual 1, so that the demo is quick
+rules.max_overtime = 60  # the most that a room may be planned past its shift
+"""
+RECOVERY_SETTINGS = """\
+rules.recovery_beds = {hospital.recovery_beds}  # the most patients in recovery at once
+rules.recovery_minutes = 60  # how long each needs a bed
+rules.services.Ophthalmology.recovery_minutes = 20
 """
 
 
@@ -41,7 +49,9 @@ def write_demo(folder: Path, first_day: date, last_day: date, *, today: date | N
     inbox = folder / "inbox"
     inbox.mkdir(parents=True, exist_ok=True)
     tables = (
-        HOSPITAL_SETTINGS.format(hospital=own, day_start=CLOCK[own.day_start], shifts=list(own.shifts))
+        (HOSPITAL_SETTINGS + (RECOVERY_SETTINGS if own.recovery_beds else "")).format(
+            hospital=own, day_start=CLOCK[own.day_start], shifts=list(own.shifts)
+        )
         for own in HOSPITALS.values()
     )
     (folder / "orsched.toml").write_text(SETTINGS_HEADER + "".join(tables), encoding="utf-8")

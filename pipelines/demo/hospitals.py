@@ -127,6 +127,6 @@ HOSPITALS = {
         duration_sigma=0.37,
         turnover=15,
         timezone="America/New_York",
-        recovery_beds=4,
+        recovery_beds=5,
     ),
 }
