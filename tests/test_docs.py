@@ -11,7 +11,7 @@ from pipelines.settings import Settings, parse_settings
 from pipelines.settings.load import setting_paths
 from pipelines.warehouse.dictionary import dictionary
 from tests.manual import DOCS, examples
-from tests.sites import MONDAY, Site
+from tests.sites import MONDAY, SETTINGS, TUESDAY, Site, three_rooms
 
 PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 
@@ -29,6 +29,33 @@ def test_each_documented_query_finds_rows(synthetic, sql):
     assert synthetic.query(sql)
 
 
+def test_documented_queries_give_what_can_be_worked_out_by_hand(site):
+    """Monday's three rooms go into one, and Tuesday's two into one with 20 minutes of overtime."""
+    site.configure(SETTINGS + "rules.max_overtime = 30")
+    site.drop(
+        "two.csv", [*three_rooms(MONDAY), f"x,{TUESDAY},08:00,300,Ash,R1,", f"y,{TUESDAY},08:00,200,Elm,R2,"]
+    )
+    site.update()
+    monthly, director, moves, gentle, surgeons, overruns, proved, rows = map(
+        site.query, examples("queries.md", "sql")
+    )
+    assert monthly == [("main", "2025-03", 2, 14_400 + 7_200 - 450)]
+    assert [row[1:4] for row in director if row[2]] == [
+        ("savings", 2, 10_575),
+        ("with_urgent_savings", 2, 10_575),
+    ]
+    assert [(row[1], str(row[-1])) for row in moves if row[4] != row[6]] == [("x", "11:20:00")]
+    assert [row[-2:] for row in gentle] == [(2, 14_400), (1, 6_750)]
+    assert (surgeons[0][1], surgeons[0][4], overruns) == ("Birch", 120, [])
+    assert proved == [("main", "optimal", 2, 0)]
+    assert rows == [("two.csv", "ingested", 5, 5, 0, 0)]
+
+
+@pytest.mark.parametrize("example", examples("settings.md", "toml"), ids=lambda text: text[22:40])
+def test_each_example_of_settings_is_valid(example):
+    assert parse_settings(example).hospital
+
+
 def test_the_data_dictionary_is_current():
     assert (DOCS / "tables.md").read_text() == dictionary(), "run `make docs`"
 
@@ -42,7 +69,6 @@ def test_every_setting_and_command_is_documented():
 
 def test_the_worked_example_of_settings_plans_a_day_under_its_rules(site):
     example = max(examples("settings.md", "toml"), key=len)
-    assert parse_settings(example).hospital
     site.configure(example)
     site.drop(
         "day.csv",

@@ -59,3 +59,49 @@ def test_many_days_at_once_agree_with_a_plain_search(seed):
         for ready in sorted(10 * draw(-3, 30) for _ in range(draw(14)))
     ]
     assert replayed(*cases) == by_looking_back(cases)
+
+
+def minute_by_minute(room, surgeon, ready, minutes, turnover, overlap, recovery, beds):
+    """One day by the clock: each case's start, and the minutes that its patient holds the room."""
+    cases, start, left = range(len(room)), {}, {}
+    for now in range(5000):
+        ended = sorted((start[c] + minutes[c], c) for c in start if start[c] + minutes[c] <= now)
+        recovering = [c for end, c in ended if now < end + recovery[c]]
+        for _, case in ended:
+            if case not in left and (case not in recovering or sum(c in left for c in recovering) < beds):
+                left[case] = now
+        for case in (case for case in cases if case not in start and ready[case] <= now):
+            before = range(case)
+            if all(
+                left.get(c, now + 1) + turnover[c] <= now for c in before if room[c] == room[case]
+            ) and all(
+                start.get(c, now + 1) + max(0, minutes[c] - overlap[c]) <= now
+                for c in before
+                if surgeon[c] == surgeon[case]
+            ):
+                start[case] = now
+        if len(left) == len(room):
+            return [start[c] for c in cases], [left[c] - start[c] - minutes[c] for c in cases]
+    raise AssertionError("the day never ended")
+
+
+def test_beds_and_overlap_agree_with_running_the_clock():
+    draw = np.random.default_rng(5).integers
+    sizes, beds = draw(1, 10, 80), draw(0, 4, 80)
+    day = np.repeat(np.arange(80), sizes)
+    limits = {
+        "room": 4,
+        "surgeon": 5,
+        "ready": 30,
+        "minutes": 20,
+        "turnover": 4,
+        "overlap": 8,
+        "recovery": 25,
+    }
+    cases = {name: draw(name == "minutes", limit, len(day)) for name, limit in limits.items()}
+    result = replay(day=day, beds=beds[day], **cases)
+    assert result.held.any()
+    for number in range(80):
+        own = day == number
+        expected = minute_by_minute(*(column[own].tolist() for column in cases.values()), beds[number])
+        assert (result.start[own].tolist(), result.held[own].tolist()) == expected

@@ -88,3 +88,44 @@ def test_days_and_hospitals_do_not_hold_each_other_up():
     history.day(Booking("2", "s", "r", 0, 60, actual=600), on=1)
     History("b", connection=history.db).day(Booking("2", "s", "r", 0, 60, actual=600), on=1)
     assert history.select("case_delays", "*") == []
+
+
+def test_a_patient_with_no_bed_holds_the_room_and_the_case_after():
+    history = History().day(
+        Booking("A", "s1", "r1", 0, 60, actual=60),
+        Booking("B", "s2", "r2", 0, 120, actual=70),
+        Booking("C", "s3", "r2", 100, 60, actual=30),
+    )
+    history.db.execute(
+        "UPDATE planned_cases SET recovery_minutes = 60; UPDATE day_plans SET recovery_beds = 1"
+    )
+    # A has the bed until 120, so B stays 50 minutes. C then ends at 150, and B has recovered by 130.
+    assert history.select("case_delays", DELAYS, BEFORE) == [("C", 1, 20)]
+    assert history.select("daily_efficiency", "realised_held_minutes_before") == [(50,)]
+
+
+def test_a_surgeon_allowed_to_overlap_leaves_before_the_case_ends():
+    history = History().day(
+        Booking("A", "s", "r1", 0, 60, actual=90), Booking("B", "s", "r2", 40, 60, actual=60)
+    )
+    history.db.execute("UPDATE planned_cases SET surgeon_overlap_minutes = 20")
+    assert history.select("case_delays", DELAYS, BEFORE) == [("B", 2, 30)]
+
+
+def test_a_procedure_is_booked_too_short_only_on_enough_evidence():
+    lengths = {"hip": [80] * 10, "eye": [45] * 10, "knee": [80] * 5, "hand": [80, 40] * 6}
+    cases = [
+        Booking(f"{name} {n}", f"s{name}{n}", "r", 0, 60, actual=actual)
+        for name, own in lengths.items()
+        for n, actual in enumerate(own)
+    ]
+    history = History().day(*cases)
+    history.db.execute("""
+        UPDATE planned_cases SET median_minutes = 60, log_sd = 0.3;
+        UPDATE stg_cases SET procedure = split_part(case_id, ' ', 1)""")
+    assert history.select("booking_bias", "name, overrun_minutes, verdict") == [
+        ("eye", -15, "too long"),
+        ("hand", 0, "about right"),
+        ("hip", 20, "too short"),
+        ("knee", 20, "about right"),
+    ]

@@ -3,7 +3,7 @@
 import pytest
 
 from pipelines.planning.staleness import refresh
-from pipelines.planning.task_builder import TaskBuilder
+from pipelines.planning.task_builder import TaskBuilder, options_of
 from pipelines.settings import parse_settings
 from pipelines.store.access import open_store
 from solver_core import SurgeonRules
@@ -108,3 +108,48 @@ def test_the_frontier_staffs_no_more_than_the_booked_day(site):
     site.update()
     assert site.query("SELECT staffed_minutes_before FROM daily_efficiency") == [(960,)]
     assert site.query("SELECT staffed_minutes, disruption_minutes FROM frontier") == [(960, 60), (720, 180)]
+
+
+def test_recovery_time_comes_from_the_case_else_its_service_else_the_hospital(site):
+    rows = [f"{row},{minutes}" for row, minutes in zip(three_rooms(MONDAY), ("20", "", ""), strict=True)]
+    site.drop("day.csv", rows, f"{HEADER},recovery_minutes")
+    site.plan()
+    day, warnings = monday_under(
+        site, "recovery_beds = 2\nrecovery_minutes = 60\nservices.eyes.recovery_minutes = 0"
+    )
+    assert (day.recovery_beds, [case.recovery_minutes for case in day.cases], warnings) == (
+        2,
+        [20, 60, 0],
+        [],
+    )
+    assert "no recovery time" in monday_under(site, "recovery_beds = 2")[1][0]
+
+
+def test_overlap_positions_and_anaesthetists_reach_the_day(site):
+    extra = ("first,Gray", ",GRAY", ",Hill")
+    rows = [f"{row},{more}" for row, more in zip(three_rooms(MONDAY), extra, strict=True)]
+    site.drop("day.csv", rows, f"{HEADER},position,anaesthetist")
+    site.plan()
+    rules = 'surgeon_overlap = 20\nsurgeons.ash.surgeon_overlap = 0\ncases.03c.position = "last"\n'
+    day, warnings = monday_under(site, rules + "anaesthetists = { gray = 2, Hil = 3 }")
+    assert [day.overlap_of(name) for name in ("Ash", "Birch")] == [0, 20]
+    assert [case.position for case in day.cases] == ["first", None, "last"]
+    assert [day.anaesthetists.get(case.anaesthetist, 1) for case in day.cases] == [2, 2, 1]
+    assert warnings == ['A rule names the anaesthetist "Hil", which is in no extract. The nearest is "Hill".']
+
+
+def test_costs_in_money_become_weights_in_staffed_minutes():
+    text = 'objective = "expected_cost"\nstaffed_minute_cost = 10\nretime_cost = 50\ngrid_minutes = 15'
+    options = options_of(parse_settings(SETTINGS + text).of("main"))
+    assert (options.retime_weight, options.delay_weight, options.overtime_ratio, options.grid) == (
+        5,
+        1,
+        2.25,
+        15,
+    )
+
+
+def test_the_calendar_of_the_whole_united_kingdom_points_to_englands(published):
+    settings = parse_settings(SETTINGS + 'holidays = "GB"')
+    with open_store(published.folder) as store:
+        assert "GB-ENG" in TaskBuilder(store, settings).rulebooks["main"].warnings()[0]

@@ -48,6 +48,10 @@ def main_hospital():
     history.insert("plan_choices", [(monday, *choice) for choice in choices])
     history.insert("choice_moves", [(monday, 2, "http://a.example", "OR 2", datetime(2026, 3, 2, 9))])
 
+    history.db.execute(
+        "UPDATE planned_cases SET recovery_minutes = 130; UPDATE day_plans SET recovery_beds = 3"
+    )
+
     history.day(Booking("long", "Okoye", "OR 1", 0, 800, ("OR 1", 0, 720), overlong=True), on=1)
     history.day(Booking("dear", "Okoye", "OR 1", 10, 490, ("OR 1", 0, 720)), on=2, status="feasible")
     history.day(

@@ -49,7 +49,7 @@ def test_every_page_stands_alone_with_no_error_and_no_dead_link(visit, tab, repo
 
 
 def test_the_gantt_charts_draw_each_case_where_it_is(visit):
-    before, after = visit("main/2026-03-02.html").locator("svg").all()
+    before, after = visit("main/2026-03-02.html").locator(".pair svg").all()
     boxes = [bar.bounding_box() for bar in after.locator(".case").all()]
     minute = after.locator(".shift").bounding_box()["width"] / 480
     assert [(box["x"] - boxes[0]["x"]) / minute for box in boxes] == pytest.approx([0, 100, 300], abs=4)
@@ -102,6 +102,10 @@ def test_the_hospitals_charts_are_drawn(visit):
                 "\N{MINUS SIGN}$3,150",
                 "not proved cheapest",
             ],
+        ),
+        (
+            "main/2026-03-02.html",
+            ["3 as booked and 1 in the new plan", "1 row of this day could not be used"],
         ),
         ("main/2026-03-05.html", ["stays as booked", "max_move and rooms"]),
         ("main/2026-03-06.html", ["Out of date", "Not every surgeon is known"]),

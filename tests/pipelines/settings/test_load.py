@@ -67,3 +67,14 @@ def test_a_wrong_setting_is_refused_with_its_cause(text, message):
     with pytest.raises(UsageError) as error:
         hospital(text)
     assert message in str(error.value)
+
+
+@pytest.mark.parametrize("code", ["DE-Augsburg", "de-augsburg"])
+def test_a_region_of_the_calendar_may_be_in_any_case(code):
+    settings = parse_settings(f'hospital.main.holidays = "{code}"').of("main")
+    assert "2025-08-08" in map(str, settings.holidays_in([2025]))
+
+
+def test_an_engine_that_cannot_plan_for_the_objective_is_refused():
+    with pytest.raises(UsageError, match=r'line 3.*"paper" cannot plan for expected_cost'):
+        parse_settings('[hospital.main]\nobjective = "expected_cost"\nengine = "paper"')

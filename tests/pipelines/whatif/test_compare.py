@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.sites import SETTINGS
+from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
 
 
 def compare(site, capsys, *args):
@@ -54,3 +54,29 @@ def test_a_day_that_a_rule_makes_impossible_saves_nothing(published, capsys):
 def test_a_wrong_request_is_refused(published, capsys, args, message):
     assert published.cli("compare", *args) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("settings", "key", "estimate"),
+    [
+        (SETTINGS.replace("= 0", "= 120"), "turnover_minutes", "15 minutes"),
+        (SETTINGS.replace("08:00", "03:00") + "rules.max_move = 200", "day_start", "08:00"),
+    ],
+    ids=["turnover", "start"],
+)
+def test_a_setting_left_out_is_estimated_from_the_bookings(published, capsys, settings, key, estimate):
+    published.configure(settings)
+    assert published.cli("compare", "--format", "json", "--workers", 1, "--without", key) == 0
+    out, err = capsys.readouterr()
+    current, estimated = json.loads(out)
+    assert (current["staffed_minutes"] > 480, estimated["staffed_minutes"]) == (True, 480)
+    assert f"estimated from the bookings, as {estimate}" in err
+
+
+def test_a_rule_that_comes_from_a_column_can_be_left_out(site, capsys):
+    site.drop("day.csv", [f"{row},first" for row in three_rooms(MONDAY)], f"{HEADER},position")
+    site.plan()
+    assert compare(site, capsys, "--without", "position") == {
+        "current settings": (1440, 0, None),
+        "without position": (480, 14400, None),
+    }

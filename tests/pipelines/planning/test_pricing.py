@@ -1,0 +1,80 @@
+"""Python prices a plan as the tables do, and what moves nothing saves nothing."""
+
+import math
+import random
+from statistics import NormalDist
+
+import pytest
+
+from pipelines.planning.pricing import baseline, price, price_booked
+from solver_core import Case, Day, Options, Room, Slot
+from tests.pipelines.analysis.history import Booking, History
+from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
+
+RISK = Options(objective="expected_cost")
+TWO_SHIFTS = SETTINGS.replace("[480]", "[480, 720]")
+
+
+def test_booked_days_are_priced_as_the_tables_price_them():
+    draw, history, priced = random.Random(2).randrange, History(), []
+    for number in range(25):
+        cases = [(f"{number}-{n}", f"r{draw(4)}", draw(-60, 800), draw(10, 250)) for n in range(draw(1, 12))]
+        history.day(*(Booking(id_, "s", *booked) for id_, *booked in cases), on=number)
+        day = Day("d", (480, 720), tuple(Case(id_, "s", length, at, room) for id_, room, at, length in cases))
+        booked = price_booked(day, Options())
+        priced.append((booked.staffed_minutes, booked.overtime_minutes, booked.money(15, 22.5)))
+    columns, where = (
+        "staffed_minutes, overtime_minutes, day_cost",
+        "scenario = 'before' ORDER BY surgery_date",
+    )
+    assert history.select("int_day_totals", columns, where) == priced
+
+
+def test_expected_overtime_is_the_lognormals():
+    day = Day("d", (480,), (Case("a", "s", 400, 0, "r", median_minutes=420, log_sd=0.25),))
+    z, normal = math.log(420 / 480) / 0.25, NormalDist()
+    overtime = 420 * math.exp(0.25**2 / 2) * normal.cdf(z + 0.25) - 480 * normal.cdf(z)
+    outlook = price_booked(day, RISK).expected
+    assert outlook.rooms["r"] == pytest.approx((overtime, normal.cdf(z)), rel=0.01)
+    assert outlook.cases["a"] == pytest.approx((0, 420, 420 * math.exp(1.2816 * 0.25)), abs=1)
+
+
+def test_no_saving_comes_from_a_shift_that_a_cap_forces_on_the_booked_day():
+    day = Day("d", (480, 720), (Case("a", "s", 545, 0, "r"),), max_overtime=60)
+    booked, capped = price_booked(day, RISK), price(day, RISK, (Room("r", 720, (Slot("a", 0),)),))
+    assert (booked.staffed_minutes, booked.expected.cost) == (480, pytest.approx(480 + 1.5 * 65))
+    assert baseline(booked, capped) is capped
+
+
+@pytest.mark.parametrize("objective", ["", 'objective = "expected_cost"\neffort = 0.05'])
+def test_a_day_on_which_nothing_moves_saves_exactly_nothing(site, objective):
+    site.configure(TWO_SHIFTS + objective)
+    site.drop("day.csv", [f"a,{MONDAY},08:00,490,Ash,R1,general"])
+    site.update()
+    assert site.query("""
+        SELECT cases_moved, savings, coalesce(expected_savings, 0), recommended,
+            staffed_minutes_before - staffed_minutes_after
+        FROM daily_efficiency""") == [(0, 0, 0, False, 0)]
+    assert site.query("SELECT savings FROM frontier") == [(0,)]
+
+
+def test_headlines_count_a_day_that_is_not_recommended_as_booked():
+    history = History().day(Booking("dear", "s", "r", 10, 490, ("r", 0, 720)))
+    history.day(Booking("a", "s", "r", 0, 60), Booking("b", "t", "q", 0, 60, ("r", 60, 480)), on=1)
+    assert history.select("daily_efficiency", "savings, is_followed") == [(-3150, False), (7200, True)]
+    means = history.select("efficiency_summary", "mean_after", "metric IN ('savings', 'staffed_minutes')")
+    assert means == [(3600,), (480,)]
+
+
+def test_a_gentler_choice_leaves_the_day_proved(published):
+    published.configure(SETTINGS + "min_savings_per_disruption_minute = 50")
+    published.update()
+    query = "SELECT DISTINCT status, least_staffed_minutes, staffed_minutes_after FROM daily_efficiency"
+    assert published.query(query) == [("optimal", 480, 960)]
+
+
+def test_an_extracts_cap_on_moves_holds_together_with_the_hospitals(site):
+    site.configure(SETTINGS + "rules.max_move = 30")
+    site.drop("day.csv", [f"{row},300" for row in three_rooms(MONDAY)], f"{HEADER},max_move")
+    site.update()
+    assert site.query("SELECT max(abs(moved_minutes)) <= 30 FROM schedule") == [(True,)]
