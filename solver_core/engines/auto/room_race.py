@@ -15,7 +15,7 @@ from solver_core.model.cost import expected_cost_weights
 from solver_core.model.plan import Placement
 from solver_core.search import Aim, Cooling, Search
 
-_TYPICAL_MS, _MOST_MS, _GROWTH = 450, 12_000, 1.35
+_TYPICAL_MS, _MOST_MS, _GROWTH = 350, 12_000, 1.4
 _SKETCHES = 7
 _FIELDS = (3, 2, 1)
 """How many candidates run in each heat."""
@@ -32,9 +32,9 @@ class Stage(NamedTuple):
     share: float
 
 
-_SKETCH = Stage(64, Cooling(hot=20, cold=5, first_penalty=2, least_penalty=2), share=0.3)
-_HEAT = Stage(128, Cooling(hot=15, cold=3, first_penalty=2, least_penalty=2), share=0.6)
-_POLISH = Stage(512, Cooling(hot=4, cold=0.5, first_penalty=20, least_penalty=2), share=0.1)
+_SKETCH = Stage(32, Cooling(hot=20, cold=5, first_penalty=2, least_penalty=2), share=0.3)
+_HEAT = Stage(64, Cooling(hot=15, cold=3, first_penalty=2, least_penalty=2), share=0.55)
+_POLISH = Stage(512, Cooling(hot=4, cold=0.5, first_penalty=20, least_penalty=2), share=0.15)
 
 
 class Candidate(NamedTuple):

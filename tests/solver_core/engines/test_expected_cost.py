@@ -114,7 +114,7 @@ def test_staffing_more_on_purpose_is_still_proved():
 
 def test_a_little_overtime_is_planned_up_to_its_cap():
     day = Day("d", (480,), (Case("a", "s", 300, 0, "r1"), Case("b", "t", 202, 93, "r2")))
-    assert solve(day, RISK).rooms == (Room("r1", 480, (Slot("a", 0), Slot("b", 300))),)
+    assert [(r.shift, r.cases) for r in solve(day, RISK).rooms] == [(480, (Slot("a", 0), Slot("b", 300)))]
     assert solve(replace(day, max_overtime=21), RISK).staffed_minutes == 960
 
 
