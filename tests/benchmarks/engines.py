@@ -26,7 +26,7 @@ ENGINES = ("auto", "paper", "cpsat")
 GENERATED_DAYS = 6
 COLUMNS = (
     *("Days", "Engine", "Mean cost", "Proved", "Gap", "Disruption a day", "Added spread a surgeon"),
-    *("Mean s", "Median s", "cpsat's mean / mean", "Peak MB"),
+    *("Mean s", "Median s", "cpsat's mean / mean", "cpsat's median / median", "Peak MB"),
 )
 
 
@@ -90,7 +90,10 @@ def row(label: str, engine: str, run: Run, peer: Run | None) -> list[str]:
         f"{sum(plan.disruption for _, plan in planned) / count:,.0f}",
         f"{statistics.mean(spreads):.1f}" if spreads else "",
         *(f"{average(run.seconds):.4f}" for average in (statistics.mean, statistics.median)),
-        f"{sum(peer.seconds) / max(sum(run.seconds), 1e-9):,.1f}" if peer else "",
+        *(
+            f"{average(peer.seconds) / max(average(run.seconds), 1e-9):,.1f}" if peer else ""
+            for average in (statistics.mean, statistics.median)
+        ),
         f"{run.peak_bytes / 1e6:,.0f}",
     ]
 

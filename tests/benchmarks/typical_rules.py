@@ -115,7 +115,7 @@ def _anaesthetists(day: Day, _rng: random.Random) -> Day:
     return replace(day, anaesthetists=dict.fromkeys(minutes, 2))
 
 
-KINDS = {
+FIRST_KINDS = {
     "surgeons": [_windows, lambda day, _: replace(day, max_added_spread=60)],
     "max_move": [_max_move],
     "rooms": [_eligibility],
@@ -125,6 +125,9 @@ KINDS = {
     "one_room": [lambda day, _: replace(day, one_room_per_surgeon=True)],
     "mixed": [_windows, _eligibility, _equipment, _locks],
     "mixed_more": [_windows, _eligibility, _equipment, _locks, _max_move, _overtime],
+}
+"""Those that every release knows."""
+KINDS = FIRST_KINDS | {
     "recovery_beds": [_recovery_beds],
     "overlap": [_overlap],
     "position": [_positions],

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 
-from solver_core import Case, Day, Options, Room, Slot, UnsupportedRuleError, frontier, replan, solve, verify
+from solver_core import Case, Day, Options, Slot, UnsupportedRuleError, frontier, replan, solve, verify
 from solver_core.model.plan import placement_of
 from tests.benchmarks.generated_days import generate_days
 from tests.benchmarks.typical_rules import KINDS, with_rules

@@ -2,8 +2,11 @@
 
 import math
 import random
+import re
 from dataclasses import replace
 
+import numba
+import numpy as np
 import pytest
 
 from solver_core import Case, Day, Options, SurgeonRules, solve
@@ -15,6 +18,7 @@ from solver_core.model.plan import placement_of, starts_of
 from solver_core.model.scenarios import REPORTED_DRAWS
 from solver_core.model.shifts import staff
 from solver_core.search import Aim, Cooling, Search
+from solver_core.search.terms.scenarios import _run_scenarios
 from solver_core.verifier import obeys
 from tests.benchmarks.generated_days import generate_days
 from tests.benchmarks.typical_rules import KINDS, with_rules
@@ -150,3 +154,15 @@ def test_past_the_deadline_a_run_only_judges_its_seed():
     search = search_of(day, Options(time_limit=1e-9))
     run = search.run(search.booked, Mix(0, 1), Aim(Terms()), COOLING, 10**15)
     assert (run.best, run.cost) == (None, math.inf)
+
+
+def test_the_compiler_vectorises_the_replay_in_32_bits():
+    replay = numba.njit(
+        lambda ends, lengths, ticks: _run_scenarios(ends[0], ends[1], lengths, ends[2], ends[3], ticks)
+    )
+    ends, lengths = np.array([[5, 50], [30, 0], [0, 0], [0, 0]], np.int32), np.array([7, 7], np.int32)
+    assert replay(ends, lengths, tuple(np.array([20, 3, 4], np.int32))) == (6 + 33, True)
+    assert ends[3].tolist() == [33, 60]
+    code = replay.inspect_llvm(replay.signatures[0])
+    assert re.search(r"smax\.\w*v\d+i32", code)
+    assert not re.search(r"smax\.\w*v\d+i64", code)
