@@ -3,7 +3,8 @@ from itertools import pairwise
 
 import pytest
 
-from solver_core import Case, Day, InvalidDayError, Options, frontier, solve
+from solver_core import Case, Day, InvalidDayError, Options, frontier, replan, solve
+from solver_core.model.budget import Budget
 from tests.benchmarks.generated_days import generate_days
 from tests.solver_core import brute_force
 from tests.solver_core.small_days import mixed_rules, small_day
@@ -55,3 +56,16 @@ def test_a_realistic_frontier_has_no_dominated_plan(rules):
     assert plans[0] == solve(day, options)
     assert all(plan.lower_bound == plans[0].lower_bound for plan in plans)
     assert all(a.cost < b.cost and a.disruption > b.disruption for a, b in pairwise(plans))
+
+
+@pytest.mark.parametrize("rules", [{}, {"max_move": 400}, {"rooms": ("r1",), "max_move": 0}])
+def test_one_deadline_serves_all_the_work_on_a_day(monkeypatch, rules):
+    budgets, make = [], Budget.__init__
+    day = replace(DAY, **rules)
+    accepted = frontier(replace(DAY, cases=DAY.cases[:2]))[0]
+    frontier(day)
+    monkeypatch.setattr(Budget, "__init__", lambda *arguments: budgets.append(make(*arguments)))
+    frontier(day)
+    assert len(budgets) == 1
+    replan(day, accepted)
+    assert len(budgets) == 2

@@ -5,6 +5,7 @@ import pytest
 from solver_core import Case, Day, Options, Plan, Room, Slot, SurgeonRules, VerificationError, verify
 from solver_core.engines.outcome import Outcome
 from solver_core.finish import finish
+from solver_core.verifier import violations
 
 DAY = Day(
     "d",
@@ -85,6 +86,14 @@ def test_it_sees_a_break_of_the_base_model(rooms, fault):
         (with_cases(c={"rooms": ("r1",)}), "rooms: case c"),
         (with_cases(b={"max_move": 109}), "max_move: case b"),
         (with_cases(a={"turnover": 51}), "room r1 has an overlap or a short turnover"),
+        (with_cases(a={"pinned_start": 55}), "pinned_start: case a"),
+        (with_cases(a={"position": "last"}, c={"position": "last"}), "position: case a is not last"),
+        (with_cases(b={"position": "first"}), "position: case b is not first"),
+        (with_cases(b={"anaesthetist": "n"}, c={"anaesthetist": "n"}), "anaesthetist: n"),
+        (
+            {"recovery_beds": 1} | with_cases(a={"recovery_minutes": 151}, b={"recovery_minutes": 1}),
+            "recovery_beds",
+        ),
         (surgeon(earliest=51), "earliest"),
         (surgeon(latest=299), "latest"),
         (surgeon(max_spread=249), "max_spread"),
@@ -103,6 +112,13 @@ def test_it_sees_a_surgeon_in_two_rooms():
     plan = replace(PLAN, rooms=rooms, staffed_minutes=1680, cost=1680)
     assert verify(DAY, plan) == []
     assert verify(replace(DAY, one_room_per_surgeon=True), plan)[0].startswith("one_room_per_surgeon")
+
+
+@pytest.mark.parametrize(("overlap", "cases"), [(19, [("a", "b")]), (20, [])])
+def test_it_allows_a_surgeon_just_the_overlap_and_names_the_cases_at_fault(overlap, cases):
+    rooms = (first_room(("a", 50)), R2, Room("r3", 480, (Slot("b", 130),)))
+    day = replace(DAY, surgeon_overlap=90, **surgeon(surgeon_overlap=overlap))
+    assert [violation.cases for violation in violations(day, rooms)] == cases
 
 
 def test_overtime_is_capped_and_priced():

@@ -33,6 +33,21 @@ A, B, C = Case("a", "s", 200, 0, "r1"), Case("b", "t", 200, 100, "r1"), Case("c"
             "equipment (1 of laser)",
         ),
         (
+            tuple(replace(case, minutes=60, position="first") for case in (A, B, C)),
+            {"rooms": ("r1", "r2")},
+            "rooms (the day has 2) together with position (case a: first; case b: first; case c: first)",
+        ),
+        (
+            tuple(replace(case, recovery_minutes=150) for case in (A, B, C)),
+            {"recovery_beds": 1},
+            "recovery_beds (1)",
+        ),
+        (
+            tuple(replace(case, anaesthetist="Ng") for case in (A, B, C)),
+            {"surgeon_overlap": 10},
+            "anaesthetist (Ng covers 1 room)",
+        ),
+        (
             (A, replace(B, surgeon="s", minutes=400), C),
             {"max_move": 30},
             "max_move (case b: 30); the overlong list of surgeon s needs a room alone from minute 0 "
