@@ -9,7 +9,7 @@ from pipelines.demo.hospitals import Surgeon
 SIZE_LIMITS = (60, 150)
 """Booked minutes that part a service's minor, middling and major procedures."""
 # In standard deviations of log(actual length / booked length), as is the surgeon's pace.
-PROCEDURE_BIAS = {"A": -0.6, "B": 0.0, "C": 0.6}
+PROCEDURE_BIAS = {"A": -0.6, "B": -0.25, "C": 0.85}
 SURGEON_PACE = (-0.25, 0.0, 0.25)
 _UNEXPLAINED = math.sqrt(1 - sum(bias**2 for bias in (*PROCEDURE_BIAS.values(), *SURGEON_PACE)) / 3)
 

@@ -50,7 +50,7 @@ def gantt_pairs(tables: Tables, marked: Collection[str]) -> Iterator[Pair]:
     def lane(scenario: str, room: str) -> Lane:
         if (own := staffed.get((scenario, room))) is None:
             return Lane(room, None, ())
-        note = "" if own.overrun_chance_pct is None else f"{percent(own.overrun_chance_pct)} over"
+        note = "" if own.overrun_chance_pct is None else f"{percent(own.overrun_chance_pct)} risk"
         return Lane(room, own.shift_minutes, bars[scenario, room], note)
 
     rooms = sorted({room for _, room in staffed}, key=natural_order)

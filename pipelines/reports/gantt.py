@@ -90,10 +90,12 @@ class _Rooms(leather.Shape):
                 SubElement(rect, "title").text = bar.details
                 if levels == 1 and (label := _fitted(bar.label, int((wide - 4) / LABEL_LETTER_WIDTH))):
                     write("name", label, left, middle)
-            for likely, late in (bar.likely_ends for bar in bars if bar.likely_ends):
-                left, right = x_scale.project(likely, 0, width), x_scale.project(late, 0, width)
-                foot = middle + ROW_HEIGHT / 2 - 3
-                SubElement(group, "path", {"class": "likely", "d": f"M{left:g} {foot - 5:.1f}v5H{right:g}"})
+            foot = middle + ROW_HEIGHT / 2 - 3
+            for ends in ((bar.end, *bar.likely_ends) for bar in bars if bar.likely_ends):
+                booked, likely, late = (x_scale.project(minute, 0, width) for minute in ends)
+                if likely > booked:
+                    SubElement(group, "path", {"class": "overrun", "d": f"M{booked:g} {foot:.1f}H{likely:g}"})
+                SubElement(group, "path", {"class": "likely", "d": f"M{likely:g} {foot - 5:.1f}v5H{late:g}"})
             if room.note:
                 write("margin", room.note, width - 6, middle)
             if any(bar.end > shift for bar in bars):

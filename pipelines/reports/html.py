@@ -2,8 +2,9 @@
 
 from functools import cache
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
 
+from pipelines.common.cache import cache_folder
 from pipelines.reports import formatting
 from pipelines.reports.paths import hospital_page
 
@@ -26,6 +27,7 @@ _FILTERS = (
 
 @cache
 def _environment() -> Environment:
+    folder = cache_folder("templates")
     environment = Environment(
         loader=PackageLoader("pipelines.reports"),
         autoescape=True,
@@ -33,6 +35,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        bytecode_cache=FileSystemBytecodeCache(str(folder)) if folder else None,
     )
     environment.filters |= {function.__name__: function for function in _FILTERS}
     return environment
