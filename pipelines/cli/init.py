@@ -2,9 +2,11 @@
 
 import argparse
 import shlex
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pipelines.cli.output import allow_any_letter, print_table
 from pipelines.common.errors import UsageError
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
@@ -23,10 +25,11 @@ def run(args: argparse.Namespace) -> int:
     from pipelines.intake.ingest_plan import DEFAULT_HOSPITAL
     from pipelines.intake.settings_file import Proposal, settings_text
 
+    allow_any_letter()
     folder = DataFolder.locate(args.dir)
     if folder.settings.exists():
         raise UsageError(f"{folder.settings} already exists, and is left as it is. Edit it, or move it away.")
-    hospitals, columns, fault = {DEFAULT_HOSPITAL: Proposal()}, {}, None
+    hospitals, columns, reading, fault = {DEFAULT_HOSPITAL: Proposal()}, {}, {}, None
     if args.sample:
         if not args.sample.is_file():
             raise UsageError(f"{args.sample}: there is no such file")
@@ -34,11 +37,12 @@ def run(args: argparse.Namespace) -> int:
 
         sample = read_sample(args.sample, DEFAULT_HOSPITAL)
         hospitals, columns = sample.hospitals or hospitals, sample.columns
+        reading = sample.result.findings.settings
         fault = sample.result.message if sample.result.outcome == "failed" else None
         _describe(sample)
     try:
         folder.inbox.mkdir(parents=True, exist_ok=True)
-        write_atomically(folder.settings, settings_text(hospitals, columns))
+        write_atomically(folder.settings, settings_text(hospitals, columns, reading))
     except OSError as error:
         raise UsageError(f"{folder.root} cannot be made a data folder: {error.strerror}") from None
     if fault:
@@ -49,14 +53,22 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _describe(sample: "Sample") -> None:
+    from pipelines.intake.proposal import FIRST_CASES
+
     result = sample.result
     if result.outcome == "ingested":
         print(f"{result.source_file}: {result.rows_read:,} rows, {result.rows_rejected:,} rejected.\n")
-    _section("Matched", [f'{column:<21} "{header}"' for column, header in sample.columns.items()])
+    _section("Matched", [f'{column:<21} "{header}"' for column, header in sample.columns.items() if header])
+    _section("Not used, and never stored", textwrap.wrap(", ".join(f'"{one}"' for one in sample.unused), 100))
+    if sample.first_cases:
+        print("The first cases, as read:")
+        print_table(FIRST_CASES, sample.first_cases)
+        print()
     _section("Rejected", [f"{rows:,} like line {line}: {reason}" for reason, rows, line in sample.rejections])
     for name, proposal in sample.hospitals.items():
         _section(f"Proposed for {name}, from its bookings", list(proposal.lines().values()))
     _section("Assumed", sample.notes)
+    _section("Warnings", sample.warnings)
 
 
 def _section(title: str, lines: list[str]) -> None:

@@ -1,7 +1,9 @@
 """Prints rows on standard output as a table, CSV or JSON."""
 
 import argparse
+import codecs
 import csv
+import io
 import json
 import math
 import sys
@@ -17,7 +19,15 @@ def add_format(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=["table", "csv", "json"], default="table", help="default: table")
 
 
+def allow_any_letter() -> None:
+    """An ASCII locale is usually just an unset one, so UTF-8 is written. Another escapes what it lacks."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        is_ascii = codecs.lookup(sys.stdout.encoding).name == "ascii"
+        sys.stdout.reconfigure(encoding="utf-8" if is_ascii else None, errors="backslashreplace")
+
+
 def print_rows(columns: Sequence[str], rows: Rows, format_: str) -> None:
+    allow_any_letter()
     {"table": print_table, "csv": _print_csv, "json": _print_json}[format_](columns, rows)
 
 

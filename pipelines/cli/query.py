@@ -26,7 +26,8 @@ def run(args: argparse.Namespace) -> int:
         # Read-only covers the database alone: COPY and the like could still write files or reach a network.
         warehouse.execute("SET enable_external_access = false")
         try:
-            result = warehouse.execute(args.sql)
+            # Under an ASCII locale, the letters of a name arrive as escaped bytes.
+            result = warehouse.execute(args.sql.encode(errors="surrogateescape").decode(errors="replace"))
             if result is None or not result.description:
                 raise UsageError("The query is empty.")
             rows = (row for batch in iter(lambda: result.fetchmany(_ROWS_AT_ONCE), []) for row in batch)

@@ -6,9 +6,10 @@ import numpy as np
 
 from pipelines.intake.cells import Cells
 from pipelines.intake.errors import UnreadableFile
-from pipelines.intake.layout import Note
-from pipelines.intake.values.column import Array
+from pipelines.intake.findings import Note
+from pipelines.intake.values.column import Array, Column
 from pipelines.intake.values.stamps import Stamps
+from pipelines.intake.vocabulary.calendar import weekdays_in
 from pipelines.settings.extract import DateOrder
 
 Readings = dict[DateOrder, Array]
@@ -27,6 +28,7 @@ def read_days(
     days: dict[str, Array] = {}
     orders: dict[str, DateOrder] = {}
     undecided: dict[str, Readings] = {}
+    notes = []
     for name, column in stamps.items():
         readings = {order: column.days(order) for order in _ORDERS}
         if setting == "year-first":
@@ -35,13 +37,15 @@ def read_days(
             days[name] = readings["day-first"]
         elif order := _from_own_values(cells, name, readings, setting):
             days[name], orders[name] = readings[order], order
+        elif order := _from_weekdays(cells[name], readings):
+            days[name], orders[name] = readings[order], order
+            notes.append(("date_order", f"Read {cells.label(name)} as {order}, from its weekdays."))
         else:
             undecided[name] = readings
-    notes = []
     while undecided:
         name, order = _from_neighbours(cells, undecided, days, set(orders.values()))
         days[name], orders[name] = undecided.pop(name)[order], order
-        notes.append(("date_order", f"Read {cells.layout.label(name)} as {order}, from the dates beside it."))
+        notes.append(("date_order", f"Read {cells.label(name)} as {order}, from the dates beside it."))
     for name in days if setting is None else ():
         _refuse_if_year_first(cells, name, days[name], stamps[name])
     return days, notes
@@ -55,7 +59,7 @@ def _from_own_values(
     rare, usual = sorted(_ORDERS, key=lambda order: len(only[order]))
 
     def example(order: DateOrder) -> str:
-        return f"line {cells.lines[only[order][0]]} has {cells.quote(name, only[order][0])}"
+        return f"{cells.place(only[order][0])} has {cells.quote(name, only[order][0])}"
 
     if setting:
         if setting == rare and len(only[usual]) > max(len(only[rare]), 1):
@@ -65,6 +69,18 @@ def _from_own_values(
     if len(only[rare]) > max(1, len(only[usual]) / 20) or len(only[rare]) > len(only[usual]) / 3:
         raise UnreadableFile(f"the dates are in mixed order: {example(usual)}, {example(rare)}. {_ADVICE}")
     return usual if len(only[usual]) else None
+
+
+def _from_weekdays(column: Column, readings: Readings) -> DateOrder | None:
+    """Where the dates name their weekdays, and only one order agrees with them all."""
+    rows = np.flatnonzero(column.matches(r"^\pL{2}|\d,? \(?\pL{3}") & ~np.isnat(readings["day-first"]))[:1000]
+    named = {row: days for row in rows if (days := weekdays_in(column.text(row)))}
+    agreeing = [
+        order
+        for order, days in readings.items()
+        if all(days[row].item() and days[row].item().weekday() in named[row] for row in named)
+    ]
+    return agreeing[0] if len(agreeing) == 1 else None
 
 
 def _from_neighbours(
@@ -91,7 +107,7 @@ def _from_neighbours(
     first, second = readings.values()
     row = int(np.argmax((first != second) & ~np.isnat(first)))
     raise UnreadableFile(
-        f"the dates are ambiguous: {cells.quote(name, row)} on line {cells.lines[row]} "
+        f"the dates are ambiguous: {cells.quote(name, row)} on {cells.place(row)} "
         f"may be {first[row]} or {second[row]}. {_ADVICE}"
     )
 
@@ -112,6 +128,6 @@ def _refuse_if_year_first(cells: Cells, name: str, days: Array, stamps: Stamps) 
     if not np.isnat(other).any() and 2 * np.ptp(other) < np.ptp(days[is_read]):
         row = int(np.argmax(is_read))
         raise UnreadableFile(
-            f"the dates are ambiguous: {cells.quote(name, row)} on line {cells.lines[row]} may begin with "
+            f"the dates are ambiguous: {cells.quote(name, row)} on {cells.place(row)} may begin with "
             f'its year. Set date_order = "year-first", "day-first" or "month-first" for the hospital'
         )

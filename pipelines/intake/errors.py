@@ -14,6 +14,8 @@ class IncompleteFile(UnreadableFile):
 class MissingColumns(UnreadableFile):
     """The file's headers do not give the columns that a case needs."""
 
-    def __init__(self, message: str, matched: dict[str, str]) -> None:
+    def __init__(
+        self, message: str, matched: dict[str, str] | None = None, offered: dict[str, str] | None = None
+    ) -> None:
         super().__init__(message)
-        self.matched = matched
+        self.matched, self.offered = matched or {}, offered or {}

@@ -13,6 +13,7 @@ from pipelines.common.folder import DataFolder
 from pipelines.intake import catalog, inbox, procedures
 from pipelines.intake.catalog import Entry
 from pipelines.intake.errors import IncompleteFile, UnreadableFile
+from pipelines.intake.findings import Findings
 from pipelines.intake.ingest_plan import FileTask, IngestPlan
 from pipelines.intake.sources import read_file
 from pipelines.intake.validation import CHECKS, validate
@@ -37,6 +38,7 @@ class FileResult:
     rows_read: int = 0
     rows_rejected: int = 0
     checks: dict[str, int] = field(default_factory=dict)  # failed rows by check
+    findings: Findings = field(default_factory=Findings)
 
 
 @dataclass(frozen=True)
@@ -134,12 +136,17 @@ def _read(ingest_plan: IngestPlan, settings: Settings, task: FileTask) -> _Read:
 def _validate_and_store(
     store: DuckDBPyConnection, ingest_plan: IngestPlan, settings: Settings, batch: list[_Read]
 ) -> list[FileResult]:
+    from pipelines.intake.reasons import why_no_row_is_usable
+
     verdicts = iter(validate([part for read in batch for part in getattr(read.extract, "parts", ())]))
     results = []
     for read in batch:
         entry, extract = read.task.entry, read.extract
         if not isinstance(extract, UnreadableFile):
-            results.append(_store(store, settings, read, extract, [next(verdicts) for _ in extract.parts]))
+            failed = [next(verdicts) for _ in extract.parts]
+            extract = why_no_row_is_usable(extract.parts, failed) or extract
+        if not isinstance(extract, UnreadableFile):
+            results.append(_store(store, settings, read, extract, failed))
         elif not isinstance(extract, IncompleteFile):
             result = _fail(store, ingest_plan, entry, str(extract))
             # A file that failed on an earlier command line is still listed, but is not this run's failure.
@@ -155,7 +162,7 @@ def _validate_and_store(
 
 
 def _store(
-    store: DuckDBPyConnection, settings: Settings, read: _Read, extract: "Extract", failed: list["Failed"]
+    store: DuckDBPyConnection, settings: Settings, read: _Read, extract: "Extract", failed: Sequence["Failed"]
 ) -> FileResult:
     from pipelines.intake.saving import save_rows
 
@@ -172,7 +179,8 @@ def _store(
         catalog.save(store, entry)
         rejected = save_rows(store, entry.extract_id, extract, failed)
     checks = {check: sum(len(part[check]) for part in failed) for check in CHECKS}
-    return FileResult(entry.source_file, "ingested", message, sum(map(len, extract.parts)), rejected, checks)
+    rows = sum(map(len, extract.parts))
+    return FileResult(entry.source_file, "ingested", message, rows, rejected, checks, extract.findings)
 
 
 def _fail(store: DuckDBPyConnection, ingest_plan: IngestPlan, entry: Entry, cause: str) -> FileResult:

@@ -4,22 +4,27 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow.compute as pc
 
 from pipelines.intake import limits
 from pipelines.intake.cells import Cells
-from pipelines.intake.errors import UnreadableFile
-from pipelines.intake.layout import Note
+from pipelines.intake.findings import Note
 from pipelines.intake.names import name_key, tidy
 from pipelines.intake.times import Times
 from pipelines.intake.values.column import Array, Column
 from pipelines.intake.values.lengths import read_minutes
-from pipelines.intake.values.words import UNKNOWN, read_position, read_status, read_urgency, read_yes_or_no
+from pipelines.intake.values.words import (
+    UNKNOWN,
+    read_position,
+    read_status,
+    read_urgency,
+    read_yes_or_no,
+    split_list,
+)
 from pipelines.settings.extract import ExtractSettings
 
 _UNDECIDED = ("tbd", "tba", "tbc", "unknown", "unassigned")
 _NOBODY = {"surgeon": _UNDECIDED, "anaesthetist": (*_UNDECIDED, "local", "la", "no", "not needed")}
-_FLOAT_ID = re.compile(r"\d+\.0")
+_FLOAT_ID = re.compile(r"\d+\.(?:0|0{6,})")
 
 
 @dataclass(frozen=True)
@@ -37,10 +42,9 @@ class Rows:
 
 def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Rows:
     """Raises UnreadableFile for a fault of the whole file. A row's own faults are left for validation."""
-    _refuse_rounded_ids(cells)
     times = Times(cells, settings)
     values = times.values | {"hospital": hospitals, "case_id": _names(cells["case_id"])}
-    unusable = times.unusable | {"row": np.zeros(len(cells), bool)}
+    unusable = times.unusable | {"row": np.isin(cells.lines, list(cells.faults))}
     for name in ("surgeon", "room", "service", "anaesthetist"):
         spelt = Column(cells[name].values, np.arange(len(cells[name].values)))
         spellings = _names(spelt, _NOBODY.get(name, ()))
@@ -48,7 +52,7 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
         values[name], values[f"{name}_key"] = spellings[cells[name].codes], keys[cells[name].codes]
 
     def header(name: str) -> str:
-        return cells.layout.label(name) if name in cells.columns else ""
+        return cells.label(name) if name in cells.columns else ""
 
     values["urgency"] = read_urgency(cells["urgency"], header("urgency"), settings.urgency_words)
     status = read_status(cells["status"], header("status"), settings.status_words)
@@ -61,14 +65,11 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
     locked = read_yes_or_no(cells["locked"])
     values["locked"], unusable["locked"] = locked == "yes", locked == UNKNOWN
     for name in ("allowed_rooms", "equipment"):
-        values[name] = cells[name].map(_list)
+        values[name] = cells[name].map(split_list)
     values["procedure"] = _names(cells["procedure"], _UNDECIDED)
     position = read_position(cells["position"])
     values["position"] = np.where((position == "first") | (position == "last"), position, np.array(None))
     unusable["position"] = position == UNKNOWN
-    if "position" not in settings.columns and 2 * unusable["position"].sum() > cells["position"].given.sum():
-        values["position"][:], unusable["position"][:] = None, False
-        notes.append(("columns", 'Left out "position", as it does not say who is first or last.'))
     least_minutes = {"max_move": 0, "recovery_minutes": 0, "surgeon_late_minutes": -limits.CASE_MINUTES}
     for name, least in least_minutes.items():
         minutes = cells[name].map(read_minutes, float)
@@ -79,27 +80,12 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
     return Rows(cells, values, unusable, notes)
 
 
-def _refuse_rounded_ids(cells: Cells) -> None:
-    """A spreadsheet shows a long id as 1.23457E+11, and many cases would then pass for one."""
-    ids = cells["case_id"]
-    is_rounded = pc.match_substring_regex(ids.values, r"^\d[.,]\d+[Ee]\+\d+$").to_numpy(zero_copy_only=False)
-    if len(rows := np.flatnonzero(is_rounded[ids.codes])):
-        raise UnreadableFile(
-            f"{cells.quote('case_id', rows[0])} on line {cells.lines[rows[0]]} has lost digits in a "
-            "spreadsheet. Export the ids as text"
-        )
-
-
 def _names(column: Column, nobody: tuple[str, ...] = ()) -> Array:
     # A tool that read a column of numbers with gaps writes 7 as 7.0.
     were_floats = all(_FLOAT_ID.fullmatch(text.as_py() or "0.0") for text in column.values)
 
     def spell(text: str) -> str | None:
-        name = text[:-2] if were_floats else tidy(text)
+        name = text.partition(".")[0] if were_floats else tidy(text)
         return None if not name or (nobody and name.lower() in nobody) else name
 
     return column.map(spell)
-
-
-def _list(text: str) -> list[str] | None:
-    return sorted({tidy(item) for item in re.split(r"[;,|\n]", text)} - {""}) or None

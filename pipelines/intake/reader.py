@@ -1,21 +1,37 @@
-"""Reads one extract: which hospital each row belongs to, and so with which settings."""
+"""Reads one extract: which hospital each row belongs to, and so with which settings.
 
-from collections.abc import Iterator, Sequence
+The stages are `layout`, `meaning` and `cases`. They see only sheets of text, whatever their source.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from pipelines.intake import limits
-from pipelines.intake.cells import OPEN_QUOTE, SHORT, TOO_SHORT, WHOLE, Cells, collect_cells
+from pipelines.intake.cases import make_cases
+from pipelines.intake.cells import OPEN_QUOTE, SHORT, TOO_SHORT, WHOLE, Cells
 from pipelines.intake.errors import IncompleteFile, MissingColumns, UnreadableFile
-from pipelines.intake.layout import TableLayout, find_layout
+from pipelines.intake.findings import Findings
+from pipelines.intake.formats import open_sheets
+from pipelines.intake.formats.sheet import Sheet
+from pipelines.intake.layout import read_cells
+from pipelines.intake.layout.finding import find_layouts
+from pipelines.intake.meaning import settle_meanings
 from pipelines.intake.names import spelt_as, tidy
 from pipelines.intake.parse import Rows, parse_rows
 from pipelines.intake.procedures import is_forecast
+from pipelines.intake.refusals import refuse_crowded_days, refuse_rival_sheets
+from pipelines.intake.table import TableLayout
 from pipelines.intake.values.column import Array
+from pipelines.intake.vocabulary.marks import ERROR_CELL
 from pipelines.settings import Settings
 from pipelines.settings.extract import ExtractSettings
+
+# A source of rows. It gets a hospital's settings, as a file's encoding and sheet are among them.
+Source = Callable[[ExtractSettings], Sequence[Sheet]]
 
 _MOST_HOSPITALS = 1_000
 
@@ -26,6 +42,7 @@ class Extract:
     hospitals: list[str]  # those whose settings were used
     names_hospitals: bool
     notes: list[tuple[str, str, str]]  # hospital, topic, assumption
+    findings: Findings  # of all its hospitals
 
 
 def read_extract(
@@ -36,46 +53,75 @@ def read_extract(
     *,
     may_be_partial: bool = False,
 ) -> Extract:
+    """Reads a file's bytes, as `read_source` does any source."""
+    if may_be_partial and not content:
+        raise IncompleteFile("the file is empty")
+    return read_source(
+        partial(open_sheets, content), settings, hospital, known, may_be_partial=may_be_partial
+    )
+
+
+def read_source(
+    source: Source,
+    settings: Settings,
+    hospital: str | None,
+    known: Sequence[str] = (),
+    *,
+    may_be_partial: bool = False,
+) -> Extract:
     """`hospital` is for rows that name none, and `known` has the spellings of hospitals seen before.
 
     Raises UnreadableFile; with `may_be_partial`, IncompleteFile for text that stops in the middle of a row.
     """
-    if may_be_partial and not content:
-        raise IncompleteFile("the file is empty")
-    lender, layout = _find_layout(content, settings, hospital)
-    cells = collect_cells(layout)
+    lender, layouts = _find_layouts(source, settings, hospital)
+    lent, of_file = settings.of(lender), Findings()
+    cells = read_cells(layouts, lent, of_file)
     if may_be_partial and _stops_mid_row(cells):
         raise IncompleteFile(f"the file stops in the middle of line {cells.lines[-1]}")
     hospitals = _hospitals(cells, hospital, [*settings.hospital, *known])
-    parts, notes = [], []
+    parts, notes, of_all = [], [], Findings()
     for own, names, rows in _by_settings(hospitals, settings, lender):
-        part = cells if rows.all() else cells.take(rows)
-        if own.columns and own.columns != settings.of(lender).columns:
-            part = collect_cells(find_layout(content, own))
+        part, findings = cells if rows.all() else cells.take(rows), Findings()
+        own = own if own.columns else own.model_copy(update={"columns": lent.columns})
+        if own.columns != lent.columns or own.fill_down not in (None, lent.fill_down):
+            part = read_cells(find_layouts(source(own), own), own, findings)
             part = part.take(np.isin(part.lines, cells.lines[rows]))
+        else:
+            findings.add(of_file)
         try:
-            parsed = parse_rows(part, hospitals[np.searchsorted(cells.lines, part.lines)], own)
+            parsed = _read_part(part, hospitals[np.searchsorted(cells.lines, part.lines)], own, findings)
         except UnreadableFile as fault:
             if "hospital" not in cells.columns:
                 raise
             raise UnreadableFile(f"for hospital {', '.join(filter(None, names))}, {fault}") from None
-        _refuse_crowded_days(parsed)
-        for name in names:
-            if not is_forecast(settings, name):
-                parsed.values["procedure"][parsed.values["hospital"] == name] = None
+        for name in (name for name in names if not is_forecast(settings, name)):
+            parsed.values["procedure"][parsed.values["hospital"] == name] = None
         parts.append(parsed)
-        said = part.layout.notes(own.columns or settings.of(lender).columns) + parsed.notes
-        if part.skipped:
-            said.append(("footer", "Skipped lines that hold totals or remarks, not cases."))
-        if (part.shapes == SHORT).any():
-            said.append(("short_rows", "Where a row has too few cells, took its last ones to be empty."))
-        notes += [(name, *note) for name in names if name for note in said]
+        notes += [(name, *note) for name in names if name for note in findings.notes]
+        of_all.add(findings)
     used = sorted({lender, *hospitals} - {None, ""})
-    return Extract(parts, used, "hospital" in cells.columns, notes)
+    return Extract(parts, used, "hospital" in cells.columns, notes, of_all)
 
 
-def _find_layout(content: bytes, settings: Settings, hospital: str | None) -> tuple[str, TableLayout]:
-    """The layout, and whose settings gave it. Another hospital's will do for a file that names hospitals."""
+def _read_part(cells: Cells, hospitals: Array, settings: ExtractSettings, findings: Findings) -> Rows:
+    cells, length_format = settle_meanings(cells, settings, findings)
+    settled = settings.model_copy(update={"length_format": length_format})
+
+    def parse(some: Cells) -> Rows:
+        return parse_rows(some, hospitals[np.searchsorted(cells.lines, some.lines)], settled)
+
+    rows = make_cases(cells, parse, settings, findings)
+    refuse_crowded_days(rows)
+    refuse_rival_sheets(rows)
+    for note in rows.notes:
+        findings.note(*note)
+    if (cells.shapes == SHORT).any():
+        findings.note("short_rows", "Where a row has too few cells, took its last ones to be empty.")
+    return rows
+
+
+def _find_layouts(source: Source, settings: Settings, hospital: str | None) -> tuple[str, list[TableLayout]]:
+    """The tables, and whose settings gave them. Any hospital's do for a file that names hospitals."""
     others = sorted(settings.hospital, key=lambda name: "hospital" not in settings.of(name).columns)
     tried, faults = [], []
     for name in [hospital, *others] if hospital else [*others, ""]:
@@ -83,12 +129,12 @@ def _find_layout(content: bytes, settings: Settings, hospital: str | None) -> tu
             continue
         tried.append(settings.of(name).reading())
         try:
-            layout = find_layout(content, settings.of(name))
+            layouts = find_layouts(source(settings.of(name)), settings.of(name))
         except UnreadableFile as fault:
             faults.append(fault)
             continue
-        if name == hospital or "hospital" in layout.match.positions:
-            return name, layout
+        if name == hospital or "hospital" in layouts[0].match.positions:
+            return name, layouts
     if hospital or (len(faults) == len(tried) and not isinstance(faults[0], MissingColumns)):
         raise faults[0]
     advice = (
@@ -116,6 +162,7 @@ def _hospitals(cells: Cells, fallback: str | None, known: list[str]) -> Array:
         return known[-1]
 
     hospitals = np.where(column.given, column.map(spell), np.array(fallback, object))
+    hospitals[column.matches(ERROR_CELL)] = None
     if "hospital" in cells.columns:
         # A row that is out of shape belongs to no hospital that the file does not otherwise name.
         named = {*hospitals[cells.shapes == WHOLE], *familiar}
@@ -137,11 +184,3 @@ def _by_settings(
             names,
             pd.Series(hospitals, dtype=object).isin(names).to_numpy(),
         )
-
-
-def _refuse_crowded_days(rows: Rows) -> None:
-    if len(rows) > limits.CASES_A_DAY:
-        keys = pd.DataFrame({name: rows.values[name] for name in ("hospital", "surgery_date")})
-        counts = keys[rows.cells.lines == rows.cells.first_copy_lines].value_counts()
-        for (_, day), count in counts.head(1).items():
-            limits.refuse_past(limits.CASES_A_DAY, count, f"cases a day, and {day:%Y-%m-%d} has {count:,}")

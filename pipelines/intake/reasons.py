@@ -1,14 +1,16 @@
 """Says, for the user, why a row failed its checks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from pipelines.intake.cells import OPEN_QUOTE, SHORT, TOO_LONG, TOO_SHORT, WHOLE
+from pipelines.intake.errors import UnreadableFile
 from pipelines.intake.parse import Rows
 from pipelines.intake.validation import ONLY_WARNS, OPTIONAL
 from pipelines.intake.values.column import Array
 
+_CANCELLED = ("cancelled", "cancelled_on_day")
 _SHAPES = {
     SHORT: "the row has fewer cells than the others",
     TOO_SHORT: "the row has fewer cells than the others",
@@ -27,7 +29,31 @@ def explain(rows: Rows, failed: Mapping[str, Array]) -> tuple[Array, Array]:
                 said[row] = _SHAPES[rows.cells.shapes[row]]
             elif reason := _reason(check, rows, row):
                 said[row] = f"{said[row]}; {reason}" if said[row] else reason
+    for row in np.flatnonzero(rows.unusable["row"]):
+        rejections[row] = rows.cells.faults[rows.cells.lines[row]]
+    if len(rows.cells.layouts) > 1:
+        sheets, _ = rows.cells.sheets_and_lines(slice(None))
+        for row in np.flatnonzero(rejections):
+            rejections[row] = f'on sheet "{sheets[row]}", {rejections[row]}'
     return rejections, warnings
+
+
+def why_no_row_is_usable(
+    parts: Sequence[Rows], failed: Sequence[Mapping[str, Array]]
+) -> UnreadableFile | None:
+    """None for a file with no rows, or with one that is valid or at least cancels a case."""
+    for rows, failing in zip(parts, failed, strict=True):
+        rejected = [found for check, found in failing.items() if check != ONLY_WARNS]
+        if sum(map(len, rejected)) < len(rows) or len(np.unique(np.concatenate(rejected))) < len(rows):
+            return None
+        if (np.isin(rows.values["status"], _CANCELLED) & rows.cells["case_id"].given).any():
+            return None
+    if not (count := sum(map(len, parts))):
+        return None
+    rows, failing = next((rows, failing) for rows, failing in zip(parts, failed, strict=True) if len(rows))
+    reason = explain(rows, {check: found[:1] for check, found in failing.items()})[0][0]
+    every = f"all its {count:,} rows are" if count > 1 else "its only row is"
+    return UnreadableFile(f"{every} rejected. On {rows.cells.place(0)}, {reason}")
 
 
 def _reason(check: str, rows: Rows, row: int) -> str | None:
@@ -43,6 +69,8 @@ def _reason(check: str, rows: Rows, row: int) -> str | None:
         return f"{quote(column)} cannot be read as {kind}" if is_given(column) else f"{column} is missing"
 
     match check:
+        case "row_is_understood":
+            return None
         case "hospital_is_named" | "room_is_given":
             return f"{check.partition('_')[0]} is missing"
         case "start_is_readable" if rows.unusable["surgery_date"][row]:

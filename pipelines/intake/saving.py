@@ -53,11 +53,12 @@ def save_rows(store: DuckDBPyConnection, extract_id: int, extract: Extract, fail
 
 
 def _columns(rows: Rows, some: slice, is_rejected: Array, extract_id: int) -> dict[str, pa.Array]:
-    lines = rows.cells.lines[some]
+    lines, (sheets, own_lines) = rows.cells.lines[some], rows.cells.sheets_and_lines(some)
     columns = {
         "row_id": pa.array((extract_id << 32) + lines.astype(np.int64)),
         "extract_id": pa.array(np.full(len(lines), extract_id, np.int32)),
-        "source_line": pa.array(lines),
+        "source_line": pa.array(own_lines),
+        "source_sheet": pa.array(sheets, pa.string()),
         "first_copy_line": pa.array(rows.cells.first_copy_lines[some]),
         "hospital": _arrow(rows.values["hospital"][some]),
     }

@@ -12,6 +12,12 @@ RULE_MEANINGS = {
     "position": "a case marked first or last takes that place in its room",
     "anaesthetist": "an anaesthetist covers one room at a time",
 }
+_READING = {
+    "time_format": 'How times are written: "24-hour", "12-hour" without AM or PM, or "decimal-hours".',
+    "length_format": 'A bare length is in "minutes", "hours", "hours.minutes", "hhmm", "seconds" or "days".',
+    "fill_down": "The columns in which a blank repeats the cell above it.",
+    "shared_start": 'Rows with one room and start are "in-turn", "one-case", "add-lengths" or "separate".',
+}
 
 _OPENING = """\
 # orsched settings: one [hospital.NAME] table a hospital. Every key is optional, and a line that starts
@@ -46,7 +52,7 @@ objective = "expected_cost"
 # timezone = "America/Chicago"
 # Needed when the dates leave it open, as 03/04/2026 does: "day-first" or "month-first".
 # date_order = "day-first"
-# True when each extract is the whole truth about its days, so that a case missing from it is gone.
+{reading}# True when each extract is the whole truth about its days, so that a case missing from it is gone.
 # snapshot = false
 # Words of your own, beside the usual ones.
 # urgency_words = {{ urgent = ["P1"], elective = ["P2", "P3"] }}
@@ -86,7 +92,13 @@ class Proposal:
         return {key: f"{key} = {value}" for key, value in values.items() if value is not None}
 
 
-def settings_text(hospitals: Mapping[str, Proposal], columns: Mapping[str, str]) -> str:
+def settings_text(
+    hospitals: Mapping[str, Proposal], columns: Mapping[str, str], reading: Mapping[str, object] | None = None
+) -> str:
+    """`reading` has the settings that say how the sample was read."""
+    settled = "".join(
+        f"# {_READING[key]}\n{key} = {json.dumps(value)}\n" for key, value in (reading or {}).items()
+    )
     examples = {
         "day_start": '# day_start = "07:30"',
         "shift_minutes": "# shift_minutes = [480, 720]",
@@ -96,10 +108,10 @@ def settings_text(hospitals: Mapping[str, Proposal], columns: Mapping[str, str])
     mapping = "\n".join(
         _mapping(column, columns[column]) if column in columns else f'# {column} = "HEADER"'
         for column in COLUMNS
-        if column in columns or column not in RULE_COLUMNS
+        if column in columns or column not in (*RULE_COLUMNS, "list_order")
     )
     tables = [
-        _HOSPITAL.format(name=_key(name), columns=mapping, **examples | proposal.lines())
+        _HOSPITAL.format(name=_key(name), columns=mapping, reading=settled, **examples | proposal.lines())
         for name, proposal in hospitals.items()
     ]
     return _OPENING + "".join(tables)

@@ -1,6 +1,5 @@
 """Works out each row's start, length, booking time and actual times."""
 
-import re
 from dataclasses import replace
 from functools import partial
 
@@ -9,7 +8,7 @@ import numpy as np
 from pipelines.intake.cells import Cells
 from pipelines.intake.date_order import read_days
 from pipelines.intake.errors import UnreadableFile
-from pipelines.intake.layout import Note
+from pipelines.intake.findings import Note
 from pipelines.intake.values.clock import MINUTE, ONE_DAY, Moments, ends, moments
 from pipelines.intake.values.column import Array
 from pipelines.intake.values.lengths import read_minutes
@@ -33,6 +32,7 @@ class Times:
 
     def __init__(self, cells: Cells, settings: ExtractSettings) -> None:
         self._cells, self._zone = cells, settings.timezone
+        self._read_minutes = partial(read_minutes, form=settings.length_format or "minutes")
         self._stamps = {name: Stamps.of(cells[name]) for name in _TIMED}
         self._refuse_what_no_row_can_mend()
         self._days, notes = read_days(cells, self._stamps, settings.date_order)
@@ -51,10 +51,10 @@ class Times:
         for name, stamps in self._stamps.items():
             if self._zone is None and len(rows := np.flatnonzero(~np.isnan(stamps.offsets))):
                 raise UnreadableFile(
-                    f"{cells.quote(name, rows[0])} on line {cells.lines[rows[0]]} has an offset from UTC. "
+                    f"{cells.quote(name, rows[0])} on {cells.place(rows[0])} has an offset from UTC. "
                     'Set the hospital\'s time zone, as in timezone = "Europe/Paris"'
                 )
-        label = cells.layout.label("scheduled_start")
+        label = cells.label("scheduled_start")
         if "surgery_date" not in cells.columns and (start.seconds >= 0).any() and not start.has_date.any():
             raise cells.layout.missing(f"no column for surgery_date, and {label} has times without dates")
         if start.has_date.sum() > 1 and not (start.seconds > 0).any() and not start.has_bad_time.any():
@@ -82,17 +82,13 @@ class Times:
         return start, days
 
     def _read_length(self, start: Moments, start_days: Array) -> None:
-        cells, unit = self._cells, 1
+        cells = self._cells
         end = ends(start, start_days, self._days["scheduled_end"], self._stamps["scheduled_end"], self._zone)
         until_end = (end.utc - start.utc) / MINUTE
-        label = cells.layout.label("planned_minutes") if "planned_minutes" in cells.columns else ""
-        if re.search(r"(?i)hours|(?<![a-z])(hrs?|h)(?![a-z])", label) and "min" not in label.lower():
-            unit = 60
-            self.notes.append(("planned_minutes", f"Read the plain numbers in {label} as hours."))
-        stated = cells["planned_minutes"].map(partial(read_minutes, bare_unit=unit), float)
-        lengths = stated[stated > 0]
-        if len(lengths) > 1 and np.median(lengths) < 5:
-            raise UnreadableFile(f'{label} seems to be in hours. Give minutes, or put "hours" in its header')
+        label, stated = (
+            cells.label("planned_minutes"),
+            cells["planned_minutes"].map(self._read_minutes, float),
+        )
         if (abs(stated - until_end) > 1).any():
             self.notes.append(("planned_minutes", f"Where {label} and the end disagree, took {label}."))
         self.values["planned_minutes"] = np.where(cells["planned_minutes"].given, stated, until_end)

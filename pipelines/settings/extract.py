@@ -30,10 +30,16 @@ COLUMNS = (
     "actual_end",
     "surgeon_late_minutes",
     "procedure",
+    "site",
+    "list_order",
     *RULE_COLUMNS,
 )
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
+TimeFormat = Literal["24-hour", "12-hour", "decimal-hours"]
+LengthFormat = Literal["minutes", "hours", "hours.minutes", "hhmm", "seconds", "days"]
+SharedStart = Literal["one-case", "add-lengths", "in-turn", "separate"]
+Fillable = Literal["hospital", "site", "surgery_date", "room", "surgeon", "service", "anaesthetist"]
 
 
 class UrgencyWords(Table):
@@ -51,6 +57,10 @@ class ExtractSettings(Table):
     columns: dict[str, str | int] = Field(default_factory=dict)
     timezone: str | None = None
     date_order: DateOrder | None = None
+    time_format: TimeFormat | None = None
+    length_format: LengthFormat | None = None
+    fill_down: tuple[Fillable, ...] | None = None
+    shared_start: SharedStart | None = None
     encoding: str | None = None
     sheet: str | None = None
     urgency_words: UrgencyWords = UrgencyWords()

@@ -51,7 +51,9 @@ CREATE TABLE IF NOT EXISTS stored_rows (
     recovery_minutes INTEGER,
     position VARCHAR,  -- first or last
     anaesthetist VARCHAR,
-    anaesthetist_key VARCHAR
+    anaesthetist_key VARCHAR,
+    source_sheet VARCHAR,  -- where several sheets of a workbook are read
+    is_merged BOOLEAN  -- into another row of the same case
 );
 CREATE TABLE IF NOT EXISTS stored_checks (
     extract_id INTEGER NOT NULL,
@@ -81,5 +83,7 @@ MIGRATIONS = {
     ALTER TABLE stored_rows ADD COLUMN position VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN anaesthetist VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN anaesthetist_key VARCHAR;
+    ALTER TABLE stored_rows ADD COLUMN source_sheet VARCHAR;
+    ALTER TABLE stored_rows ADD COLUMN is_merged BOOLEAN;
     """
 }

@@ -27,6 +27,7 @@
 -- recovery_minutes: How long the extract says that the patient needs a recovery bed.
 -- position: `first` or `last`, where the extract asks for that place in the case's room.
 -- anaesthetist: The anaesthetist's name or code, if given.
+-- source_sheet: Its sheet, where several sheets of a workbook are read.
 SELECT *
 FROM stg_cases
 ORDER BY hospital, surgery_date, scheduled_start, case_id

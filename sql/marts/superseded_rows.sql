@@ -1,14 +1,16 @@
 -- One row per row of an extract that a later row or extract has replaced.
--- Grain: arrival, source_line
+-- Grain: arrival, source_sheet, source_line
 -- room: The booked room, as this row gave it.
 -- scheduled_start: The booked start, as this row gave it.
 -- planned_minutes: The booked length, as this row gave it.
 -- source_file: The extract.
 -- source_line: The line, or spreadsheet row, in that file, counted from 1.
 -- reason: `newer extract` has its case id, `day replaced` by a newer extract, an exact `duplicate`, a
---   `later row` of its file has its case id, or it was rejected and the `file corrected` since.
+--   `later row` of its file has its case id, it is another procedure or surgeon of the `same case`, or it
+--   was rejected and the `file corrected` since.
 -- superseded_by: The extract that replaced it.
 -- arrival: The extract's place in the order of arrival, as in `extracts`. Two files may share a name.
+-- source_sheet: Its sheet, where several sheets of a workbook are read.
 SELECT
     stg_rows.hospital,
     stg_rows.case_id,
@@ -21,7 +23,8 @@ SELECT
     stored_rows.source_line,
     stg_rows.superseded_as AS reason,
     newer.source_file AS superseded_by,
-    own.arrival
+    own.arrival,
+    stored_rows.source_sheet
 FROM stg_rows
 INNER JOIN stored_rows ON stg_rows.row_id = stored_rows.row_id
 INNER JOIN stg_extracts AS own ON stg_rows.extract_id = own.extract_id

@@ -139,7 +139,8 @@ SELECT
     classified.procedure,
     classified.recovery_minutes,
     classified.position,
-    classified.anaesthetist
+    classified.anaesthetist,
+    classified.source_sheet
 FROM classified
 INNER JOIN stg_extracts ON classified.extract_id = stg_extracts.extract_id
 LEFT JOIN clashes ON classified.row_id = clashes.row_id

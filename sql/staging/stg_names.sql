@@ -15,7 +15,7 @@ WITH spellings AS (
         coalesce(surgeon_key, room_key, service_key, anaesthetist_key, lower(procedure)) AS name_key,
         coalesce(surgeon, room, service, anaesthetist, procedure) AS spelling,
         count(*) AS uses,
-        min(source_line) AS first_line
+        min(row_id) AS first_row
     FROM stored_rows
     WHERE rejection IS NULL
     GROUP BY
@@ -32,7 +32,7 @@ SELECT
     hospital,
     kind,
     name_key,
-    first(spelling ORDER BY extract_id ASC, uses DESC, first_line ASC) AS spelling
+    first(spelling ORDER BY extract_id ASC, uses DESC, first_row ASC) AS spelling
 FROM spellings
 WHERE name_key IS NOT NULL
 GROUP BY hospital, kind, name_key

@@ -7,7 +7,7 @@ WITH derived_ids AS (
         || left(md5(concat(room_key, chr(10), surgeon_key)), 8)
         || coalesce('-' || nullif(dense_rank() OVER same_slot, 1), '') AS derived_id
     FROM stored_rows
-    WHERE rejection IS NULL AND case_id IS NULL
+    WHERE rejection IS NULL AND case_id IS NULL AND is_merged IS NOT TRUE
     WINDOW same_slot AS (
         PARTITION BY extract_id, hospital, scheduled_start, room_key, surgeon_key
         ORDER BY planned_minutes, first_copy_line
@@ -25,6 +25,7 @@ identified AS (
         coalesce(stored_rows.case_id, derived_ids.derived_id) AS case_id,
         derived_ids.derived_id IS NOT NULL AS has_derived_id,
         stored_rows.rejection IS NULL AS is_valid,
+        stored_rows.is_merged IS TRUE AS is_merged,
         set_hospitals.is_snapshot OR NOT stg_extracts.has_ids AS replaces_days
     FROM stored_rows
     INNER JOIN stg_extracts ON stored_rows.extract_id = stg_extracts.extract_id
@@ -42,6 +43,7 @@ newest_of_case AS (
         max(row_id) FILTER (NOT is_valid) AS rejected_row,
         max(extract_id) FILTER (NOT is_valid) AS rejected_extract
     FROM identified
+    WHERE NOT is_merged
     GROUP BY hospital, case_id
 ),
 
@@ -78,6 +80,7 @@ judged AS (
         *,
         CASE
             WHEN NOT is_valid THEN if(corrected_by IS NULL, NULL, 'file corrected')
+            WHEN is_merged THEN 'same case'
             WHEN has_later_row AND valid_extract > extract_id THEN 'newer extract'
             WHEN has_later_row THEN if(is_copy, 'duplicate', 'later row')
             -- A case that the replacing extract still lists, though in a bad row, is not gone.
@@ -98,6 +101,7 @@ SELECT
     CASE superseded_as
         WHEN 'file corrected' THEN corrected_by
         WHEN 'day replaced' THEN day_extract
+        WHEN 'same case' THEN extract_id
         ELSE if(has_later_row, valid_extract, NULL)
     END AS superseded_by,
     if(is_valid AND rejected_extract > extract_id, rejected_row, NULL) AS rejected_revision

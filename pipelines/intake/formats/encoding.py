@@ -4,6 +4,7 @@ import codecs
 import re
 
 from pipelines.intake.errors import UnreadableFile
+from pipelines.intake.formats.code_pages import choose_code_page
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -12,10 +13,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 _BLOCK = 1 << 20
 # In Windows-1252: a word with no plain letter, or a symbol against a letter.
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[A-Za-z][\x9f\xa5\xb3\xb9\xbe\xbf][A-Za-z]|\xa3[a-z]")
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}|(?<![A-Za-z\x80-\xff])[\xb0-\xfe][\xa1-\xfe](?![A-Za-z\x80-\xff])"
+    rb"|(?<![A-Za-z])[\xe0-\xfe]{3}(?![A-Za-z])|[\xa2-\xa9\xac-\xaf\xb1-\xb9]{2}|\xa4[A-Za-z]"
+    rb"|[A-Za-z][\x9f\xa5\xb3\xb9\xbe\xbf][A-Za-z]|\xa3[a-z]"
+)
 _UTF8_LETTER = re.compile(rb"[\xc3-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 NOT_AN_EXTRACT = "not a CSV, xlsx, xls or Parquet file"
@@ -33,7 +37,7 @@ def find_encoding(content: bytes, setting: str | None) -> tuple[str, bool]:
             return "utf-8", False
     chosen = encoding or setting or _guess(content)
     if line := _first_bad_line(content, chosen):
-        raise UnreadableFile(f"line {line} is not valid {chosen}. Export the file again, or set `encoding`")
+        raise UnreadableFile(f"line {line} is not valid {chosen}. Set `encoding` to its code page")
     return chosen, not (encoding or setting)
 
 
@@ -70,7 +74,4 @@ def _guess(content: bytes) -> str:
         return "utf-8"
     if not _NOT_WESTERN.search(sample) and _first_bad_line(content, "cp1252") is None:
         return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    return choose_code_page(sample)

@@ -40,7 +40,9 @@ def _rows(file: pq.ParquetFile) -> Iterator[Row]:
 
 
 def _texts(column: pa.Array) -> list[str]:
-    if not (pa.types.is_floating(column.type) or pa.types.is_duration(column.type)):
+    if not any(
+        is_a(column.type) for is_a in (pa.types.is_floating, pa.types.is_decimal, pa.types.is_duration)
+    ):
         try:
             texts = column.cast(pa.string()).fill_null("")
         except pa.ArrowException:

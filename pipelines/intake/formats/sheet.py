@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 
 # A line number from 1, and its cells; None for a line whose quotes do not close.
 Row = tuple[int, list[str] | None]
@@ -10,6 +11,8 @@ Row = tuple[int, list[str] | None]
 
 @dataclass(frozen=True)
 class Sheet:
+    """A table of cells from anywhere. `rows` may be called several times, and headers are a row like any."""
+
     rows: Callable[[], Iterator[Row]]
     name: str | None = None
     assumed_encoding: str | None = None
@@ -20,6 +23,11 @@ def cell_text(value: object) -> str:
     match value:
         case str():
             return value
+        case float() if abs(value) >= 2**53:
+            # Its last digits are lost, which this form shows.
+            return f"{value:.15e}"
+        case Decimal():
+            return f"{value:f}".rstrip("0").rstrip(".") if "." in f"{value:f}" else f"{value:f}"
         case float():
             # Nine places keep a serial number's seconds, and drop a formula's 90.00000000001.
             return f"{value:.9f}".rstrip("0").rstrip(".")

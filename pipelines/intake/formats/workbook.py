@@ -14,6 +14,13 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 from pipelines.intake import limits
 from pipelines.intake.errors import UnreadableFile
 from pipelines.intake.formats.encoding import NOT_AN_EXTRACT
+from pipelines.intake.formats.error_cells import (
+    XLSX_ERROR_MARKS,
+    Errors,
+    column_number,
+    xls_errors,
+    xlsx_errors,
+)
 from pipelines.intake.formats.sheet import Row, Sheet, cell_text
 from pipelines.intake.names import name_key
 
@@ -27,11 +34,12 @@ _FAR_ROW = re.compile(rb' r="[A-Z]+(\d{5,})"[^>/]*>')
 
 
 def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
-    if content.startswith(XLSX_MARK):
-        _check_unpacked_size(content)
+    errors = _inspect_parts(content) if content.startswith(XLSX_MARK) else {}
     with _explained():
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if content.startswith(XLS_MARK):
+        errors = xls_errors(content, [sheet.name for sheet in sheets])
     if wanted is None:
         names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     else:
@@ -43,20 +51,33 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
     def rows(name: str) -> Iterator[Row]:
         with _explained():
             sheet = load(name)
-        return _rows(sheet)
+        return _rows(sheet, errors.get(name, {}))
 
     return [Sheet(partial(rows, name), name) for name in names]
 
 
-def _rows(sheet: CalamineSheet) -> Iterator[Row]:
+def _rows(sheet: CalamineSheet, errors: Errors) -> Iterator[Row]:
+    """A cell that is merged down counts in each of its rows that holds anything else."""
     if sheet.start is None:
         return
     margin = [""] * sheet.start[1]
-    for number, values in enumerate(sheet.iter_rows(), 1):
-        cells = [value if type(value) is str else cell_text(value) for value in values]
+    merges: dict[int, list[tuple[int, int]]] = {}
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        merges.setdefault(top, []).append((left, bottom))
+    merged: dict[int, tuple[str, int]] = {}  # by column: the text, and its last row
+    for row, values in enumerate(sheet.iter_rows()):
+        cells = margin + [value if type(value) is str else cell_text(value) for value in values]
+        for column, error in errors[row].items() if row in errors else ():
+            if cells[column : column + 1] == [""]:
+                cells[column] = error
         if longest := max(map(len, cells), default=0):
             limits.refuse_past(limits.CELL_CHARACTERS, longest, "characters in a cell")
-            yield number, margin + cells
+            for column, (text, bottom) in merged.items():
+                cells[column] = cells[column] or (text if row <= bottom else "")
+            for column, bottom in merges.get(row, ()):
+                if column < len(cells):
+                    merged[column] = cells[column], bottom
+            yield row + 1, cells
 
 
 @contextmanager
@@ -72,8 +93,8 @@ def _explained() -> Iterator[None]:
         raise UnreadableFile(_DAMAGED) from None
 
 
-def _check_unpacked_size(content: bytes) -> None:
-    """Unpacking each part once also proves that its declared size is true."""
+def _inspect_parts(content: bytes) -> dict[str, Errors]:
+    """Each sheet's error cells. Unpacking each part once also proves that its declared size is true."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             parts = archive.infolist()
@@ -85,24 +106,27 @@ def _check_unpacked_size(content: bytes) -> None:
             )
             if "xl/workbook.xml" not in archive.namelist():
                 raise UnreadableFile(NOT_AN_EXTRACT)
+            with_errors = []
             for part in parts:
                 with archive.open(part) as stream:
-                    _check_extent(stream)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+                    with_errors += [part.filename] * _scan(stream)
+            return xlsx_errors(archive, with_errors)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, KeyError, SyntaxError):
         raise UnreadableFile(_DAMAGED) from None
 
 
-def _check_extent(stream: IO[bytes]) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell far away would exhaust the memory."""
-    rows, columns, overlap = 9_999, 26, b""
+def _scan(stream: IO[bytes]) -> bool:
+    """Whether a part may hold error cells.
+
+    Also refuses a far cell: a sheet is loaded as a full rectangle, which would exhaust the memory.
+    """
+    rows, columns, overlap, has_errors = 9_999, 26, b"", False
     while block := stream.read(1 << 20):
         text, overlap = overlap + block, block[-200:]
+        has_errors = has_errors or any(mark in text for mark in XLSX_ERROR_MARKS)
         rows = max([rows, *map(int, set(_FAR_ROW.findall(text)))])
-        columns = max([columns, *map(_column_number, set(_FAR_COLUMN.findall(text)))])
+        columns = max([columns, *map(column_number, set(_FAR_COLUMN.findall(text)))])
         limits.refuse_past(
             limits.SHEET_CELLS, rows * columns, "cells from A1 to a sheet's last row and column"
         )
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8])))
+    return has_errors

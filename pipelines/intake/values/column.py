@@ -28,14 +28,17 @@ class Column:
         return cls(encoded.dictionary, encoded.indices.to_numpy())
 
     @classmethod
-    def cleaned(cls, texts: pa.StringArray) -> "Column":
-        """Without outer spaces, the words for nothing, or the `="007"` that keeps zeros in a spreadsheet."""
+    def trimmed(cls, texts: pa.StringArray) -> "Column":
+        """Without outer spaces, or the `="007"` that keeps zeros in a spreadsheet."""
         column = cls.of(texts)
         values = pc.utf8_trim(pc.utf8_trim_whitespace(column.values), "\u200b\ufeff\x00\x1a")
         if pc.any(pc.starts_with(values, '="')).as_py():
             values = pc.replace_substring_regex(values, r'^="(.*)"$', r"\1")
-        is_null = pc.and_not(pc.is_in(pc.utf8_lower(values), _NULLS), pc.is_in(values, _SURNAMES))
-        return cls(pc.if_else(is_null, "", values), column.codes)
+        return cls(values, column.codes)
+
+    @classmethod
+    def joined(cls, columns: list["Column"]) -> "Column":
+        return cls.of(pa.concat_arrays([column.values.take(column.codes) for column in columns]))
 
     @classmethod
     def blank(cls, rows: int) -> "Column":
@@ -49,6 +52,41 @@ class Column:
         """Each row's parsed value. None, for a blank or from `parse`, becomes the type's NaN or NaT."""
         parsed = (parse(text) if text else None for text in self.values.to_pylist())
         return np.fromiter(parsed, dtype, len(self.values))[self.codes]
+
+    def map_where(self, pattern: str, test: Callable[[str], bool]) -> Array:
+        """Each row's test, made only where an Arrow regular expression is found, and else false."""
+        passed = pc.match_substring_regex(self.values, pattern).to_numpy(zero_copy_only=False).copy()
+        passed[passed] = [test(text) for text in self.values.filter(passed).to_pylist()]
+        return passed[self.codes]
+
+    def without_nulls(self) -> "Column":
+        """With blanks for the words for nothing."""
+        values = self.values
+        is_null = pc.and_not(pc.is_in(pc.utf8_lower(values), _NULLS), pc.is_in(values, _SURNAMES))
+        return Column(pc.if_else(is_null, "", values), self.codes)
+
+    def matches(self, pattern: str) -> Array:
+        """For each row, whether an Arrow regular expression is found in its text."""
+        return pc.match_substring_regex(self.values, pattern).to_numpy(zero_copy_only=False)[self.codes]
+
+    def texts(self) -> list[str]:
+        """The distinct texts that some row has."""
+        used = np.flatnonzero(np.bincount(self.codes, minlength=len(self.values)))
+        return [text for text in self.values.take(used).to_pylist() if text]
+
+    def rewritten(self, rewrite: Callable[[str], str]) -> "Column":
+        texts = [text and rewrite(text) for text in self.values.to_pylist()]
+        return Column(pa.array(texts, pa.string()), self.codes)
+
+    def where(self, condition: Array, other: "Column") -> "Column":
+        """The other's texts where the condition holds."""
+        codes = np.where(condition, other.codes.astype(np.int32) + len(self.values), self.codes)
+        return Column(pa.concat_arrays([self.values, other.values]), codes).take(np.arange(len(codes)))
+
+    def identities(self) -> Array:
+        """A number for each row, equal where the texts differ only in case or spacing. -1 for a blank."""
+        keys = pc.utf8_lower(pc.replace_substring_regex(self.values, r"\s+", " ")).dictionary_encode()
+        return np.where(self.given, keys.indices.to_numpy()[self.codes], -1)
 
     def take(self, rows: Array) -> "Column":
         used, codes = np.unique(self.codes[rows], return_inverse=True)

@@ -1,50 +1,41 @@
 """Reads one date or one time of day."""
 
 import re
-import unicodedata
 from datetime import date, timedelta
 from functools import lru_cache
 
+from pipelines.intake.vocabulary.calendar import month_number, weekday_numbers
+from pipelines.intake.vocabulary.keys import plain
 from pipelines.settings.extract import DateOrder
 
 FIRST_YEAR, LAST_YEAR = 1970, 2099
 DAY_SECONDS = 86_400
 
-_LETTER = "[a-zA-Zà-ÿ]"
-_WEEKDAY = rf"(?:{_LETTER}+\.?,?\s+)?"
+_LETTER = "[a-zA-ZÀ-ž]"
+_WEEKDAY = rf"(?:{_LETTER}+(?:-feira)?(?:\.?,?\s+|,)(?:- )?(?:(?:den|der|le|el|the) )?)?"
 _YEAR = r"(?:\d{4}|\d{2})"
-# For Arrow's regular expressions: whatever follows the date is the time.
-DATE_THEN_TIME = (
-    rf"^(?:{_WEEKDAY}(?P<date>\d{{4}}[-/. ]+(?:\d\d?|{_LETTER}{{3,}})[-/. ]+\d\d?"
+DATE = (
+    rf"\d{{4}}[-/. ]+(?:\d\d?|{_LETTER}{{3,}})[-/. ]+\d\d?"
+    r"|\d{4} ?[年년] ?\d\d? ?[月월] ?\d\d? ?[日号일]?"
     rf"|\d\d?[-/.] ?\d\d?[-/.] ?{_YEAR}"
-    rf"|\d\d?(?i:st|nd|rd|th|er)?[-/. ]*(?:de |of )?{_LETTER}{{3,}}[-/., ]*(?:de )?{_YEAR}"
+    rf"|\d\d?(?i:st|nd|rd|th|er|º|°)?[-/. ]*(?i:de |of )?{_LETTER}{{3,}}[-/., ]*(?i:del? )?{_YEAR}"
     rf"|{_LETTER}{{3,}}[-/. ]*\d\d?(?i:st|nd|rd|th)?[-/., ]+{_YEAR}"
-    r"|\d{8}|\d{5}\b))?(?P<time>(?s:.*))$"
+    r"|\d{8}|\d{5}\b"
 )
+# For Arrow's regular expressions: whatever follows the date is the time.
+DATE_THEN_TIME = rf"^(?:{_WEEKDAY}(?P<date>{DATE}))?(?P<time>(?s:.*))$"
 # What systems write for "no date", and the day that spreadsheets and databases give a bare time.
 _PLACEHOLDER = re.compile(
     r"0+[-/.]0+[-/.]0+|0{8}|1970.01.01|0?1.0?1.1970|.*\b(?:0001|1753|1899|1900|9999)\b.*|(?:1899|1900|9999)\d{4}"
 )
-_MONTH_NAMES = (
-    "january janvier januar enero gennaio janeiro januari",
-    "february fevrier februar febrero febbraio fevereiro februari",
-    "march mars marz mrz marzo marco maart mrt",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juin juni junio giugno junho",
-    "july juillet juli julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october octobre oktober octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december decembre dezember diciembre dicembre dezembro",
-)
 _TIME = re.compile(
-    r"(?:(?P<hour>\d\d?)(?:\s?[:.h]\s?(?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,:](?P<part>\d+))?)?)?"
+    r"(?:(?P<hour>\d\d?)(?:\s?[:.hu]\s?(?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,:](?P<part>\d+))?)?)?"
     r"|(?P<packed>\d{3,4}|\d{6})(?:\.0+)?)"
-    r"\s*(?:(?P<half>[ap])\.?\s?(?:m\.?)?|(?P<unit>h|hrs|uhr))?"
+    r"\s*(?:(?P<half>[ap])\.?\s?(?:m\.?)?|(?P<unit>h|hrs?|hs|uhr|uur|u))?"
     r"\s*(?P<utc>z|utc|gmt)?\s*(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?"
 )
+_BEFORE_A_TIME = re.compile(r"^[t,:_@\- ]*(?:(?:at|um|a las?|as|a|om|alle(?: ore)?|ore|kl\.?|ca\.?) )?")
+_EASTERN_TIME = re.compile(r"(上午|下午|午前|午後)? ?(\d\d?)[:时時点](?:(\d\d?)分?)?")
 _FRACTION = re.compile(r"0?[.,]\d+|0")
 
 
@@ -55,8 +46,8 @@ def is_placeholder(text: str) -> bool:
 @lru_cache(maxsize=65_536)
 def read_date(text: str, order: DateOrder) -> date | None:
     """The order matters only where the text leaves it open. None for no real date from 1970 to 2099."""
-    plain = unicodedata.normalize("NFKD", text.lower()).encode("ascii", "ignore").decode()
-    parts = re.findall(r"\d+|[a-z]{3,}", re.sub(r"(?<=\d)(?i:st|nd|rd|th|er)\b", "", plain))
+    words = re.findall(r"\d+|[a-zß-ž]{3,}", re.sub(r"(?<=\d)(?:st|nd|rd|th|er|o)\b", "", plain(text)))
+    parts = [word for word in words if word != "del"]
     if len(parts) == 1 and len(text) == 5:
         day = date(1899, 12, 30) + timedelta(int(text))
         return day if FIRST_YEAR <= day.year <= LAST_YEAR else None
@@ -84,10 +75,13 @@ def _date(year: str, month: str, day: str) -> date | None:
 
 
 def _month(text: str) -> int:
-    if text.isdigit():
-        return int(text)
-    months = [number for number, names in enumerate(_MONTH_NAMES, 1) if f" {text}" in f" {names}"]
-    return months[0] if len(months) == 1 else 0
+    return int(text) if text.isdigit() else month_number(text) or 0
+
+
+def without_weekday(text: str) -> str:
+    """What follows a date, less a weekday such as "(Mon)" at its start."""
+    named = re.match(r"[\s,(\uff08-]*([^\W\d_]{2,}|[^\x00-\u2fff])(?:-feira)?\.?[)\uff09]?", text)
+    return text[named.end() :] if named and weekday_numbers(plain(named[1])) else text
 
 
 @lru_cache(maxsize=131_072)
@@ -95,7 +89,11 @@ def read_time(text: str) -> tuple[int, int | None] | None:
     """The seconds since midnight, and the offset from UTC in seconds if the text has one."""
     if _FRACTION.fullmatch(text):
         return round(float(text.replace(",", ".")) * DAY_SECONDS), None
-    match = _TIME.fullmatch(text.lower().lstrip("t,:_@- \u00a0").removeprefix("at "))
+    bare = _BEFORE_A_TIME.sub("", text.lower() if text.isascii() else plain(text))
+    if not bare.isascii() and (eastern := _EASTERN_TIME.fullmatch(bare)):
+        half = {"上午": "am", "午前": "am", "下午": "pm", "午後": "pm"}.get(eastern[1], "")
+        bare = f"{eastern[2]}:{eastern[3] or 0:0>2}{half if int(eastern[2]) <= 12 else ''}"
+    match = _TIME.fullmatch({"noon": "12:00", "midday": "12:00"}.get(bare, bare))
     if not match:
         return None
     if packed := match["packed"]:

@@ -8,7 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pipelines.intake.values.column import Array, Column
-from pipelines.intake.values.dates import DATE_THEN_TIME, is_placeholder, read_date, read_time
+from pipelines.intake.values.dates import (
+    DATE_THEN_TIME,
+    is_placeholder,
+    read_date,
+    read_time,
+    without_weekday,
+)
 from pipelines.settings.extract import DateOrder
 
 NO_DAY = np.datetime64("NaT", "D")
@@ -30,6 +36,9 @@ class Stamps:
             nothing = np.full(len(column.codes), np.nan)
             return cls(column, column.given, nothing, nothing, column.given, column.given)
         dates, times = (Column(half.values, half.codes[column.codes]) for half in _halves(column.values))
+        if pc.any(pc.match_substring_regex(times.values, r"^[^\d]{3}|[^\x00-\x7f]")).as_py():
+            texts = [without_weekday(text) for text in times.values.to_pylist()]
+            times = Column(pa.array(texts, pa.string()), times.codes)
         clocks = [read_time(text) or (None, None) for text in times.values.to_pylist()]
         seconds, offsets = np.array(clocks, float)[times.codes].T
         is_filler = dates.map(is_placeholder, bool)

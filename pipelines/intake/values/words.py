@@ -2,29 +2,57 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
+from pipelines.intake.names import tidy
 from pipelines.intake.values.column import Array, Column
+from pipelines.intake.vocabulary.keys import any_of, plain, words_of
 from pipelines.settings.base import Table
 
 UNKNOWN = "unknown"
 
-YES = "y, yes, true, t, 1, x, oui, ja, si, vrai, wahr"
-NO = "n, no, false, f, 0, non, nein, faux, falsch"
+YES = "y, yes, true, t, 1, x, oui, ja, j, si, sim, vrai, wahr, waar, 是"
+NO = "n, no, false, f, 0, non, nein, nee, nao, faux, falsch, onwaar, 否"
+# The words that can hardly mean anything else, by which a column is known whatever its header.
+SURELY_URGENT = (
+    "urgent, emergency, emergent, emerg, add on, non elective, semi urgent, urgence, urgente, notfall, "
+    "dringlich, dringend, urgencia, emergencia, urgenza, emergenza, spoed, 急诊, 緊急"
+)
+SURELY_ELECTIVE = (
+    "elective, non urgent, elektiv, electif, electiva, electivo, elezione, elettivo, eletiva, eletivo, "
+    "electief, 择期"
+)
+SURELY_CANCELLED = (
+    "cancelled, canceled, cxl, postponed, annule, annulee, abgesagt, abgesetzt, storniert, cancelado, "
+    "cancelada, anulado, anulada, suspendido, suspendida, annullato, annullata, geannuleerd, afgezegd, "
+    "vervallen, 取消, 已取消"
+)
 URGENCY = {
-    "urgent": "urgent, emergency, emergent, emerg, immediate, stat, add on, trauma, acute, non elective, "
-    "unplanned, unscheduled, expedited, semi urgent, urgence, urgente, notfall, dringlich",
-    "elective": "elective, routine, scheduled, planned, non urgent, not urgent, non emergent, non emergency, "
-    "normal, standard, programme, programmee, elektiv, programada, electiva",
+    "urgent": f"{SURELY_URGENT}, immediate, stat, trauma, acute, acuut, unplanned, unscheduled, expedited, "
+    "em, emer, urg",
+    "elective": f"{SURELY_ELECTIVE}, routine, scheduled, planned, not urgent, non emergent, non emergency, "
+    "normal, standard, programme, programmee, programada, programado, programmato, programmata, geplant, "
+    "gepland, el, elec",
 }
 STATUS = {
     "booked": "booked, scheduled, planned, confirmed, active, completed, complete, done, performed, "
-    "finished, arrived, checked in, in progress, posted, programme, programmee, realise, geplant",
-    "cancelled": "cancelled, canceled, cancel, cancellation, cxl, void, voided, deleted, postponed, "
-    "cancelled before, annule, annulee, abgesagt, storniert, cancelado, cancelada",
+    "operated, finished, arrived, checked in, in progress, posted, programme, programmee, realise, "
+    "realisee, confirme, termine, geplant, bestatigt, durchgefuhrt, erledigt, programada, programado, "
+    "realizada, realizado, confirmada, confirmado, agendada, agendado, programmato, eseguito, confermato, "
+    "gepland, uitgevoerd, bevestigd, 完成, 已完成",
+    "cancelled": f"{SURELY_CANCELLED}, cancel, cancellation, void, voided, deleted, cancelled before",
     "cancelled_on_day": "cancelled on day, canceled on day, cancelled on the day, canceled on the day, "
     "same day cancellation, day of surgery cancellation, no show, dna, did not attend",
 }
+# By column: the word for a case that is not planned, and how a plain text that marks one begins.
+MARKS = {
+    "status": ("cancelled", re.compile(rf"\W*{any_of(SURELY_CANCELLED)}\b\W*")),
+    "urgency": ("urgent", re.compile(rf"\W*{any_of(f'{SURELY_URGENT}, add-on, non-elective')}\b\W*")),
+}
+# What the header of a column of yes and no asks, in its plain form.
+ASKS_CANCELLED = re.compile(r"cancel|annul|anulad|abgesagt|storn|取消")
+ASKS_URGENT = re.compile(r"urgen|emergen|add.?on|notfall|dringlich|spoed|急诊")
+ASKS_ELECTIVE = re.compile(r"(?<!non.)(?<!non)(?:elective|routine|elektiv|electief)|no[nt].?urgent")
 POSITION = {
     "first": "first, 1st, first case, first on list, first on the list, first in list, first of day, start, "
     "start of list, premier, premiere, erster, erste, zuerst, primero, primera, primo, primeiro, eerste",
@@ -35,20 +63,19 @@ POSITION = {
 
 
 def word_key(word: str) -> str:
-    plain = unicodedata.normalize("NFKD", re.sub(r"(?<=\d)\.0$", "", word)).casefold()
+    plain = unicodedata.normalize("NFKD", re.sub(r"(?<=\d)\.0+$|(?<=^0)[Ee]-\d+$", "", word)).casefold()
     return "".join(filter(str.isalnum, plain)) or plain.strip()
 
 
 def read_urgency(column: Column, header: str, own_words: Table) -> Array:
     """A yes means urgent, unless the header asks the opposite."""
-    asks_elective = re.search(r"(?i)(?<!non.)(?<!non)(elective|routine)|no[nt].?urgent", header)
-    yes, no = ("elective", "urgent") if asks_elective else ("urgent", "elective")
+    yes, no = ("elective", "urgent") if ASKS_ELECTIVE.search(plain(header)) else ("urgent", "elective")
     return _read(column, URGENCY, {yes: YES, no: NO}, own_words)
 
 
 def read_status(column: Column, header: str, own_words: Table) -> Array:
-    flags = {"cancelled": YES, "booked": NO} if "cancel" in header.lower() else {}
-    return _read(column, STATUS, flags, own_words)
+    flags = {"cancelled": YES, "booked": NO} if ASKS_CANCELLED.search(plain(header)) else {}
+    return _read(column, STATUS, flags, own_words, _cancelled_with_a_reason)
 
 
 def read_yes_or_no(column: Column) -> Array:
@@ -59,7 +86,25 @@ def read_position(column: Column) -> Array:
     return _read(column, POSITION, {}, Table())
 
 
-def _read(column: Column, usual: Mapping[str, str], flags: Mapping[str, str], own_words: Table) -> Array:
+def split_list(text: str) -> list[str] | None:
+    return sorted({tidy(item) for item in re.split(r"[;,|\n]", text)} - {""}) or None
+
+
+def _cancelled_with_a_reason(text: str) -> str:
+    """As in "Cancelled - no bed"."""
+    words = words_of(text)
+    if not words or words[0] not in SURELY_CANCELLED.split(", ") or "?" in text:
+        return UNKNOWN
+    return "cancelled_on_day" if re.search(r"\b(?:on|on the|same) day\b", " ".join(words)) else "cancelled"
+
+
+def _read(
+    column: Column,
+    usual: Mapping[str, str],
+    flags: Mapping[str, str],
+    own_words: Table,
+    otherwise: Callable[[str], str] = lambda _: UNKNOWN,
+) -> Array:
     """Each row's meaning: None for a blank, UNKNOWN for a word that no list has."""
     meanings = {
         word_key(word): meaning
@@ -71,4 +116,4 @@ def _read(column: Column, usual: Mapping[str, str], flags: Mapping[str, str], ow
     if any(key.isdigit() and key not in "01" for key in map(word_key, column.values.to_pylist())):
         meanings = {word: meaning for word, meaning in meanings.items() if not word.isdigit()}
     meanings |= {word_key(word): meaning for meaning, words in own_words for word in words}
-    return column.map(lambda word: meanings.get(word_key(word), UNKNOWN))
+    return column.map(lambda word: meanings.get(word_key(word)) or otherwise(word))

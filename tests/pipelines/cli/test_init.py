@@ -66,3 +66,30 @@ def test_a_sample_that_cannot_be_read_yet_leaves_settings_to_complete(tmp_path, 
 def test_a_missing_sample_makes_no_folder(tmp_path):
     assert main(["init", str(tmp_path / "data"), "--from", str(tmp_path / "absent.csv")]) == 2
     assert list(tmp_path.iterdir()) == []
+
+
+def test_init_shows_the_unused_headers_and_the_first_cases_and_writes_down_how_it_read_them(tmp_path, capsys):
+    rows = "Zelda Secret,1,2026-03-16,A,9:00,0130", "Zelda Secret,2,,,1:00,0100", "x,1,2026-03-17,A,9:00,0045"
+    _, path = init(tmp_path, HEADER.replace("Booked Time (min)", "Duration"), *rows, "y,2,,,10:00,0200")
+    written, printed = load_settings(path).of("main"), capsys.readouterr().out
+    assert re.search(r'Not used.*\n +"Patient"\n', printed)
+    assert re.search(r"3 +Mon 2026-03-16 13:00 +60 +A ", printed)
+    assert (written.time_format, written.length_format) == ("12-hour", "hhmm")
+    assert written.fill_down == ("surgery_date", "room")
+    assert (written.columns["case_id"], written.columns["list_order"]) == ("", "Case #")
+
+
+def test_recorded_times_are_proposed_as_the_plan_and_owned_up_to(tmp_path, capsys):
+    status, path = init(tmp_path, "Date,Room,Actual Start,Actual Duration", "2026-03-16,A,08:07,52")
+    columns = load_settings(path).of("main").columns
+    assert (status, columns["scheduled_start"], columns["planned_minutes"]) == (
+        0,
+        "Actual Start",
+        "Actual Duration",
+    )
+    assert "a study of the past" in capsys.readouterr().out
+
+
+def test_a_sample_whose_rows_are_all_rejected_cannot_be_read_yet(tmp_path, capsys):
+    assert init(tmp_path, HEADER, "x,1,2026-03-16,A,soon,60")[0] == 1
+    assert "its only row is rejected" in capsys.readouterr().err

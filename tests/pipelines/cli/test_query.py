@@ -1,3 +1,4 @@
+import io
 import json
 
 import pytest
@@ -46,3 +47,11 @@ def test_the_demo_is_queried_until_one_has_a_folder(published_once, tmp_path, mo
     assert "synthetic data" in capsys.readouterr().err
     (tmp_path / "orsched-data").mkdir()
     assert main(["query", "FROM cases"]) == 2
+
+
+@pytest.mark.parametrize("format_", ["table", "csv"])
+def test_any_letter_passes_under_an_ascii_locale(published_once, monkeypatch, format_):
+    monkeypatch.setattr("sys.stdout", out := io.TextIOWrapper(io.BytesIO(), "ascii"))
+    typed = "SELECT 'Müller' AS name".encode().decode("ascii", "surrogateescape")
+    assert published_once.cli("query", typed, "--format", format_) == 0
+    assert "Müller".encode() in out.buffer.getvalue()

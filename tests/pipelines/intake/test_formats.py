@@ -149,10 +149,9 @@ def test_a_workbook_with_a_margin_keeps_its_row_numbers_and_positions():
     assert found == [(3, datetime(2026, 3, 16), 90)]
 
 
-def test_two_sheets_of_cases_need_the_sheet_setting():
+def test_the_sheet_setting_picks_one_of_several():
     content = xlsx(March=[NAMES, ROWS[0]], April=[NAMES, ROWS[1]], Template=[NAMES])
-    with pytest.raises(UnreadableFile, match=r'"March", "April"\). Set `sheet`'):
-        read(content, "room")
+    assert read(content, *COLUMNS) == EXPECTED
     assert read(content, *COLUMNS, settings='sheet = "april"') == EXPECTED[1:]
 
 

@@ -73,7 +73,7 @@ def test_date_and_time_in_one_column(written):
     assert starts(written) == [datetime(2026, 3, 16, 19, 30)]
 
 
-@pytest.mark.parametrize("written", ["25:00", "07:61", "13:00 PM", "7", "soon", "07:30 EST", "08:00-10:00"])
+@pytest.mark.parametrize("written", ["25:00", "07:61", "13:00 PM", "7", "soon", "07:30 EST"])
 def test_what_is_no_time(written):
     assert read(table(scheduled_start=[written]), "scheduled_start") == [None]
 
@@ -93,14 +93,12 @@ def test_lengths():
         ninety.split("|"), 90
     )
     assert (read_minutes("90,5"), read_minutes("-5")) == (91, -5)
-    assert {read_minutes(written) for written in ("long", "1:75", "0.0625", "1,080", "inf", "60-90")} == {
-        None
-    }
+    assert {read_minutes(written) for written in ("long", "1:75", "0.0625", "inf", "60-90")} == {None}
 
 
-def test_lengths_in_hours_need_a_header_that_says_so():
+def test_lengths_in_hours_are_not_taken_from_a_column_of_minutes():
     content = table(planned_minutes=["1.5", "2", "0.75"])
-    with pytest.raises(UnreadableFile, match="seems to be in hours"):
+    with pytest.raises(UnreadableFile, match="Set length_format"):
         read(content, "planned_minutes")
     in_hours, mapping = (
         content.replace(b"planned_minutes", b"Hours"),
@@ -148,8 +146,7 @@ def test_ids_and_names_stay_text():
     assert read(table(case_id=["007", '="008"', "1.10"]), "case_id") == ["007", "008", "1.10"]
     assert read(table(case_id=["7.0", "", "8.0"]), "case_id") == ["7", None, "8"]
     assert read(table(surgeon=["Na", "TBD"]), "surgeon") == ["Na", None]
-    with pytest.raises(UnreadableFile, match="lost digits"):
-        read(table(case_id=["1.23457E+11"]), "case_id")
+    assert read(table(case_id=["1.23457E+11"]), "case_id") == [None]
 
 
 def test_urgency_and_status_words():

@@ -1,13 +1,17 @@
 """The headers that are recognised with no mapping.
 
 Each column has patterns for a header stripped of case, spaces and punctuation, the most telling first.
+A header that fits none is read word by word, in any language that `concepts` has.
 """
 
 import re
-import unicodedata
 from functools import lru_cache
 
+from pipelines.intake.vocabulary import concepts
+from pipelines.intake.vocabulary.keys import header_key
 from pipelines.settings.extract import COLUMNS
+
+LOOSE = 100  # the least rank of a header that is read word by word
 
 _PARTS = {
     "PLANNED": "(?:scheduled?|sched|sch|planned|plan|booked|projected|proj|expected|estimated|est)",
@@ -104,7 +108,8 @@ _PATTERNS = {
         "{MAIN}?(?:procedure|proc|operation|cpt|opcs)(?:description|desc|text)",
     ),
     "recovery_minutes": ("{PLANNED}?(?:recovery|pacu)(?:{MINUTES}|(?:time|{LENGTH}){MINUTES}|{LENGTH})",),
-    "position": ("(?:list|order)?position|positioninlist|firstor?last",),
+    "position": ("(?:list|order)?position|position(?:in|on)list|first(?:or)?last",),
+    "list_order": ("(?:list|running|{CASE})(?:order|seq|sequence){ID}?|order(?:in|on)list|list{ID}",),
     "anaesthetist": ("{LEAD}?(?:consultant)?ana?esthe(?:tist|siologist)(?:name|{ID}|code)?",),
 }
 
@@ -115,14 +120,8 @@ _NEUTRAL = {
     "planned_minutes": "{CASE}?(?:{LENGTH}(?:{MINUTES})?|{MINUTES})",
 }
 _ACTUAL = re.compile("actual|wheels|incision|inroom|outofroom|surgstartdttm")
+_TIMING = {"start", "end", "time", "length", "minutes"}
 _PLANNED = re.compile(_PARTS["PLANNED"])
-
-
-@lru_cache(maxsize=4096)
-def header_key(header: str) -> str:
-    """Equal for headers that differ only in case, accents, spaces or punctuation."""
-    plain = unicodedata.normalize("NFKD", header.replace("#", "no")).casefold()
-    return "".join(filter(str.isalnum, plain))
 
 
 @lru_cache(maxsize=4096)
@@ -136,16 +135,28 @@ def recognise(key: str) -> tuple[str, int] | None:
         for rank, pattern in enumerate(patterns, 1):
             if _compiled(pattern).fullmatch(key):
                 return column, rank
-    return None
+    found = None if _usual_neutral(key) else concepts.look_up(key, concepts.HEADERS)
+    return found and (found[0], LOOSE + found[1])
 
 
 @lru_cache(maxsize=4096)
-def neutral_meaning(key: str) -> str | None:
-    return next((column for column, pattern in _NEUTRAL.items() if _compiled(pattern).fullmatch(key)), None)
+def neutral_meaning(key: str) -> tuple[str, int] | None:
+    """The column and rank of a header that may be planned or actual."""
+    if column := _usual_neutral(key):
+        return column, 0
+    found = concepts.look_up(key, concepts.NEUTRAL)
+    return found and (found[0], LOOSE + found[1])
 
 
 def speaks_of_actual_times(key: str) -> bool:
-    return bool(_ACTUAL.search(key)) and not _PLANNED.match(key)
+    said = concepts.concepts(key)
+    return ("actual" in said and bool(said & _TIMING)) or (
+        bool(_ACTUAL.search(key)) and not _PLANNED.match(key)
+    )
+
+
+def _usual_neutral(key: str) -> str | None:
+    return next((column for column, pattern in _NEUTRAL.items() if _compiled(pattern).fullmatch(key)), None)
 
 
 @lru_cache(maxsize=256)

@@ -1,0 +1,20 @@
+"""The first stage of reading: from sheets of cells to a row for each entry of the list, each complete."""
+
+from pipelines.intake.cells import Cells
+from pipelines.intake.findings import Findings
+from pipelines.intake.layout.carrying import carry_down
+from pipelines.intake.layout.collecting import collect_cells
+from pipelines.intake.layout.non_cases import find_non_cases
+from pipelines.intake.layout.remarks import remark_on
+from pipelines.intake.table import TableLayout
+from pipelines.settings.extract import ExtractSettings
+
+
+def read_cells(layouts: list[TableLayout], settings: ExtractSettings, findings: Findings) -> Cells:
+    for layout in layouts:
+        remark_on(layout, settings.columns, findings)
+    cells, is_case = find_non_cases(collect_cells(layouts, findings), findings)
+    # A line for a briefing may be the one that gives its list's date and room, so it goes only now.
+    cells = carry_down(cells, is_case, settings.fill_down, findings)
+    cells = cells if is_case.all() else cells.take(is_case)
+    return cells.with_columns(**{name: column.without_nulls() for name, column in cells.columns.items()})
