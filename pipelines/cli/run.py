@@ -8,6 +8,7 @@ from pipelines.cli.arguments import add_dir, add_range, add_workers, check_range
 from pipelines.common.errors import UsageError
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
+from pipelines.common.startup import loading_libraries
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,11 +52,12 @@ def update(
         raise UsageError(f"{folder.root} is a file, not a data folder")
     load_settings(config or folder.settings)
 
-    from pipelines.assets.catch_up import Request, catch_up
-    from pipelines.assets.folder_resource import DataFolderResource
-    from pipelines.assets.instance import open_instance
-    from pipelines.cli.failures import plain_failures
-    from pipelines.cli.summary import print_summary
+    with loading_libraries():
+        from pipelines.assets.catch_up import Request, catch_up
+        from pipelines.assets.folder_resource import DataFolderResource
+        from pipelines.assets.instance import open_instance
+        from pipelines.cli.failures import plain_failures
+        from pipelines.cli.summary import print_summary
 
     with plain_failures(folder), locked(folder):
         folder.inbox.mkdir(exist_ok=True)
