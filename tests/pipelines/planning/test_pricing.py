@@ -3,10 +3,12 @@
 import math
 import random
 from statistics import NormalDist
+from types import SimpleNamespace
 
 import pytest
 
 from pipelines.planning.pricing import baseline, price, price_booked
+from pipelines.planning.worker import Answer, Prices
 from solver_core import Case, Day, Options, Room, Slot
 from tests.pipelines.analysis.history import Booking, History
 from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
@@ -78,3 +80,21 @@ def test_an_extracts_cap_on_moves_holds_together_with_the_hospitals(site):
     site.drop("day.csv", [f"{row},300" for row in three_rooms(MONDAY)], f"{HEADER},max_move")
     site.update()
     assert site.query("SELECT max(abs(moved_minutes)) <= 30 FROM schedule") == [(True,)]
+
+
+def test_a_plan_is_picked_by_the_overtime_that_is_reported():
+    """A gap after the shift costs the solver, and is not reported: 480 + 1.5 x 70 beats 720."""
+    day = Day("d", (480, 720), (Case("a", "s", 480, 0, "r"), Case("b", "t", 70, 0, "q")), max_overtime=240)
+    long, late = (
+        price(day, Options(), (Room("r", shift, (Slot("a", 0), Slot("b", 580))),)) for shift in (720, 480)
+    )
+    task = SimpleNamespace(prices=Prices(1, 1.5, 0))
+    assert Answer(task, booked=price_booked(day, Options()), choices=(long, late)).chosen is late
+
+
+def test_under_expected_cost_a_gap_after_the_shift_is_overtime_in_python_and_in_the_tables():
+    history = History(shifts=(480,)).day(Booking("a", "s", "r", 500, 60, actual=80))
+    history.db.execute("UPDATE day_plans SET objective = 'expected_cost'")
+    columns = "overtime_minutes_before, realised_overtime_minutes_before"
+    assert history.select("daily_efficiency", columns) == [(80, 100)]
+    assert price_booked(Day("d", (480,), (Case("a", "s", 60, 500, "r"),)), RISK).overtime_minutes == 80
