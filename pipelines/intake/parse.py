@@ -10,7 +10,7 @@ from pipelines.intake.cells import Cells
 from pipelines.intake.findings import Note
 from pipelines.intake.names import name_key, tidy
 from pipelines.intake.times import Times
-from pipelines.intake.values.column import Array, Column
+from pipelines.intake.values.column import UNTIDY, Array, Column
 from pipelines.intake.values.lengths import read_minutes
 from pipelines.intake.values.words import (
     UNKNOWN,
@@ -83,6 +83,11 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
 def _names(column: Column, nobody: tuple[str, ...] = ()) -> Array:
     # A tool that read a column of numbers with gaps writes 7 as 7.0.
     were_floats = all(_FLOAT_ID.fullmatch(text.as_py() or "0.0") for text in column.values)
+
+    if not (nobody or were_floats) and not column.matches(UNTIDY).any():
+        return np.where(
+            column.given, column.values.to_numpy(zero_copy_only=False)[column.codes], np.array(None)
+        )
 
     def spell(text: str) -> str | None:
         name = text.partition(".")[0] if were_floats else tidy(text)

@@ -1,39 +1,34 @@
-"""Reads one extract: which hospital each row belongs to, and so with which settings.
+"""Reads one extract into typed rows, each with the settings of its hospital.
 
 The stages are `layout`, `meaning` and `cases`. They see only sheets of text, whatever their source.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from pipelines.intake import limits
 from pipelines.intake.cases import make_cases
-from pipelines.intake.cells import OPEN_QUOTE, SHORT, TOO_SHORT, WHOLE, Cells
+from pipelines.intake.cells import OPEN_QUOTE, SHORT, TOO_SHORT, Cells
 from pipelines.intake.errors import IncompleteFile, MissingColumns, UnreadableFile
 from pipelines.intake.findings import Findings
 from pipelines.intake.formats import open_sheets
 from pipelines.intake.formats.sheet import Sheet
+from pipelines.intake.hospitals import by_settings, hospitals_of
 from pipelines.intake.layout import read_cells
 from pipelines.intake.layout.finding import find_layouts
 from pipelines.intake.meaning import settle_meanings
-from pipelines.intake.names import spelt_as, tidy
 from pipelines.intake.parse import Rows, parse_rows
 from pipelines.intake.procedures import is_forecast
 from pipelines.intake.refusals import refuse_crowded_days, refuse_rival_sheets
 from pipelines.intake.table import TableLayout
 from pipelines.intake.values.column import Array
-from pipelines.intake.vocabulary.marks import ERROR_CELL
 from pipelines.settings import Settings
 from pipelines.settings.extract import ExtractSettings
 
 # A source of rows. It gets a hospital's settings, as a file's encoding and sheet are among them.
 Source = Callable[[ExtractSettings], Sequence[Sheet]]
-
-_MOST_HOSPITALS = 1_000
 
 
 @dataclass(frozen=True)
@@ -78,9 +73,9 @@ def read_source(
     cells = read_cells(layouts, lent, of_file)
     if may_be_partial and _stops_mid_row(cells):
         raise IncompleteFile(f"the file stops in the middle of line {cells.lines[-1]}")
-    hospitals = _hospitals(cells, hospital, [*settings.hospital, *known])
+    hospitals = hospitals_of(cells, hospital, [*settings.hospital, *known])
     parts, notes, of_all = [], [], Findings()
-    for own, names, rows in _by_settings(hospitals, settings, lender):
+    for own, names, rows in by_settings(hospitals, settings, lender):
         part, findings = cells if rows.all() else cells.take(rows), Findings()
         own = own if own.columns else own.model_copy(update={"columns": lent.columns})
         if own.columns != lent.columns or own.fill_down not in (None, lent.fill_down):
@@ -149,38 +144,3 @@ def _stops_mid_row(cells: Cells) -> bool:
     # Some systems leave out the empty cells at the end of every row.
     is_habit = (cells.shapes[:-1] == SHORT).any() and cells.shapes[-1] == SHORT
     return cells.layout.sheet.ends_mid_line and bool(is_cut[-1:].any()) and not is_habit
-
-
-def _hospitals(cells: Cells, fallback: str | None, known: list[str]) -> Array:
-    column = cells["hospital"]
-    limits.refuse_past(_MOST_HOSPITALS, len(column.values), "hospitals in a file")
-
-    familiar = set(known)
-
-    def spell(text: str) -> str:
-        known.append(spelt_as(tidy(text), known))
-        return known[-1]
-
-    hospitals = np.where(column.given, column.map(spell), np.array(fallback, object))
-    hospitals[column.matches(ERROR_CELL)] = None
-    if "hospital" in cells.columns:
-        # A row that is out of shape belongs to no hospital that the file does not otherwise name.
-        named = {*hospitals[cells.shapes == WHOLE], *familiar}
-        for row in np.flatnonzero(cells.shapes != WHOLE):
-            hospitals[row] = hospitals[row] if hospitals[row] in named else None
-    return hospitals
-
-
-def _by_settings(
-    hospitals: Array, settings: Settings, lender: str
-) -> Iterator[tuple[ExtractSettings, list[str | None], Array]]:
-    """Hospitals that read alike are read together, so that their dates inform one another."""
-    groups: dict[str, list[str | None]] = {}
-    for name in dict.fromkeys(hospitals):
-        groups.setdefault(repr(settings.of(name or lender).reading()), []).append(name)
-    for names in groups.values():
-        yield (
-            settings.of(names[0] or lender),
-            names,
-            pd.Series(hospitals, dtype=object).isin(names).to_numpy(),
-        )

@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 
-from pipelines.intake.errors import UnreadableFile
 from pipelines.intake.vocabulary.concepts import concepts
 from pipelines.intake.vocabulary.keys import header_key
 
@@ -27,8 +26,8 @@ _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 _AMPLE_FOR_LETTERS, _AMPLE_FOR_IDEOGRAPHS = 20, 70
 
 
-def choose_code_page(sample: bytes) -> str:
-    """Raises UnreadableFile where more than one page gives likely words."""
+def likely_code_pages(sample: bytes) -> list[str]:
+    """Several where they give different words, and each is likely."""
     from charset_normalizer import from_bytes
 
     texts = {page: text for page in (*_EVERYDAY, *_ALPHABETS, *_LATIN) if (text := _decoded(sample, page))}
@@ -37,10 +36,7 @@ def choose_code_page(sample: bytes) -> str:
     if len({texts[page] for page in likely}) > 1 and len(set(sample) - set(range(128))) >= needed:
         best = from_bytes(sample, cp_isolation=likely).best()
         likely = [best.encoding] if best else likely
-    if len({texts.get(page) for page in likely}) == 1:
-        return likely[0]
-    readings = " or ".join(f'"{page}"' for page in likely) or "any"
-    raise UnreadableFile(f"the text is not UTF-8, and its code page may be {readings}. Set `encoding` to say")
+    return likely[:1] if len({texts[page] for page in likely}) == 1 else likely or ["cp1252"]
 
 
 def _likely(texts: dict[str, str], *, is_latin: bool) -> list[str]:

@@ -15,13 +15,13 @@ _DELIMITERS = ",;\t|"
 
 def text_sheets(content: bytes, encoding_setting: str | None) -> list[Sheet]:
     limits.refuse_past(limits.ROWS, max(content.count(b"\n"), content.count(b"\r")), "rows")
-    encoding, is_guess = find_encoding(content, encoding_setting)
+    encoding, guesses = find_encoding(content, encoding_setting)
     head = content[:200_000].decode(encoding, "replace")
     if head.lstrip().lower().startswith(("<html", "<!doctype", "<?xml", "<table", "{", "[{")):
         raise UnreadableFile(f"{NOT_AN_EXTRACT}: it holds HTML, XML or JSON")
     ends_mid_line = not content[-8:].rstrip(b"\0\x1a").endswith((b"\n", b"\r"))
     return [
-        Sheet(partial(_rows, content, encoding, mark), None, encoding if is_guess else None, ends_mid_line)
+        Sheet(partial(_rows, content, encoding, mark), None, guesses, ends_mid_line)
         for mark in [mark for mark in _DELIMITERS if mark in head] or ","
     ]
 

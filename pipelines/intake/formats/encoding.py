@@ -4,7 +4,7 @@ import codecs
 import re
 
 from pipelines.intake.errors import UnreadableFile
-from pipelines.intake.formats.code_pages import choose_code_page
+from pipelines.intake.formats.code_pages import likely_code_pages
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -25,8 +25,8 @@ _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 NOT_AN_EXTRACT = "not a CSV, xlsx, xls or Parquet file"
 
 
-def find_encoding(content: bytes, setting: str | None) -> tuple[str, bool]:
-    """The encoding, and whether it is a guess. What the file itself shows outranks the setting."""
+def find_encoding(content: bytes, setting: str | None) -> tuple[str, list[str]]:
+    """The encoding and, for a guess, all that are likely. What the file itself shows outranks the setting."""
     encoding = _marked(content)
     if encoding is None:
         if len(_CONTROL.findall(content[:4096])) > 2 or content.startswith((b"%PDF", b"\x1f\x8b", b"\0")):
@@ -34,11 +34,12 @@ def find_encoding(content: bytes, setting: str | None) -> tuple[str, bool]:
         # A code page's only accent, as the last byte, looks like UTF-8 that was cut short.
         is_last_accented = content[-1] >= 0xC0 and content[:-1].isascii()
         if not is_last_accented and _first_bad_line(content, "utf-8") is None:
-            return "utf-8", False
-    chosen = encoding or setting or _guess(content)
+            return "utf-8", []
+    guesses = [] if encoding or setting else _guess(content)
+    chosen = encoding or setting or guesses[0]
     if line := _first_bad_line(content, chosen):
         raise UnreadableFile(f"line {line} is not valid {chosen}. Set `encoding` to its code page")
-    return chosen, not (encoding or setting)
+    return chosen, guesses
 
 
 def _marked(content: bytes) -> str | None:
@@ -65,13 +66,13 @@ def _first_bad_line(content: bytes, encoding: str) -> int | None:
     return None
 
 
-def _guess(content: bytes) -> str:
+def _guess(content: bytes) -> list[str]:
     """Detectors misjudge Western files with few accents, so one is asked only when 1252 looks wrong."""
     accented = (line for line in re.finditer(rb"[^\r\n]+", content) if not line[0].isascii())
     sample = b"\n".join(line[0][:2000] for line, _ in zip(accented, range(500), strict=False))
     stray = sample.decode("utf-8", "replace").count("\ufffd")
     if len(_UTF8_LETTER.findall(sample)) >= stray:
-        return "utf-8"
+        return ["utf-8"]
     if not _NOT_WESTERN.search(sample) and _first_bad_line(content, "cp1252") is None:
-        return "cp1252"
-    return choose_code_page(sample)
+        return ["cp1252"]
+    return likely_code_pages(sample)

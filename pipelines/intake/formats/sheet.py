@@ -1,9 +1,11 @@
 """A grid of text, and how a typed cell becomes text."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+
+from pipelines.intake.errors import UnreadableFile
 
 # A line number from 1, and its cells; None for a line whose quotes do not close.
 Row = tuple[int, list[str] | None]
@@ -15,8 +17,16 @@ class Sheet:
 
     rows: Callable[[], Iterator[Row]]
     name: str | None = None
-    assumed_encoding: str | None = None
+    likely_encodings: Sequence[str] = ()  # where it is a guess; the rows are in the first
     ends_mid_line: bool = False
+
+    def refuse_doubtful_letters(self, texts: Iterable[str]) -> None:
+        """A doubt about the encoding matters only in texts that are read."""
+        if len(self.likely_encodings) > 1 and not all(map(str.isascii, texts)):
+            pages = " or ".join(f'"{page}"' for page in self.likely_encodings)
+            raise UnreadableFile(
+                f"the text is not UTF-8, and its code page may be {pages}. Set `encoding` to say"
+            )
 
 
 def cell_text(value: object) -> str:

@@ -7,13 +7,15 @@ from pipelines.intake.layout.collecting import collect_cells
 from pipelines.intake.layout.non_cases import find_non_cases
 from pipelines.intake.layout.remarks import remark_on
 from pipelines.intake.table import TableLayout
-from pipelines.settings.extract import ExtractSettings
+from pipelines.settings.extract import COLUMNS, ExtractSettings
 
 
 def read_cells(layouts: list[TableLayout], settings: ExtractSettings, findings: Findings) -> Cells:
     for layout in layouts:
         remark_on(layout, settings.columns, findings)
     cells, is_case = find_non_cases(collect_cells(layouts, findings), findings)
+    read = (cells[name] for name in COLUMNS if name in cells.columns)
+    cells.layout.sheet.refuse_doubtful_letters(text for column in read for text in column.texts())
     # A line for a briefing may be the one that gives its list's date and room, so it goes only now.
     cells = carry_down(cells, is_case, settings.fill_down, findings)
     cells = cells if is_case.all() else cells.take(is_case)

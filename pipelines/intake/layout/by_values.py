@@ -13,13 +13,16 @@ from pipelines.intake.vocabulary import marks
 from pipelines.intake.vocabulary.keys import header_key, plain
 from pipelines.settings.extract import ExtractSettings
 
+_JUDGED_BY_VALUES = ("status", "urgency", "position", "procedure")
+
 
 def recognise_by_values(layout: TableLayout, rows: Sample, settings: ExtractSettings) -> None:
     """Adds to the layout's match."""
     positions = layout.match.positions
     rows = [cells for cells in rows if cells not in layout.header_rows and sum(map(bool, cells)) > 2]
-    counts = {at: Counter(values_at(rows, at)) for at in range(max(layout.width, len(layout.headers)))}
-    counts |= {at: Counter() for at in positions.values() if at not in counts}
+    settled = {at for name, at in positions.items() if name not in _JUDGED_BY_VALUES}
+    places = sorted({*range(layout.width), *positions.values()})
+    counts = {at: Counter(() if at in settled else values_at(rows, at)) for at in places}
     find_deciding_columns(layout, counts, settings)
     for at in (at for at in range(layout.width) if at not in positions.values()):
         _find_clues(layout, at, counts[at], settings)
@@ -35,7 +38,7 @@ def _find_clues(layout: TableLayout, at: int, seen: Counter[str], settings: Extr
         match.clues.setdefault("patient", at)
     elif marks.DETAIL_HEADER.search(header) and texts:
         match.clues.setdefault("detail", at)
-    if any(marks.NO_CASE_REMARKED.fullmatch(text) or marks.BARE_TOTAL.fullmatch(text) for text in texts):
+    if any(map(marks.NO_CASE_REMARKED.fullmatch, texts)) or any(map(marks.BARE_TOTAL.fullmatch, texts)):
         match.clues[f"label {at}"] = at
     if is_few and any(map(marks.OTHER_ROLE.fullmatch, texts)) and any(map(marks.LEAD_ROLE.fullmatch, texts)):
         match.clues.setdefault("role", at)

@@ -17,7 +17,7 @@ from pipelines.intake.vocabulary.marks import DITTO_MARKS
 _NESTED = ("hospital", "site", "surgery_date", "room", "surgeon", "service", "anaesthetist")
 # A blank in these is common enough to be filled only on request, or beside a blank surgeon.
 _OFTEN_BLANK = ("service", "anaesthetist")
-_DITTOS = pa.array(DITTO_MARKS)
+_DITTOS = pa.array([form(mark) for mark in DITTO_MARKS for form in (str.lower, str.capitalize, str.upper)])
 _HOUR = re.compile(r"(\d\d?)[:.,](\d\d?)(?:$|\s?[-\u2013]\s?\d\d?[:.,]\d\d$)")
 
 
@@ -26,7 +26,7 @@ def carry_down(cells: Cells, is_case: Array, setting: Sequence[str] | None, find
     is_first = np.diff(cells.lines // SHEET_LINES, prepend=-1) != 0 if len(cells.layouts) > 1 else False
     stops = (cells.shapes > SHORT) | is_first
     for name, column in cells.columns.items():
-        is_ditto = pc.is_in(pc.utf8_lower(column.values), _DITTOS).to_numpy(zero_copy_only=False)
+        is_ditto = pc.is_in(column.values, _DITTOS).to_numpy(zero_copy_only=False)
         if is_ditto.any():
             marked = is_ditto[column.codes]
             column = column.where(marked, Column.blank(len(cells)))

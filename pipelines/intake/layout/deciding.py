@@ -42,9 +42,10 @@ def find_deciding_columns(layout: TableLayout, counts: Counts, settings: Extract
 
 
 def _meanings(column: str, seen: Counter[str], header: str, settings: ExtractSettings) -> Counter[str]:
+    if not seen or len(seen) > MOST_WORDS:
+        return Counter()
     # Y and N mean nothing under a header that asks neither.
-    is_unasked = not _ASKS[column].search(header) and any(words.word_key(text) in _FLAGS for text in seen)
-    if not seen or len(seen) > MOST_WORDS or is_unasked:
+    if not _ASKS[column].search(header) and any(words.word_key(text) in _FLAGS for text in seen):
         return Counter()
     texts = Column.of(pa.array(list(seen.elements()))).without_nulls()
     if column == "urgency":

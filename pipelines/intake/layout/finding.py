@@ -41,6 +41,8 @@ def find_layouts(sheets: Sequence[Sheet], settings: ExtractSettings) -> list[Tab
     layouts = [layout for sheet, head in heads if (layout := _locate(sheet, head, settings.columns))]
     usable = [layout for layout in layouts if not layout.match.faults]
     if not usable:
+        for sheet, head in heads:
+            sheet.refuse_doubtful_letters(cell for _, cells in head[:3] for cell in cells)
         raise explain(layouts, [head for _, head in heads if head], settings.columns)
     chosen = [layout for layout in usable if layout.has_rows] or usable[:1]
     if chosen[0].sheet.name is None:

@@ -36,9 +36,13 @@ def stacked(upper: list[str], lower: list[str]) -> list[str] | None:
     is_title = not "".join(upper[1:]).strip()
     if is_title or len(lower) < 3 or is_data(lower) or sum(map(is_data, ([cell] for cell in upper))) > 1:
         return None
-    headers, group, joins = [], "", 0
+    headers, group, joins, is_unclear = [], "", 0, False
     for top, own in zip_longest(map(str.strip, upper), map(str.strip, lower), fillvalue=""):
-        group = top or group
+        # A time before the first group shows that groups do not begin at their names, so none is carried on.
+        is_unclear = is_unclear or (
+            not group and not top and _is_time(own) and "start" in concepts(header_key(own))
+        )
+        group = top or ("" if is_unclear else group)
         joined = next((text for text in (f"{group} {own}", f"{own} {group}") if _is_known(text)), None)
         is_qualified = (_is_qualifier(group) and _is_time(own)) or (_is_qualifier(own) and _is_time(group))
         is_wrapped = top and own and (_UNIT.fullmatch(own) or not _is_known(own) or _is_time(own))

@@ -1,6 +1,7 @@
 """Finds the rows that have a room and times, but are subtotals, breaks or closures."""
 
 import re
+from functools import partial
 
 import numpy as np
 
@@ -51,8 +52,9 @@ def _has_procedure(cells: Cells) -> Array:
 
 
 def _says(column: Column, *patterns: re.Pattern[str]) -> Array:
-    def fits(text: str) -> bool:
-        return len(text) < 200 and any(pattern.fullmatch(plain(text)) for pattern in patterns)
-
     # Ids and dates are many, and a label has no long number.
-    return column.map_where(r"^\D*(?:\d{1,3}(?:\D+|$)){0,2}$|(?i:total|summe)", fits)
+    return column.map_where(r"^\D*(?:\d{1,3}(?:\D+|$)){0,2}$|(?i:total|summe)", partial(_fits, patterns))
+
+
+def _fits(patterns: tuple[re.Pattern[str], ...], text: str) -> bool:
+    return len(text) < 200 and any(pattern.fullmatch(plain(text)) for pattern in patterns)

@@ -28,7 +28,7 @@ def remark_on(layout: TableLayout, mapped: Mapped, findings: Findings) -> None:
     for column in (column for column in found if column in RULE_COLUMNS):
         undo = f'If it is something else, map {column} to "".'
         note("columns", f"Took {label(column)} to be a scheduling rule. {undo}")
-    if encoding := layout.sheet.assumed_encoding:
-        note("encoding", f"Read the text as {encoding}. If names look wrong, set `encoding`.")
+    if len(encodings := layout.sheet.likely_encodings) == 1:
+        note("encoding", f"Read the text as {encodings[0]}. If names look wrong, set `encoding`.")
     for said in match.notes:
         note(*said)

@@ -34,7 +34,8 @@ def name_rooms_by_site(cells: Cells, findings: Findings, *, is_mapped: bool) -> 
         or sorted(at_site[name_key(place)] if place else ())
         for place, _, own in rows
     ]
-    findings.columns["site"] = cells.header("site")
+    if header := cells.header("site"):
+        findings.columns["site"] = header
     said = f"Took {cells.label('site')} as the site: it begins each room's name, and no case changes site."
     findings.note("columns", said)
     texts = {"room": rooms, "allowed_rooms": [";".join(names) for names in choices]}

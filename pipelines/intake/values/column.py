@@ -10,10 +10,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
+from pipelines.intake.names import name_key
+
 Array = NDArray[Any]
+
+UNTIDY = r"[^ -~]|  |^ | $"  # finds the texts that may need tidying
 
 _NULL_WORDS = "null (null) <null> n/a #n/a n.a. na <na> nan nat none nil \\n - -- --- \u2013 \u2014 . ?"
 _NULLS = pa.array(_NULL_WORDS.split())
+_LONGEST_NULL = pa.scalar(max(len(word.encode()) for word in _NULL_WORDS.split()), pa.int32())
+_NOTHING, _BLANK = pa.scalar(""), pa.array([""])
 _SURNAMES = pa.array(["Na", "Nan", "Nat", "Nil"])
 
 
@@ -42,11 +48,15 @@ class Column:
 
     @classmethod
     def blank(cls, rows: int) -> "Column":
-        return cls(pa.array([""]), np.zeros(rows, np.int8))
+        return cls(_BLANK, np.zeros(rows, np.int8))
 
     @cached_property
     def given(self) -> Array:
-        return pc.not_equal(self.values, "").to_numpy(zero_copy_only=False)[self.codes]
+        return pc.not_equal(self.values, _NOTHING).to_numpy(zero_copy_only=False)[self.codes]
+
+    @cached_property
+    def is_blank(self) -> bool:
+        return not self.given.any()
 
     def map(self, parse: Callable[[str], Any], dtype: DTypeLike = object) -> Array:
         """Each row's parsed value. None, for a blank or from `parse`, becomes the type's NaN or NaT."""
@@ -55,6 +65,8 @@ class Column:
 
     def map_where(self, pattern: str, test: Callable[[str], bool]) -> Array:
         """Each row's test, made only where an Arrow regular expression is found, and else false."""
+        if self.is_blank:
+            return self.given.copy()
         passed = pc.match_substring_regex(self.values, pattern).to_numpy(zero_copy_only=False).copy()
         passed[passed] = [test(text) for text in self.values.filter(passed).to_pylist()]
         return passed[self.codes]
@@ -62,11 +74,15 @@ class Column:
     def without_nulls(self) -> "Column":
         """With blanks for the words for nothing."""
         values = self.values
+        if not pc.any(pc.less_equal(pc.binary_length(values), _LONGEST_NULL)).as_py():
+            return self
         is_null = pc.and_not(pc.is_in(pc.utf8_lower(values), _NULLS), pc.is_in(values, _SURNAMES))
-        return Column(pc.if_else(is_null, "", values), self.codes)
+        return Column(pc.if_else(is_null, _NOTHING, values), self.codes)
 
     def matches(self, pattern: str) -> Array:
-        """For each row, whether an Arrow regular expression is found in its text."""
+        """For each row, whether an Arrow regular expression is found in its text. Never in a blank column."""
+        if self.is_blank:
+            return self.given.copy()
         return pc.match_substring_regex(self.values, pattern).to_numpy(zero_copy_only=False)[self.codes]
 
     def texts(self) -> list[str]:
@@ -84,8 +100,13 @@ class Column:
         return Column(pa.concat_arrays([self.values, other.values]), codes).take(np.arange(len(codes)))
 
     def identities(self) -> Array:
-        """A number for each row, equal where the texts differ only in case or spacing. -1 for a blank."""
-        keys = pc.utf8_lower(pc.replace_substring_regex(self.values, r"\s+", " ")).dictionary_encode()
+        """A number for each row, equal where the texts are one name. -1 for a blank."""
+        if self.is_blank:
+            return np.full(len(self.codes), -1)
+        plain = pc.utf8_lower(self.values)
+        if self.matches(UNTIDY).any():
+            plain = pa.array(map(name_key, self.values.to_pylist()), pa.string())
+        keys = plain.dictionary_encode()
         return np.where(self.given, keys.indices.to_numpy()[self.codes], -1)
 
     def take(self, rows: Array) -> "Column":

@@ -3,6 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping
+from functools import lru_cache
+
+import numpy as np
 
 from pipelines.intake.names import tidy
 from pipelines.intake.values.column import Array, Column
@@ -62,6 +65,7 @@ POSITION = {
 }
 
 
+@lru_cache(maxsize=4096)
 def word_key(word: str) -> str:
     plain = unicodedata.normalize("NFKD", re.sub(r"(?<=\d)\.0+$|(?<=^0)[Ee]-\d+$", "", word)).casefold()
     return "".join(filter(str.isalnum, plain)) or plain.strip()
@@ -106,6 +110,8 @@ def _read(
     otherwise: Callable[[str], str] = lambda _: UNKNOWN,
 ) -> Array:
     """Each row's meaning: None for a blank, UNKNOWN for a word that no list has."""
+    if column.is_blank:
+        return np.full(len(column.codes), None)
     meanings = {
         word_key(word): meaning
         for lists in (usual, flags)

@@ -15,6 +15,8 @@ def header_key(header: str) -> str:
 @lru_cache(maxsize=65_536)
 def plain(text: str) -> str:
     """In lower case, without accents, and with single spaces."""
+    if text.isascii():
+        return " ".join(text.lower().split())
     letters = (char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
     return " ".join(unicodedata.normalize("NFC", "".join(letters)).casefold().split())
 

@@ -109,6 +109,8 @@ def test_headers_over_two_rows(headers):
 
 def test_a_group_of_recorded_times_is_never_taken_as_planned():
     assert "recorded ones" in refusal(",,Actual,", "Date,Room,Start,End", f"{DAY},A,08:10,09:45")
+    named_at_their_ends = ",,,Planned,,Actual", "Date,Room,Start,End,Start,End"
+    assert "planned or actual" in refusal(*named_at_their_ends, f"{DAY},A,08:00,09:00,08:10,09:45")
 
 
 def test_sheets_named_for_their_days_are_one_list_and_keep_their_lines(desk):
@@ -221,6 +223,11 @@ def test_a_few_characters_are_read_rightly_or_the_encoding_is_asked_for(encoding
         assert f'"{encoding}"' in str(fault)  # noqa: PT017 - either outcome is right
         assert "Set `encoding`" in str(fault)  # noqa: PT017
     assert read(content, "surgeon", settings=f'encoding = "{encoding}"') == names
+
+
+def test_a_doubt_about_the_code_page_is_idle_in_a_column_that_is_not_read():
+    rows = [*NAMES, "Note"], [DAY, "A", "Ash", "08:00", 60, "Иванов"]
+    assert planned(delimited(rows, encoding="cp1251")) == ["14 08:00 60 A Ash"]
 
 
 def test_chinese_headers_settle_the_code_page():

@@ -109,6 +109,11 @@ def test_where_the_file_does_not_say_what_a_shared_start_is_the_setting_does(cho
     assert cases("Procedure", rows, f'shared_start = "{choice}"').startswith(f"{first}, 09:30")
 
 
+def test_a_list_holds_together_however_its_room_is_spelt():
+    rows = f"{DAY},OR 1,Ash,08:00,50", f"{DAY},or\u00a01,Ash,to follow,20"
+    assert planned(HEADER, *rows)[1] == "14 08:50 20 or 1 Ash"
+
+
 def test_a_case_that_follows_keeps_its_end_and_its_actual_times():
     header = "Room,Planned Start,Planned End,Wheels In,Wheels Out"
     content = text(header, f"A,{DAY} 08:00,09:00,08:00,09:10", "A,to follow,10:30,09:20,10:20")
