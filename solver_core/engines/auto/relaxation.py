@@ -42,8 +42,11 @@ def too_few_minutes(instance: Instance, budget: Budget) -> bool:
     return bound.lower_bound() == math.inf
 
 
-def relaxed_day(instance: Instance, stretch: int = 0) -> Day:
-    """Lists that keep to one room become one case, as do kept cases. Shifts are longer by `stretch`."""
+def relaxed_day(instance: Instance, stretch: int = 0, *, overlaps: bool = True) -> Day:
+    """Lists that keep to one room become one case, as do kept cases. Shifts are longer by `stretch`.
+
+    Without `overlaps` no surgeon may overlap, so the day gives good guesses but no bound.
+    """
     close = instance.long + stretch
     cases = []
     for own in instance.lists:
@@ -56,7 +59,7 @@ def relaxed_day(instance: Instance, stretch: int = 0) -> Day:
     beside_merged = bool(cases)
     for case in instance.day.cases:
         if case.id in plain:
-            may_clash = beside_merged or instance.day.overlap_of(case.surgeon)
+            may_clash = beside_merged or (overlaps and instance.day.overlap_of(case.surgeon))
             surgeon = f"{case.surgeon}\0{case.id}" if may_clash else case.surgeon
             cases.append(Case(case.id, surgeon, case.minutes, case.start, case.room))
     for name, jobs in instance.kept.items():

@@ -35,6 +35,7 @@ class Stage(NamedTuple):
 _SKETCH = Stage(32, Cooling(hot=20, cold=5, first_penalty=2, least_penalty=2), share=0.3)
 _HEAT = Stage(64, Cooling(hot=15, cold=3, first_penalty=2, least_penalty=2), share=0.55)
 _POLISH = Stage(512, Cooling(hot=4, cold=0.5, first_penalty=20, least_penalty=2), share=0.15)
+_REGROUP_COOLING, _REGROUP_SHARE = Cooling(hot=1, cold=0.1, first_penalty=1e5, least_penalty=1e5), 0.02
 
 
 class Candidate(NamedTuple):
@@ -110,8 +111,14 @@ class RoomRace:
             run = self._search.run(
                 self._search.booked, self._bound.roomiest(rooms), aim, cooling, self._work // 20
             )
-            found += [run.best] if run.best else []
+            found += [self._regroup(run.best)] if run.best else []
         return found
+
+    def _regroup(self, valid: Placement) -> Placement:
+        """A room change costs so little that a warm run makes needless ones. This undoes them."""
+        mix = self._bound.roomiest(len({room for room, _ in valid.values()}))
+        aim, work = Aim(self._weights, holds_starts=True, draws=_POLISH.draws), self._work * _REGROUP_SHARE
+        return self._search.run(valid, mix, aim, _REGROUP_COOLING, int(work)).best or valid
 
     def _run(self, seed: Placement, rooms: int, stage: Stage, runs: int) -> Candidate:
         aim, work = Aim(self._weights, draws=stage.draws), int(self._work * stage.share / runs)

@@ -1,6 +1,7 @@
 """`staffing` on a day with optional rules."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from solver_core.bounds.counting import CountingBound
@@ -19,7 +20,7 @@ from solver_core.model.day import Day
 from solver_core.model.instance import Instance
 from solver_core.model.naming import name_rooms
 from solver_core.model.options import Options
-from solver_core.model.plan import placement_of
+from solver_core.model.plan import Placement, placement_of
 from solver_core.model.rules_in_force import rules_in_force
 from solver_core.model.shifts import anonymous, booked_placement
 from solver_core.search import Search
@@ -28,10 +29,10 @@ _PROOF_WORK, _FIRST_PLAN_WORK, _POLISH_WORK = 0.25, 2.0, 0.02
 _CASES_AT_FULL_PROOF_WORK = 30
 """On larger days a proof is less likely, and each unit of work takes longer."""
 _MOST_CASES_POLISHED = 10
-LARGE_DAY = 80
+_LARGE_DAY = 80
 """Past this many cases a search that cannot succeed is slow, and CP-SAT seldom proves the whole day."""
 _OTHER_MIXES = 3
-_CHANGE_THE_MODEL = {"max_overtime", "one_room_per_surgeon", "keep_overlong", "turnover", "surgeon_overlap"}
+_CHANGE_THE_MODEL = {"max_overtime", "one_room_per_surgeon", "keep_overlong", "turnover"}
 
 
 def solve_with_rules(day: Day, options: Options, budget: Budget) -> Outcome:
@@ -45,7 +46,9 @@ def solve_with_rules(day: Day, options: Options, budget: Budget) -> Outcome:
         return Outcome(None, math.inf)
     for guess in (relaxed, booked_placement(day)):
         best.offer(guess, may_be_invalid=True)
-    if not best.rooms and len(day.cases) > LARGE_DAY and infeasible_part(instance, budget):
+    if "surgeon_overlap" in rules_in_force(day) and best.units > bound.lower_bound():
+        best.offer(_without_rules(instance, budget, cost_only=True), may_be_invalid=True)
+    if not best.rooms and len(day.cases) > _LARGE_DAY and infeasible_part(instance, budget):
         return Outcome(None, math.inf)
     search = Search(instance, budget)
     min_cost = MinCost(search, bound, best)
@@ -65,27 +68,37 @@ def solve_with_rules(day: Day, options: Options, budget: Budget) -> Outcome:
     return Outcome(anonymous(best.rooms), least, partial(dearer_plans, search, best))
 
 
+def _without_rules(instance: Instance, budget: Budget, *, cost_only: bool) -> Placement:
+    """The base model's own answer."""
+    budget.reseed()
+    day, options = (
+        relaxation.relaxed_day(instance, overlaps=False),
+        replace(instance.options, cost_only=cost_only),
+    )
+    return relaxation.with_real_cases(
+        instance, solve_base(day, options, budget).rooms or () if day.cases else ()
+    )
+
+
 def _min_disruption(search: Search, bound: CountingBound, best: Incumbent) -> None:
     instance, budget, day = search.instance, search.budget, search.instance.day
     if best.disruption:
         as_cheap = bound.open is not None and best.units == instance.fixed_units + instance.units(
             bound.open.bound()
         )
-        hint = None
+        hint, cheapest = None, {best.mix: (placement_of(best.rooms), True)}
         if as_cheap and _CHANGE_THE_MODEL.isdisjoint(rules_in_force(day)):
-            budget.reseed()
-            unruled = solve_base(relaxation.relaxed_day(instance), instance.options, budget)
-            hint = relaxation.with_real_cases(instance, unruled.rooms or ())
-            # Rules that do not bind leave the plan as it is without them.
-            if best.offer(hint, may_be_invalid=True):
+            hint = _without_rules(instance, budget, cost_only=False)
+            # Rules that do not bind leave the plan as it is without them, but overlaps may improve on it.
+            if best.offer(hint, may_be_invalid=True) and "surgeon_overlap" not in rules_in_force(day):
                 return
         others = [
             mix
             for mix in sorted(bound.within(int(best.units)), key=by_shortfall(instance))
-            if mix != best.mix
+            if mix not in cheapest
         ]
         seeds = dict.fromkeys(others[:_OTHER_MIXES], (hint or search.booked, False))
-        min_disruption(search, best, {best.mix: (placement_of(best.rooms), True), **seeds})
+        min_disruption(search, best, cheapest | seeds)
     if len(day.cases) <= _MOST_CASES_POLISHED:
         best.offer(less_disruptive_plan(instance, budget, best.units, best.disruption, _POLISH_WORK))
     best.offer(placement_of(name_rooms(day, best.rooms) or best.rooms))
