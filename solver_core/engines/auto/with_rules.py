@@ -32,7 +32,7 @@ _MOST_CASES_POLISHED = 10
 _LARGE_DAY = 80
 """Past this many cases a search that cannot succeed is slow, and CP-SAT seldom proves the whole day."""
 _OTHER_MIXES = 3
-_CHANGE_THE_MODEL = {"max_overtime", "one_room_per_surgeon", "keep_overlong", "turnover"}
+_CHANGE_THE_MODEL = {"max_overtime", "one_room_per_surgeon", "keep_overlong", "turnover", "surgeon_overlap"}
 
 
 def solve_with_rules(day: Day, options: Options, budget: Budget) -> Outcome:
@@ -86,19 +86,19 @@ def _min_disruption(search: Search, bound: CountingBound, best: Incumbent) -> No
         as_cheap = bound.open is not None and best.units == instance.fixed_units + instance.units(
             bound.open.bound()
         )
-        hint, cheapest = None, {best.mix: (placement_of(best.rooms), True)}
+        hint = None
         if as_cheap and _CHANGE_THE_MODEL.isdisjoint(rules_in_force(day)):
             hint = _without_rules(instance, budget, cost_only=False)
-            # Rules that do not bind leave the plan as it is without them, but overlaps may improve on it.
-            if best.offer(hint, may_be_invalid=True) and "surgeon_overlap" not in rules_in_force(day):
+            # Rules that do not bind leave the plan as it is without them.
+            if best.offer(hint, may_be_invalid=True):
                 return
         others = [
             mix
             for mix in sorted(bound.within(int(best.units)), key=by_shortfall(instance))
-            if mix not in cheapest
+            if mix != best.mix
         ]
         seeds = dict.fromkeys(others[:_OTHER_MIXES], (hint or search.booked, False))
-        min_disruption(search, best, cheapest | seeds)
+        min_disruption(search, best, {best.mix: (placement_of(best.rooms), True), **seeds})
     if len(day.cases) <= _MOST_CASES_POLISHED:
         best.offer(less_disruptive_plan(instance, budget, best.units, best.disruption, _POLISH_WORK))
     best.offer(placement_of(name_rooms(day, best.rooms) or best.rooms))
