@@ -20,7 +20,7 @@ _SKETCHES = 7
 _FIELDS = (3, 2, 1)
 """How many candidates run in each heat."""
 _SPARE_ROOMS = 2
-_CHOICES = ((0.25, 2), (0.5, 3), (0.75, 6), (1, 100))
+_CHOICES = ((0.25, 4), (0.5, 10), (0.75, 25), (1, 100))
 """For the frontier: how far back towards the booked number of rooms, and how much dearer a retiming is."""
 
 
@@ -107,7 +107,7 @@ class RoomRace:
                 self._weights._replace(retimed=dearness * max(1, self._weights.retimed)),
                 draws=_HEAT.draws,
             )
-            cooling = _HEAT.cooling._replace(first_penalty=dearness, least_penalty=dearness)
+            cooling = Cooling(_HEAT.cooling.hot * math.sqrt(dearness), _HEAT.cooling.cold, dearness, dearness)
             run = self._search.run(
                 self._search.booked, self._bound.roomiest(rooms), aim, cooling, self._work // 20
             )
