@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from pipelines.common.startup import deferred_imports, loading_libraries
-
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -79,9 +77,9 @@ def _frame(parts: Sequence["Rows"]) -> "pd.DataFrame":
 
 @cache
 def _expectations() -> tuple[Any, Any]:
-    # These serve only its statistical tests and charts, and would take a third of its time to load.
-    with loading_libraries(), deferred_imports("scipy.stats", "altair"):
-        import great_expectations as gx
+    from pipelines.intake.expectations_import import import_great_expectations
+
+    gx = import_great_expectations()
     from great_expectations import expectations as expect
     from great_expectations.data_context.types import base
 

@@ -33,7 +33,8 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # Numba would first load its whole compiler, which takes longer than most days take to solve.
+            return self._load_overload(sig, target_context)
         except Exception:  # unpickling a damaged file can raise anything
             _say_once(_DAMAGED)
             with suppress(OSError):
