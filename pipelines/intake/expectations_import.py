@@ -1,4 +1,4 @@
-"""Imports Great Expectations, which would otherwise take a third of a daily run, in half the time."""
+"""Imports Great Expectations, which is the slowest part of a daily run, with less waste."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +21,7 @@ def import_great_expectations() -> ModuleType:
 
 @contextmanager
 def _fields_copied_quickly() -> Iterator[None]:
-    """Each of its hundreds of model classes starts by deep-copying its parents' fields, validators and all."""
+    """Each of its hundreds of model classes starts with a deep copy of its parents' fields."""
     deep_copy = models.smart_deepcopy
 
     def quick_copy(value: Any) -> Any:

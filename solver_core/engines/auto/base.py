@@ -28,7 +28,8 @@ def solve_base(day: Day, options: Options, budget: Budget) -> Outcome:
     instance = Instance(day, options)
     fitter = Fitter(instance, budget)
     cheapest = min_staffing(fitter)
-    if options.cost_only:
+    booked = (case.start is not None or case.room is not None for case in day.cases)
+    if options.cost_only or not (len(instance.list_minutes) < len(day.cases) or any(booked)):
         return Outcome(cheapest.rooms(instance), fitter.open.bound())
     search, best = Search(instance, budget), Incumbent(instance, _named(instance, cheapest))
     if best.disruption:
