@@ -1,15 +1,20 @@
-"""Starts `orsched ui` on this machine, and talks to it as its web pages do."""
+"""Starts `orsched ui` on this machine, and talks to it as its web pages do. Starts PostgreSQL too."""
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
 import time
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from urllib.request import ProxyHandler, Request, build_opener
 
 import psutil
+
+from tests.sites import require
 
 _DIRECT = build_opener(ProxyHandler({}))
 
@@ -70,3 +75,26 @@ def web_ui(orsched, folder, cwd=None):
                 process.wait(timeout=60)
             except subprocess.TimeoutExpired:
                 os.killpg(process.pid, signal.SIGKILL)
+
+
+@contextmanager
+def postgres():
+    """Yields the URL of a new server, whose user `orsched` needs no password. Any other user does."""
+    found = next(Path("/usr/lib/postgresql").glob("*/bin/initdb"), None) or shutil.which("initdb")
+    programs, port = Path(require("PostgreSQL", found)).parent, free_port()
+    user = "nobody" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root
+    with TemporaryDirectory() as data:
+        if user:
+            shutil.chown(data, user)
+
+        def run(program, *args):
+            subprocess.run([programs / program, "-D", data, *args], user=user, cwd=data, check=True)
+
+        run("initdb", "--username", "orsched", "--no-sync", "--encoding", "UTF8")
+        rules = "host all orsched 127.0.0.1/32 trust\nhost all all 127.0.0.1/32 scram-sha-256\n"
+        Path(data, "pg_hba.conf").write_text(rules)
+        run("pg_ctl", "start", "-o", f"-h 127.0.0.1 -p {port} -k {data} -F", "-l", f"{data}/log")
+        try:
+            yield f"postgresql+psycopg2://orsched@127.0.0.1:{port}/postgres"
+        finally:
+            run("pg_ctl", "stop", "--mode", "immediate")

@@ -9,7 +9,7 @@ import dagster as dg
 
 from pipelines.assets.abandoned_runs import close_abandoned_runs
 from pipelines.assets.folder_resource import DataFolderResource
-from pipelines.assets.intake import ROWS, ExtractFiles
+from pipelines.assets.intake import FAILED_PULLS, ROWS, ExtractFiles
 from pipelines.assets.jobs import all_assets, plan_changed_days_job
 from pipelines.assets.plans import DAY_PLANS, ChangedDays
 
@@ -25,6 +25,7 @@ class Request:
     hospital: str | None = None
     first_day: date | None = None
     last_day: date | None = None
+    full_pull: bool = False
 
 
 @dataclass
@@ -47,7 +48,7 @@ def catch_up(instance: dg.DagsterInstance, data_folder: DataFolderResource, requ
     read, planned = _reported(result, ROWS), _reported(result, DAY_PLANS)
     return Outcome(
         new_files=read["new_files"],
-        failed_files=read["failures"],
+        failed_files=read["failures"] + read[FAILED_PULLS],
         files_being_copied=read["still_being_copied"],
         days_planned=planned["days_planned"],
         failed_days=planned["failures"],
@@ -57,7 +58,7 @@ def catch_up(instance: dg.DagsterInstance, data_folder: DataFolderResource, requ
 def _op_config(request: Request) -> dict[str, dg.Config]:
     first, last = (day.isoformat() if day else None for day in (request.first_day, request.last_day))
     return {
-        ROWS: ExtractFiles(files=list(request.files), hospital=request.hospital),
+        ROWS: ExtractFiles(files=list(request.files), hospital=request.hospital, full_pull=request.full_pull),
         DAY_PLANS: ChangedDays(first_day=first, last_day=last),
     }
 

@@ -5,20 +5,27 @@ from pathlib import Path
 import dagster as dg
 
 from pipelines.assets.folder_resource import DataFolderResource
-from pipelines.intake.ingest import FileResult, ingest
+from pipelines.intake.ingest import ingest
+from pipelines.intake.results import FileResult
 from pipelines.intake.validation import CHECKS
 from pipelines.planning.staleness import refresh
 from pipelines.store.access import open_store
 
 ROWS = "extract_rows"
 FILES_READ = "every_file_read"
+DATABASES_PULLED = "every_database_pulled"
+FAILED_PULLS = "failed_pulls"
 
 
 class ExtractFiles(dg.Config):
-    """Files to read besides those in the inbox, and the hospital of those that name none."""
+    """Files to read besides those in the inbox, and the hospital of those that name none.
+
+    `full_pull` asks each database for all its history.
+    """
 
     files: list[str] = []  # noqa: RUF012 - Pydantic copies defaults
     hospital: str | None = None
+    full_pull: bool = False
 
 
 @dg.asset(
@@ -27,6 +34,7 @@ class ExtractFiles(dg.Config):
     kinds={"duckdb", "greatexpectations"},
     check_specs=[
         dg.AssetCheckSpec(FILES_READ, asset=ROWS, description="No extract failed as a whole."),
+        dg.AssetCheckSpec(DATABASES_PULLED, asset=ROWS, description="No pull of a database failed."),
         *(dg.AssetCheckSpec(name, asset=ROWS, description=meaning) for name, meaning in CHECKS.items()),
     ],
 )
@@ -34,16 +42,22 @@ def extract_rows(config: ExtractFiles, data_folder: DataFolderResource) -> dg.Ma
     """The mapped columns of every extract, validated, each row with its file and line."""
     with open_store(data_folder.folder) as store:
         files = [Path(file) for file in config.files]
-        results = ingest(store, data_folder.folder, data_folder.settings(), files, config.hospital)
-    failures = _messages(results, "failed")
+        folder, settings = data_folder.folder, data_folder.settings()
+        results = ingest(store, folder, settings, files, config.hospital, full_pull=config.full_pull)
+    failures = _messages([result for result in results if not result.is_pull], "failed")
+    failed_pulls = _messages([result for result in results if result.is_pull], "failed")
     return dg.MaterializeResult(
         metadata={
             "new_files": sum(result.outcome == "ingested" for result in results),
             "failures": dg.MetadataValue.json(failures),
+            FAILED_PULLS: dg.MetadataValue.json(failed_pulls),
             "still_being_copied": dg.MetadataValue.json(_messages(results, "waiting")),
         },
         check_results=[
             dg.AssetCheckResult(check_name=FILES_READ, passed=not failures, metadata={"failures": failures}),
+            dg.AssetCheckResult(
+                check_name=DATABASES_PULLED, passed=not failed_pulls, metadata={"failures": failed_pulls}
+            ),
             *(_row_check(name, results) for name in CHECKS),
         ],
     )

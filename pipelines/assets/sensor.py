@@ -6,7 +6,7 @@ from contextlib import suppress
 import dagster as dg
 
 from pipelines.assets.abandoned_runs import close_abandoned_runs
-from pipelines.assets.intake import ROWS
+from pipelines.assets.intake import FAILED_PULLS, ROWS
 from pipelines.assets.jobs import BRIEF_LOG, plan_changed_days_job
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
@@ -16,7 +16,7 @@ SENSOR = "new_extracts"
 SENSOR_SECONDS = 15
 RETRY_SECONDS = 300
 # The entries of `extract_rows`' metadata that list what waiting may mend.
-_WORTH_ANOTHER_TRY = ("still_being_copied",)
+_WORTH_ANOTHER_TRY = ("still_being_copied", FAILED_PULLS)
 
 
 def inbox_sensor(folder: DataFolder) -> dg.SensorDefinition:

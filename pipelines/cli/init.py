@@ -1,4 +1,4 @@
-"""Make a data folder with commented settings, filled in from a sample extract."""
+"""Make a data folder with commented settings, filled in from a sample extract or a query."""
 
 import argparse
 import shlex
@@ -13,11 +13,15 @@ from pipelines.common.folder import DataFolder
 
 if TYPE_CHECKING:
     from pipelines.intake.proposal import Sample
+    from pipelines.settings.source import DatabaseSource
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("dir", metavar="DIR", help="the data folder to make")
-    parser.add_argument("--from", dest="sample", type=Path, metavar="FILE", help="an extract to learn from")
+    sample = parser.add_mutually_exclusive_group()
+    sample.add_argument("--from", dest="sample", type=Path, metavar="FILE", help="an extract to learn from")
+    sample.add_argument("--query", metavar="SQL", help="a database query to learn from, and to pull")
+    parser.add_argument("--url-env", metavar="NAME", help="the environment variable with that database's URL")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -30,26 +34,49 @@ def run(args: argparse.Namespace) -> int:
     if folder.settings.exists():
         raise UsageError(f"{folder.settings} already exists, and is left as it is. Edit it, or move it away.")
     hospitals, columns, reading, fault = {DEFAULT_HOSPITAL: Proposal()}, {}, {}, None
-    if args.sample:
-        if not args.sample.is_file():
-            raise UsageError(f"{args.sample}: there is no such file")
-        from pipelines.intake.proposal import read_sample
-
-        sample = read_sample(args.sample, DEFAULT_HOSPITAL)
+    source = _source(args)
+    if args.sample or source:
+        sample = _read(args.sample, source, DEFAULT_HOSPITAL)
         hospitals, columns = sample.hospitals or hospitals, sample.columns
         reading = sample.result.findings.settings
         fault = sample.result.message if sample.result.outcome == "failed" else None
         _describe(sample)
     try:
         folder.inbox.mkdir(parents=True, exist_ok=True)
-        write_atomically(folder.settings, settings_text(hospitals, columns, reading))
+        write_atomically(folder.settings, settings_text(hospitals, columns, reading, source))
     except OSError as error:
         raise UsageError(f"{folder.root} cannot be made a data folder: {error.strerror}") from None
     if fault:
-        say(f"{args.sample.name} cannot be read yet: {fault}.")
-    command = shlex.join(["orsched", "run", str(args.sample or "FILE"), "--dir", args.dir])
+        say(f"{args.sample.name if args.sample else 'The result'} cannot be read yet: {fault}.")
+    files = [] if source else [str(args.sample or "FILE")]
+    command = shlex.join(["orsched", "run", *files, "--dir", args.dir])
     print(f"Wrote {folder.settings}. {'Complete' if fault else 'Check'} it, then run:\n  {command}")
     return 1 if fault else 0
+
+
+def _source(args: argparse.Namespace) -> "DatabaseSource | None":
+    from pipelines.settings.load import validate_settings
+
+    if args.query is None and args.url_env is None:
+        return None
+    if not (args.query and args.url_env):
+        raise UsageError("--query and --url-env go together. Give both.")
+    table = {"source": {"url_env": args.url_env, "query": args.query}}
+    return validate_settings({"hospital": {"NAME": table}}, "--url-env").of("NAME").source
+
+
+def _read(file: Path, source: "DatabaseSource | None", hospital: str) -> "Sample":
+    from pipelines.intake.errors import UnreadableFile
+    from pipelines.intake.proposal import read_query, read_sample
+
+    if source is None:
+        if not file.is_file():
+            raise UsageError(f"{file}: there is no such file")
+        return read_sample(file, hospital)
+    try:
+        return read_query(source, hospital)
+    except UnreadableFile as fault:
+        raise UnreadableFile(f"Nothing was written, as {fault}.") from None
 
 
 def _describe(sample: "Sample") -> None:

@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_dir(parser)
     parser.add_argument("--config", type=Path, metavar="TOML", help="becomes the folder's orsched.toml")
     parser.add_argument("--hospital", metavar="NAME", help="the hospital of extracts that name none")
+    parser.add_argument("--full-pull", action="store_true", help="ask each database for all its history")
     add_range(parser)
     add_workers(parser)
 
@@ -29,6 +30,7 @@ def run(args: argparse.Namespace) -> int:
         dask_scheduler=args.dask_scheduler,
         files=[str(Path(file).absolute()) for file in args.files],
         hospital=args.hospital,
+        full_pull=args.full_pull,
         first_day=args.first_day,
         last_day=args.last_day,
     )

@@ -3,14 +3,15 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass, field, fields
-from datetime import UTC, datetime
+from dataclasses import dataclass, field, fields
+from datetime import UTC, date, datetime
 
 from duckdb import DuckDBPyConnection
 
 from pipelines.intake.names import spelt_as
 from pipelines.intake.procedures import is_forecast
 from pipelines.settings import Settings
+from pipelines.store.bulk import insert_rows
 
 
 @dataclass
@@ -30,34 +31,55 @@ class Entry:
     read_with: str | None = None
     failed_with: str | None = None
     error: str | None = None
+    kind: str = "table"
+    covers_from: date | None = None
 
 
-def entries(store: DuckDBPyConnection) -> list[Entry]:
-    """Oldest first."""
-    columns = ", ".join(column.name for column in fields(Entry))
-    rows = store.execute(f"SELECT {columns} FROM stored_extracts ORDER BY extract_id").fetchall()
+_COLUMNS = [column.name for column in fields(Entry)]
+
+
+def entries(store: DuckDBPyConnection, *kinds: str) -> list[Entry]:
+    """Those of these kinds, or else all. Oldest first."""
+    rows = store.execute(
+        f"SELECT {', '.join(_COLUMNS)} FROM stored_extracts WHERE ? OR kind IN ? ORDER BY extract_id",
+        [not kinds, list(kinds)],
+    ).fetchall()
     return [Entry(*row) for row in rows]
 
 
-def save(store: DuckDBPyConnection, entry: Entry) -> None:
-    """A new entry becomes the newest. Call it in a transaction."""
-    if not entry.extract_id:
-        [(entry.extract_id,)] = store.execute(
-            "SELECT coalesce(max(extract_id), 0) + 1 FROM stored_extracts"
-        ).fetchall()
-    values = [*astuple(entry), datetime.now(UTC).replace(tzinfo=None, microsecond=0)]
-    store.execute("DELETE FROM stored_extracts WHERE extract_id = ?", [entry.extract_id])
-    store.execute(f"INSERT INTO stored_extracts VALUES ({', '.join('?' * len(values))})", values)
+def hospitals(store: DuckDBPyConnection) -> list[str]:
+    """As they are spelt in the store, the oldest first."""
+    rows = store.execute("""
+        SELECT name FROM (SELECT extract_id, unnest(hospitals) AS name FROM stored_extracts)
+        GROUP BY name ORDER BY min(extract_id), name
+    """).fetchall()
+    return [name for (name,) in rows]
 
 
-def delete_rows(store: DuckDBPyConnection, entry: Entry) -> None:
-    for table in ("stored_rows", "stored_checks", "stored_notes"):
-        store.execute(f"DELETE FROM {table} WHERE extract_id = ?", [entry.extract_id])
+def save(store: DuckDBPyConnection, *changed: Entry) -> None:
+    """New entries become the newest, in their order. Call it in a transaction."""
+    [(newest,)] = store.execute("SELECT coalesce(max(extract_id), 0) FROM stored_extracts").fetchall()
+    _delete_from(store, ["stored_extracts"], changed)
+    for extract_id, entry in enumerate([entry for entry in changed if not entry.extract_id], newest + 1):
+        entry.extract_id = extract_id
+    now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+    rows = [[*(getattr(entry, column) for column in _COLUMNS), now] for entry in changed]
+    insert_rows(store, f"stored_extracts ({', '.join(_COLUMNS)}, ingested_at)", rows)
 
 
-def delete(store: DuckDBPyConnection, entry: Entry) -> None:
-    delete_rows(store, entry)
-    store.execute("DELETE FROM stored_extracts WHERE extract_id = ?", [entry.extract_id])
+def delete_rows(store: DuckDBPyConnection, *gone: Entry) -> None:
+    _delete_from(store, ["stored_rows", "stored_checks", "stored_notes"], gone)
+
+
+def delete(store: DuckDBPyConnection, *gone: Entry) -> None:
+    delete_rows(store, *gone)
+    _delete_from(store, ["stored_extracts"], gone)
+
+
+def _delete_from(store: DuckDBPyConnection, tables: list[str], gone: Iterable[Entry]) -> None:
+    if ids := [entry.extract_id for entry in gone if entry.extract_id]:
+        for table in tables:
+            store.execute(f"DELETE FROM {table} WHERE extract_id IN (SELECT unnest(?))", [ids])
 
 
 def reading_hash(settings: Settings, hospitals: Iterable[str]) -> str:
@@ -82,12 +104,15 @@ def without_procedures(read_with: str | None) -> str:
     return (read_with or "").partition("+")[0]
 
 
-def mark_without_procedures(store: DuckDBPyConnection, entry: Entry) -> None:
-    """So that the file is read again if its procedures are wanted and it can be found."""
-    if entry.read_with != (plain := without_procedures(entry.read_with)):
-        entry.read_with = plain
+def save_reading(store: DuckDBPyConnection, changed: list[Entry]) -> None:
+    """Stores only what they were read with, and with what error. They keep their time."""
+    if changed:
+        columns = "extract_id", "read_with", "failed_with", "error"
         store.execute(
-            "UPDATE stored_extracts SET read_with = ? WHERE extract_id = ?", [plain, entry.extract_id]
+            """UPDATE stored_extracts SET read_with = new.hash, failed_with = new.failed, error = new.error
+            FROM (SELECT unnest(?) AS id, unnest(?) AS hash, unnest(?) AS failed, unnest(?) AS error) AS new
+            WHERE extract_id = new.id""",
+            [[getattr(entry, column) for entry in changed] for column in columns],
         )
 
 

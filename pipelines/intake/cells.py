@@ -34,6 +34,10 @@ class Cells:
     def layout(self) -> TableLayout:
         return self.layouts[0]
 
+    @property
+    def is_typed(self) -> bool:
+        return self.layout.sheet.is_typed
+
     def label(self, column: str) -> str:
         """The column's header in quotes, or its place."""
         return next((one.label(column) for one in self.layouts if column in one.match.positions), column)

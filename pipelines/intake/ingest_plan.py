@@ -15,7 +15,6 @@ from pipelines.intake.catalog import Entry
 from pipelines.intake.names import name_key, spelt_as
 from pipelines.intake.sources import Sources
 from pipelines.settings import Settings
-from pipelines.store.connection import transaction
 
 DEFAULT_HOSPITAL = "main"
 
@@ -35,13 +34,15 @@ class IngestPlan:
 
     def __init__(self, store: DuckDBPyConnection, folder: DataFolder, settings: Settings) -> None:
         self._store, self._folder, self._settings = store, folder, settings
-        self._hash = cache(lambda *hospitals: catalog.reading_hash(settings, hospitals))
+        self.reading_hash = cache(lambda *hospitals: catalog.reading_hash(settings, hospitals))
         self._by_digest: dict[str, list[Entry]] = {}
         self._claimed: set[int] = set()
-        self.settings_hash = f"{__version__}:{self._hash(*settings.hospital)}"
+        self._amended: list[Entry] = []
+        self.settings_hash = f"{__version__}:{self.reading_hash(*settings.hospital)}"
         self.sources = Sources(store, folder)
-        self.entries = catalog.entries(store)
-        self.hospitals = list(dict.fromkeys(name for entry in self.entries for name in entry.hospitals))
+        self.entries = [entry for entry in catalog.entries(store) if entry.kind != "pull"]
+        self.hospitals = catalog.hospitals(store)
+        self.at_location: dict[str, list[Entry]] = {}
 
     def tasks(self, files: Sequence[Path], hospital: str | None) -> list[FileTask]:
         """Earlier extracts to read again, then the inbox, then the named files, which are thus the newest."""
@@ -49,14 +50,15 @@ class IngestPlan:
         named = list(dict.fromkeys(map(sources.locate, files)))
         in_inbox = [sources.locate(path) for path in inbox.oldest_first(inbox.waiting_files(self._folder))]
         misnamed = [at for at in dict.fromkeys([*in_inbox, *named]) if _storable(at) != at]
-        named, in_inbox = ([at for at in some if at not in misnamed] for some in (named, in_inbox))
-        waiting = [location for location in in_inbox if location not in named]
+        named, in_inbox = ([at for at in some if _storable(at) == at] for some in (named, in_inbox))
+        given = set(named)
+        waiting = [location for location in in_inbox if location not in given]
         growing = inbox.still_growing(map(sources.path, filter(sources.has_changed, waiting)))
         tasks: list[FileTask | None] = [
             FileTask(self._new_entry(_storable(at), ""), "misnamed", "inbox") for at in misnamed
         ]
         for entry in self._drop_outdated_failures():
-            if entry.location not in named and not sources.is_in_inbox(entry.location):
+            if entry.location not in given and not sources.is_in_inbox(entry.location):
                 tasks.append(self._offer(entry.location, entry.hospital, "store"))
         for location in waiting:
             if sources.path(location) in growing:
@@ -66,6 +68,7 @@ class IngestPlan:
         tasks += [self._offer(at, hospital or sources.subfolder(at), "named") for at in named]
         earlier = [self._revisit(entry) for entry in self.entries if id(entry) not in self._claimed]
         sources.remember(in_inbox)
+        catalog.save_reading(self._store, self._amended)
         return [task for task in earlier + tasks if task]
 
     def hospital_of(self, task: FileTask) -> str | None:
@@ -77,14 +80,16 @@ class IngestPlan:
 
     def _drop_outdated_failures(self) -> list[Entry]:
         """Forget the failures of files that have changed or gone since, and return them."""
-        outdated = []
-        for entry in list(self.entries):
+        outdated, kept = [], []
+        for entry in self.entries:
             if entry.state == "failed" and self.sources.digest(entry.location) != entry.digest:
-                catalog.delete(self._store, entry)
-                self.entries.remove(entry)
                 outdated.append(entry)
             else:
                 self._by_digest.setdefault(entry.digest, []).append(entry)
+                self.at_location.setdefault(entry.location, []).append(entry)
+                kept.append(entry)
+        catalog.delete(self._store, *outdated)
+        self.entries = kept
         return outdated
 
     def _new_entry(self, location: str, digest: str, hospital: str | None = None) -> Entry:
@@ -137,18 +142,19 @@ class IngestPlan:
         return bool(is_implied) and len(configured) == 1 and name_key(entry.hospital or "") not in configured
 
     def _is_up_to_date(self, entry: Entry) -> bool:
-        wanted = self._hash(*entry.hospitals)
+        wanted = self.reading_hash(*entry.hospitals)
         plain = catalog.without_procedures(wanted)
         if entry.state != "ingested" or catalog.without_procedures(entry.read_with) != plain:
             return False
         if entry.read_with != wanted:
-            catalog.mark_without_procedures(self._store, entry)
+            # So that the file is read again if its procedures are wanted and it can be found.
+            self._amended += [entry] * (entry.read_with != plain)
+            entry.read_with = plain
             if wanted != plain and self.sources.find(entry.digest, entry.location):
                 return False
         if entry.error:
             entry.error = entry.failed_with = None
-            with transaction(self._store):
-                catalog.save(self._store, entry)
+            self._amended.append(entry)
         return True
 
     def _revisit(self, entry: Entry) -> FileTask | None:

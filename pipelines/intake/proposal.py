@@ -1,5 +1,6 @@
 """Proposes settings from a sample extract, which is read in memory and copied nowhere."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,12 +12,15 @@ from pipelines.intake.errors import MissingColumns, UnreadableFile
 from pipelines.intake.findings import WARNING
 from pipelines.intake.formats import open_sheets
 from pipelines.intake.habits import bears_out, propose
-from pipelines.intake.ingest import FileResult, ingest
+from pipelines.intake.ingest import ingest
 from pipelines.intake.layout.finding import find_layouts
+from pipelines.intake.reader import Source
+from pipelines.intake.results import FileResult
 from pipelines.intake.settings_file import RULE_MEANINGS, Proposal
 from pipelines.intake.sources import read_file
 from pipelines.intake.staging import stage
 from pipelines.settings import HospitalSettings, Settings
+from pipelines.settings.source import DatabaseSource
 from pipelines.store.extract_tables import SCHEMA
 
 _SETTLED = ("settings", "headers", "day_start", "shift_minutes", "turnover_minutes")
@@ -38,6 +42,9 @@ _FIRST_CASES = """
 """
 
 
+Load = Callable[[duckdb.DuckDBPyConnection, Settings], FileResult]  # stores the sample
+
+
 @dataclass
 class Sample:
     result: FileResult
@@ -52,18 +59,49 @@ class Sample:
 
 def read_sample(file: Path, hospital: str) -> Sample:
     """`hospital` is for rows that name none. A file that cannot be read gives what did match."""
-    matched, offered, headers = _survey(file, {})
+
+    def load(store: duckdb.DuckDBPyConnection, settings: Settings) -> FileResult:
+        with TemporaryDirectory() as nowhere:
+            return ingest(store, DataFolder(Path(nowhere)), settings, [file])[0]
+
+    return _sample(
+        lambda settings: open_sheets(read_file(file), settings), load, HospitalSettings(), hospital
+    )
+
+
+def read_query(source: DatabaseSource, hospital: str) -> Sample:
+    """As `read_sample`, from one run of the query. Raises UnreadableFile if that fails."""
+    from pipelines.intake.database.fetching import ALL_HISTORY, fetch
+    from pipelines.intake.database.pulling import store_pull
+
+    result = fetch(source, ALL_HISTORY, None)
+
+    def load(store: duckdb.DuckDBPyConnection, settings: Settings) -> FileResult:
+        try:
+            return store_pull(store, settings, hospital, result)
+        except UnreadableFile as fault:
+            return FileResult("The query", "failed", str(fault))
+
+    return _sample(result.sheets, load, HospitalSettings(source=source), hospital)
+
+
+def _sample(source: Source, load: Load, given: HospitalSettings, hospital: str) -> Sample:
+    def read(rules: dict[str, str]) -> tuple[Sample, dict[str, str]]:
+        own = given.model_copy(update={"columns": recorded | rules})
+        return _read(load, Settings(hospital={hospital: own}), rules)
+
+    matched, offered, headers = _survey(source, {})
     recorded = {column: header for column, header in offered.items() if column not in RULE_MEANINGS}
     if recorded:
-        matched, offered, headers = _survey(file, recorded)
+        matched, offered, headers = _survey(source, recorded)
     rules = {column: header for column, header in offered.items() if column in RULE_MEANINGS}
-    sample, borne_out = _read(file, hospital, recorded, rules)
+    sample, borne_out = read(rules)
     tried = rules
     while borne_out != tried:
         # One at a time, as a column that is no rule rejects the rows that would bear out another.
         wrong = next(column for column in RULE_MEANINGS if column in tried.keys() - borne_out.keys())
         tried = {column: header for column, header in tried.items() if column != wrong}
-        sample, borne_out = _read(file, hospital, recorded, tried)
+        sample, borne_out = read(tried)
     for column, header in rules.items():
         sample.notes.append(
             f'Proposed "{header}" as a rule: {RULE_MEANINGS[column]}. If it is not, delete its line.'
@@ -76,14 +114,11 @@ def read_sample(file: Path, hospital: str) -> Sample:
     return sample
 
 
-def _read(
-    file: Path, hospital: str, columns: dict[str, str], rules: dict[str, str]
-) -> tuple[Sample, dict[str, str]]:
-    """The sample with these columns and rule columns mapped, and the rules that it bears out."""
-    settings = Settings(hospital={hospital: HospitalSettings(columns={**columns, **rules})})
-    with duckdb.connect(config={"temp_directory": ""}) as store, TemporaryDirectory() as nowhere:
+def _read(load: Load, settings: Settings, rules: dict[str, str]) -> tuple[Sample, dict[str, str]]:
+    """The sample as read with these settings, and those of their rule columns that it bears out."""
+    with duckdb.connect(config={"temp_directory": ""}) as store:
         store.execute(SCHEMA + "SET enable_progress_bar = false")
-        [result] = ingest(store, DataFolder(Path(nowhere)), settings, [file])
+        result = load(store, settings)
         stage(store, settings)
         sample = Sample(result)
         for (name,) in store.execute("SELECT DISTINCT hospital FROM stg_cases ORDER BY ALL").fetchall():
@@ -96,11 +131,11 @@ def _read(
         return sample, {column: header for column, header in rules.items() if bears_out(store, column)}
 
 
-def _survey(file: Path, columns: dict[str, str]) -> tuple[dict[str, str], dict[str, str], list[str]]:
+def _survey(source: Source, columns: dict[str, str]) -> tuple[dict[str, str], dict[str, str], list[str]]:
     """The headers that are read, those that would be if they were mapped, and all of them."""
     settings = HospitalSettings(columns={**columns})
     try:
-        layouts = find_layouts(open_sheets(read_file(file), settings), settings)
+        layouts = find_layouts(source(settings), settings)
     except MissingColumns as fault:
         return fault.matched, fault.offered, []
     except UnreadableFile:

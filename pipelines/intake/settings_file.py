@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from pipelines.settings.extract import COLUMNS, RULE_COLUMNS
+from pipelines.settings.source import DatabaseSource
 
 RULE_MEANINGS = {
     "recovery_minutes": "the patient holds a recovery bed for so long",
@@ -70,6 +71,13 @@ max_overtime = 60
 {columns}
 """
 
+_SOURCE = """
+# The database that every run pulls. docs/sources.md explains :since, and the other keys of this table.
+[hospital.{name}.source]
+url_env = "{url_env}"
+query = {query}
+"""
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -93,9 +101,12 @@ class Proposal:
 
 
 def settings_text(
-    hospitals: Mapping[str, Proposal], columns: Mapping[str, str], reading: Mapping[str, object] | None = None
+    hospitals: Mapping[str, Proposal],
+    columns: Mapping[str, str],
+    reading: Mapping[str, object] | None = None,
+    source: DatabaseSource | None = None,
 ) -> str:
-    """`reading` has the settings that say how the sample was read."""
+    """`reading` has the settings that say how the sample was read. `source` goes to the first hospital."""
     settled = "".join(
         f"# {_READING[key]}\n{key} = {json.dumps(value)}\n" for key, value in (reading or {}).items()
     )
@@ -114,6 +125,9 @@ def settings_text(
         _HOSPITAL.format(name=_key(name), columns=mapping, reading=settled, **examples | proposal.lines())
         for name, proposal in hospitals.items()
     ]
+    if source:
+        name, query = _key(next(iter(hospitals))), _quoted(source.query)
+        tables[0] += _SOURCE.format(name=name, url_env=source.url_env, query=query)
     return _OPENING + "".join(tables)
 
 

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import Field, field_validator
 
 from pipelines.settings.base import Table
+from pipelines.settings.source import DatabaseSource
 
 # Many exports have such headers for other ends, so these are read only when mapped or spelt exactly so.
 OPT_IN_COLUMNS = ("recovery_minutes", "position", "anaesthetist")
@@ -66,10 +67,11 @@ class ExtractSettings(Table):
     urgency_words: UrgencyWords = UrgencyWords()
     status_words: StatusWords = StatusWords()
     snapshot: bool = False
+    source: DatabaseSource | None = None
 
     def reading(self) -> dict[str, Any]:
         """The settings whose change means reading the files again. Defaults are left out."""
-        names = set(ExtractSettings.model_fields) - {"snapshot"}
+        names = set(ExtractSettings.model_fields) - {"snapshot", "source"}
         return self.model_dump(mode="json", include=names, exclude_defaults=True)
 
     @field_validator("columns", mode="before")

@@ -15,7 +15,9 @@ CREATE TABLE IF NOT EXISTS stored_extracts (
     read_with VARCHAR,  -- a hash of those settings
     failed_with VARCHAR,  -- the version, and a hash of all reading settings, when `error` arose
     error VARCHAR,  -- on an ingested extract: why it could not be read again
-    ingested_at TIMESTAMP NOT NULL
+    ingested_at TIMESTAMP NOT NULL,
+    kind VARCHAR DEFAULT 'table',  -- a file with a table, or a pull of a database
+    covers_from DATE  -- a pull has every case from this day on
 );
 CREATE TABLE IF NOT EXISTS stored_rows (
     row_id BIGINT NOT NULL,  -- ordered by extract, then line
@@ -85,5 +87,7 @@ MIGRATIONS = {
     ALTER TABLE stored_rows ADD COLUMN anaesthetist_key VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN source_sheet VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN is_merged BOOLEAN;
+    ALTER TABLE stored_extracts ADD COLUMN kind VARCHAR DEFAULT 'table';
+    ALTER TABLE stored_extracts ADD COLUMN covers_from DATE;
     """
 }

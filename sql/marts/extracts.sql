@@ -1,6 +1,6 @@
 -- One row per extract and hospital in it, oldest first. Rows read = current + superseded + rejected.
 -- Grain: arrival, hospital
--- source_file: The file's name, or its path below the inbox.
+-- source_file: The file's name, or its path below the inbox. For a database, the name of the pull.
 -- hospital: The hospital; NULL where it could not be told.
 -- status: `ingested`; `failed`; or `stale`, when changed settings could not be applied to its rows.
 -- error: Why it failed or is stale.

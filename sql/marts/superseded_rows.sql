@@ -7,7 +7,8 @@
 -- source_line: The line, or spreadsheet row, in that file, counted from 1.
 -- reason: `newer extract` has its case id, `day replaced` by a newer extract, an exact `duplicate`, a
 --   `later row` of its file has its case id, it is another procedure or surgeon of the `same case`, or it
---   was rejected and the `file corrected` since.
+--   was rejected and the `file corrected` since. A database's row may have `vanished` from a later pull, or
+--   have been rejected and `pulled again`.
 -- superseded_by: The extract that replaced it.
 -- arrival: The extract's place in the order of arrival, as in `extracts`. Two files may share a name.
 -- source_sheet: Its sheet, where several sheets of a workbook are read.

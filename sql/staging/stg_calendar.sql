@@ -1,12 +1,21 @@
--- One row per hospital and calendar day between the first and last date of one of its extracts.
-WITH spans AS (
-    SELECT
+-- One row per hospital and calendar day between the first and last date of one of its extracts. A gap of over
+-- a year is not covered, as the date beyond it is likely to be mistyped.
+WITH booked_days AS (
+    SELECT DISTINCT
         hospital,
-        min(surgery_date) AS first_date,
-        max(surgery_date) AS last_date
+        extract_id,
+        surgery_date
     FROM stored_rows
     WHERE rejection IS NULL
-    GROUP BY hospital, extract_id
+),
+
+spans AS (
+    SELECT DISTINCT
+        hospital,
+        surgery_date AS first_date,
+        lead(surgery_date) OVER (PARTITION BY hospital, extract_id ORDER BY surgery_date) AS next_date,
+        if(next_date - surgery_date <= 366, next_date, surgery_date) AS last_date
+    FROM booked_days
 ),
 
 covered AS (

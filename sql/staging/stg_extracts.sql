@@ -18,6 +18,8 @@ ingested AS (
         stored_extracts.source_file,
         stored_extracts.location,
         stored_extracts.hospital,
+        stored_extracts.kind,
+        stored_extracts.covers_from,
         spans.first_date,
         spans.last_date,
         coalesce(spans.has_ids, FALSE) AS has_ids
@@ -31,6 +33,9 @@ SELECT
     ingested.extract_id,
     ingested.arrival,
     ingested.source_file,
+    ingested.hospital,
+    ingested.kind,
+    ingested.covers_from,
     ingested.first_date,
     ingested.last_date,
     ingested.has_ids,

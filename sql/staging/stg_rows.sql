@@ -22,6 +22,8 @@ identified AS (
         stored_rows.hospital,
         stored_rows.surgery_date,
         stg_extracts.corrected_by,
+        if(stg_extracts.kind = 'pull', stg_extracts.hospital, NULL) AS pulled_for,
+        coalesce(stored_rows.surgery_date < stg_extracts.covers_from, FALSE) AS is_before_window,
         coalesce(stored_rows.case_id, derived_ids.derived_id) AS case_id,
         derived_ids.derived_id IS NOT NULL AS has_derived_id,
         stored_rows.rejection IS NULL AS is_valid,
@@ -54,8 +56,20 @@ newest_of_day AS (
         max(extract_id) AS any_extract,
         max(extract_id) FILTER (replaces_days) AS replacing_extract
     FROM identified
-    WHERE is_valid
+    WHERE is_valid AND NOT is_before_window
     GROUP BY hospital, surgery_date
+),
+
+-- A pull has every case of its database from its first day on.
+newest_pull AS (
+    SELECT
+        days.pulled_for,
+        days.surgery_date,
+        max(pulls.extract_id) AS pull
+    FROM (SELECT DISTINCT pulled_for, surgery_date FROM identified) AS days
+    INNER JOIN stg_extracts AS pulls ON days.pulled_for = pulls.hospital AND pulls.kind = 'pull'
+    WHERE days.surgery_date IS NULL OR days.surgery_date >= pulls.covers_from
+    GROUP BY days.pulled_for, days.surgery_date
 ),
 
 compared AS (
@@ -64,6 +78,7 @@ compared AS (
         newest.valid_extract,
         newest.rejected_extract,
         newest.rejected_row,
+        newest_pull.pull,
         identified.row_id < newest.valid_row AS has_later_row,
         identified.first_copy_line = newest.first_copy_line AS is_copy,
         -- Nothing ties a row without an id to its revision, so any newer extract of its day replaces it.
@@ -73,18 +88,24 @@ compared AS (
         ON identified.hospital = newest.hospital AND identified.case_id = newest.case_id
     LEFT JOIN newest_of_day AS of_day
         ON identified.hospital = of_day.hospital AND identified.surgery_date = of_day.surgery_date
+    LEFT JOIN newest_pull
+        ON
+            identified.pulled_for = newest_pull.pulled_for
+            AND identified.surgery_date IS NOT DISTINCT FROM newest_pull.surgery_date
 ),
 
 judged AS (
     SELECT
         *,
         CASE
+            WHEN NOT is_valid AND pull > extract_id THEN 'pulled again'
             WHEN NOT is_valid THEN if(corrected_by IS NULL, NULL, 'file corrected')
             WHEN is_merged THEN 'same case'
             WHEN has_later_row AND valid_extract > extract_id THEN 'newer extract'
             WHEN has_later_row THEN if(is_copy, 'duplicate', 'later row')
             -- A case that the replacing extract still lists, though in a bad row, is not gone.
             WHEN day_extract > greatest(extract_id, rejected_extract) THEN 'day replaced'
+            WHEN pull > greatest(extract_id, rejected_extract) THEN 'vanished'
         END AS superseded_as
     FROM compared
 )
@@ -101,6 +122,8 @@ SELECT
     CASE superseded_as
         WHEN 'file corrected' THEN corrected_by
         WHEN 'day replaced' THEN day_extract
+        WHEN 'pulled again' THEN pull
+        WHEN 'vanished' THEN pull
         WHEN 'same case' THEN extract_id
         ELSE if(has_later_row, valid_extract, NULL)
     END AS superseded_by,

@@ -20,7 +20,8 @@ def make_cases(
     cells: Cells, parse: Callable[[Cells], Rows], settings: ExtractSettings, findings: Findings
 ) -> Rows:
     rows = parse(cells)
-    if settings.shared_start != "separate" and (subtotals := find_subtotals(Entries(rows), findings)):
+    may_have_subtotals = settings.shared_start != "separate" and not cells.is_typed
+    if may_have_subtotals and (subtotals := find_subtotals(Entries(rows), findings)):
         rows = parse(cells.take(np.delete(np.arange(len(cells)), subtotals)))
     if settings.time_format != "24-hour":
         rows = reject_placeholders(rows)

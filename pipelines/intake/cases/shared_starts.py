@@ -20,6 +20,8 @@ def find_groups(
     if setting == "separate":
         return [], []
     merges = size_up(entries, _by_id(entries), setting, findings)
+    if entries.cells.is_typed and not setting:
+        return merges, []
     is_free = entries.is_sound & entries.is_live
     for merge in merges:
         is_free[merge.rows], is_free[merge.lead] = False, True

@@ -19,6 +19,8 @@ class Sheet:
     name: str | None = None
     likely_encodings: Sequence[str] = ()  # where it is a guess; the rows are in the first
     ends_mid_line: bool = False
+    # A program made it: line 1 has the headers, every other is a record, and a blank means nothing.
+    is_typed: bool = False
 
     def refuse_doubtful_letters(self, texts: Iterable[str]) -> None:
         """A doubt about the encoding matters only in texts that are read."""

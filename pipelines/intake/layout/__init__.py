@@ -13,10 +13,16 @@ from pipelines.settings.extract import COLUMNS, ExtractSettings
 def read_cells(layouts: list[TableLayout], settings: ExtractSettings, findings: Findings) -> Cells:
     for layout in layouts:
         remark_on(layout, settings.columns, findings)
-    cells, is_case = find_non_cases(collect_cells(layouts, findings), findings)
+    cells = collect_cells(layouts, findings)
+    if not cells.is_typed:
+        cells = _as_a_hand_kept_list(cells, settings, findings)
+    return cells.with_columns(**{name: column.without_nulls() for name, column in cells.columns.items()})
+
+
+def _as_a_hand_kept_list(cells: Cells, settings: ExtractSettings, findings: Findings) -> Cells:
+    cells, is_case = find_non_cases(cells, findings)
     read = (cells[name] for name in COLUMNS if name in cells.columns)
     cells.layout.sheet.refuse_doubtful_letters(text for column in read for text in column.texts())
     # A line for a briefing may be the one that gives its list's date and room, so it goes only now.
     cells = carry_down(cells, is_case, settings.fill_down, findings)
-    cells = cells if is_case.all() else cells.take(is_case)
-    return cells.with_columns(**{name: column.without_nulls() for name, column in cells.columns.items()})
+    return cells if is_case.all() else cells.take(is_case)

@@ -61,7 +61,7 @@ def _collect(layout: TableLayout, findings: Findings) -> Cells:
     for line, cells in layout.sheet.rows():
         if line < layout.first_line:
             continue
-        is_plain = (
+        is_plain = layout.sheet.is_typed or (
             cells and len(cells) == width and cells[start][:1].isdigit() and cells[room] and cells[extent]
         )
         shape = WHOLE

@@ -38,6 +38,8 @@ def find_layouts(sheets: Sequence[Sheet], settings: ExtractSettings) -> list[Tab
             refusals.append(refusal)
     if not any(head for _, head in heads):
         raise refusals[0] if refusals else UnreadableFile("the file is empty")
+    if sheets[0].is_typed:
+        return [_typed_layout(*heads[0], settings)]
     layouts = [layout for sheet, head in heads if (layout := _locate(sheet, head, settings.columns))]
     usable = [layout for layout in layouts if not layout.match.faults]
     if not usable:
@@ -58,6 +60,19 @@ def find_layouts(sheets: Sequence[Sheet], settings: ExtractSettings) -> list[Tab
             said = f'Left out the sheet "{sheet.name}": it has times, but not the headers that a case needs.'
             chosen[0].match.notes.append((WARNING, said))
     return chosen
+
+
+def _typed_layout(sheet: Sheet, head: Head, settings: ExtractSettings) -> TableLayout:
+    headers, *rows = (cells for _, cells in head)
+    layout = TableLayout(
+        sheet, 2, len(headers), headers, match_headers(headers, settings.columns, rows), True
+    )
+    if layout.match.faults:
+        raise layout.missing("; ".join(layout.match.faults))
+    recognise_by_values(
+        layout, [cells for _, cells in islice(_filled_rows(sheet), 1, _SAMPLE_ROWS)], settings
+    )
+    return layout
 
 
 def _filled_rows(sheet: Sheet) -> Iterator[tuple[int, list[str]]]:

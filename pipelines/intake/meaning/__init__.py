@@ -16,10 +16,11 @@ def settle_meanings(
     cells: Cells, settings: ExtractSettings, findings: Findings
 ) -> tuple[Cells, LengthFormat]:
     """The cells in plain forms, and what a bare length means. Raises UnreadableFile where that is open."""
-    cells = read_marks(mark_errors(cells))
-    cells = drop_false_ids(cells, findings)
+    cells = read_marks(cells if cells.is_typed else mark_errors(cells))
+    cells = cells if cells.is_typed else drop_false_ids(cells, findings)
     cells = split_ranges(cells, findings)
     cells = read_dotted_times(cells, settings.time_format, findings)
     cells = name_rooms_by_site(cells, findings, is_mapped="site" in settings.columns)
-    cells = read_afternoons(cells, settings, findings)
+    if not cells.is_typed:
+        cells = read_afternoons(cells, settings, findings)
     return cells, length_form(cells, settings.length_format, findings)

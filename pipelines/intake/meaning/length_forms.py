@@ -22,6 +22,7 @@ _SAID = {
     "seconds": "seconds",
     "days": "shares of a day",
 }
+_AS_A_NUMBER: dict[LengthFormat, LengthFormat] = {"hours.minutes": "hours", "hhmm": "minutes"}
 _CLOCK_HEADER = re.compile(r"(?<![a-z])hh?[.,:]?mm(?![a-z])|hh.?mm|(?<![a-z])(?:h|hrs?|hours|std) ?[.:] ?min")
 
 
@@ -31,6 +32,9 @@ def length_form(cells: Cells, setting: LengthFormat | None, findings: Findings) 
     if not bare:
         return setting or "minutes"
     forms = [setting] if setting else _possible(label, list(bare.values()), has_units=len(bare) < len(texts))
+    if cells.is_typed and not setting and _unit(label) != "clock":
+        # A database's 1.3 hours are 78 minutes, and its 130 is a hundred and thirty.
+        forms = list(dict.fromkeys(_AS_A_NUMBER.get(form, form) for form in forms))
     form = forms[0] if len(forms) == 1 else clearly_best({form: misfits(cells, form) for form in forms})
     if form is None:
         text = max(bare, key=lambda text: len({read_minutes(text, form=form) for form in forms}))

@@ -56,6 +56,17 @@ def test_the_sensor_tries_again_while_a_file_is_being_copied(site, instance, fir
     assert [fires(), fires()] == [True, False]
 
 
+def test_a_failed_pull_fails_its_check_and_is_tried_again(site, instance, fires, monkeypatch):
+    monkeypatch.setattr("pipelines.assets.sensor.RETRY_SECONDS", 0)
+    site.configure(SETTINGS + "source = { url_env = 'NOT_SET', query = 'SELECT 1' }")
+    assert fires()
+    job = definitions(site.folder).resolve_job_def("plan_changed_days")
+    result = job.execute_in_process(instance=instance, tags=FROM_SENSOR)
+    failed = [check.check_name for check in result.get_asset_check_evaluations() if not check.passed]
+    assert failed == ["every_database_pulled"]
+    assert fires()
+
+
 def test_a_live_run_is_waited_for_and_a_dead_one_replaced(site, instance, fires, monkeypatch):
     monkeypatch.setattr("pipelines.assets.abandoned_runs.SILENT_SECONDS", 0)
     assert fires()

@@ -155,18 +155,19 @@ def test_a_file_that_is_still_open_for_writing_waits(desk):
         assert desk.ingest() == {"stalled.csv": "waiting"}
 
 
-def test_an_interrupted_file_leaves_nothing_and_is_read_by_the_next_run(desk, monkeypatch):
+def test_an_interrupted_batch_leaves_nothing_and_is_read_by_the_next_run(desk, monkeypatch):
     desk.write("inbox/a.csv", ONE)
     desk.write("inbox/b.csv", TWO)
     save_rows = saving.save_rows
 
-    def interrupted(store, extract_id, *rest):
-        rejected = save_rows(store, extract_id, *rest)
-        if extract_id == 2:
+    def interrupted(store, extracts):
+        rejected = save_rows(store, extracts)
+        if extracts[0][0] == 2:
             raise KeyboardInterrupt
         return rejected
 
     with monkeypatch.context() as patch:
+        patch.setattr("pipelines.intake.batches._MOST_FILES", 1)
         patch.setattr(saving, "save_rows", interrupted)
         with pytest.raises(KeyboardInterrupt):
             desk.ingest()

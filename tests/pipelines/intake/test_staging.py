@@ -146,3 +146,10 @@ def test_turnover_and_day_start_are_estimated_unless_set(desk):
         datetime(2026, 3, 18, 7),
     )
     assert "is not set" not in desk.assumptions()
+
+
+def test_a_mistyped_year_does_not_make_the_years_before_it_covered(desk):
+    days = "2026-03-16", "2026-03-18", "2062-03-17"
+    desk.ingest(desk.write("a.csv", *(f"{day},{day},08:00,60,Ash,A" for day in days)))
+    covered = desk.query("SELECT surgery_date::VARCHAR FROM stg_calendar ORDER BY ALL")
+    assert covered == ["2026-03-16", "2026-03-17", "2026-03-18", "2062-03-17"]

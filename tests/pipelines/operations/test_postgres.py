@@ -1,33 +1,14 @@
-import os
-import shutil
-import subprocess
-from pathlib import Path
-from tempfile import TemporaryDirectory
-
 import psycopg2
 import pytest
 
 from tests.manual import examples
-from tests.servers import free_port
-from tests.sites import require
+from tests.servers import postgres
 
 
 @pytest.fixture
 def database_url():
-    found = next(Path("/usr/lib/postgresql").glob("*/bin/initdb"), None) or shutil.which("initdb")
-    programs, port = Path(require("PostgreSQL", found)).parent, free_port()
-    user = "nobody" if os.geteuid() == 0 else None  # PostgreSQL refuses to run as root
-    with TemporaryDirectory() as data:
-        if user:
-            shutil.chown(data, user)
-
-        def run(program, *args):
-            subprocess.run([programs / program, "-D", data, *args], user=user, cwd=data, check=True)
-
-        run("initdb", "--username", "orsched", "--no-sync", "--encoding", "UTF8")
-        run("pg_ctl", "start", "-o", f"-h 127.0.0.1 -p {port} -k {data} -F")
-        yield f"postgresql+psycopg2://orsched@127.0.0.1:{port}/postgres"
-        run("pg_ctl", "stop", "--mode", "immediate")
+    with postgres() as url:
+        yield url
 
 
 def test_the_documented_storage_keeps_dagsters_history_in_postgresql(published, database_url, monkeypatch):
