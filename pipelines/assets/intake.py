@@ -1,5 +1,6 @@
 """From extract files to classified cases."""
 
+from itertools import islice
 from pathlib import Path
 
 import dagster as dg
@@ -15,6 +16,7 @@ ROWS = "extract_rows"
 FILES_READ = "every_file_read"
 DATABASES_PULLED = "every_database_pulled"
 FAILED_PULLS = "failed_pulls"
+_MOST_LISTED = 20
 
 
 class ExtractFiles(dg.Config):
@@ -64,7 +66,18 @@ def extract_rows(config: ExtractFiles, data_folder: DataFolderResource) -> dg.Ma
 
 
 def _messages(results: list[FileResult], outcome: str) -> list[str]:
-    return [f"{result.source_file}: {result.message}" for result in results if result.outcome == outcome]
+    """A fault that a feed's many files share is said once."""
+    files: dict[str, list[str]] = {}
+    for result in (result for result in results if result.outcome == outcome):
+        files.setdefault(result.message.replace(result.source_file, "FILE"), []).append(result.source_file)
+    lines = []
+    for result in (result for result in results if result.outcome == outcome):
+        alike = files[result.message.replace(result.source_file, "FILE")]
+        if len(alike) <= _MOST_LISTED:
+            lines.append(f"{result.source_file}: {result.message}")
+        elif result.source_file == alike[0]:
+            lines.append(f"{result.source_file}, and {len(alike) - 1:,} more like it: {result.message}")
+    return lines
 
 
 def _row_check(name: str, results: list[FileResult]) -> dg.AssetCheckResult:
@@ -74,7 +87,7 @@ def _row_check(name: str, results: list[FileResult]) -> dg.AssetCheckResult:
         check_name=name,
         passed=not failed,
         severity=dg.AssetCheckSeverity.WARN,
-        metadata={"failed_rows": sum(failed.values()), "by_file": failed},
+        metadata={"failed_rows": sum(failed.values()), "by_file": dict(islice(failed.items(), 1000))},
     )
 
 

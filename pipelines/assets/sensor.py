@@ -1,7 +1,8 @@
 """The sensor, which asks for a run when the inbox or the settings change, or when work was left undone."""
 
+import os
 import time
-from contextlib import suppress
+from itertools import chain
 
 import dagster as dg
 
@@ -10,7 +11,7 @@ from pipelines.assets.intake import FAILED_PULLS, ROWS
 from pipelines.assets.jobs import BRIEF_LOG, plan_changed_days_job
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
-from pipelines.intake.inbox import waiting_files
+from pipelines.intake.inbox import scan
 
 SENSOR = "new_extracts"
 SENSOR_SECONDS = 15
@@ -50,12 +51,14 @@ def _tick(instance: dg.DagsterInstance, folder: DataFolder, last_state: str | No
 
 
 def _state_of_inputs(folder: DataFolder) -> str:
-    seen = []
-    for path in [folder.settings, *waiting_files(folder)]:
-        with suppress(FileNotFoundError):
-            status = path.stat()
-            seen.append((str(path).removeprefix(str(folder.root)), status.st_size, status.st_mtime_ns))
-    return fingerprint(seen)
+    seen, root = [], len(str(folder.root))
+    for file in chain([folder.settings], scan(folder.inbox)):
+        try:
+            status = file.stat()
+        except FileNotFoundError:
+            continue
+        seen.append(f"{os.fspath(file)[root:]} {status.st_size} {status.st_mtime_ns}")
+    return fingerprint(sorted(seen))
 
 
 def _undone_since(instance: dg.DagsterInstance, own: dg.RunRecord) -> float | None:

@@ -1,151 +1,111 @@
-"""Reads files, and stores many in one transaction, as each validation and commit has a fixed cost."""
-
-import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+"""Stores many files in one transaction, as each validation and commit has a fixed cost."""
 
 from duckdb import DuckDBPyConnection
 
 from pipelines.intake import catalog, inbox
 from pipelines.intake.catalog import Entry
 from pipelines.intake.errors import IncompleteFile, UnreadableFile
+from pipelines.intake.feed.messages import MessageFile
+from pipelines.intake.feed.storing import save_messages
 from pipelines.intake.ingest_plan import FileTask, IngestPlan
+from pipelines.intake.reader import Extract
+from pipelines.intake.reading import Read
+from pipelines.intake.reasons import why_no_row_is_usable
 from pipelines.intake.results import FileResult
-from pipelines.intake.sources import read_file
+from pipelines.intake.saving import result_of, save_rows
 from pipelines.intake.validation import validate
-from pipelines.settings import Settings
 from pipelines.store.connection import transaction
 
-if TYPE_CHECKING:
-    from pipelines.intake.reader import Extract
-    from pipelines.intake.saving import Failed
-
 _MOST_ROWS = 100_000
-_MOST_FILES = 500
-_KEPT = "Its rows stay as they were read before"
-
-
-@dataclass
-class _Read:
-    """A file that has been read, well or not, and is yet to be stored."""
-
-    task: FileTask
-    extract: "Extract | UnreadableFile"
-    outgrown: list[Entry] = field(default_factory=list)  # earlier reads of only its beginning
-    failed: Sequence["Failed"] = ()
+# However small, a table takes as much memory as this many rows, and any other file as these.
+_TABLE_ROWS, _OTHER_ROWS = 200, 10
 
 
 class Batch:
-    def __init__(self, store: DuckDBPyConnection, ingest_plan: IngestPlan, settings: Settings) -> None:
-        self._store, self._plan, self._settings = store, ingest_plan, settings
-        self._reads: list[_Read] = []
-        self._changed: list[Entry] = []  # in order of arrival
+    def __init__(self, store: DuckDBPyConnection, ingest_plan: IngestPlan) -> None:
+        self._store, self._plan = store, ingest_plan
+        self._reads: list[Read] = []
         self._rows = 0
 
     @property
     def is_full(self) -> bool:
-        return self._rows >= _MOST_ROWS or len(self._reads) >= _MOST_FILES
+        return self._rows >= _MOST_ROWS
 
-    def read(self, task: FileTask) -> None:
-        try:
-            read = self._read(task)
-        except UnreadableFile as fault:
-            read = _Read(task, fault.with_traceback(None))
-        except Exception as error:
-            # Not even a fault of ours may block the other files. Its text might quote a patient's details.
-            read = _Read(task, UnreadableFile(f"the file could not be read ({type(error).__name__})"))
+    def add(self, read: Read) -> None:
         self._reads.append(read)
-        self._rows += sum(map(len, getattr(read.extract, "parts", ())))
-
-    def fail(self, entry: Entry, cause: str) -> FileResult:
-        if entry.state == "ingested":
-            cause = f"The changed settings cannot be applied to {entry.source_file}: {cause}. {_KEPT}."
-        if (entry.error, entry.failed_with) != (cause, self._plan.settings_hash):
-            entry.error, entry.failed_with = cause, self._plan.settings_hash
-            self._changed.append(entry)
-        return FileResult(entry.source_file, "failed", cause)
+        if isinstance(read.content, Extract):
+            self._rows += max(_TABLE_ROWS, sum(map(len, read.content.parts)))
+        else:
+            self._rows += max(_OTHER_ROWS, len(getattr(read.content, "messages", ())))
 
     def store(self) -> list[FileResult]:
-        """Validates and stores all that was read or has failed, and empties the batch."""
-        self._validate()
+        """Validates and stores all that was added, in that order, and empties the batch."""
+        reads, self._reads, self._rows = self._reads, [], 0
+        _validate(reads)
         results: dict[int, FileResult | None] = {}
-        good, again = [], []
-        for read in self._reads:
+        changed, again = [], []
+        for read in reads:
             entry = read.task.entry
-            if isinstance(read.extract, UnreadableFile):
-                results[id(entry)] = self._refuse(read.task, read.extract)
-                continue
-            good.append((entry, read.extract, read.failed))
-            again += [entry] * (entry.state == "ingested")
-            entry.state, entry.error, entry.failed_with = "ingested", None, None
-            entry.hospitals, entry.names_hospitals = read.extract.hospitals, read.extract.names_hospitals
-            entry.read_with = self._plan.reading_hash(*entry.hospitals)
-            self._changed.append(entry)
-        if self._changed:
+            if isinstance(read.content, UnreadableFile):
+                before = entry.error, entry.failed_with
+                results[id(entry)] = self._refuse(read.task, read.content)
+                changed += [entry] * (before != (entry.error, entry.failed_with))
+            else:
+                again += [entry] * (entry.state == "ingested")
+                self._mark_ingested(entry, read.content)
+                changed.append(entry)
+        if changed:
             with transaction(self._store):
                 catalog.delete_rows(self._store, *again)
-                catalog.save(self._store, *self._changed)
-                results |= self._save_rows(good, set(map(id, again)))
-                catalog.delete(self._store, *(entry for read in self._reads for entry in read.outgrown))
-        ordered = [results[id(read.task.entry)] for read in self._reads]
-        self._reads, self._changed, self._rows = [], [], 0
-        return [result for result in ordered if result]
+                catalog.save(self._store, *changed)
+                results |= self._save_contents(reads, set(map(id, again)))
+                catalog.delete(self._store, *(entry for read in reads for entry in read.outgrown))
+        return [result for read in reads if (result := results[id(read.task.entry)])]
 
-    def _read(self, task: FileTask) -> _Read:
-        from pipelines.intake.reader import read_extract
-
-        entry, plan = task.entry, self._plan
-        content = read_file(plan.sources.path(entry.location))
-        if hashlib.sha256(content).hexdigest() != entry.digest:
-            raise IncompleteFile("the file changed while it was being read")
-        entry.size, hospital = len(content), plan.hospital_of(task)
-        may_be_partial = task.origin == "inbox" and entry.state != "ingested"
-        extract = read_extract(
-            content, self._settings, hospital, plan.hospitals, may_be_partial=may_be_partial
-        )
-        plan.hospitals += [name for name in extract.hospitals if name not in plan.hospitals]
-        entry.hospital = hospital
-        outgrown = [
-            earlier
-            for earlier in plan.at_location.get(entry.location, ())
-            if (earlier.state, earlier.hospital) == ("ingested", hospital)
-            and entry.state != "ingested"
-            and earlier.size < entry.size
-            and hashlib.sha256(memoryview(content)[: earlier.size]).hexdigest() == earlier.digest
-        ]
-        return _Read(task, extract, outgrown)
-
-    def _validate(self) -> None:
-        verdicts = iter(
-            validate([part for read in self._reads for part in getattr(read.extract, "parts", ())])
-        )
-        for read in self._reads:
-            if parts := getattr(read.extract, "parts", ()):
-                from pipelines.intake.reasons import why_no_row_is_usable
-
-                read.failed = [next(verdicts) for _ in parts]
-                if fault := why_no_row_is_usable(parts, read.failed):
-                    read.extract, read.outgrown = fault, []
+    def _mark_ingested(self, entry: Entry, content: Extract | MessageFile) -> None:
+        entry.state, entry.error, entry.failed_with = "ingested", None, None
+        entry.kind = "table" if isinstance(content, Extract) else "messages"
+        entry.hospitals = content.hospitals
+        entry.names_hospitals = isinstance(content, Extract) and content.names_hospitals
+        entry.read_with = self._plan.reading_hash(*entry.hospitals)
 
     def _refuse(self, task: FileTask, fault: UnreadableFile) -> FileResult | None:
-        entry = task.entry
+        entry, plan = task.entry, self._plan
         if not isinstance(fault, IncompleteFile):
-            result = self.fail(entry, str(fault))
+            result = plan.fail(entry, str(fault))
             # A file that failed on an earlier command line is still listed, but is not this run's failure.
             return result if task.origin != "store" or entry.state == "ingested" else None
-        if inbox.seconds_unchanged(self._plan.sources.path(entry.location)) < inbox.COPY_SECONDS:
+        if inbox.seconds_unchanged(plan.sources.path(entry.location)) < inbox.COPY_SECONDS:
             return FileResult(entry.source_file, "waiting", f"{fault}, so it is left for the next run")
-        return self.fail(entry, f"{fault}. Copy it again, or name it to `orsched run` to read it as it is")
+        return plan.fail(entry, f"{fault}. Copy it again, or name it to `orsched run` to read it as it is")
 
-    def _save_rows(
-        self, good: list[tuple[Entry, "Extract", Sequence["Failed"]]], again: set[int]
-    ) -> dict[int, FileResult]:
-        from pipelines.intake.saving import result_of, save_rows
+    def _save_contents(self, reads: list[Read], again: set[int]) -> dict[int, FileResult]:
+        def said(entry: Entry) -> str:
+            return "read again, as its settings changed" if id(entry) in again else ""
 
-        rejected = save_rows(self._store, [(one.extract_id, rows, failed) for one, rows, failed in good])
-        said = "read again, as its settings changed"
-        return {
-            id(entry): result_of(entry.source_file, extract, failed, count, said * (id(entry) in again))
-            for (entry, extract, failed), count in zip(good, rejected, strict=True)
-        }
+        tables = [
+            (one.task.entry, one.content, one.failed) for one in reads if isinstance(one.content, Extract)
+        ]
+        feeds = [(one.task.entry, one.content) for one in reads if isinstance(one.content, MessageFile)]
+        rejected = save_rows(
+            self._store, [(entry.extract_id, rows, failed) for entry, rows, failed in tables]
+        )
+        save_messages(self._store, [(entry.extract_id, file) for entry, file in feeds])
+        results = {}
+        for (entry, extract, failed), count in zip(tables, rejected, strict=True):
+            results[id(entry)] = result_of(entry.source_file, extract, failed, count, said(entry))
+        for entry, file in feeds:
+            rows = sum(not message.is_passed_over for message in file.messages)
+            results[id(entry)] = FileResult(
+                entry.source_file, "ingested", said(entry), rows, extract_id=entry.extract_id
+            )
+        return results
+
+
+def _validate(reads: list[Read]) -> None:
+    tables = [(read, read.content.parts) for read in reads if isinstance(read.content, Extract)]
+    verdicts = iter(validate([part for _, parts in tables for part in parts]))
+    for read, parts in tables:
+        read.failed = [next(verdicts) for _ in parts]
+        if fault := why_no_row_is_usable(parts, read.failed):
+            read.content, read.outgrown = fault, []

@@ -68,7 +68,16 @@ def save(store: DuckDBPyConnection, *changed: Entry) -> None:
 
 
 def delete_rows(store: DuckDBPyConnection, *gone: Entry) -> None:
-    _delete_from(store, ["stored_rows", "stored_checks", "stored_notes"], gone)
+    if ids := [entry.extract_id for entry in gone if entry.kind == "messages"]:
+        # Their cases' other messages are to be replayed without them.
+        store.execute(
+            """UPDATE stored_messages SET is_applied = FALSE WHERE (hospital, case_id) IN (
+                SELECT hospital, case_id FROM stored_messages
+                WHERE extract_id IN (SELECT unnest(?)) AND case_id IS NOT NULL
+            )""",
+            [ids],
+        )
+    _delete_from(store, ["stored_rows", "stored_messages", "stored_checks", "stored_notes"], gone)
 
 
 def delete(store: DuckDBPyConnection, *gone: Entry) -> None:

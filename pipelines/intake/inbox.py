@@ -5,7 +5,8 @@ import re
 import signal
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from pipelines.common.folder import DataFolder
@@ -25,11 +26,20 @@ _MOST_WAITS = 3
 
 def waiting_files(folder: DataFolder) -> list[Path]:
     """Every file in the inbox and its subfolders, but for hidden, lock and partial ones."""
-    found = []
-    for parent, folders, names in os.walk(folder.inbox):
-        folders[:] = [name for name in folders if not _IGNORED.fullmatch(name)]
-        found += [Path(parent, name) for name in names if not _IGNORED.fullmatch(name)]
-    return sorted((path for path in found if path.is_file()), key=str)
+    return list(map(Path, sorted(entry.path for entry in scan(folder.inbox))))
+
+
+def scan(folder: Path | str) -> Iterator[os.DirEntry[str]]:
+    """The same files in no order, at the least cost, as the sensor looks at a feed's thousands often."""
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            with suppress(OSError):
+                if _IGNORED.fullmatch(entry.name):
+                    continue
+                if entry.is_dir(follow_symlinks=False):
+                    yield from scan(entry.path)
+                elif entry.is_file():
+                    yield entry
 
 
 def oldest_first(paths: Iterable[Path]) -> list[Path]:

@@ -1,6 +1,7 @@
 """Brings the store in line with the named files, the inbox, the hospitals' databases and the settings."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -8,7 +9,6 @@ from duckdb import DuckDBPyConnection
 from pipelines.common.console import track
 from pipelines.common.folder import DataFolder
 from pipelines.intake import catalog, procedures
-from pipelines.intake.batches import Batch
 from pipelines.intake.ingest_plan import FileTask, IngestPlan
 from pipelines.intake.results import FileResult
 from pipelines.settings import Settings
@@ -33,7 +33,7 @@ def ingest(
     """
     procedures.forget_unneeded(store, settings)
     results = _ingest_files(store, IngestPlan(store, folder, settings), settings, files, hospital)
-    return results + _pull_databases(store, settings, in_full=full_pull)
+    return _apply_messages(store, settings, results) + _pull_databases(store, settings, in_full=full_pull)
 
 
 def _ingest_files(
@@ -43,23 +43,31 @@ def _ingest_files(
     files: Sequence[Path],
     hospital: str | None,
 ) -> list[FileResult]:
-    tasks, batch = ingest_plan.tasks(files, hospital), Batch(store, ingest_plan, settings)
+    tasks = ingest_plan.tasks(files, hospital)
     to_read = [task for task in tasks if task.action == "read"]
     # A file that is saved over comes anew. If rows of its old version still count, an assumption says so.
     renewed = {task.entry.location for task in to_read}
     results = []
     for task in (task for task in tasks if task.action != "read"):
-        result = _without_reading(batch, task)
+        result = _without_reading(ingest_plan, task)
         if task.action != "source gone" or task.entry.location not in renewed:
             results.append(result)
+    catalog.save_reading(store, [task.entry for task in tasks if task.action == "source gone"])
+    if not to_read:
+        return results
+    # These are slow to import, and most runs have nothing new.
+    from pipelines.intake.batches import Batch
+    from pipelines.intake.reading import FileReader
+
+    batch, reader = Batch(store, ingest_plan), FileReader(ingest_plan, settings)
     for task in track(to_read, "Reading extracts", len(to_read)):
-        batch.read(task)
+        batch.add(reader.read(task))
         if batch.is_full:
             results += batch.store()
     return results + batch.store()
 
 
-def _without_reading(batch: Batch, task: FileTask) -> FileResult:
+def _without_reading(ingest_plan: IngestPlan, task: FileTask) -> FileResult:
     entry = task.entry
     match task.action:
         case "growing":
@@ -71,8 +79,26 @@ def _without_reading(batch: Batch, task: FileTask) -> FileResult:
         case "failed before":
             return FileResult(entry.source_file, "failed", entry.error or "")
         case "source gone":
-            return batch.fail(entry, _GONE)
+            return ingest_plan.fail(entry, _GONE)
     return FileResult(entry.source_file, "unchanged", "already seen")
+
+
+def _apply_messages(
+    store: DuckDBPyConnection, settings: Settings, results: list[FileResult]
+) -> list[FileResult]:
+    """Also those that an interrupted run or a withdrawal left. Adds the failed rows to the results."""
+    hospitals = store.execute("SELECT DISTINCT hospital FROM stored_messages WHERE NOT is_applied").fetchall()
+    tallies = {}
+    for (name,) in hospitals:
+        from pipelines.intake.feed.applying import apply_messages
+
+        tallies |= apply_messages(store, settings, name)
+    return [
+        replace(result, rows_rejected=tally.rejected, checks=tally.checks)
+        if (tally := tallies.get(result.extract_id))
+        else result
+        for result in results
+    ]
 
 
 def _pull_databases(store: DuckDBPyConnection, settings: Settings, *, in_full: bool) -> list[FileResult]:

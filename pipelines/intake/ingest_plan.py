@@ -13,6 +13,7 @@ from pipelines.common.folder import DataFolder
 from pipelines.intake import catalog, inbox
 from pipelines.intake.catalog import Entry
 from pipelines.intake.names import name_key, spelt_as
+from pipelines.intake.results import FileResult
 from pipelines.intake.sources import Sources
 from pipelines.settings import Settings
 
@@ -77,6 +78,14 @@ class IngestPlan:
         if entry.hospital and (task.origin == "store" or not self._has_lost_its_hospital(entry)):
             return spelt_as(spelt_as(entry.hospital, self.hospitals), configured)
         return None if len(configured) > 1 else next(iter(configured), DEFAULT_HOSPITAL)
+
+    def fail(self, entry: Entry, cause: str) -> FileResult:
+        """Marks the entry, which the caller then saves."""
+        if entry.state == "ingested":
+            kept = "Its rows stay as they were read before"
+            cause = f"The changed settings cannot be applied to {entry.source_file}: {cause}. {kept}."
+        entry.error, entry.failed_with = cause, self.settings_hash
+        return FileResult(entry.source_file, "failed", cause)
 
     def _drop_outdated_failures(self) -> list[Entry]:
         """Forget the failures of files that have changed or gone since, and return them."""

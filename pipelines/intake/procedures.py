@@ -11,7 +11,8 @@ def is_forecast(settings: Settings, hospital: str | None) -> bool:
 
 def forget_unneeded(store: DuckDBPyConnection, settings: Settings) -> None:
     """This needs no file, so it also works for extracts that are gone."""
-    holders = store.execute("SELECT DISTINCT hospital FROM stored_rows WHERE procedure IS NOT NULL")
-    for (hospital,) in holders.fetchall():
-        if not is_forecast(settings, hospital):
-            store.execute("UPDATE stored_rows SET procedure = NULL WHERE hospital = ?", [hospital])
+    for table in ("stored_rows", "stored_messages"):
+        holders = store.execute(f"SELECT DISTINCT hospital FROM {table} WHERE procedure IS NOT NULL")
+        for (hospital,) in holders.fetchall():
+            if not is_forecast(settings, hospital):
+                store.execute(f"UPDATE {table} SET procedure = NULL WHERE hospital = ?", [hospital])

@@ -16,3 +16,4 @@ class FileResult:
     checks: dict[str, int] = field(default_factory=dict)  # failed rows by check
     findings: Findings = field(default_factory=Findings)
     is_pull: bool = False
+    extract_id: int = 0  # of a file of messages, whose rows are made once all files are stored

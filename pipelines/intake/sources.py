@@ -23,6 +23,9 @@ class Sources:
         rows = store.execute("SELECT location, stamp, digest FROM seen_files").fetchall()
         self._seen = {location: (stamp, digest) for location, stamp, digest in rows}
         self._saved = dict(self._seen)
+        self._copies: dict[str, list[str]] = {}  # by digest: where it has been seen
+        for location, _, digest in rows:
+            self._copies.setdefault(digest, []).append(location)
 
     def locate(self, path: Path) -> str:
         """Relative inside the data folder, which may then be moved."""
@@ -58,13 +61,14 @@ class Sources:
                     self._seen[location] = stamp, hashlib.file_digest(file, "sha256").hexdigest()
             except UnreadableFile:
                 self._seen[location] = stamp, f"unread:{stamp}"
+            self._copies.setdefault(self._seen[location][1], []).append(location)
         return self._seen[location][1]
 
     def find(self, digest: str, first: str) -> str | None:
         """Where a file with this content is now."""
         if self.digest(first) == digest:
             return first
-        copies = [location for location, (_, seen) in self._seen.items() if seen == digest]
+        copies = list(self._copies.get(digest, ()))
         return next((location for location in copies if self.digest(location) == digest), None)
 
     def remember(self, in_inbox: Iterable[str]) -> None:

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import Field, field_validator
 
 from pipelines.settings.base import Table
+from pipelines.settings.hl7 import choices
 from pipelines.settings.source import DatabaseSource
 
 # Many exports have such headers for other ends, so these are read only when mapped or spelt exactly so.
@@ -35,6 +36,7 @@ COLUMNS = (
     "list_order",
     *RULE_COLUMNS,
 )
+_NOT_IN_MESSAGES = ("hospital", "surgery_date", "site", "list_order")
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 TimeFormat = Literal["24-hour", "12-hour", "decimal-hours"]
@@ -56,6 +58,7 @@ class StatusWords(Table):
 
 class ExtractSettings(Table):
     columns: dict[str, str | int] = Field(default_factory=dict)
+    hl7: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     timezone: str | None = None
     date_order: DateOrder | None = None
     time_format: TimeFormat | None = None
@@ -83,6 +86,19 @@ class ExtractSettings(Table):
             if not (isinstance(source, str) or (type(source) is int and source >= 1)):
                 raise ValueError(f'{name} takes a header, a position counted from 1, or "" for none')
         return columns
+
+    @field_validator("hl7", mode="before")
+    @classmethod
+    def _maps_columns_to_fields(cls, columns: object) -> object:
+        if not isinstance(columns, dict):
+            return columns
+        known = [column for column in COLUMNS if column not in _NOT_IN_MESSAGES]
+        for name, paths in columns.items():
+            if name not in known:
+                raise ValueError(f'messages give no column "{name}"; the nearest is {_nearest(name, known)}')
+            if not paths and name in ("case_id", "scheduled_start", "room"):
+                raise ValueError(f"{name} needs a field path")
+        return {name: choices(paths) for name, paths in columns.items()}
 
     @field_validator("timezone")
     @classmethod

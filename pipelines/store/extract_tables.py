@@ -1,6 +1,22 @@
 """The store's tables of extracts and their rows. Only mapped columns are ever written to them."""
 
-SCHEMA = """
+_MESSAGES = """
+CREATE TABLE IF NOT EXISTS stored_messages (
+    row_id BIGINT NOT NULL,  -- that of its row in stored_rows
+    extract_id INTEGER NOT NULL,
+    hospital VARCHAR NOT NULL,
+    message_type VARCHAR,
+    case_id VARCHAR,
+    sent_at TIMESTAMP,  -- in UTC, where that can be told
+    control_id VARCHAR NOT NULL,
+    fields VARCHAR NOT NULL,  -- the mapped columns that it gives, as JSON
+    procedure VARCHAR,
+    fault VARCHAR,
+    is_passed_over BOOLEAN NOT NULL,
+    is_applied BOOLEAN NOT NULL  -- its case's rows are in line with its case's messages
+);
+"""
+SCHEMA = f"""{_MESSAGES}
 CREATE TABLE IF NOT EXISTS stored_extracts (
     extract_id INTEGER NOT NULL,  -- in order of arrival: the highest is the newest
     digest VARCHAR NOT NULL,
@@ -16,7 +32,7 @@ CREATE TABLE IF NOT EXISTS stored_extracts (
     failed_with VARCHAR,  -- the version, and a hash of all reading settings, when `error` arose
     error VARCHAR,  -- on an ingested extract: why it could not be read again
     ingested_at TIMESTAMP NOT NULL,
-    kind VARCHAR DEFAULT 'table',  -- a file with a table, or a pull of a database
+    kind VARCHAR DEFAULT 'table',  -- a file with a table, one with HL7 messages, or a pull of a database
     covers_from DATE  -- a pull has every case from this day on
 );
 CREATE TABLE IF NOT EXISTS stored_rows (
@@ -55,13 +71,15 @@ CREATE TABLE IF NOT EXISTS stored_rows (
     anaesthetist VARCHAR,
     anaesthetist_key VARCHAR,
     source_sheet VARCHAR,  -- where several sheets of a workbook are read
-    is_merged BOOLEAN  -- into another row of the same case
+    is_merged BOOLEAN,  -- into another row of the same case
+    message_turn INTEGER  -- a message's place among its case's, which a repeat shares
 );
 CREATE TABLE IF NOT EXISTS stored_checks (
     extract_id INTEGER NOT NULL,
     hospital VARCHAR,
     check_name VARCHAR NOT NULL,
-    failed_rows INTEGER NOT NULL
+    failed_rows INTEGER NOT NULL,
+    row_id BIGINT  -- for a message, whose checks are made again when an earlier one arrives
 );
 CREATE TABLE IF NOT EXISTS stored_notes (
     extract_id INTEGER NOT NULL,
@@ -79,7 +97,7 @@ CREATE TABLE IF NOT EXISTS staging_state (fingerprint VARCHAR NOT NULL);
 
 # What brings the tables to each format from the one before. New columns go last, as they do above.
 MIGRATIONS = {
-    2: """
+    2: f"""{_MESSAGES}
     ALTER TABLE stored_rows ADD COLUMN procedure VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN recovery_minutes INTEGER;
     ALTER TABLE stored_rows ADD COLUMN position VARCHAR;
@@ -89,5 +107,7 @@ MIGRATIONS = {
     ALTER TABLE stored_rows ADD COLUMN is_merged BOOLEAN;
     ALTER TABLE stored_extracts ADD COLUMN kind VARCHAR DEFAULT 'table';
     ALTER TABLE stored_extracts ADD COLUMN covers_from DATE;
+    ALTER TABLE stored_rows ADD COLUMN message_turn INTEGER;
+    ALTER TABLE stored_checks ADD COLUMN row_id BIGINT;
     """
 }

@@ -1,4 +1,5 @@
--- One row per extract, hospital and check that its rows went through.
+-- One row per extract, hospital and check that its rows went through. For HL7 messages, only checks that
+-- failed.
 -- Grain: arrival, hospital, check_name
 -- source_file: The extract.
 -- check_name: The check.

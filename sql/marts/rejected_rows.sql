@@ -1,7 +1,7 @@
 -- One row per row of an extract that failed a check and is left out.
 -- Grain: arrival, source_sheet, source_line
 -- source_file: The extract.
--- source_line: The line, or spreadsheet row, in that file, counted from 1.
+-- source_line: The line, or spreadsheet row, in that file, counted from 1. For HL7, the message's number.
 -- case_id: The row's case id, if it has one.
 -- reason: Why it was rejected.
 -- surgery_date: The day that the row was for; NULL where that cannot be read either.

@@ -4,11 +4,11 @@
 -- scheduled_start: The booked start, as this row gave it.
 -- planned_minutes: The booked length, as this row gave it.
 -- source_file: The extract.
--- source_line: The line, or spreadsheet row, in that file, counted from 1.
+-- source_line: The line, or spreadsheet row, in that file, counted from 1. For HL7, the message's number.
 -- reason: `newer extract` has its case id, `day replaced` by a newer extract, an exact `duplicate`, a
 --   `later row` of its file has its case id, it is another procedure or surgeon of the `same case`, or it
 --   was rejected and the `file corrected` since. A database's row may have `vanished` from a later pull, or
---   have been rejected and `pulled again`.
+--   have been rejected and `pulled again`. An HL7 message's row gives way to a `later message`.
 -- superseded_by: The extract that replaced it.
 -- arrival: The extract's place in the order of arrival, as in `extracts`. Two files may share a name.
 -- source_sheet: Its sheet, where several sheets of a workbook are read.

@@ -75,6 +75,23 @@ of_hospitals (hospital, topic, assumption) AS (
     FROM set_urgent_rooms
     SEMI JOIN in_use ON set_urgent_rooms.hospital = in_use.hospital
     WHERE set_urgent_rooms.room_key IS NULL
+    UNION ALL
+    SELECT
+        hospital,
+        'message_types',
+        format('Passed over {:,} message(s) of type {}, which books no case.', count(*), message_type)
+    FROM stored_messages
+    WHERE is_passed_over
+    GROUP BY hospital, message_type
+    UNION ALL
+    SELECT DISTINCT
+        hospital,
+        'warning',
+        'Rooms of different points of care share a name in AIL-3.2, and are taken as one room. To keep them '
+        || 'apart, set room = "AIL-3.1+AIL-3.2" under [hospital.NAME.hl7]; if they are one, room = "AIL-3.2".'
+    FROM stored_messages
+    GROUP BY hospital, json_extract_string(fields, '$.room')
+    HAVING count(DISTINCT nullif(json_extract_string(fields, '$.point_of_care'), '')) > 1
 ),
 
 counts AS (

@@ -1,9 +1,10 @@
 -- One row per hospital and calendar day between the first and last date of one of its extracts. A gap of over
--- a year is not covered, as the date beyond it is likely to be mistyped.
+-- a year is not covered, as the date beyond it is likely to be mistyped. All a hospital's messages count as one
+-- extract.
 WITH booked_days AS (
     SELECT DISTINCT
         hospital,
-        extract_id,
+        if(message_turn IS NULL, extract_id, 0) AS extract_id,
         surgery_date
     FROM stored_rows
     WHERE rejection IS NULL

@@ -14,10 +14,34 @@ WITH derived_ids AS (
     )
 ),
 
+messages AS (
+    SELECT
+        row_id,
+        extract_id,
+        hospital,
+        case_id,
+        message_turn,
+        min(row_id) OVER (PARTITION BY hospital, case_id, message_turn) AS original_row
+    FROM stored_rows
+    WHERE message_turn IS NOT NULL AND case_id IS NOT NULL
+),
+
+-- A case's messages count in their own order, and all as new as the extract that brought the last of them.
+message_places AS (
+    SELECT
+        row_id,
+        (max(original_row >> 32) OVER (PARTITION BY hospital, case_id) << 32) + message_turn AS place,
+        if(original_row < row_id, original_row >> 32, NULL)::INTEGER AS repeats_extract
+    FROM messages
+),
+
 identified AS (
     SELECT
         stored_rows.row_id,
         stored_rows.extract_id,
+        coalesce(message_places.place, stored_rows.row_id) AS place,
+        message_places.repeats_extract,
+        stg_extracts.kind = 'messages' AS is_message,
         stored_rows.first_copy_line,
         stored_rows.hospital,
         stored_rows.surgery_date,
@@ -28,24 +52,25 @@ identified AS (
         derived_ids.derived_id IS NOT NULL AS has_derived_id,
         stored_rows.rejection IS NULL AS is_valid,
         stored_rows.is_merged IS TRUE AS is_merged,
-        set_hospitals.is_snapshot OR NOT stg_extracts.has_ids AS replaces_days
+        NOT is_message AND (set_hospitals.is_snapshot OR NOT stg_extracts.has_ids) AS replaces_days
     FROM stored_rows
     INNER JOIN stg_extracts ON stored_rows.extract_id = stg_extracts.extract_id
     LEFT JOIN set_hospitals ON stored_rows.hospital = set_hospitals.hospital
     LEFT JOIN derived_ids ON stored_rows.row_id = derived_ids.row_id
+    LEFT JOIN message_places ON stored_rows.row_id = message_places.row_id
 ),
 
 newest_of_case AS (
     SELECT
         hospital,
         case_id,
-        max(row_id) FILTER (is_valid) AS valid_row,
-        max(extract_id) FILTER (is_valid) AS valid_extract,
-        arg_max(first_copy_line, row_id) FILTER (is_valid) AS first_copy_line,
-        max(row_id) FILTER (NOT is_valid) AS rejected_row,
-        max(extract_id) FILTER (NOT is_valid) AS rejected_extract
+        max(place) FILTER (is_valid) AS valid_place,
+        arg_max(extract_id, place) FILTER (is_valid) AS valid_extract,
+        arg_max(first_copy_line, place) FILTER (is_valid) AS first_copy_line,
+        max(place) FILTER (NOT is_valid) AS rejected_place,
+        arg_max(row_id, place) FILTER (NOT is_valid) AS rejected_row
     FROM identified
-    WHERE NOT is_merged
+    WHERE NOT is_merged AND repeats_extract IS NULL
     GROUP BY hospital, case_id
 ),
 
@@ -76,10 +101,13 @@ compared AS (
     SELECT
         identified.*,
         newest.valid_extract,
-        newest.rejected_extract,
+        newest.rejected_place,
         newest.rejected_row,
         newest_pull.pull,
-        identified.row_id < newest.valid_row AS has_later_row,
+        identified.place >> 32 AS own_extract,
+        newest.rejected_place >> 32 AS rejected_extract,
+        identified.place < newest.valid_place AS has_later_row,
+        newest.valid_place >> 32 > own_extract AS has_newer_extract,
         identified.first_copy_line = newest.first_copy_line AS is_copy,
         -- Nothing ties a row without an id to its revision, so any newer extract of its day replaces it.
         if(identified.has_derived_id, of_day.any_extract, of_day.replacing_extract) AS day_extract
@@ -98,13 +126,15 @@ judged AS (
     SELECT
         *,
         CASE
+            WHEN repeats_extract IS NOT NULL THEN 'duplicate'
             WHEN NOT is_valid AND pull > extract_id THEN 'pulled again'
             WHEN NOT is_valid THEN if(corrected_by IS NULL, NULL, 'file corrected')
             WHEN is_merged THEN 'same case'
-            WHEN has_later_row AND valid_extract > extract_id THEN 'newer extract'
+            WHEN has_newer_extract THEN 'newer extract'
+            WHEN has_later_row AND is_message THEN 'later message'
             WHEN has_later_row THEN if(is_copy, 'duplicate', 'later row')
             -- A case that the replacing extract still lists, though in a bad row, is not gone.
-            WHEN day_extract > greatest(extract_id, rejected_extract) THEN 'day replaced'
+            WHEN day_extract > greatest(own_extract, rejected_extract) THEN 'day replaced'
             WHEN pull > greatest(extract_id, rejected_extract) THEN 'vanished'
         END AS superseded_as
     FROM compared
@@ -125,7 +155,8 @@ SELECT
         WHEN 'pulled again' THEN pull
         WHEN 'vanished' THEN pull
         WHEN 'same case' THEN extract_id
-        ELSE if(has_later_row, valid_extract, NULL)
+        ELSE coalesce(repeats_extract, if(has_later_row, valid_extract, NULL))
     END AS superseded_by,
-    if(is_valid AND rejected_extract > extract_id, rejected_row, NULL) AS rejected_revision
+    if(is_valid AND if(is_message, rejected_place > place, rejected_extract > extract_id), rejected_row, NULL)
+        AS rejected_revision
 FROM judged

@@ -2,6 +2,7 @@
 
 from pipelines.intake.errors import UnreadableFile
 from pipelines.intake.formats.delimited import text_sheets
+from pipelines.intake.formats.hl7_frames import holds_messages
 from pipelines.intake.formats.parquet import parquet_sheets
 from pipelines.intake.formats.sheet import Sheet
 from pipelines.intake.formats.workbook import XLS_MARK, XLSX_MARK, workbook_sheets
@@ -16,4 +17,6 @@ def open_sheets(content: bytes, settings: ExtractSettings) -> list[Sheet]:
         return workbook_sheets(content, settings.sheet)
     if content.startswith(b"PAR1"):
         return parquet_sheets(content)
+    if holds_messages(content):
+        raise UnreadableFile("it holds HL7 messages, not a table")
     return text_sheets(content, settings.encoding)

@@ -167,7 +167,7 @@ def test_an_interrupted_batch_leaves_nothing_and_is_read_by_the_next_run(desk, m
         return rejected
 
     with monkeypatch.context() as patch:
-        patch.setattr("pipelines.intake.batches._MOST_FILES", 1)
+        patch.setattr("pipelines.intake.batches._MOST_ROWS", 1)
         patch.setattr(saving, "save_rows", interrupted)
         with pytest.raises(KeyboardInterrupt):
             desk.ingest()

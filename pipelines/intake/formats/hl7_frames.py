@@ -1,0 +1,101 @@
+"""Splits a file into messages, and drops every segment that may be about the patient before it is decoded."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from pipelines.settings.hl7 import SEGMENTS
+
+_MARK = rb"[!-/:-@\[-`{-~]"
+# The delimiters that follow a header's name tell it from a hospital called MSH in a table.
+_HEADER = rb"(?:MSH|FHS|BHS)(?P<bar>" + _MARK + rb")(?:(?!(?P=bar))" + _MARK + rb"){2,5}(?P=bar)"
+_SIGNS = re.compile(
+    rb"(?:^|[\r\n\x0b])(?:\xef\xbb\xbf)?[ \t]*(?:" + _HEADER + rb"|PID\|\d{0,4}\|[^|]*\|.*\^)"
+)
+_GLUED_HEADER = re.compile(rb"(?=MSH\|\^~\\&)")
+_LINE = re.compile(rb"[\x0b\x1c]|[^\r\n\x0b\x1c]+")
+# How a patient's segment begins, as opposed to a value such as LIPID, BUSTAMANTE or MAIN1 that ends a field.
+_RUN_ON = re.compile(
+    rb"PID\|(?:\d{1,4}\||\|[^|]+\||\|\|[^|])|PV1\|\d{0,4}\|[A-Z]\|"
+    rb"|(?<![A-Z])(?:PD1|PV2|NK1|GT1|IN1|AL1|DG1|OBX|NTE)\|\d{1,2}\|"
+)
+_KEPT = {name.encode() for name in SEGMENTS}
+_OPENS, _CLOSES = b"\x0b", b"\x1c"
+_WIDE = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-16-le": tuple(start.encode("utf-16-le") for start in ("MSH", "FHS", "BHS", "\x0bM")),
+    "utf-16-be": tuple(start.encode("utf-16-be") for start in ("MSH", "FHS", "BHS", "\x0bM")),
+}
+
+
+@dataclass
+class Frame:
+    """One message's segments, less those that are never read."""
+
+    segments: list[bytes] = field(default_factory=list)
+    fault: str | None = None
+    encoding: str | None = None  # where the file itself shows it
+
+
+def holds_messages(content: bytes) -> bool:
+    is_packed = content.startswith((b"PK", b"PAR1", b"\xd0\xcf"))
+    return not is_packed and bool(_SIGNS.search(_narrowed(content[:8192])[0]))
+
+
+def frames(content: bytes) -> Iterator[Frame]:
+    content, encoding = _narrowed(content)
+    frame, is_open = None, False
+    for line in _lines(content):
+        name, bar = line[:3], line[3:4]
+        if line in (_OPENS, _CLOSES):
+            if frame:
+                yield _cut_short(frame) if is_open and line == _OPENS else frame
+            frame, is_open = None, line == _OPENS
+        elif name == b"MSH" and not bar.isalnum():
+            yield from [frame] if frame else []
+            frame = Frame(encoding=encoding)
+            _add(frame, line)
+            if not re.match(_HEADER, line):
+                frame.fault = "its MSH segment is damaged"
+        elif name in (b"FHS", b"BHS", b"BTS", b"FTS") and not bar.isalnum():
+            continue
+        elif frame is None or (name == b"SCH" and bar == b"|" and _has(frame, name)):
+            yield from [frame] if frame else []
+            frame = Frame(fault="it does not begin with an MSH segment")
+        elif name in _KEPT and (frame.fault or bar == frame.segments[0][3:4]):
+            _add(frame, line)
+    if frame:
+        yield _cut_short(frame) if is_open else frame
+
+
+def _narrowed(content: bytes) -> tuple[bytes, str | None]:
+    for encoding, starts in _WIDE.items():
+        if content.startswith(starts):
+            return content.decode(encoding, "replace").encode(), "utf-8"
+    return content, "utf-8" if content.startswith(codecs.BOM_UTF8) else None
+
+
+def _lines(content: bytes) -> Iterator[bytes]:
+    for match in _LINE.finditer(content):
+        line = match[0].replace(codecs.BOM_UTF8, b"").strip(b" \t\x00\x1a")
+        # Files that lack a last line end are often joined as they are.
+        yield from filter(None, _GLUED_HEADER.split(line) if line.find(b"MSH|", 1) > 0 else [line])
+
+
+def _add(frame: Frame, line: bytes) -> None:
+    if _RUN_ON.search(line.replace(line[3:4] or b"|", b"|")):
+        # The patient's fields would stand in this segment's places, so none of it is kept.
+        frame.fault = f"another segment runs on from its {line[:3].decode()} segment, with no line end"
+        line = line[:4]
+    frame.segments.append(line)
+
+
+def _has(frame: Frame, name: bytes) -> bool:
+    return any(segment.startswith(name) for segment in frame.segments)
+
+
+def _cut_short(frame: Frame) -> Frame:
+    frame.fault = frame.fault or "it is cut short: its MLLP frame is never closed"
+    return frame

@@ -1,0 +1,33 @@
+"""A hospital's `[hospital.NAME.hl7]` table: the fields of an SIU message that its columns are read from."""
+
+import re
+from functools import cache
+
+# The only segments that are read. Any other may be about the patient.
+SEGMENTS = ("MSH", "SCH", "TQ1", "RGS", "AIS", "AIG", "AIL", "AIP")
+
+FieldPath = tuple[str, int, int, int]  # a segment, and a field, component and subcomponent from 1
+
+_NUMBER = r"([1-9]\d?)"
+_PATH = re.compile(rf"([A-Z][A-Z0-9]{{2}})[-.]{_NUMBER}(?:[-.]{_NUMBER}(?:[-.]{_NUMBER})?)?")
+
+
+@cache
+def field_path(text: str) -> FieldPath:
+    """Raises ValueError for a path that is malformed, or in a segment that is never read."""
+    if not (match := _PATH.fullmatch(text)):
+        raise ValueError(f'"{text}" is not a field path such as "AIL-3" or "SCH-11.4"')
+    if match[1] not in SEGMENTS:
+        raise ValueError(f"{match[1]} may be about the patient, and is never read. Use {', '.join(SEGMENTS)}")
+    return match[1], int(match[2]), int(match[3] or 1), int(match[4] or 1)
+
+
+def choices(value: object) -> tuple[str, ...]:
+    """One path or a list of them, tidied. Paths that are joined by + give their values together."""
+    listed = [value] if isinstance(value, str) else value
+    if not isinstance(listed, list | tuple) or not all(isinstance(choice, str) for choice in listed):
+        raise ValueError('each column takes a field path such as "AIL-3.2", a list of them, or "" for none')
+    tidied = tuple("".join(choice.split()).upper() for choice in listed if choice)
+    for path in (path for choice in tidied for path in choice.split("+")):
+        field_path(path)
+    return tidied

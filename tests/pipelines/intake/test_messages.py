@@ -1,0 +1,202 @@
+"""Reading single SIU messages, and replaying a case's, without a store."""
+
+import random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pipelines.common.errors import UsageError
+from pipelines.intake.feed.history import replay
+from pipelines.intake.feed.messages import MessageReader
+from pipelines.intake.formats.hl7_frames import holds_messages
+from pipelines.settings import parse_settings
+from tests.pipelines.intake.feeds import PATIENT, booking, message, segment
+
+SENT = "202603021000"
+BOOKED = message("S12", SENT, *booking())
+SCH, AIS, AIL, AIP = booking()
+
+
+def read(content, own=""):
+    content = content.encode() if isinstance(content, str) else content
+    assert holds_messages(content)
+    return MessageReader(parse_settings(f"[hospital.main]\n{own}"), "main").read(content)
+
+
+def value(column, *segments, own=""):
+    [one] = read(message("S12", SENT, *segments), own).messages
+    return one.fault or one.values.get(column)
+
+
+def last(*messages):
+    return list(replay(read("".join(messages)).messages))[-1][2]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        BOOKED.replace("\r", "\n"),
+        BOOKED.replace("\r", "\r\n\r\n"),
+        BOOKED.rstrip(),
+        f"\x0b{BOOKED}\x1c\r",
+        f"FHS|^~\\&|A\rBHS|^~\\&|A\r{BOOKED}BTS|1\rFTS|1\r",
+        BOOKED.replace("|", "#").replace("^", "$"),
+        BOOKED.replace("^~\\&", "^~\\&#"),
+        *(BOOKED.encode(codec) for codec in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
+    ],
+    ids=range(11),
+)
+def test_any_framing_gives_the_same_booking(content):
+    [one] = read(content, 'objective = "expected_cost"').messages
+    columns = "scheduled_start", "planned_minutes", "room", "surgeon", "procedure"
+    assert (one.case_id, *map(one.values.get, columns)) == (
+        "7",
+        "2026-03-16 08:00",
+        "90",
+        "OR 1",
+        "S1",
+        "47562",
+    )
+
+
+@pytest.mark.parametrize(
+    ("charset", "codec", "room"),
+    [
+        ("8859/1", "latin-1", "Salle é"),
+        ("8859/2", "iso8859-2", "Sál ř"),
+        ("UNICODE UTF-8", "utf-8", "手术室"),
+        ("BIG-5", "big5", "四院功"),  # their second bytes are | and \
+        ("~ISO IR87", "iso2022_jp", "手術室"),
+        ("", "cp1252", "Saal Ü"),
+    ],
+)
+def test_character_sets(charset, codec, room):
+    [one] = read(message("S12", SENT, *booking(room=room), charset=charset).encode(codec)).messages
+    assert one.values["room"] == room
+
+
+def test_escapes():
+    room = r"A\T\E \F\\S\\R\\E\ \XC3A9\\.br\\H\2\N\ x\y"
+    assert value("room", *booking(room=room)) == "A&E |^~\\ é 2 x\\y"
+
+
+@pytest.mark.parametrize(
+    ("segments", "own", "minutes"),
+    [
+        ([segment("SCH", f2=7, f9=2, f10="h"), AIS], "", "90"),
+        ([segment("SCH", f2=7, f9=1.5, f10="HR^hours")], "", "90"),
+        ([segment("SCH", f2=7, f9=5401)], "", "91"),
+        ([segment("SCH", f2=7, f9=90)], "", "90"),
+        (
+            [segment("SCH", f2=7, f9=600)],
+            "",
+            "SCH-9 has no unit, and may be seconds or minutes: set length_format",
+        ),
+        ([segment("SCH", f2=7, f9=600)], 'length_format = "seconds"', "10"),
+        ([segment("SCH", f2=7, f9=600, f11="^^^202603160800^202603161800")], "", "600"),
+        ([SCH, segment("TQ1", f7="202603080100", f8="202603080400")], 'timezone = "America/Chicago"', "120"),
+        ([SCH, AIS, segment("AIS", f4="202603160930", f7=30, f8="min")], "", "120"),
+        ([segment("SCH", f2=7, f9=100, f10="min"), AIS, AIS], "", "100"),
+        ([SCH, AIS, AIS], "", "180"),
+        ([segment("SCH", f2=7, f9=2, f10="h"), AIS], 'hl7.planned_minutes = "SCH-9"', "120"),
+    ],
+)
+def test_lengths(segments, own, minutes):
+    assert value("planned_minutes", *segments, own=own) == minutes
+
+
+def test_where_fields_disagree_the_order_decides_and_says_so():
+    case = segment("SCH", f1="placer", f9=60, f10="s", f11="^^^202001010900")
+    file = read(
+        message("S12", SENT, case, segment("TQ1", f7="202603161300+0000"), AIS), 'timezone = "Europe/Paris"'
+    )
+    [one] = file.messages
+    assert (one.case_id, one.values["scheduled_start"]) == ("placer", "2026-03-16 14:00")
+    assert sorted(said for _, said in file.notes) == [
+        "Where AIS-7 and SCH-9 disagree on planned_minutes, took AIS-7.",
+        "Where TQ1-7 and AIS-4 disagree on scheduled_start, took TQ1-7.",
+        "Where TQ1-7 and SCH-11.4 disagree on scheduled_start, took TQ1-7.",
+    ]
+
+
+def test_people_and_rooms_are_chosen_by_role_and_action_or_by_the_mapping():
+    roles = "Primary Anesthesiologist", "Assistant Surgeon", "Surgeon", "Primary Nurse"
+    team = [segment("AIP", f3=f"P{n}^Name{n}^A", f4=f"{n}^{role}") for n, role in enumerate(roles)]
+    assert value("surgeon", SCH, *team) == "P2"
+    assert value("surgeon", SCH, *team, AIP) == "S1"
+    assert value("surgeon", SCH, *team[:2]) is None
+    assert value("surgeon", SCH, segment("AIP", f3="^Ash^Ada")) == "Ash Ada"
+    assert value("surgeon", SCH, *team, own='hl7.surgeon = "AIP-3.2"') == "Name2"
+    assert value("anaesthetist", SCH, *team, own='hl7.anaesthetist = "AIP-3"') == "P0"
+    assert value("room", SCH, segment("AIL", f2="D", f3="OLD"), segment("AIL", f2="A", f3="NEW&x")) == "NEW"
+    assert value("room", SCH, AIL, own='hl7.room = ["AIL-3.9", "ail-3.1 + AIL-3.2"]') == "MAIN OR 1"
+
+
+@pytest.mark.parametrize("path", ["PID-5", "PV1-7", "AIL-3+NK1-2", "ZPI-1", "NTE-3"])
+def test_no_patient_segment_can_be_mapped(path):
+    with pytest.raises(UsageError, match=r"line 2: hospital\.main\.hl7: \w+ may be about the patient"):
+        parse_settings(f'[hospital.main]\nhl7.room = "{path}"')
+
+
+@pytest.mark.parametrize(
+    ("bad", "said"),
+    [
+        (BOOKED.replace("\rPID", "PID"), "runs on from its SCH segment"),
+        (BOOKED.replace("MSH|^~\\&", "MSH|Roe"), "MSH segment is damaged"),
+        (BOOKED.partition("\r")[2], "does not begin with an MSH"),
+        (BOOKED.replace("202603160800", "Roe"), "AIS-4 cannot be read"),
+        (BOOKED.replace("202603160800", "20260316"), "AIS-4 cannot be read"),
+        (BOOKED.replace(SENT, ""), "MSH-7 cannot be read"),
+        (BOOKED.replace("SIU^S12", "Jane^Roe"), "MSH-9"),
+        (BOOKED.replace("|s\r", "|Roe\r"), "AIS-7 cannot be read"),
+        (BOOKED.replace("placer|7", "|"), "no id in SCH-2 or SCH-1"),
+        (f"\x0b{BOOKED[:-20]}\x0b", "cut short"),
+    ],
+    ids=range(10),
+)
+def test_a_bad_message_spoils_no_other_and_quotes_nothing(bad, said):
+    file = read(BOOKED + bad + BOOKED + "\x1c")
+    assert [bool(one.fault) for one in file.messages] == [False, True, False]
+    assert said in file.messages[1].fault
+    assert "Roe" not in repr(file)
+
+
+@settings(max_examples=300, derandomize=True, deadline=None)
+@given(st.integers(0, len(BOOKED)), st.integers(0, 1), st.sampled_from(["", "\r", "|", "^", "\x0b", "\x1c"]))
+def test_no_slip_brings_a_patients_details_into_a_message(at, lost, added):
+    damaged = BOOKED[:at] + added + BOOKED[at + lost :]
+    own = 'hl7.service = "' + "+".join(f"{s}-{n}" for s in ("SCH", "MSH") for n in range(3, 31)) + '"'
+    kept = repr(read(BOOKED + damaged, own))
+    assert [word for word in ("Roe", "MRN", "1961", "Elm") if word in kept] == []
+
+
+def test_a_value_that_ends_like_a_segments_name_is_a_value():
+    segments = segment("AIS", f3="1^LIPID", f7=90, f8="min"), "AIL|1||MAIN1|||", "AIP|1||^BUSTAMANTE|1||"
+    assert value("surgeon", SCH, *segments) == "BUSTAMANTE"
+
+
+def test_a_table_is_not_taken_for_messages():
+    assert not holds_messages(b"PID|hospital|room\nMSH|1|A\nSCH|2|B\n")
+    assert holds_messages(PATIENT.encode())
+
+
+def test_a_history_is_the_same_in_any_order():
+    history = [
+        message("S12", "202603021000+0100", *booking()),
+        message("S13", "202603020930+0000", SCH, segment("TQ1", f7="202603171000")),
+        message("S12", "202603031000", SCH, segment("AIP", f3='""')),
+        message("S14", "202603041000", SCH, segment("AIL", f3="OR 2"), control="M9"),
+        message("S14", "202603041000", SCH, segment("AIL", f3="OR 3"), control="M10"),
+        message("S15", "202603051000", SCH, segment("TQ1", f7="never")),
+        message("S14", "202603061000", SCH, segment("AIS", f7=1, f8="h")),
+    ]
+    expected = {
+        **{"scheduled_start": "2026-03-17 10:00", "planned_minutes": "60", "room": "OR 3", "surgeon": ""},
+        **{"booked_at": "2026-03-02 10:00", "status": "cancelled", "cancelled_at": "2026-03-05 10:00"},
+    }
+    for seed in range(10):
+        case = last(*random.Random(seed).sample(history * 2, 14))
+        assert {name: case[name] for name in expected} == expected
+    rebooked = last(*history, message("S13", "202603071000", SCH))
+    assert (rebooked["status"], rebooked["cancelled_at"]) == ("booked", "")
