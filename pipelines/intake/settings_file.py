@@ -58,6 +58,8 @@ objective = "expected_cost"
 # Words of your own, beside the usual ones.
 # urgency_words = {{ urgent = ["P1"], elective = ["P2", "P3"] }}
 # status_words = {{ booked = ["Firm"], cancelled = ["Stood down"] }}
+# For HL7 messages whose fields are not the usual ones. docs/sources.md lists those.
+# hl7 = {{ room = "AIL-3.1", surgeon = "AIP-3.2+AIP-3.3" }}
 
 [hospital.{name}.rules]
 # The most minutes that a room may be planned past the end of its shift, where that beats opening another.

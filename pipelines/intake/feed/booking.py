@@ -33,12 +33,13 @@ _TIMES = ("booked_at", "cancelled_at", "actual_start", "actual_end")
 _READ_APART = ("scheduled_start", "scheduled_end", "planned_minutes")
 
 
-def wanted_fields(paths: dict[str, tuple[str, ...]]) -> dict[str, set[int]]:
+def wanted_fields(paths: dict[str, tuple[str, ...]]) -> dict[str, dict[int, int]]:
+    """By segment: the fields that are read, each with its place among them."""
     wanted: dict[str, set[int]] = {}
     for choice in (*_ALWAYS_READ, *(choice for choices in paths.values() for choice in choices)):
         for name, number, *_ in _parts(choice):
             wanted.setdefault(name, set()).update({number, number + (_WITH_UNITS.get(name) == number)})
-    return wanted
+    return {name: {n: at for at, n in enumerate(sorted(numbers), 1)} for name, numbers in wanted.items()}
 
 
 class Booking:

@@ -15,15 +15,23 @@ _FORMATTING = {"H": "", "N": ""}
 
 
 class Segments:
-    def __init__(self, lines: list[str], codec: str, wanted: Mapping[str, set[int]]) -> None:
-        """Only the `wanted` fields of each segment are parsed, as parsing takes most of a feed's time."""
-        bar, self._codec = lines[0][3], codec
-        self._message = hl7.parse("\r".join(_only(line, bar, wanted.get(line[:3], set())) for line in lines))
-        self._named: dict[str, list[hl7.Segment]] = {}
-        for line, segment in zip(lines, self._message, strict=True):
+    def __init__(self, lines: list[str], codec: str, wanted: Mapping[str, Mapping[int, int]]) -> None:
+        """`wanted` has, by segment, each field to read and its place among them, from 1.
+
+        The library gets only those fields, as parsing takes most of a feed's time.
+        """
+        bar, self._codec, self._wanted = lines[0][3], codec, wanted
+        names, kept = [], [bar.join([*lines[0].split(bar, 2)[:2], ""])]
+        for name, *fields in (line.split(bar) for line in lines if line[:3] in wanted):
             # The action code D takes a resource off the appointment.
-            if not (line.startswith("AI") and line.split(bar, 3)[2:3] == ["D"]):
-                self._named.setdefault(line[:3], []).append(segment)
+            if not (name.startswith("AI") and fields[1:2] == ["D"]):
+                fields = [bar, *fields] if name == "MSH" else fields
+                names.append(name)
+                kept.append(bar.join(["ZZZ", *("".join(fields[n - 1 : n]) for n in wanted[name])]))
+        self._message = hl7.parse("\r".join(kept))
+        self._named: dict[str, list[hl7.Segment]] = {}
+        for name, segment in zip(names, list(self._message)[1:], strict=True):
+            self._named.setdefault(name, []).append(segment)
 
     def all(self, name: str) -> list[hl7.Segment]:
         return self._named.get(name, [])
@@ -32,7 +40,7 @@ class Segments:
         """From that segment, or else the first that has a value. A field means its first component."""
         name, number, component, subcomponent = field_path(path) if isinstance(path, str) else path
         for one in self.all(name) if segment is None else [segment]:
-            value = list.__getitem__(one, number) if number < len(one) else ""
+            value = list.__getitem__(one, self._wanted[name][number])
             for place in (1, component, subcomponent):
                 parts = [value] if isinstance(value, str) else value
                 value = list.__getitem__(parts, place - 1) if place <= len(parts) else ""
@@ -53,11 +61,3 @@ class Segments:
 
         known = r"(?:[FSTREHN]|X(?P<hex>(?:[0-9A-Fa-f]{2})+)|(?P<layout>\.[a-z]{2}[-+ \d]*))"
         return re.sub(re.escape(mark) + known + re.escape(mark), meaning, text)
-
-
-def _only(line: str, bar: str, numbers: set[int]) -> str:
-    # MSH-1 is the bar itself, and MSH-2 has the other delimiters.
-    places = {1, *(number - 1 for number in numbers)} if line.startswith("MSH") else numbers
-    fields = line.split(bar)[: max(places, default=0) + 1]
-    kept = (text if place in places or not place else "" for place, text in enumerate(fields))
-    return bar.join(kept).rstrip(bar) + bar

@@ -1,7 +1,7 @@
 """Finds the rows that have a room and times, but are subtotals, breaks or closures."""
 
 import re
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -56,5 +56,6 @@ def _says(column: Column, *patterns: re.Pattern[str]) -> Array:
     return column.map_where(r"^\D*(?:\d{1,3}(?:\D+|$)){0,2}$|(?i:total|summe)", partial(_fits, patterns))
 
 
+@lru_cache(maxsize=16_384)  # daily files have the same rooms and surgeons
 def _fits(patterns: tuple[re.Pattern[str], ...], text: str) -> bool:
     return len(text) < 200 and any(pattern.fullmatch(plain(text)) for pattern in patterns)

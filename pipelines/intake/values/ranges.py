@@ -15,11 +15,12 @@ _RANGE = re.compile(
     rf"(?P<dash>\s*(?:[-\u2013\u2014~\uff5e]|to|bis|tot|à|a|alle|às)\s*)(?P<end>{_TIME})(?P<half>{_HALF})?"
     r"(?:\s?(?:uhr|uur|hrs|h))?"
 )
+_PLAIN_STAMP = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?")  # common, and slow to rule out
 
 
 def split_range(text: str) -> tuple[str, str] | None:
     """None also for what may be a time with an offset from UTC, such as `2026-03-16 08:30-10:00`."""
-    match = _RANGE.fullmatch(text) if len(text) < 80 else None
+    match = _RANGE.fullmatch(text) if len(text) < 80 and not _PLAIN_STAMP.fullmatch(text) else None
     if not match:
         return None
     start, end, half = _clock(match["start"]), _clock(match["end"]), match["half"] or ""

@@ -1,5 +1,6 @@
 """Pulls from a real SQLite file and a real PostgreSQL server."""
 
+import socket
 import sqlite3
 import tomllib
 from contextlib import closing
@@ -217,6 +218,13 @@ def test_sqlite_is_never_written_or_made_and_a_long_query_is_stopped(desk, lite,
     monkeypatch.setenv("BOOKINGS", f"sqlite:///{tmp_path}/typo.db")
     assert "does not exist" in pulled(desk).message
     assert not (tmp_path / "typo.db").exists()
+
+
+def test_a_server_that_never_answers_is_given_up(desk, monkeypatch):
+    desk.configure(source(more="timeout_seconds = 0.3"))
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        monkeypatch.setenv("BOOKINGS", f"postgresql://reader@127.0.0.1:{silent.getsockname()[1]}/db")
+        assert "did not finish" in pulled(desk).message
 
 
 def test_postgresql_decimals_time_zones_and_nulls(desk, pg):
