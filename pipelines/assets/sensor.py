@@ -2,7 +2,7 @@
 
 import os
 import time
-from itertools import chain
+from pathlib import Path
 
 import dagster as dg
 
@@ -52,7 +52,8 @@ def _tick(instance: dg.DagsterInstance, folder: DataFolder, last_state: str | No
 
 def _state_of_inputs(folder: DataFolder) -> str:
     seen, root = [], len(str(folder.root))
-    for file in chain([folder.settings], scan(folder.inbox)):
+    files: list[Path | os.DirEntry[str]] = [folder.settings, *scan(folder.inbox)]
+    for file in files:
         try:
             status = file.stat()
         except FileNotFoundError:

@@ -88,10 +88,12 @@ def _apply_messages(
 ) -> list[FileResult]:
     """Also those that an interrupted run or a withdrawal left. Adds the failed rows to the results."""
     hospitals = store.execute("SELECT DISTINCT hospital FROM stored_messages WHERE NOT is_applied").fetchall()
-    tallies = {}
-    for (name,) in hospitals:
-        from pipelines.intake.feed.applying import apply_messages
+    if not hospitals:
+        return results
+    from pipelines.intake.feed.applying import Tally, apply_messages
 
+    tallies: dict[int, Tally] = {}
+    for (name,) in hospitals:
         tallies |= apply_messages(store, settings, name)
     return [
         replace(result, rows_rejected=tally.rejected, checks=tally.checks)

@@ -21,6 +21,13 @@ estimated_starts AS (
     GROUP BY hospital, usual_minute
 ),
 
+shared_room_names AS (
+    SELECT hospital
+    FROM stored_messages
+    GROUP BY hospital, json_extract_string(fields, '$.room')
+    HAVING count(DISTINCT nullif(json_extract_string(fields, '$.point_of_care'), '')) > 1
+),
+
 of_hospitals (hospital, topic, assumption) AS (
     SELECT
         hospital,
@@ -89,9 +96,7 @@ of_hospitals (hospital, topic, assumption) AS (
         'warning',
         'Rooms of different points of care share a name in AIL-3.2, and are taken as one room. To keep them '
         || 'apart, set room = "AIL-3.1+AIL-3.2" under [hospital.NAME.hl7]; if they are one, room = "AIL-3.2".'
-    FROM stored_messages
-    GROUP BY hospital, json_extract_string(fields, '$.room')
-    HAVING count(DISTINCT nullif(json_extract_string(fields, '$.point_of_care'), '')) > 1
+    FROM shared_room_names
 ),
 
 counts AS (

@@ -1,6 +1,6 @@
 -- One row per hospital and calendar day between the first and last date of one of its extracts. A gap of over
--- a year is not covered, as the date beyond it is likely to be mistyped. All a hospital's messages count as one
--- extract.
+-- a year is not covered, as the date beyond it is likely to be mistyped. All a hospital's messages count as
+-- one extract.
 WITH booked_days AS (
     SELECT DISTINCT
         hospital,

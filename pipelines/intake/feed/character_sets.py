@@ -1,6 +1,7 @@
 """Decodes a message by the character set that its MSH-18 names."""
 
 from pipelines.intake.feed.errors import BadMessage
+from pipelines.intake.findings import Note
 from pipelines.intake.formats.hl7_frames import Frame
 
 _CODECS = {
@@ -18,7 +19,7 @@ _UNSTATED = ("", "ASCII", "ISO IR6")
 _GUESSED = "Read messages that name no character set, and are not UTF-8, as cp1252. If wrong, set `encoding`."
 
 
-def decode(frame: Frame, setting: str | None, notes: set[str]) -> tuple[list[str], str]:
+def decode(frame: Frame, setting: str | None, notes: set[Note]) -> tuple[list[str], str]:
     """The segments as text, and their codec. The setting is for messages that name none."""
     stated = frame.encoding or _stated(frame.segments[0])
     for codec in [stated] if stated else ["utf-8", setting or "cp1252"]:
@@ -31,7 +32,7 @@ def decode(frame: Frame, setting: str | None, notes: set[str]) -> tuple[list[str
                 raise BadMessage("MSH-18 names a character set that is not known") from None
             return [segment.decode() for segment in frame.segments], "utf-8"
         if not (stated or setting or codec == "utf-8"):
-            notes.add(_GUESSED)
+            notes.add(("encoding", _GUESSED))
         return segments, codec
     raise BadMessage("its text is not in the character set that MSH-18, or else `encoding`, names")
 

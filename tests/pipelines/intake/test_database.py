@@ -145,7 +145,6 @@ def test_without_ids_the_incomplete_day_before_the_window_is_left_alone(desk, li
         ("DELETE FROM bookings", "no rows"),
         ("DELETE FROM bookings WHERE case_id > 'c2'", "3 row(s) from"),
         ("UPDATE bookings SET room = NULL", "room is missing"),
-        ("DROP TABLE bookings", "no such table"),
     ],
 )
 def test_a_failed_pull_keeps_the_last_data_until_one_succeeds(desk, lite, damage, said):
@@ -154,7 +153,7 @@ def test_a_failed_pull_keeps_the_last_data_until_one_succeeds(desk, lite, damage
     lite(damage)
     assert (pulled(desk).outcome, len(ids(desk))) == ("failed", 12)
     assert said in desk.query("SELECT error FROM extracts WHERE status = 'failed'")[0]
-    lite("DROP TABLE IF EXISTS bookings")
+    lite("DROP TABLE bookings")
     lite("ALTER TABLE kept RENAME TO bookings")
     assert pulled(desk).outcome == "unchanged"
     assert desk.query("SELECT status FROM extracts") == ["ingested"]

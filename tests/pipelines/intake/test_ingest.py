@@ -168,7 +168,7 @@ def test_an_interrupted_batch_leaves_nothing_and_is_read_by_the_next_run(desk, m
 
     with monkeypatch.context() as patch:
         patch.setattr("pipelines.intake.batches._MOST_ROWS", 1)
-        patch.setattr(saving, "save_rows", interrupted)
+        patch.setattr("pipelines.intake.batches.save_rows", interrupted)
         with pytest.raises(KeyboardInterrupt):
             desk.ingest()
     assert desk.query(CASES) == [("main", "1", 60)]

@@ -72,8 +72,9 @@ def test_any_framing_gives_the_same_booking(content):
     ],
 )
 def test_character_sets(charset, codec, room):
-    [one] = read(message("S12", SENT, *booking(room=room), charset=charset).encode(codec)).messages
-    assert one.values["room"] == room
+    file = read(message("S12", SENT, *booking(room=room), charset=charset).encode(codec))
+    assert file.messages[0].values["room"] == room
+    assert [topic for topic, _ in file.notes] == ([] if charset else ["encoding"])
 
 
 def test_escapes():
