@@ -28,4 +28,10 @@ def weekday_of(day: date) -> Weekday:
 class Table(BaseModel):
     """An unknown key is an error, so that a mistyped setting is never ignored."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        hide_input_in_errors=True,
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+    )
