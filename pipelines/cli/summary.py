@@ -91,6 +91,20 @@ _RESULTS = (
         format('{{:,}} {{}}', round(advised['savings'])::BIGINT, currency) AS "Planned savings a day"
     {_SOURCES} WHERE advised['expected_savings'] IS NULL ORDER BY hospital""",
 )
+_ROSTER = """
+    SELECT hospital || ': ' || if(
+        priced_days = 0,
+        'the history is too short to price a fixed roster.',
+        format(
+            'a fixed roster saves {:,} {} a day, against {:,} day by day, on the {:,} later day(s). '
+            || 'Or it frees {:.1f} hours a week, for up to {:,} typical case(s).{}',
+            round(roster_savings)::BIGINT, currency, round(day_by_day_savings)::BIGINT, priced_days,
+            bookable_hours_a_week, typical_cases_a_week,
+            if(is_history_short, ' The history is too short to rely on this.', '')
+        )
+    )
+    FROM roster_summary JOIN hospitals USING (hospital) ORDER BY hospital
+"""
 _COUNTS = """
     SELECT
         (SELECT count(*) FROM cases),
@@ -111,6 +125,7 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
                 warn(warning)
         [(cases, urgent, superseded, rejected)] = warehouse.execute(_COUNTS).fetchall()
         results = [(found.columns, found.fetchall()) for found in map(warehouse.sql, _RESULTS)]
+        rosters = _texts(warehouse, _ROSTER)
     for message in outcome.files_being_copied:
         warn(message)
     for failure in outcome.failed_files + _shortened(outcome.failed_days, LISTED, "daily_efficiency"):
@@ -125,6 +140,8 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
     for columns, rows in results:
         if rows:
             print_table(columns, rows)
+    for roster in rosters:
+        print(roster)
     if not cases and not outcome.failed_files:
         print(f"Nothing to plan yet. Name an extract, or put one in {folder.inbox}.")
     print(f"Report: {folder.reports / 'index.html'}")

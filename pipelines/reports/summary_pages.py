@@ -61,6 +61,8 @@ _QUERIES = {
     "impact": "FROM surgeon_impact_summary",
     "surgeons": _first(500, "surgeon_summary", "added_idle_minutes DESC, cases_moved DESC, surgeon"),
     "urgent_rooms": "FROM urgent_room_search",
+    "roster": "FROM roster",
+    "roster_summary": "FROM roster_summary",
     "quarters": "FROM rooms_in_use",
     "open_intervals": "FROM open_intervals",
     "accuracy": "FROM forecast_accuracy",
@@ -105,7 +107,9 @@ class Page:
 
 def summary_pages(warehouse: DuckDBPyConnection) -> Iterator[Page]:
     by_hospital: dict[str | None, Tables] = defaultdict(lambda: {name: [] for name in _QUERIES})
-    everything = {name: fetch(warehouse, query) for name, query in _QUERIES.items()}
+    # A warehouse that was published without the roster gets its pages without that section.
+    absent = {"roster", "roster_summary"} - {name for (name,) in warehouse.execute("SHOW TABLES").fetchall()}
+    everything = {name: [] if name in absent else fetch(warehouse, query) for name, query in _QUERIES.items()}
     for name, rows in everything.items():
         for row in rows:
             by_hospital[row.hospital][name].append(row)

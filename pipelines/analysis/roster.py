@@ -1,0 +1,95 @@
+"""Chooses the fixed numbers of rooms that cost least over some days. docs/roster.md gives the method."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Rooms = Sequence[tuple[float, float]]
+"""For each room with work, its overtime on the short shift and on the long one."""
+
+# Daytime urgent work beyond this share of a shift, on average, needs a room and cannot be left to overtime.
+MOST_URGENT_OVERFLOW = 0.5
+
+
+class Prices(NamedTuple):
+    short_shift: int
+    long_shift: int
+    staffed_minute: float
+    overflow_minute: float
+
+
+class Roster(NamedTuple):
+    short_rooms: int
+    long_rooms: int
+    urgent_rooms: int
+    urgent_in_place: bool = False
+    """Whether urgent cases stay in their booked rooms, on the days that run as booked."""
+
+
+@dataclass(frozen=True)
+class Demand:
+    rooms: Rooms
+    rooms_with_urgent: Rooms | None = None
+    """None on a rescheduled day, which leaves no gaps for urgent cases."""
+    urgent_minutes: Sequence[float] = ()
+    """The work that the first urgent room would take, then the second, and so on."""
+    out_of_hours_minutes: float = 0
+    """Urgent work that fits no shift."""
+
+    def under(self, urgent_rooms: int, in_place: bool) -> tuple[Rooms, float, float]:
+        """The rooms to staff, and the urgent minutes left over in the daytime and out of hours."""
+        if in_place and self.rooms_with_urgent is not None:
+            return self.rooms_with_urgent, 0, 0
+        return self.rooms, sum(self.urgent_minutes[urgent_rooms:]), self.out_of_hours_minutes
+
+
+def room_overflow(rooms: Rooms, short: ArrayLike, long: ArrayLike, prices: Prices) -> NDArray[np.float64]:
+    """The least minutes paid as overtime with so many short and long rooms, which may be arrays.
+
+    Work with no rostered room is paid as overtime for a whole shift. The more that work gains from a long
+    shift, the more a long room saves on it and the less a short one does, so one sort finds the best match.
+    """
+    ordered = sorted(rooms, key=lambda room: (room[1] - room[0], room))
+    on_short, on_long = np.array(ordered, float).reshape(-1, 2).T
+    extra = np.minimum(prices.short_shift + on_short, prices.long_shift + on_long)
+    shorts, longs, extras = np.pad([on_short, on_long, extra], ((0, 0), (1, 0))).cumsum(axis=1)
+    first_extra = np.minimum(long, len(rooms))
+    first_short = np.maximum(first_extra, len(rooms) - np.asarray(short))
+    return np.asarray(
+        longs[first_extra] + (extras[first_short] - extras[first_extra]) + (shorts[-1] - shorts[first_short])
+    )
+
+
+def overflow(day: Demand, roster: Roster, prices: Prices) -> tuple[float, int]:
+    """The day's minutes paid as overtime, and the rooms that it needs beyond the roster."""
+    rooms, daytime, out_of_hours = day.under(roster.urgent_rooms, roster.urgent_in_place)
+    minutes = float(room_overflow(rooms, roster.short_rooms, roster.long_rooms, prices))
+    return minutes + daytime + out_of_hours, max(0, len(rooms) - roster.short_rooms - roster.long_rooms)
+
+
+def cheapest_roster(days: Sequence[Demand], prices: Prices) -> Roster:
+    """Tries every roster. Of those that cost the same, it takes the one with the least overflow."""
+    most_urgent = max(len(day.urgent_minutes) for day in days)
+    has_urgent = any(day.urgent_minutes or day.out_of_hours_minutes for day in days)
+    candidates = []
+    for in_place in (False, True) if has_urgent else (False,):
+        rooms = [day.under(0, in_place)[0] for day in days]
+        most = max(map(len, rooms))
+        short, long = np.indices((most + 1, most + 1 if prices.long_shift > prices.short_shift else 1))
+        of_rooms = sum(room_overflow(day, short, long, prices) for day in rooms) / len(days)
+        for urgent in range(1 if in_place else most_urgent + 1):
+            daytime, out_of_hours = np.mean([day.under(urgent, in_place)[1:] for day in days], axis=0)
+            # Judged on all days' urgent work, so that the limit is the same as booked and as advised.
+            roomless = np.mean([sum(day.urgent_minutes[urgent:]) for day in days])
+            if daytime and roomless > MOST_URGENT_OVERFLOW * prices.short_shift:
+                continue
+            minutes = np.round(of_rooms + daytime + out_of_hours, 6).ravel()
+            rostered = ((short + urgent) * prices.short_shift + long * prices.long_shift).ravel()
+            cost = np.round(prices.staffed_minute * rostered + prices.overflow_minute * minutes, 2)
+            best = np.lexsort((rostered, minutes, cost))[0]
+            roster = Roster(int(short.flat[best]), int(long.flat[best]), urgent, in_place)
+            candidates.append((cost[best], minutes[best], rostered[best], roster))
+    return min(candidates)[-1]
