@@ -17,8 +17,9 @@ _FULL_EFFORT_CASES = 200
 _LEVELS_OF_WORK = 2
 _MIXES_A_LEVEL = 8
 _ROUNDS = 4
+_RUNS_ON_THE_WINNER = 3
 _COOLING = Cooling(hot=10, cold=3, first_penalty=1, least_penalty=1)
-_OVERTIME_COOLING = Cooling(hot=10, cold=1, first_penalty=2, least_penalty=1.5)
+_OVERTIME_COOLING = Cooling(hot=8, cold=2, first_penalty=3, least_penalty=3)
 
 
 class MinCost:
@@ -27,6 +28,8 @@ class MinCost:
     def __init__(self, search: Search, bound: CountingBound, best: Incumbent) -> None:
         self._search, self._instance, self._bound, self._best = search, search.instance, bound, best
         self._priced = bool(self._instance.overtime_units and self._instance.max_overtime)
+        self._fitted: set[Mix] = set()
+        """The mixes known to hold the day. Overtime is minimised only on these, as it slows a first fit."""
         self._states: dict[Mix, Placement] = {}
         """Where the last run on each mix ended. A mix can come up again, with less overtime to spend."""
 
@@ -47,14 +50,19 @@ class MinCost:
         self.descend()
 
     def descend(self) -> None:
-        """Looks for any plan cheaper than the best, again and again, until that fails."""
+        """Looks for any plan cheaper than the best, again and again, until that fails or the work is done."""
         best, work = self._best, self._work(_MS_A_LEVEL)
         left = _LEVELS_OF_WORK * work
         while best.placement is not None and best.units > self._bound.lower_bound() and left > 0:
             target = int(best.units) - 1
             left -= self._race(self._nearest(target, best.mix, _MIXES_A_LEVEL), best.placement, target, work)
-            if best.units > target:
-                return
+            if best.units > target and not self._priced:
+                break
+        # A race ends at its first gain, so the winning mix may have overtime left to shed.
+        for _ in range(_RUNS_ON_THE_WINNER if self._priced else 0):
+            if best.placement is not None and best.units > self._bound.least_cost(best.mix):
+                self._fitted.add(best.mix)
+                self._try(best.mix, best.placement, best.units, work // 2)
 
     def _work(self, milliseconds_a_case: float) -> int:
         """It grows with the day, more slowly on a very large one."""
@@ -78,24 +86,20 @@ class MinCost:
                     return done
             if share > 1 / 100:
                 mixes = sorted(mixes, key=distance.__getitem__)[: max(2, math.ceil(len(mixes) / 2))]
-        return done
+        return work
 
     def _try(self, mix: Mix, seed: Placement, most_units: float, work: int) -> float:
         """One run. Returns the minutes of violation or of overtime by which it missed the cost."""
-        instance, aim, spare = self._instance, Aim(Terms()), 0.0
-        if self._priced and most_units < math.inf:
+        instance, aim, cooling, spare = self._instance, Aim(Terms()), _COOLING, 0.0
+        if self._priced and mix in self._fitted and most_units < math.inf:
             staffed = instance.fixed_units + instance.units(instance.staffed(mix))
-            aim = Aim(
-                Terms(overtime=1), goal=(self._bound.least_cost(mix) - staffed) / instance.overtime_units
+            least, spare = (
+                (units - staffed) / instance.overtime_units
+                for units in (self._bound.least_cost(mix), most_units)
             )
-            spare = (most_units - staffed) / instance.overtime_units
-        run = self._search.run(
-            self._states.get(mix, seed),
-            mix,
-            aim,
-            _OVERTIME_COOLING if aim.weights.overtime else _COOLING,
-            work,
-        )
+            aim, cooling = Aim(Terms(overtime=1), goal=least), _OVERTIME_COOLING
+        run = self._search.run(self._states.get(mix, seed), mix, aim, cooling, work)
         self._states[mix] = run.best or run.last
+        self._fitted |= {mix} if run.best else set()
         self._best.offer(run.best)
         return run.cost - spare if run.best else run.least_violation + self._priced * instance.long
