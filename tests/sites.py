@@ -82,7 +82,7 @@ class Site:
 
     def accept(self, day):
         with open_warehouse(self.folder) as warehouse, open_store(self.folder) as store:
-            accept(store, warehouse, "main", day)
+            accept(store, warehouse, "main", date.fromisoformat(str(day)))
 
     def query(self, sql):
         with duckdb.connect(self.folder.warehouse, read_only=True) as warehouse:

@@ -11,7 +11,8 @@ from pipelines.assets.intake import classified_cases
 from pipelines.assets.plan_summaries import day_checks, kept_as_booked, metadata_by_day
 from pipelines.planning.coverage import await_days, missing_days, overdue
 from pipelines.planning.plan_days import plan_days
-from pipelines.planning.staleness import outdated, refresh
+from pipelines.planning.staleness import outdated
+from pipelines.planning.submissions import store_submissions
 from pipelines.settings import Settings
 from pipelines.store.access import open_store
 
@@ -54,7 +55,7 @@ def day_plans_asset(partitions: dg.PartitionsDefinition) -> dg.AssetsDefinition:
         """Each hospital's verified plan for the day. Only days whose inputs changed are solved again."""
         with open_store(data_folder.folder) as store:
             settings = data_folder.settings()
-            refresh(store, settings)
+            store_submissions(data_folder.folder, store, settings)
             if context.has_partition_key or context.has_partition_key_range:
                 return _plan_partitions(context, store, settings)
             return _plan_changed_days(context, store, settings, config)

@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from pipelines.cli.arguments import add_dir, day
+from pipelines.cli.arguments import add_dir, day, positive
 from pipelines.cli.run import update
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
@@ -16,7 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("day", type=day, metavar="DAY", help="as YYYY-MM-DD")
     add_dir(parser)
     parser.add_argument("--hospital", metavar="NAME", help="default: every hospital with a plan that day")
-    parser.add_argument(
+    what = parser.add_mutually_exclusive_group()
+    what.add_argument("--choice", type=positive, metavar="N", help="accept this choice from the day's report")
+    what.add_argument(
         "--revoke", action="store_true", help="take the acceptance back, and plan the day afresh"
     )
 
@@ -46,11 +48,15 @@ def _accept(
            WHERE surgery_date = $day AND hospital = coalesce($hospital, hospital) ORDER BY hospital""",
         {"day": args.day, "hospital": args.hospital},
     ).fetchall()
+    if args.choice and len(plans) > 1:
+        names = ", ".join(hospital for hospital, *_ in plans)
+        raise UsageError(f"Each hospital has its own choices. Name one with --hospital: {names}.")
+    what = f"choice {args.choice}" if args.choice else "the plan"
     done = []
     for hospital, status, reason in plans:
         if status in ("optimal", "feasible"):
-            number = accept(store, warehouse, hospital, args.day)
-            done.append(f"Accepted the plan of {hospital} for {args.day}, as its acceptance {number}.")
+            number = accept(store, warehouse, hospital, args.day, args.choice)
+            done.append(f"Accepted {what} of {hospital} for {args.day}, as its acceptance {number}.")
         else:
             warn(f"{hospital} keeps its booked plan on {args.day}: {reason}")
     if not done:

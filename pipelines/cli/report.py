@@ -18,6 +18,7 @@ def run(args: argparse.Namespace) -> int:
     from pipelines.reports.build import build_reports
     from pipelines.reports.paths import day_files, hospital_page
     from pipelines.store.connection import open_warehouse
+    from pipelines.warehouse.publish import publish_if_older
 
     if args.day and (args.first_day or args.last_day):
         raise UsageError("Give either a day, or --from and --to.")
@@ -26,6 +27,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"--from {first} is after --to {last}.")
 
     folder = folder_to_view(args)
+    publish_if_older(folder)
     with open_warehouse(folder) as warehouse:
         known = [name for (name,) in warehouse.execute("SELECT hospital FROM hospitals").fetchall()]
         planned = warehouse.execute("SELECT hospital, surgery_date FROM daily_efficiency").fetchall()

@@ -31,6 +31,11 @@ class DataFolder:
         return self.root / "store"
 
     @property
+    def planner(self) -> Path:
+        """Drafts and waiting acceptances: files beside the store's database, which need no lock."""
+        return self.store / "planner"
+
+    @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
 

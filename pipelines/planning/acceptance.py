@@ -1,13 +1,21 @@
 """Plans that a manager has accepted. They are only ever added to, for audit."""
 
+import getpass
+from collections.abc import Sequence
 from datetime import date, datetime
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.planning.stored_plans import rooms_of
+from pipelines.common.errors import UsageError
+from pipelines.planning.bookings import MINUTE
+from pipelines.planning.pins import Pins
+from pipelines.planning.plan_inputs import PlanInputs, published_inputs
+from pipelines.planning.stored_plans import published_choices, rooms_of
 from pipelines.store.bulk import insert_rows
-from solver_core import Plan
+from solver_core import Plan, Room
+from solver_core.model.shifts import staff
 
+PIN_COLUMNS = "kind, subject, room, earliest, latest"
 _CASE_COLUMNS = "case_id, surgeon, planned_minutes, new_room, new_start, shift_minutes"
 _OF_DAY = "hospital = $hospital AND surgery_date = $day"
 
@@ -39,22 +47,95 @@ def accepted_plan(store: DuckDBPyConnection, hospital: str, day_start: datetime,
     )
 
 
-def accept(store: DuckDBPyConnection, warehouse: DuckDBPyConnection, hospital: str, day: date) -> int:
-    """Accept the published plan, which is the one that the manager saw. Returns the acceptance's number."""
+def accepted_pins(store: DuckDBPyConnection, hospital: str, day: date, acceptance: int | None) -> Pins:
+    query = f"SELECT {PIN_COLUMNS} FROM pins WHERE {_OF_DAY} AND acceptance = $acceptance"
+    rows = store.execute(query, {"hospital": hospital, "day": day, "acceptance": acceptance}).fetchall()
+    return Pins.from_rows(rows)
+
+
+def accept(
+    store: DuckDBPyConnection,
+    warehouse: DuckDBPyConnection,
+    hospital: str,
+    day: date,
+    choice: int | None = None,
+) -> int:
+    """Accept the published plan, which is the one that the manager saw, or another of its choices.
+
+    The pins in force carry over. Returns the acceptance's number.
+    """
     key = {"hospital": hospital, "day": day}
 
     def cases(connection: DuckDBPyConnection, table: str) -> list[tuple]:
         query = f"SELECT {_CASE_COLUMNS} FROM {table} WHERE {_OF_DAY} ORDER BY case_id"
         return connection.execute(query, key).fetchall()
 
-    seen = cases(warehouse, "schedule")
-    query = f"SELECT coalesce(max(acceptance), 0) + 1 FROM accepted_cases WHERE {_OF_DAY}"
-    [(acceptance,)] = store.execute(query, key).fetchall()
-    now = datetime.now()
-    insert_rows(store, "accepted_cases", [(hospital, day, acceptance, now, *case, None) for case in seen])
+    seen = cases(warehouse, "schedule") if choice is None else _choice_rows(warehouse, hospital, day, choice)
+    pins = accepted_pins(store, hospital, day, acceptances_in_force(store).get((hospital, day)))
+    acceptance = _add(store, hospital, day, seen, pins, account_name(), datetime.now(), None)
     if seen == cases(store, "planned_cases"):
         store.execute(f"UPDATE day_plans SET acceptance = {acceptance} WHERE {_OF_DAY}", key)
     return acceptance
+
+
+def accept_rooms(
+    store: DuckDBPyConnection,
+    hospital: str,
+    inputs: PlanInputs,
+    rooms: Sequence[Room],
+    pins: Pins,
+    by: str,
+    at: datetime,
+    submission: str,
+) -> int:
+    """Accept a plan of the manager's own, which the caller has verified."""
+    return _add(store, hospital, inputs.day_start.date(), _case_rows(inputs, rooms), pins, by, at, submission)
+
+
+def account_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have no name.
+        return "unknown"
+
+
+def _add(
+    store: DuckDBPyConnection,
+    hospital: str,
+    day: date,
+    cases: list[tuple],
+    pins: Pins,
+    by: str,
+    at: datetime,
+    submission: str | None,
+) -> int:
+    query = f"SELECT coalesce(max(acceptance), 0) + 1 FROM accepted_cases WHERE {_OF_DAY}"
+    [(acceptance,)] = store.execute(query, {"hospital": hospital, "day": day}).fetchall()
+    key = hospital, day, acceptance
+    insert_rows(store, "accepted_cases", [(*key, at, *case, None, by, submission) for case in cases])
+    insert_rows(store, "pins", [(*key, *row) for row in pins.rows()])
+    return acceptance
+
+
+def _choice_rows(warehouse: DuckDBPyConnection, hospital: str, day: date, choice: int) -> list[tuple]:
+    inputs = published_inputs(warehouse, hospital, day)
+    if inputs is None:
+        raise UsageError(f"An earlier orsched planned {hospital} for {day}. Run `orsched run` first.")
+    choices = published_choices(warehouse, hospital, inputs)
+    if choice not in choices:
+        raise UsageError(
+            f"{hospital} has no choice {choice} on {day}. It has: {', '.join(map(str, choices))}."
+        )
+    return _case_rows(inputs, staff(inputs.day, inputs.options, choices[choice]))
+
+
+def _case_rows(inputs: PlanInputs, rooms: Sequence[Room]) -> list[tuple]:
+    cases = {case.id: (case.id, case.surgeon, case.minutes) for case in inputs.day.cases}
+    return sorted(
+        (*cases[slot.id], room.room, inputs.day_start + slot.start * MINUTE, room.shift)
+        for room in rooms
+        for slot in room.cases
+    )
 
 
 def revoke(store: DuckDBPyConnection, hospital: str, day: date) -> None:

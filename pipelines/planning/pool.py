@@ -57,7 +57,7 @@ def _map_until_broken(
     futures: deque[Future[Result]] = deque()
     # Forking would copy DuckDB's threads and the folder's lock into the workers.
     context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(workers, mp_context=context, initializer=_follow_parent) as pool:
+    with ProcessPoolExecutor(workers, mp_context=context, initializer=follow_parent) as pool:
         try:
             while True:
                 for item in islice(items, workers * QUEUED_PER_WORKER - len(taken)):
@@ -76,7 +76,7 @@ def _map_until_broken(
                     process.kill()
 
 
-def _follow_parent() -> None:
+def follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end when it does, even after `kill -9`."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 

@@ -6,6 +6,7 @@ from datetime import datetime
 from duckdb import DuckDBPyConnection
 
 from pipelines.planning.bookings import MINUTE
+from pipelines.planning.plan_inputs import PlanInputs
 from pipelines.planning.pricing import Figures, baseline
 from pipelines.planning.worker import Answer
 from pipelines.store.bulk import insert_rows
@@ -19,13 +20,22 @@ PLAN_TABLES = (
     "choice_moves",
     "expected_rooms",
     "expected_cases",
+    "plan_inputs",
 )
 Row = tuple[object, ...]
 
 
 def save(store: DuckDBPyConnection, answers: Sequence[Answer]) -> None:
     keys = [(answer.task.hospital, answer.task.surgery_date) for answer in answers]
-    makers = (_day_rows, _case_rows, _choice_rows, _move_rows, _expected_room_rows, _expected_case_rows)
+    makers = (
+        _day_rows,
+        _case_rows,
+        _choice_rows,
+        _move_rows,
+        _expected_room_rows,
+        _expected_case_rows,
+        _input_rows,
+    )
     with transaction(store):
         store.execute("CREATE OR REPLACE TEMP TABLE saved_days (hospital VARCHAR, surgery_date DATE)")
         insert_rows(store, "saved_days", keys)
@@ -101,6 +111,10 @@ def _case_rows(answer: Answer) -> Iterator[Row]:
             case.recovery_minutes,
             *task.forecasts.get(case.id, (None, None, None)),
         )
+
+
+def _input_rows(answer: Answer) -> Iterator[Row]:
+    yield (PlanInputs.of(answer.task).packed(),)
 
 
 def _choices(answer: Answer) -> Iterator[tuple[int, Figures]]:

@@ -7,7 +7,9 @@ from itertools import groupby
 from duckdb import DuckDBPyConnection
 
 from pipelines.planning.bookings import MINUTE
+from pipelines.planning.plan_inputs import PlanInputs
 from solver_core import Room, Slot
+from solver_core.model.plan import Placement
 
 
 def stored_rooms(
@@ -24,6 +26,24 @@ def stored_rooms(
     return {
         day: rooms_of((row[2:] for row in own), day_start)
         for (day, day_start), own in groupby(rows, lambda row: row[:2])
+    }
+
+
+def published_choices(
+    warehouse: DuckDBPyConnection, hospital: str, inputs: PlanInputs
+) -> dict[int, Placement]:
+    """Each choice in the day's `frontier`, by its number."""
+    rows = warehouse.execute(
+        """SELECT choice, case_id, new_room, new_start
+           FROM frontier LEFT JOIN frontier_moves USING (hospital, surgery_date, choice)
+           WHERE hospital = ? AND surgery_date = ? ORDER BY choice""",
+        [hospital, inputs.day_start.date()],
+    ).fetchall()
+    booked = {case.id: (case.room or "", case.start or 0) for case in inputs.day.cases}
+    return {
+        choice: booked
+        | {id_: (room, (start - inputs.day_start) // MINUTE) for _, id_, room, start in own if room}
+        for choice, own in groupby(rows, lambda row: row[0])
     }
 
 

@@ -8,7 +8,7 @@ from operator import attrgetter
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
-from pipelines.planning.acceptance import acceptances_in_force, accepted_plan
+from pipelines.planning.acceptance import acceptances_in_force, accepted_pins, accepted_plan
 from pipelines.planning.bookings import BookedDay, booked_days
 from pipelines.planning.rulebook import Rulebook
 from pipelines.planning.worker import Prices, Task
@@ -45,11 +45,18 @@ class TaskBuilder:
         settings_hash = fingerprint(day_start.time(), _rules_of(day), options, prices)
         if accepted and _is_off_grid(accepted, day, options):
             options = replace(options, grid=1)
+        unpinned = None
+        if accepted and (
+            pins := accepted_pins(self._store, booked.hospital, booked.surgery_date, acceptance)
+        ):
+            unpinned, options = day, pins.options(options)
+            day = pins.bind(day, day_start, (room.room for room in accepted.rooms))
         return Task(
             hospital=booked.hospital,
             surgery_date=booked.surgery_date,
             day_start=day_start,
             day=day,
+            unpinned_day=unpinned,
             options=options,
             prices=prices,
             accepted=accepted,

@@ -39,6 +39,8 @@ class Task:
     settings_hash: str
     solver_version: str
     needs_frontier: bool = True
+    unpinned_day: Day | None = None
+    """The day without its accepted plan's pins, if there are any."""
     forecasts: Mapping[str, tuple[float, float, int]] = field(default_factory=dict)
     """To be stored with the plan: each case's median, its spread, and the size of their history."""
 

@@ -1,6 +1,6 @@
 """The store's tables of plans. A plan holds its own copy of the cases and settings that produced it."""
 
-_EXPECTED_TABLES = """
+_ADDED_IN_2 = """
 CREATE TABLE IF NOT EXISTS expected_rooms (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
@@ -18,9 +18,14 @@ CREATE TABLE IF NOT EXISTS expected_cases (
     likely_end_minute INTEGER NOT NULL,
     late_end_minute INTEGER NOT NULL
 );
+CREATE TABLE IF NOT EXISTS plan_inputs (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    inputs BLOB NOT NULL  -- as pipelines/planning/plan_inputs.py packs them
+);
 """
 
-SCHEMA = f"""{_EXPECTED_TABLES}
+SCHEMA = f"""{_ADDED_IN_2}
 CREATE TABLE IF NOT EXISTS day_plans (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
@@ -97,7 +102,9 @@ CREATE TABLE IF NOT EXISTS accepted_cases (
     room VARCHAR NOT NULL,
     start TIMESTAMP NOT NULL,
     shift_minutes INTEGER NOT NULL,
-    revoked_at TIMESTAMP
+    revoked_at TIMESTAMP,
+    accepted_by VARCHAR,  -- NULL in format 1
+    submission VARCHAR  -- the planner's id for the acceptance, so that it is never saved twice
 );
 CREATE TABLE IF NOT EXISTS awaited_days (  -- working days that a run asked for before their extract came
     hospital VARCHAR NOT NULL,
@@ -107,7 +114,7 @@ CREATE TABLE IF NOT EXISTS awaited_days (  -- working days that a run asked for 
 
 # What brings the tables to each format from the one before. New columns go last, as they do above.
 MIGRATIONS = {
-    2: f"""{_EXPECTED_TABLES}
+    2: f"""{_ADDED_IN_2}
 DROP TABLE IF EXISTS survey_state;
 ALTER TABLE day_plans ADD COLUMN objective VARCHAR DEFAULT 'staffing';
 ALTER TABLE day_plans ADD COLUMN least_staffed_minutes DOUBLE;
@@ -122,5 +129,7 @@ ALTER TABLE planned_cases ADD COLUMN log_sd DOUBLE;
 ALTER TABLE planned_cases ADD COLUMN history_cases INTEGER;
 ALTER TABLE plan_choices ADD COLUMN expected_overtime_minutes DOUBLE;
 ALTER TABLE plan_choices ADD COLUMN expected_delay_minutes DOUBLE;
+ALTER TABLE accepted_cases ADD COLUMN accepted_by VARCHAR;
+ALTER TABLE accepted_cases ADD COLUMN submission VARCHAR;
 """
 }

@@ -20,7 +20,7 @@ from pipelines.common.folder import DataFolder
 from pipelines.planning.staleness import refresh
 from pipelines.settings import load_settings
 from pipelines.store.access import locked, open_store, store_file
-from pipelines.store.connection import connect, is_in_use, literal
+from pipelines.store.connection import connect, is_in_use, literal, open_warehouse
 from pipelines.store.format import FORMAT_VERSION
 from pipelines.store.sql_models import Computed, Model, build, models
 from pipelines.warehouse.checks import enforce_checks
@@ -28,6 +28,13 @@ from pipelines.warehouse.checks import enforce_checks
 # The one before the current stays, for a reader that followed the link just before the swap.
 KEPT_VERSIONS = 2
 STEPS: list[Model | Computed] = [*models("intermediate", "marts"), *COMPUTED]
+# The planner reads only the warehouse, as a backfill may hold the store for hours.
+_FOR_THE_PLANNER = """
+    CREATE SCHEMA warehouse.internal;
+    CREATE TABLE warehouse.internal.plan_inputs AS FROM store.plan_inputs;
+    CREATE TABLE warehouse.internal.acceptances AS
+        SELECT DISTINCT hospital, surgery_date, acceptance, submission FROM store.accepted_cases;
+"""
 
 
 def publish(folder: DataFolder) -> None:
@@ -51,6 +58,17 @@ def publish(folder: DataFolder) -> None:
         _swap_in(folder.warehouse, file)
         write_atomically(folder.published / "stamp", _stamp(folder, state))
         _prune(folder)
+
+
+def publish_if_older(folder: DataFolder) -> None:
+    """A warehouse of an earlier format lacks tables that the pages read. This plans nothing.
+
+    Raises UsageError when nothing has been published.
+    """
+    with open_warehouse(folder) as warehouse:
+        [(version,)] = warehouse.execute("SELECT format_version FROM warehouse_info").fetchall()
+    if version < FORMAT_VERSION:
+        publish(folder)
 
 
 def _state_of_store(folder: DataFolder) -> str:
@@ -89,6 +107,7 @@ def _build(file: Path, store: Path) -> None:
         build(warehouse, STEPS)
         enforce_checks(warehouse)
         _comment(warehouse)
+        warehouse.execute(_FOR_THE_PLANNER)
         # Closing checkpoints too, but keeps quiet about a full disk.
         warehouse.execute("CHECKPOINT warehouse")
 

@@ -34,3 +34,16 @@ def test_later_extracts_change_an_accepted_plan_as_little_as_they_can(published)
 def test_a_day_without_a_plan_cannot_be_accepted(published, capsys):
     assert published.cli("accept", WEDNESDAY) == 2
     assert f"no new plan for {WEDNESDAY}" in capsys.readouterr().err
+
+
+def test_another_choice_can_be_accepted(published, capsys):
+    assert published.cli("accept", MONDAY, "--choice", 9) == 2
+    assert "no choice 9" in capsys.readouterr().err
+    [(choice,)] = published.query(
+        f"SELECT choice FROM frontier WHERE surgery_date = '{MONDAY}' AND rooms = 2"
+    )
+    assert published.cli("accept", MONDAY, "--choice", choice) == 0
+    saved = f"SELECT rooms_after, savings FROM daily_efficiency WHERE surgery_date = '{MONDAY}'"
+    assert published.query(saved) == [(2, 7_200)]
+    assert published.query(CHANGES) == []
+    assert published.query("SELECT count(accepted_by) FROM accepted_plans") == [(3,)]

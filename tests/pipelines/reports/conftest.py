@@ -8,9 +8,11 @@ import pytest
 
 from pipelines.common.folder import DataFolder
 from pipelines.reports.build import build_reports
+from pipelines.store.format import FORMAT_VERSION
 from tests.pipelines.analysis.history import Booking, History
 
-INTAKE_TABLES = """
+INTAKE_TABLES = f"""
+CREATE TABLE warehouse_info AS SELECT {FORMAT_VERSION} AS format_version;
 CREATE TABLE cases AS SELECT *, false AS overlaps_room, false AS overlaps_surgeon FROM stg_cases;
 CREATE TABLE missing_days AS SELECT 'main' AS hospital, DATE '2026-03-11' AS surgery_date;
 CREATE TABLE assumptions AS
@@ -28,7 +30,7 @@ CREATE TABLE extracts AS
 TABLES = """hospitals schedule room_days daily_efficiency surgeon_days data_summary baseline_statistics
     case_mix efficiency_summary surgeon_impact_summary surgeon_summary urgent_room_search open_intervals
     rooms_in_use sequence_check frontier frontier_moves accepted_plans plan_changes
-    case_outlook forecasts forecast_accuracy booking_bias"""
+    case_outlook forecasts forecast_accuracy booking_bias roster roster_summary"""
 
 
 def two_rooms_into_one(day, surgeon="Okoye"):

@@ -1,0 +1,102 @@
+"""Acceptances on their way to the store. Each is a file, so sending one needs no lock and outlasts a kill."""
+
+import time
+from datetime import date, datetime
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+from pydantic import BaseModel, Field, ValidationError
+
+from pipelines.common.console import warn
+from pipelines.common.files import write_atomically
+from pipelines.common.folder import DataFolder
+from pipelines.planning.acceptance import accept_rooms, acceptances_in_force, revoke
+from pipelines.planning.pins import Pins
+from pipelines.planning.plan_inputs import PlanInputs
+from pipelines.planning.staleness import refresh
+from pipelines.planning.task_builder import TaskBuilder
+from pipelines.settings import Settings
+from pipelines.store.connection import transaction
+from solver_core import Room
+from solver_core.verifier import obeys
+
+
+class Submission(BaseModel):
+    id: str = Field(default_factory=lambda: f"{time.time_ns():020d}")
+    hospital: str
+    surgery_date: date
+    by: str
+    at: datetime = Field(default_factory=datetime.now)
+    rooms: tuple[Room, ...]
+    """Empty to take the acceptance back."""
+    pins: Pins = Pins()
+    digest: str
+    """Of the bookings and rules that the manager saw."""
+    replaces: int | None
+    """The acceptance that the manager saw in force."""
+    follows: list[str] = []
+    """Earlier submissions of the same draft, which it may replace too."""
+    refusal: str | None = None
+
+
+def send(folder: DataFolder, submission: Submission) -> None:
+    write_atomically(_file(folder, submission), submission.model_dump_json())
+
+
+def discard(folder: DataFolder, submission: Submission) -> None:
+    _file(folder, submission).unlink(missing_ok=True)
+
+
+def submissions(folder: DataFolder) -> list[Submission]:
+    """Oldest first, with those that were refused."""
+    found = []
+    for file in sorted((folder.planner / "submissions").glob("[0-9]*.json")):
+        try:
+            found.append(Submission.model_validate_json(file.read_bytes()))
+        except FileNotFoundError:
+            continue  # It was published meanwhile.
+        except ValidationError:
+            aside = file.replace(file.with_suffix(".damaged"))
+            warn(f"An acceptance could not be read, and was set aside as {aside}. Accept that day again.")
+    return found
+
+
+def store_submissions(folder: DataFolder, store: DuckDBPyConnection, settings: Settings) -> list[Submission]:
+    """Store or refuse each waiting one, and return them. Their files stay until they are published."""
+    waiting = [own for own in submissions(folder) if own.refusal is None]
+    for own in waiting:
+        refresh(store, settings)
+        if not store.execute("FROM accepted_cases WHERE submission = ?", [own.id]).fetchall():
+            own.refusal = _store(store, settings, own)
+            if own.refusal:
+                send(folder, own)
+    refresh(store, settings)
+    return waiting
+
+
+def _store(store: DuckDBPyConnection, settings: Settings, own: Submission) -> str | None:
+    """Returns why it was refused, if it was."""
+    key = own.hospital, own.surgery_date
+    in_force = acceptances_in_force(store).get(key)
+    if not own.rooms and in_force is None:
+        return None
+    query = "SELECT submission FROM accepted_cases WHERE hospital = ? AND surgery_date = ? AND acceptance = ?"
+    senders = {id_ for (id_,) in store.execute(query, [*key, in_force]).fetchall()}
+    if in_force != own.replaces and senders.isdisjoint(own.follows):
+        return "another plan was accepted first" if in_force else "the accepted plan was taken back meanwhile"
+    if not own.rooms:
+        revoke(store, *key)
+        return None
+    task = TaskBuilder(store, settings).task(*key)
+    if task is None or (inputs := PlanInputs.of(task)).digest != own.digest:
+        return "the day's bookings or rules changed before it could be saved"
+    day = own.pins.bind(inputs.day, inputs.day_start, (room.room for room in own.rooms))
+    if not obeys(day, own.rooms, inputs.options):
+        return "it breaks one of the day's rules"
+    with transaction(store):
+        accept_rooms(store, own.hospital, inputs, own.rooms, own.pins, own.by, own.at, own.id)
+    return None
+
+
+def _file(folder: DataFolder, submission: Submission) -> Path:
+    return folder.planner / "submissions" / f"{submission.id}.json"

@@ -1,0 +1,12 @@
+-- One row per pin of every plan that was ever accepted. Those of the acceptance in force bind the day
+-- whenever it is planned again.
+-- Grain: hospital, surgery_date, acceptance, kind, subject
+-- acceptance: The acceptance, as in `accepted_plans`.
+-- kind: `case` (held at a room and start), `kept_surgeon` (kept as booked), `surgeon_hours` or `closed_room`.
+-- subject: The case's id, the surgeon or the room.
+-- room: A pinned case's room.
+-- earliest: A pinned case's start, or the earliest start in a surgeon's hours.
+-- latest: The latest end in a surgeon's hours.
+SELECT hospital, surgery_date, acceptance, kind, subject, room, earliest, latest
+FROM pins
+ORDER BY hospital, surgery_date, acceptance, kind, subject

@@ -1,0 +1,69 @@
+"""An accepted plan's pins go on binding when later extracts change the day."""
+
+from datetime import date, datetime
+
+from pipelines.planning.pins import Hours, Pins, Place
+from pipelines.planning.plan_inputs import published_inputs
+from pipelines.planning.submissions import Submission, send
+from pipelines.store.connection import open_warehouse
+from solver_core import Case, Day, Room, Slot, SurgeonRules
+from tests.sites import HEADER, MONDAY
+
+PLACES = f"""
+    SELECT case_id, new_room, strftime(new_start, '%H:%M') FROM schedule
+    WHERE surgery_date = '{MONDAY}' ORDER BY case_id"""
+
+
+def at(hour, minute=0):
+    return datetime(2025, 3, 3, hour, minute)
+
+
+def test_pins_bind_later_plans_and_lapse_with_their_case(published):
+    with open_warehouse(published.folder) as warehouse:
+        digest = published_inputs(warehouse, "main", date(2025, 3, 3)).digest
+    rooms = (Room("R1", 480, (Slot("03a", 0), Slot("03b", 150), Slot("03c", 330))),)
+    pins = Pins(
+        {"03b": Place("R1", at(10, 30))},
+        hours={"Ash": Hours(None, at(12))},
+        closed_rooms=frozenset({"R2", "R3"}),
+    )
+    send(
+        published.folder,
+        Submission(
+            hospital="main",
+            surgery_date=MONDAY,
+            by="Pat",
+            rooms=rooms,
+            pins=pins,
+            digest=digest,
+            replaces=None,
+        ),
+    )
+    # With no planner running, the next run saves it.
+    assert published.run() == 0
+    assert published.query("SELECT DISTINCT accepted_by FROM accepted_plans") == [("Pat",)]
+
+    # Ash no longer fits before the pinned case, cannot go later, and finds the other rooms closed.
+    published.drop("longer.csv", [f"03a,{MONDAY},08:00,160,Ash,R1,general"])
+    published.update()
+    assert published.query(PLACES) == [
+        ("03a", "room 1", "08:00"),
+        ("03b", "R1", "10:30"),
+        ("03c", "R1", "13:30"),
+    ]
+
+    published.accept(MONDAY)
+    published.drop(
+        "cancelled.csv", [f"03b,{MONDAY},08:30,180,Birch,R2,general,cancelled"], f"{HEADER},status"
+    )
+    published.update()
+    assert published.query(PLACES) == [("03a", "room 1", "08:00"), ("03c", "R1", "13:30")]
+    assert published.query("SELECT count(*) FROM accepted_pins WHERE acceptance = 2") == [(4,)]
+
+
+def test_a_pin_never_loosens_a_rule():
+    case = Case("a", "Ash", 60, 0, "R1", rooms=("R1",))
+    day = Day("d", (480,), (case,), surgeons={"Ash": SurgeonRules(earliest=60, latest=300)})
+    bound = Pins({"a": Place("R2", at(9))}, hours={"Ash": Hours(at(8), at(12))}).bind(day, at(8), ["R2"])
+    assert (bound.cases[0].rooms, bound.cases[0].pinned_start) == ((), 60)
+    assert bound.surgeons == {"Ash": SurgeonRules(earliest=60, latest=240)}
