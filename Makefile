@@ -2,23 +2,31 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 PACKAGES := --requirement requirements.txt --editable .
+BIOME := npx --yes @biomejs/biome@2.6.9
+LOAD_SEARCH := from solver_core.engines.auto.compilation import load_search; load_search
 
-.PHONY: demo test lint install docs pins check-wheel
+.PHONY: demo test lint lint-js install docs pins check-wheel
 
 demo: $(INSTALLED)
 	$(BIN)/orsched demo
 
 # The solver is compiled first, or each test process would compile it.
 test: $(INSTALLED)
-	$(BIN)/python -c "import solver_core; solver_core.warm_up()"
+	$(BIN)/python -c "import solver_core; solver_core.warm_up()" & \
+		$(BIN)/python -c "$(LOAD_SEARCH)(with_rules=True)" & \
+		$(BIN)/python -c "$(LOAD_SEARCH)(with_scenarios=True)" & wait
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-lint: $(INSTALLED)
+lint: $(INSTALLED) lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/sqlfluff lint sql
+
+# Only this needs Node.js.
+lint-js:
+	$(BIOME) ci --error-on-warnings
 
 install: $(INSTALLED)
 
@@ -40,4 +48,5 @@ $(INSTALLED): pyproject.toml requirements.txt
 	$(BIN)/pip install --quiet --constraint requirements.txt uv
 	$(BIN)/uv pip install --quiet --system-certs --compile-bytecode --python $(BIN)/python $(PACKAGES) \
 		|| $(BIN)/pip install --quiet $(PACKAGES)
+	$(BIN)/python -m compileall -q pipelines solver_core
 	touch $@

@@ -1,4 +1,4 @@
-"""Installs orsched in a clean environment outside the checkout, then runs the demo and the web UI there.
+"""Installs orsched in a clean environment outside the checkout, then runs the demo and both servers there.
 
 python -m tests.installed wheel    from a built wheel
 python -m tests.installed git      from this repository's last commit, by its URL
@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from tests.planners import planner
 from tests.servers import web_ui
 
 CHECKOUT = Path(__file__).parent.parent
@@ -40,9 +41,13 @@ def check(source):
         )
         assert len(json.loads(found)) == 3, "each demo hospital should save something"
         assert len(list((folder / "reports").rglob("*.html"))) > 50, "the reports are missing"
+        with planner(orsched, folder, cwd=scratch) as served:
+            static = [f"/static/{file.name}" for file in (CHECKOUT / "pipelines/planner/static").iterdir()]
+            for path in ("/", "/day?hospital=synthetic_1&date=2026-02-10", "/report.css", *static):
+                assert served.request(path)[0] == 200, f"the planner lacks {path}"
         with web_ui(orsched, folder, cwd=scratch) as ui:
             assert {"day_plans", "schedule", "reports"} <= ui.assets()
-    print(f"Installed from {source}: the demo and the web UI work.")
+    print(f"Installed from {source}: the demo, the planner and the web UI work.")
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ COMMANDS = {
     "demo": "generate three synthetic hospitals and run the pipeline on them",
     "init": "make a data folder with commented settings, filled in from a sample extract",
     "run": "read extracts, plan the days that changed, and publish tables and reports",
+    "planner": "serve the page on which a manager reworks and accepts a day's plan, on 127.0.0.1",
     "report": "find or rebuild the reports",
     "query": "run a read-only SQL query on the result tables",
     "export": "write the result tables as Parquet or CSV",

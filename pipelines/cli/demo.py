@@ -2,6 +2,8 @@
 
 import argparse
 import shlex
+import shutil
+import sys
 from datetime import date
 
 from pipelines.cli.run import update
@@ -33,6 +35,10 @@ def run(args: argparse.Namespace) -> int:
     say(f"Three synthetic hospitals, {FIRST_DAY} to {LAST_DAY}. The first run also compiles the solver.")
     status = update(folder)
     where = f"--dir {shlex.quote(args.dir)}"
-    print(f'\nThe data is synthetic. Next:\n  orsched query "FROM daily_efficiency LIMIT 5" {where}')
-    print(f"  orsched compare {where}\n  orsched ui {where}")
+    # After `make demo` the command is not on the path.
+    orsched = "orsched" if shutil.which("orsched") else shlex.quote(sys.argv[0])
+    print(f'\nThe data is synthetic. Next:\n  {orsched} query "FROM daily_efficiency LIMIT 5" {where}')
+    print(f"  {orsched} compare {where}\n  {orsched} ui {where}")
+    print("\nTo work a day as its manager would, start the planner and open the address that it prints:")
+    print(f"  {orsched} planner {where}")
     return status

@@ -16,7 +16,7 @@ _QUERIES = {
         SELECT
             daily_efficiency.*, hospitals.* EXCLUDE (hospital),
             coalesce(is_current, false) AS is_current,
-            accepted_at, history_cases, rejected_rows,
+            accepted_at, accepted_by, history_cases, rejected_rows,
             hospital IN (SELECT hospital FROM assumptions WHERE topic = 'surgeon') AS has_unnamed_surgeons,
             lag(surgery_date) OVER days AS previous_day,
             lead(surgery_date) OVER days AS next_day
@@ -24,7 +24,7 @@ _QUERIES = {
         JOIN hospitals USING (hospital)
         LEFT JOIN day_provenance USING (hospital, surgery_date)
         LEFT JOIN (
-            SELECT hospital, surgery_date, max(accepted_at) AS accepted_at
+            SELECT hospital, surgery_date, max(accepted_at) AS accepted_at, max(accepted_by) AS accepted_by
             FROM accepted_plans WHERE is_in_force GROUP BY ALL
         ) USING (hospital, surgery_date)
         LEFT JOIN (

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from pipelines.reports.canvas import FONT_SIZE, MARGIN_SHARE, Span, inline
 
 WIDTH = 1000
+DAY_MINUTES = 24 * 60
 ROW_HEIGHT = 24
 LABEL_LETTER_WIDTH = 6.8
 LONGEST_ROOM_NAME = 24
@@ -28,6 +29,8 @@ class Bar:
     is_marked: bool = False
     likely_ends: tuple[int, int] | None = None
     """Its median end and its late end."""
+    is_pinned: bool = False
+    is_at_fault: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,19 +44,29 @@ class Lane:
     """A few letters at the right edge."""
 
 
-def gantt_chart(lanes: Sequence[Lane], times: Span, description: str) -> Markup:
+RULER = Lane("", None, ())
+"""A row of clock times, for a chart too tall to be seen with its axis."""
+
+
+def gantt_chart(lanes: Sequence[Lane], times: Span, description: str, *, is_editable: bool = False) -> Markup:
+    """In an editable chart each case takes the focus, and each room is a target to drop one on."""
     chart = leather.Chart()
     chart.set_x_scale(times)
     # Row numbers go down from -1, as leather stresses the grid line at 0.
     rows = dict(zip(range(-1, -len(lanes) - 1, -1), lanes, strict=True))
     chart.set_y_scale(Span(-len(lanes) - 0.5, -0.5, list(rows), lambda row: _shortened(rows[int(row)].room)))
-    chart.add_series(leather.Series([(0, row, lane) for row, lane in rows.items()]), _Rooms())
+    chart.add_series(leather.Series([(0, row, lane) for row, lane in rows.items()]), _Rooms(is_editable))
     frame = round(2 * MARGIN_SHARE * WIDTH) + FONT_SIZE + 8
-    return inline(chart, WIDTH, ROW_HEIGHT * len(lanes) + frame, description)
+    svg = inline(chart, WIDTH, ROW_HEIGHT * len(lanes) + frame, description)
+    # A screen reader does not look inside an image.
+    return svg.replace(Markup('role="img"'), Markup('role="group"'), 1) if is_editable else svg
 
 
 class _Rooms(leather.Shape):
     """Each room's shift as a band, and its cases on top."""
+
+    def __init__(self, is_editable: bool) -> None:
+        self._is_editable = is_editable
 
     def validate_series(self, series: leather.Series) -> None:
         """Only `gantt_chart` makes the series."""
@@ -62,6 +75,9 @@ class _Rooms(leather.Shape):
         self, width: float, height: float, x_scale: Span, y_scale: Span, series: Any, palette: Any
     ) -> Element:
         group = Element("g")
+        if self._is_editable:
+            day_width = x_scale.project(DAY_MINUTES, 0, width) - x_scale.project(0, 0, width)
+            group.set("data-minute-width", f"{day_width / DAY_MINUTES:.5f}")
 
         def box(kind: str, start: int, end: int, top: float, tall: float) -> tuple[Element, float, float]:
             left = x_scale.project(start, 0, width)
@@ -76,20 +92,39 @@ class _Rooms(leather.Shape):
 
         for _, row, room in (datum.row for datum in series.data()):
             shift, bars, middle = room.shift, room.bars, y_scale.project(row, height, 0)
+            if room is RULER:
+                for tick in x_scale.ticks():
+                    write(
+                        "hour", x_scale.format_tick(tick, 0, 0), x_scale.project(tick, 0, width) - 3, middle
+                    )
+                continue
+            if self._is_editable:
+                strip = {
+                    "y": f"{middle - ROW_HEIGHT / 2:.1f}",
+                    "width": f"{width:g}",
+                    "height": str(ROW_HEIGHT),
+                }
+                SubElement(group, "rect", {"class": "lane", "data-room": room.room, **strip})
             if shift is None:
-                write("closed", "not staffed", x_scale.project(0, 0, width), middle)
+                write("closed", room.note or "not staffed", x_scale.project(0, 0, width), middle)
                 continue
             box("shift", 0, shift, middle - ROW_HEIGHT / 2 + 1, ROW_HEIGHT - 2)
             for bar, level, levels in _stacked(bars):
                 tall = (ROW_HEIGHT - 6) / levels
                 top = middle - ROW_HEIGHT / 2 + 3 + level * tall
-                rect, left, wide = box(
-                    "case moved" if bar.is_marked else "case", bar.start, bar.end, top, tall
-                )
+                kind = "case" + " moved" * bar.is_marked + " fault" * bar.is_at_fault
+                rect, left, wide = box(kind, bar.start, bar.end, top, tall)
                 rect.set("data-case", bar.case_id)
                 SubElement(rect, "title").text = bar.details
-                if levels == 1 and (label := _fitted(bar.label, int((wide - 4) / LABEL_LETTER_WIDTH))):
-                    write("name", label, left, middle)
+                if self._is_editable:
+                    rect.attrib |= {"tabindex": "0", "role": "button", "data-start": str(bar.start)}
+                if bar.is_pinned:
+                    centre = {"cx": f"{left + wide - 5:.1f}", "cy": f"{top + min(5, tall / 2):.1f}"}
+                    SubElement(group, "circle", {"class": "pin", "r": "3", **centre})
+                if levels <= 2 and (
+                    label := _fitted("! " * bar.is_at_fault + bar.label, int((wide - 4) / LABEL_LETTER_WIDTH))
+                ):
+                    write("name" if levels == 1 else "name thin", label, left, top + tall / 2 - levels + 1)
             foot = middle + ROW_HEIGHT / 2 - 3
             for ends in ((bar.end, *bar.likely_ends) for bar in bars if bar.likely_ends):
                 booked, likely, late = (x_scale.project(minute, 0, width) for minute in ends)

@@ -26,9 +26,9 @@ _FILTERS = (
 
 
 @cache
-def _environment() -> Environment:
+def environment() -> Environment:
     folder = cache_folder("templates")
-    environment = Environment(
+    templates = Environment(
         loader=PackageLoader("pipelines.reports"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -37,9 +37,9 @@ def _environment() -> Environment:
         auto_reload=False,
         bytecode_cache=FileSystemBytecodeCache(str(folder)) if folder else None,
     )
-    environment.filters |= {function.__name__: function for function in _FILTERS}
-    return environment
+    templates.filters |= {function.__name__: function for function in _FILTERS}
+    return templates
 
 
 def fill(template: str, **values: object) -> str:
-    return _environment().get_template(template).render(values)
+    return environment().get_template(template).render(values)

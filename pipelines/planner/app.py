@@ -1,0 +1,129 @@
+"""The planner's addresses."""
+
+from datetime import date
+from pathlib import Path
+
+from pydantic import ValidationError
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.middleware import Middleware
+from starlette.requests import Request
+from starlette.responses import FileResponse, HTMLResponse, JSONResponse, PlainTextResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from pipelines import reports
+from pipelines.common.errors import OrschedError
+from pipelines.planner.day_list import day_list
+from pipelines.planner.desk import Desk, OpenDay, Order, OvertakenError
+from pipelines.planner.drafts import draft_file, read_draft
+from pipelines.planner.guards import Access, Guards
+from pipelines.planner.pages import day_values, fill, moves_workbook, print_values
+from pipelines.planner.published import NoSuchDayError, NotPlannedError
+from pipelines.planning.submissions import submissions
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_REPORT_STYLE = Path(reports.__file__).parent / "templates" / "style.css"
+
+
+def planner_app(desk: Desk, access: Access) -> Starlette:
+    app = Starlette(
+        routes=[
+            Route("/", _days),
+            Route("/day", _day),
+            Route("/draft", _draft),
+            Route("/draft", _edit, methods=["POST"]),
+            Route("/print", _print),
+            Route("/moves", _moves),
+            Route("/report.css", lambda _: FileResponse(_REPORT_STYLE)),
+            Mount("/static", StaticFiles(directory=Path(__file__).parent / "static")),
+        ],
+        middleware=[Middleware(Guards, access)],
+        exception_handlers={OrschedError: _failure, OSError: _failure},
+    )
+    app.state.desk = desk
+    return app
+
+
+def _days(request: Request) -> Response:
+    folder = _desk(request).folder
+    first = _date(request.query_params["from"]) if request.query_params.get("from") else None
+    listing = day_list(folder, first, date.today())
+    keys = [(day.hospital, day.surgery_date) for day in listing.days]
+    drafts = {key for key in keys if (draft := read_draft(draft_file(folder, *key))) and draft.is_edited}
+    sent = {(own.hospital, own.surgery_date): own for own in submissions(folder)}
+    return HTMLResponse(fill("planner_days.html", listing=listing, first=first, drafts=drafts, sent=sent))
+
+
+def _day(request: Request) -> Response:
+    values = day_values(_desk(request), _open(request))
+    return HTMLResponse(fill("planner_day.html", user=request.state.user, **values))
+
+
+def _draft(request: Request) -> Response:
+    """The page asks every few seconds, and gets the day again only if it has changed."""
+    opened, desk = _open(request), _desk(request)
+    is_same = request.query_params.get("stamp") == desk.stamp(opened)
+    return JSONResponse({"isWarm": desk.solver.is_warm, **({} if is_same else _drawn(desk, opened))})
+
+
+async def _edit(request: Request) -> Response:
+    try:
+        order = Order.model_validate_json(await request.body())
+    except ValidationError:
+        return PlainTextResponse("The planner did not understand that request.", 400)
+    return await run_in_threadpool(_carry_out, request, order)
+
+
+def _carry_out(request: Request, order: Order) -> Response:
+    """A refusal is an answer like any other, as it too comes with the day to show."""
+    desk = _desk(request)
+    try:
+        outcome, message = "done", desk.carry_out(*_key(request), order, request.state.user)
+    except OrschedError as error:
+        outcome, message = "overtaken" if isinstance(error, OvertakenError) else "refused", str(error)
+    return JSONResponse({"outcome": outcome, "message": message.strip(), **_drawn(desk, _open(request))})
+
+
+def _drawn(desk: Desk, opened: OpenDay) -> dict[str, object]:
+    return {"html": fill("planner_work.html", **day_values(desk, opened))}
+
+
+def _print(request: Request) -> Response:
+    return HTMLResponse(fill("planner_print.html", **print_values(_desk(request), _open(request))))
+
+
+def _moves(request: Request) -> Response:
+    opened = _open(request)
+    headers = {"Content-Disposition": f'attachment; filename="moves-{opened.day.date}.xlsx"'}
+    return Response(moves_workbook(opened), headers=headers, media_type=_XLSX)
+
+
+def _failure(request: Request, error: Exception) -> Response:
+    if isinstance(error, NotPlannedError) and request.url.path != "/draft":
+        return HTMLResponse(fill("planner_message.html", message=None, saver=_desk(request).saver))
+    is_missing = isinstance(error, NoSuchDayError | NotPlannedError)
+    message = str(error) if is_missing else f"The planner could not read or write its files: {error}"
+    status = 404 if is_missing else 503
+    if request.url.path == "/draft":
+        return PlainTextResponse(message, status)
+    return HTMLResponse(fill("planner_message.html", message=message), status)
+
+
+def _desk(request: Request) -> Desk:
+    return request.app.state.desk
+
+
+def _open(request: Request) -> OpenDay:
+    return _desk(request).open(*_key(request))
+
+
+def _key(request: Request) -> tuple[str, date]:
+    return request.query_params.get("hospital", ""), _date(request.query_params.get("date", ""))
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise NoSuchDayError("That address names no day.") from None

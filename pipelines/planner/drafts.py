@@ -1,0 +1,101 @@
+"""A day's draft, which every tab shares. It is a file, written before any edit is answered."""
+
+import secrets
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from pipelines.common.console import warn
+from pipelines.common.files import write_atomically
+from pipelines.common.fingerprint import fingerprint
+from pipelines.common.folder import DataFolder
+from pipelines.planner.published import PublishedDay
+from pipelines.planning.pins import Pins, Place
+
+MOST_STEPS = 100
+
+
+class Step(BaseModel):
+    """The draft after one edit. Undo and redo move between steps."""
+
+    model_config = ConfigDict(frozen=True)
+
+    label: str
+    places: dict[str, Place]
+    pins: Pins = Pins()
+    by_hand: frozenset[str] = frozenset()
+    """The cases that the manager moved, which a re-plan leaves there if it can."""
+    agreed: dict[str, dict[str, Place]] = {}
+    """What each surgeon has agreed to."""
+    refused: frozenset[str] = frozenset()
+
+    def then(self, label: str, **changes: object) -> "Step":
+        return self.model_copy(update={"label": label, **changes})
+
+    def has_plan_of(self, other: "Step") -> bool:
+        return (self.places, self.pins) == (other.places, other.pins)
+
+
+class Booked(NamedTuple):
+    surgeon: str
+    minutes: int
+    place: Place
+
+
+class Basis(BaseModel):
+    """What a draft was made from."""
+
+    digest: str
+    acceptance: int | None
+    bookings: dict[str, Booked]
+
+    @classmethod
+    def of(cls, day: PublishedDay) -> "Basis":
+        bookings = {
+            id_: Booked(case.surgeon, case.minutes, day.booked[id_]) for id_, case in day.cases.items()
+        }
+        return cls(digest=day.inputs.digest, acceptance=day.facts.acceptance, bookings=bookings)
+
+
+class Draft(BaseModel):
+    basis: Basis
+    steps: list[Step]
+    at: int = 0
+    is_edited: bool = False
+    """Whether it holds work on the plan that has not been accepted."""
+    revision: str = ""
+    """Each edit names the revision that it was made on, so that no tab overwrites what it has not seen."""
+    sent: dict[str, Step | None] = {}
+    """What is on its way to the store, by submission id. None takes the acceptance back."""
+    news: list[str] = []
+    """What changed behind the manager's back. It shows until the next edit."""
+
+    @property
+    def step(self) -> Step:
+        return self.steps[self.at]
+
+    def add(self, step: Step) -> None:
+        self.steps = [*self.steps[: self.at + 1], step][-MOST_STEPS:]
+        self.at = len(self.steps) - 1
+
+
+def draft_file(folder: DataFolder, hospital: str, day: date) -> Path:
+    # A hospital's name may hold anything, so it stays out of the path.
+    return folder.planner / "drafts" / f"{day}-{fingerprint(hospital)}.json"
+
+
+def read_draft(file: Path) -> Draft | None:
+    try:
+        return Draft.model_validate_json(file.read_bytes())
+    except FileNotFoundError:
+        return None
+    except ValidationError:
+        warn(f"A draft could not be read, and was set aside as {file.replace(file.with_suffix('.damaged'))}.")
+        return None
+
+
+def write_draft(file: Path, draft: Draft) -> None:
+    draft.revision = secrets.token_hex(8)
+    write_atomically(file, draft.model_dump_json())

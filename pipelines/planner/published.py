@@ -1,0 +1,181 @@
+"""A day as the warehouse has it. The planner never opens the store, whose lock a backfill may hold."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property, lru_cache
+
+from duckdb import DuckDBPyConnection
+
+from pipelines.common.errors import OrschedError
+from pipelines.common.folder import DataFolder
+from pipelines.planning.acceptance import PIN_COLUMNS
+from pipelines.planning.bookings import MINUTE
+from pipelines.planning.pins import Pins, Place
+from pipelines.planning.plan_inputs import PlanInputs, published_inputs
+from pipelines.planning.pricing import Figures, baseline, price, price_booked
+from pipelines.planning.stored_plans import published_choices
+from pipelines.reports.formatting import clock
+from pipelines.reports.rows import Row, fetch
+from pipelines.store.connection import open_warehouse
+from solver_core import Case, Day
+from solver_core.model.plan import Placement
+from solver_core.model.shifts import staff
+
+Places = Mapping[str, Place]
+DEFAULT_GRID = 5
+_DERIVED_ID = re.compile(r"\d{8}-(\d\d)(\d\d)-[0-9a-f]{8}\S*")
+_OF_DAY = "hospital = $hospital AND surgery_date = $day"
+
+
+class NoSuchDayError(OrschedError):
+    """The results have no cases to plan for that hospital and date."""
+
+
+class NotPlannedError(OrschedError):
+    """The day has cases, but this release has not planned it yet."""
+
+
+@dataclass(frozen=True, eq=False)
+class PublishedDay:
+    hospital: str
+    inputs: PlanInputs
+    facts: Row
+    """Its rows of `daily_efficiency` and `hospitals`, and its acceptance in force."""
+    choices: Mapping[int, Placement]
+    schedule: Places
+    accepted: Places
+    pins: Pins
+    submissions: tuple[str | None, ...]
+    """The ids behind its acceptances, oldest first."""
+
+    @property
+    def date(self) -> date:
+        return self.inputs.day_start.date()
+
+    @property
+    def grid(self) -> int:
+        options = self.inputs.options
+        return options.grid if options.plans_for_risk and options.grid > 1 else DEFAULT_GRID
+
+    @cached_property
+    def cases(self) -> dict[str, Case]:
+        return {case.id: case for case in self.inputs.day.cases}
+
+    @cached_property
+    def booked(self) -> Places:
+        return self.places({id_: (case.room or "", case.start or 0) for id_, case in self.cases.items()})
+
+    @cached_property
+    def booked_figures(self) -> Figures:
+        return price_booked(self.inputs.day, self.inputs.options)
+
+    @cached_property
+    def choice_figures(self) -> dict[int, Figures]:
+        return {number: self.figures(self.places(own)) for number, own in self.choices.items()}
+
+    def figures(self, places: Places) -> Figures:
+        """Pins forbid plans, and change no plan's price."""
+        day, options = self.inputs.day, self.inputs.options
+        return price(day, options, staff(day, options, self.placement(places)))
+
+    def savings(self, plan: Figures) -> float:
+        rates = self.facts.staffed_minute_cost, self.facts.overtime_minute_cost
+        return baseline(self.booked_figures, plan).money(*rates) - plan.money(*rates)
+
+    def pinned_day(self, pins: Pins, places: Places) -> Day:
+        return pins.bind(self.inputs.day, self.inputs.day_start, {room for room, _ in places.values()})
+
+    def minute(self, moment: datetime) -> int:
+        return (moment - self.inputs.day_start) // MINUTE
+
+    def moment(self, minute: int) -> datetime:
+        return self.inputs.day_start + minute * MINUTE
+
+    def clock(self, minute: int) -> str:
+        return clock(self.moment(minute), self.date)
+
+    def where(self, place: Place) -> str:
+        return f"{clock(place.start, self.date)} in {place.room}"
+
+    def label(self, case_id: str) -> str:
+        """An id that orsched made up means nothing to the manager, but it holds the booked time."""
+        derived = _DERIVED_ID.fullmatch(case_id)
+        return f"the case booked for {derived[1]}:{derived[2]}" if derived else f"case {case_id}"
+
+    def title(self, case_id: str) -> str:
+        label = self.label(case_id)
+        return label[0].upper() + label[1:]
+
+    def name(self, case_id: str) -> str:
+        return f"{self.label(case_id)} ({self.cases[case_id].surgeon})"
+
+    def placement(self, places: Places) -> Placement:
+        return {id_: (room, self.minute(start)) for id_, (room, start) in places.items()}
+
+    def places(self, placement: Placement) -> dict[str, Place]:
+        return {id_: Place(room, self.moment(start)) for id_, (room, start) in placement.items()}
+
+
+def published_day(folder: DataFolder, hospital: str, day: date) -> PublishedDay:
+    return _read(folder, hospital, day, version(folder))
+
+
+def version(folder: DataFolder) -> tuple[int, int]:
+    """Changes with each publication."""
+    file = folder.warehouse.stat()
+    return file.st_ino, file.st_mtime_ns
+
+
+@lru_cache(maxsize=32)
+def _read(folder: DataFolder, hospital: str, day: date, _version: object) -> PublishedDay:
+    key = {"hospital": hospital, "day": day}
+    with open_warehouse(folder) as warehouse:
+
+        def rows(columns: str, table: str, rest: str = "") -> list[tuple]:
+            return warehouse.execute(f"SELECT {columns} FROM {table} WHERE {_OF_DAY} {rest}", key).fetchall()
+
+        def places(columns: str, table: str, rest: str = "") -> Places:
+            return {id_: Place(*place) for id_, *place in rows(f"case_id, {columns}", table, rest)}
+
+        if not rows("1", "day_provenance"):
+            raise NoSuchDayError(f"{hospital} has no cases to plan on {day}.")
+        if (inputs := published_inputs(warehouse, hospital, day)) is None:
+            raise NotPlannedError
+        facts = _facts(warehouse, key)
+        pins = rows(PIN_COLUMNS, "accepted_pins", f"AND acceptance = {facts.acceptance or 0}")
+        return PublishedDay(
+            hospital,
+            inputs,
+            facts,
+            published_choices(warehouse, hospital, inputs),
+            places("new_room, new_start", "schedule"),
+            places("room, start", "accepted_plans", "AND is_in_force"),
+            Pins.from_rows(pins).bearing_on(inputs.day),
+            tuple(id_ for (id_,) in rows("submission", "internal.acceptances", "ORDER BY acceptance")),
+        )
+
+
+def _facts(warehouse: DuckDBPyConnection, key: dict[str, object]) -> Row:
+    query = f"""
+        SELECT
+            daily_efficiency.*, hospitals.* EXCLUDE (hospital), is_current, previous_day, next_day,
+            accepted.acceptance, accepted_at, accepted_by,
+            (SELECT choice FROM frontier WHERE {_OF_DAY} AND is_chosen) AS chosen,
+            (SELECT list(case_id ORDER BY case_id) FROM plan_changes WHERE {_OF_DAY} AND change = 'revised')
+                AS revised,
+            (SELECT count(*) FROM rejected_rows WHERE {_OF_DAY}) AS rejected_rows,
+            $hospital IN (SELECT hospital FROM assumptions WHERE topic = 'surgeon') AS has_unnamed_surgeons
+        FROM daily_efficiency
+        JOIN hospitals USING (hospital)
+        JOIN (
+            SELECT
+                hospital, surgery_date, is_current,
+                lag(surgery_date) OVER days AS previous_day, lead(surgery_date) OVER days AS next_day
+            FROM day_provenance WINDOW days AS (PARTITION BY hospital ORDER BY surgery_date)
+        ) USING (hospital, surgery_date)
+        LEFT JOIN (FROM accepted_plans WHERE is_in_force) AS accepted USING (hospital, surgery_date)
+        WHERE {_OF_DAY} LIMIT 1"""
+    [facts] = fetch(warehouse, query, key)
+    return facts

@@ -1,0 +1,42 @@
+"""Stores waiting acceptances, plans their days and publishes. `Saver` runs it as a process of its own.
+
+python -m pipelines.planner.saving FOLDER [DAY...]
+"""
+
+import sys
+from collections.abc import Iterable
+from datetime import date
+from pathlib import Path
+
+from pipelines.common.errors import OrschedError
+from pipelines.common.folder import DataFolder
+from pipelines.planning.plan_days import plan_days
+from pipelines.planning.submissions import discard, store_submissions
+from pipelines.reports.build import build_reports
+from pipelines.settings import load_settings
+from pipelines.store.access import locked, open_store
+from pipelines.warehouse.publish import publish
+
+
+def save_waiting(folder: DataFolder, outdated_days: Iterable[date] = ()) -> None:
+    """Safe to kill and run again, as a submission's file goes last."""
+    with locked(folder):
+        settings = load_settings(folder.settings).run_with(1, None)
+        with open_store(folder) as store:
+            waiting = store_submissions(folder, store, settings)
+            days = sorted({*outdated_days, *(own.surgery_date for own in waiting)})
+            for day in days:
+                plan_days(store, settings, day, day)
+        publish(folder)
+        if days:
+            build_reports(folder, first_day=days[0], last_day=days[-1], workers=1)
+        for own in waiting:
+            if own.refusal is None:
+                discard(folder, own)
+
+
+if __name__ == "__main__":
+    try:
+        save_waiting(DataFolder(Path(sys.argv[1])), map(date.fromisoformat, sys.argv[2:]))
+    except (OrschedError, OSError) as error:
+        sys.exit(str(error))

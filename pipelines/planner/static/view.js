@@ -1,0 +1,56 @@
+// Swaps in the day as the server drew it, keeping the manager's place on the page.
+
+export const work = document.getElementById("work");
+export const byId = (id) => document.getElementById(id);
+export const state = () => byId("state").dataset;
+
+const KEPT_FIELDS = ["case", "surgeon", "earliest", "latest", "closing"];
+
+export function barOf(id, chart = "plan") {
+  return [...byId(chart).querySelectorAll("[data-case]")].find((bar) => bar.dataset.case === id);
+}
+
+export function show(html) {
+  const { id, dataset } = document.activeElement;
+  const hadFocus = work.contains(document.activeElement);
+  const top = document.activeElement.getBoundingClientRect().top;
+  const isInCalls = byId("calls").contains(document.activeElement);
+  const values = KEPT_FIELDS.map((field) => byId(field).value);
+  const { scrollTop } = byId("tools");
+  const { open } = byId("keys");
+
+  // The server has escaped every name, and the page's policy runs no inline script.
+  work.innerHTML = html;
+
+  KEPT_FIELDS.forEach((field, index) => {
+    byId(field).value = values[index];
+    if (byId(field).selectedIndex < 0) {
+      byId(field).selectedIndex = 0;
+    }
+  });
+  byId("keys").open = open;
+  byId("tools").scrollTop = scrollTop;
+  select(byId("case").value);
+  if (hadFocus) {
+    const same = dataset.case === undefined ? byId(id) : barOf(dataset.case);
+    (same ?? byId("tools")).focus({ preventScroll: true });
+    if (isInCalls && same) {
+      scrollBy(0, same.getBoundingClientRect().top - top);
+    } else if (dataset.case !== undefined) {
+      same?.scrollIntoView({ block: "nearest" });
+    }
+  }
+}
+
+/** Marks the case on both charts, and fills the form with it. */
+export function select(id) {
+  byId("case").value = id;
+  const { room, at = "", about = "", pinned } = byId("case").selectedOptions[0].dataset;
+  for (const bar of work.querySelectorAll("[data-case]")) {
+    bar.classList.toggle("selected", bar.dataset.case === id);
+  }
+  byId("room").value = room ?? "";
+  byId("at").value = at;
+  byId("about").textContent = about;
+  byId("pin").textContent = pinned ? "Unpin" : "Pin";
+}

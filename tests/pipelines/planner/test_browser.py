@@ -1,0 +1,180 @@
+"""The planner as a manager uses it, in Chromium. A staffed room costs 480 x $15 = $7,200."""
+
+from datetime import datetime
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.pipelines.reports.test_pages import BROWSER, QUIET
+from tests.sites import require
+
+PATIENCE_MS = 120_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=require("Chromium", BROWSER), args=QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visit(browser, served):
+    """Every test also fails on a console error, an alert, or a request to anywhere else."""
+    context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
+    context.on("console", lambda message: faults.append(message.text))
+    context.on("weberror", lambda error: faults.append(str(error.error)))
+    context.on("dialog", lambda dialog: faults.append(dialog.message))
+    context.on("request", lambda request: request.url.startswith(served.url) or faults.append(request.url))
+
+    def open_day(day, hospital="main"):
+        page = context.new_page()
+        page.goto(served.address)
+        assert "token" not in page.url
+        page.goto(f"{served.url}/?from={day}")
+        page.locator(f"a[href='day?hospital={hospital}&date={day}']").click()
+        page.wait_for_load_state()
+        return page
+
+    yield open_day
+    context.close()
+    assert faults == []
+
+
+def bar(page, case):
+    return page.locator(f"#plan [data-case$='{case}']")
+
+
+def done(page):
+    page.wait_for_selector("#work[aria-busy=false]", timeout=PATIENCE_MS)
+    return page.text_content("#spoken")
+
+
+def drag(page, case, room, minutes, length):
+    box, lane = bar(page, case).bounding_box(), page.locator(f".lane[data-room='{room}']").bounding_box()
+    page.mouse.move(box["x"] + 10, box["y"] + 5)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 10 + box["width"] * minutes / length, lane["y"] + 10, steps=2)
+    page.mouse.up()
+    return done(page)
+
+
+def test_choose_drag_pin_replan_and_accept(visit, day, worked_site):
+    page = visit(day)
+    assert page.text_content("#savings") == "$14,400"
+    page.click("#choice-0")
+    done(page)
+    assert [page.text_content(f"#{name}") for name in ("savings", "rooms")] == ["$0", "3 → 3"]
+    page.get_by_role("button", name="advised").click()
+    done(page)
+    room = page.locator("#case option[value$='a']").get_attribute("data-room")
+
+    # The plan is Ash 08:00, Birch 10:30, Cedar 13:30. Cedar's 120 minutes go to 08:00, snapped from 08:01.
+    assert f"(Cedar) to 08:00 in {room}." in drag(page, "c", room, -329, 120)
+    expect(bar(page, "c")).to_have_class("case moved fault selected")
+    assert "is there until 10:" in page.text_content("#problems")
+    page.click("#accept", force=True)
+    assert "cannot be accepted" in page.text_content("#message")
+
+    page.click("#pin")
+    done(page)
+    page.click("#replan")
+    # The one change that mends it is Ash, whose 150 minutes just fit after Birch.
+    assert "Re-planned by moving 1 case. Your request costs no money" in done(page)
+    page.reload()
+    page.click("#accept")
+    page.get_by_label("Your name").fill("Pat O'Neil")
+    page.keyboard.press("Enter")
+    expect(page.locator("#verdict")).to_contain_text("and saved")
+
+    of_day = f"WHERE hospital = 'main' AND surgery_date = '{day}'"
+    places = f"SELECT surgeon, new_room, strftime(new_start, '%H:%M') FROM schedule {of_day} ORDER BY 3"
+    assert worked_site.query(places) == [
+        ("Cedar", room, "08:00"),
+        ("Birch", room, "10:30"),
+        ("Ash", room, "13:30"),
+    ]
+    assert worked_site.query(f"SELECT DISTINCT accepted_by FROM accepted_plans {of_day}") == [("Pat O'Neil",)]
+    assert worked_site.query(f"SELECT kind, subject, room, earliest FROM accepted_pins {of_day}") == [
+        ("case", f"{day[5:]}c", room, datetime.fromisoformat(f"{day} 08:00"))
+    ]
+    expect(page.locator("#state")).to_have_attribute("data-busy", "")
+
+    with page.expect_download() as download:
+        page.click("text=Download the moves")
+    with download.value.path().open("rb") as file:
+        sheet = openpyxl.load_workbook(file)["Moves (accepted)"]
+    assert [(row[1], row[6]) for row in sheet.values][1:] == [("Ash", 330), ("Birch", 120), ("Cedar", -240)]
+    page.click("text=Print by room")
+    assert page.locator("td b").all_text_contents() == ["08:00", "10:30", "13:30"]
+
+
+def test_the_keyboard_alone_moves_pins_and_undoes(visit, day):
+    page = visit(day)
+    page.get_by_role("button", name="Cedar, R").focus()
+    for key in ("ArrowRight", "Shift+ArrowRight"):
+        page.keyboard.press(key)
+    spoken = done(page)
+    assert "(Cedar) to 14:05" in spoken
+    assert "ends at 16:05, later than" in spoken
+    page.keyboard.press("Control+z")
+    assert "No rule is broken" in done(page)
+    for key in ("ArrowDown", "ArrowDown", "ArrowUp", "p"):
+        page.keyboard.press(key)
+    assert "(Cedar) at 13:35 in R2" in done(page)
+    expect(page.get_by_role("button", name="Cedar, R2, 13:35 to 15:35")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("combobox", name="Room", exact=True)).to_be_focused()
+
+
+def test_calls_and_requests(visit, day):
+    page = visit(day)
+    assert "moves to 10:30" in page.locator("#calls tr", has_text="Birch").text_content()
+    page.get_by_label("Room to close").select_option("R1")
+    page.click("#close")
+    assert "R1 is closed, but holds 3 cases" in done(page)
+    page.get_by_role("button", name="Cedar agreed").click()
+    page.get_by_role("button", name="Birch refused").click()
+    done(page)
+    assert "Birch stays as booked" in page.text_content("#requests")
+    page.get_by_label("Surgeon", exact=True).select_option("Ash")
+    page.get_by_label("Finished by").fill("11:00")
+    page.click("#hours")
+    done(page)
+    page.click("#replan")
+    # Ash now works while Birch does, in a second room.
+    assert "Your request costs $7,200, with 1 more room" in done(page)
+    assert page.locator("#valid").is_visible()
+    assert page.text_content("#rooms") == "3 → 2"
+    assert "Birch, R2, 08:30" in bar(page, "b").text_content()
+
+
+def test_a_day_planned_for_expected_cost_shows_its_delay(visit):
+    page = visit("2025-03-03", "risky")
+    page.get_by_role("button", name="as booked").first.click()
+    done(page)
+    assert page.text_content("#delay").startswith("0 → 0")
+    assert "(Birch) to 10:30 in R1" in drag(page, "b", "R1", 120, 180)
+    # Ash's case ends at 10:30 only if it takes no longer than booked.
+    assert not page.text_content("#delay").startswith("0 → 0")
+    assert page.text_content("#rooms") == "3 → 2"
+
+
+def test_a_tab_follows_another(visit, day, served):
+    page = visit(day)
+    served.tab(day).do("choose", choice=0)
+    expect(page.locator("#savings")).to_have_text("$0")
+
+
+def test_names_stay_text(visit, odd_name):
+    page = visit("2025-06-02")
+    page.locator("#plan [data-case]").focus()
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("p")
+    assert f"Pinned case {odd_name} ({odd_name}) at 08:05 in {odd_name}." in done(page)
+    page.locator("#calls button").first.click()
+    assert f"{odd_name} agreed." in done(page)
+    assert page.locator("img").count() == 0
