@@ -7,7 +7,8 @@ from pipelines.intake.catalog import Entry
 from pipelines.intake.errors import IncompleteFile, UnreadableFile
 from pipelines.intake.feed.messages import MessageFile
 from pipelines.intake.feed.storing import save_messages
-from pipelines.intake.ingest_plan import FileTask, IngestPlan
+from pipelines.intake.file_tasks import FileTask
+from pipelines.intake.ingest_plan import IngestPlan
 from pipelines.intake.reader import Extract
 from pipelines.intake.reading import Read
 from pipelines.intake.reasons import why_no_row_is_usable

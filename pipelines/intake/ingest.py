@@ -9,7 +9,8 @@ from duckdb import DuckDBPyConnection
 from pipelines.common.console import track
 from pipelines.common.folder import DataFolder
 from pipelines.intake import catalog, procedures
-from pipelines.intake.ingest_plan import FileTask, IngestPlan
+from pipelines.intake.file_tasks import FileTask
+from pipelines.intake.ingest_plan import IngestPlan
 from pipelines.intake.results import FileResult
 from pipelines.settings import Settings
 

@@ -1,10 +1,8 @@
 """Works out which files a run must read: new ones, and those whose settings have changed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
@@ -12,22 +10,13 @@ from pipelines import __version__
 from pipelines.common.folder import DataFolder
 from pipelines.intake import catalog, inbox
 from pipelines.intake.catalog import Entry
+from pipelines.intake.file_tasks import FileTask, Origin, is_for, storable
 from pipelines.intake.names import name_key, spelt_as
 from pipelines.intake.results import FileResult
 from pipelines.intake.sources import Sources
 from pipelines.settings import Settings
 
 DEFAULT_HOSPITAL = "main"
-
-Action = Literal["read", "unchanged", "failed before", "growing", "missing", "misnamed", "source gone"]
-Origin = Literal["named", "inbox", "store"]
-
-
-@dataclass(frozen=True)
-class FileTask:
-    entry: Entry
-    action: Action
-    origin: Origin
 
 
 class IngestPlan:
@@ -50,13 +39,13 @@ class IngestPlan:
         sources = self.sources
         named = list(dict.fromkeys(map(sources.locate, files)))
         in_inbox = [sources.locate(path) for path in inbox.oldest_first(inbox.waiting_files(self._folder))]
-        misnamed = [at for at in dict.fromkeys([*in_inbox, *named]) if _storable(at) != at]
-        named, in_inbox = ([at for at in some if _storable(at) == at] for some in (named, in_inbox))
+        misnamed = [at for at in dict.fromkeys([*in_inbox, *named]) if storable(at) != at]
+        named, in_inbox = ([at for at in some if storable(at) == at] for some in (named, in_inbox))
         given = set(named)
         waiting = [location for location in in_inbox if location not in given]
         growing = inbox.still_growing(map(sources.path, filter(sources.has_changed, waiting)))
         tasks: list[FileTask | None] = [
-            FileTask(self._new_entry(_storable(at), ""), "misnamed", "inbox") for at in misnamed
+            FileTask(self._new_entry(storable(at), ""), "misnamed", "inbox") for at in misnamed
         ]
         for entry in self._drop_outdated_failures():
             if entry.location not in given and not sources.is_in_inbox(entry.location):
@@ -110,7 +99,7 @@ class IngestPlan:
         digest = self.sources.digest(location)
         if digest is None:
             return FileTask(self._new_entry(location, ""), "missing", origin) if origin == "named" else None
-        same = [entry for entry in self._by_digest.get(digest, ()) if _is_for(entry, hospital, location)]
+        same = [entry for entry in self._by_digest.get(digest, ()) if is_for(entry, hospital, location)]
         if origin == "named":
             for entry in [entry for entry in same if entry.state == "withdrawn"]:
                 catalog.delete(self._store, entry)
@@ -178,16 +167,3 @@ class IngestPlan:
             return None
         entry.location = source
         return FileTask(entry, "read", "store")
-
-
-def _storable(location: str) -> str:
-    return location.encode(errors="replace").decode()
-
-
-def _is_for(entry: Entry, hospital: str | None, location: str) -> bool:
-    """The same content is another extract when it is expressly given for another hospital."""
-    if entry.state == "failed" and entry.extract_id:
-        return entry.location == location
-    if hospital is None or entry.names_hospitals or (entry.state, entry.location) == ("withdrawn", location):
-        return True
-    return name_key(entry.hospital or "") == name_key(hospital)

@@ -8,8 +8,9 @@ from functools import cache, partial
 from pipelines.intake.catalog import Entry
 from pipelines.intake.errors import IncompleteFile, UnreadableFile
 from pipelines.intake.feed.messages import MessageFile, MessageReader
+from pipelines.intake.file_tasks import FileTask
 from pipelines.intake.formats.hl7_frames import holds_messages
-from pipelines.intake.ingest_plan import FileTask, IngestPlan
+from pipelines.intake.ingest_plan import IngestPlan
 from pipelines.intake.reader import Extract, read_extract
 from pipelines.intake.saving import Failed
 from pipelines.intake.sources import read_file

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from pipelines.intake import limits
-from pipelines.intake.feed.booking import DEFAULT_PATHS, Booking, wanted_fields
+from pipelines.intake.feed.booking import read_booking
 from pipelines.intake.feed.character_sets import decode
 from pipelines.intake.feed.errors import BadMessage
 from pipelines.intake.feed.events import CANCELS, EVENTS, Statuses
+from pipelines.intake.feed.fields import DEFAULT_PATHS, Fields, wanted_fields
 from pipelines.intake.feed.segments import DELETED, Segments
 from pipelines.intake.feed.timing import Clock, in_utc, on_the_wall
 from pipelines.intake.findings import WARNING, Note
@@ -87,14 +88,14 @@ class MessageReader:
         message.message_type = event = _type_of(segments)
         if event not in EVENTS:
             return
-        booking, clock = Booking(segments, self._paths, self._settings, notes), Clock(self._settings, notes)
-        if (case_id := booking.first("case_id")) in ("", DELETED):
+        fields, clock = Fields(segments, self._paths, notes), Clock(self._settings, notes)
+        if (case_id := fields.first("case_id")) in ("", DELETED):
             raise BadMessage(f"it has no id in {' or '.join(self._paths['case_id'])}")
         message.case_id, message.control_id = case_id, segments.get("MSH-10")
         sent = clock.moment("MSH-7", segments.get("MSH-7"), needs_time=False)
         message.sent_at, message.values = in_utc(sent), {"sent_at": on_the_wall(sent)}
         try:
-            message.values |= booking.values()
+            message.values |= read_booking(fields, clock, self._settings.hl7)
         except BadMessage as fault:
             if event not in CANCELS:
                 raise
