@@ -1,6 +1,7 @@
 """Times the rooms that a move changes and costs the result, then commits or undoes it."""
 
 from solver_core.kernels import below, step
+from solver_core.search import replay_queue
 from solver_core.search.isotonic import NEAR_PRESENT, NEAR_TARGET, WITH_WINDOWS, time_by_regression
 from solver_core.search.moves import HOLD, Move
 from solver_core.search.rules import eligibility, lists, position, resources, windows
@@ -128,7 +129,7 @@ def undo(state: State, rules: Rules | None, draws: Scenarios | None, move: Move,
         for side in range(move.sides):
             resources.change_usage(state, rules, line_of(state, side), True, 1)
     if draws is not None:
-        scenarios.undo(state, draws, move.sides)
+        replay_queue.undo(state, draws, move.sides)
     for side in range(move.sides):
         for place in range(state.drafts[side].count):
             case = state.cases[state.lines[side - 2, place]]
@@ -160,4 +161,4 @@ def commit(state: State, draws: Scenarios | None, move: Move, change: float, tou
             case = state.cases[number]
             case.saved_room, case.saved_start = case.room, case.start
     if draws is not None:
-        scenarios.commit(draws)
+        replay_queue.commit(draws)

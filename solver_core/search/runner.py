@@ -15,10 +15,10 @@ from solver_core.model.rules_in_force import rules_in_force
 from solver_core.search import annealing
 from solver_core.search.annealing import Cooling
 from solver_core.search.arrays import InstanceArrays
+from solver_core.search.draws import Draws
 from solver_core.search.initial import InitialSolution
 from solver_core.search.rules import resources
 from solver_core.search.state import NO_ROOM, ROOM, RUN, Rules, State
-from solver_core.search.terms import scenarios
 from solver_core.search.windows import WINDOWS_A_CASE
 
 _WORK_BETWEEN_CLOCK_CHECKS = 200 * MILLISECOND
@@ -63,7 +63,7 @@ class Search:
         self.instance, self.budget = instance, budget
         self._arrays = arrays = InstanceArrays(instance, targets, more_rooms)
         self._has_rules = bool(rules_in_force(instance.day))
-        self._draws = scenarios.Draws(instance)
+        self._draws = Draws(instance)
         restricted = arrays.admits[~arrays.admits.all(axis=1)]
         self._needed_rooms = set(np.flatnonzero(restricted.any(axis=0)).tolist())
         self._rooms_differ = len(restricted) > 0

@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 from solver_core.kernels import NEVER, Ints, below, chance, step
+from solver_core.search.draws import NO_CASE
 from solver_core.search.moves import HOLD, NUDGE, Move
 from solver_core.search.state import Rules, Scenarios, State
 from solver_core.search.terms.staffing import room_close
@@ -114,7 +115,7 @@ def _set_wishes(state: State, draws: Scenarios, line: Ints, move: Move) -> int:
         case = cases[line[place]]
         is_new = case.room != case.saved_room or case.saved_start < previous
         previous = previous if is_new else case.saved_start
-        disturbed |= draws.links[line[place]].previous != (line[place - 1] if place else -1)
+        disturbed |= draws.links[line[place]].previous != (line[place - 1] if place else NO_CASE)
         if is_new:
             case.floats = newcomers >= 3 or not case.has_target
             case.start = case.target if newcomers < 2 else case.start

@@ -28,16 +28,16 @@ def repair(
 ) -> tuple[Room, ...] | None:
     """The plan closest to the accepted one that was found. `afresh` is any valid plan, or empty."""
     groups = broken_groups(Instance(day, options), accepted)
-    troubled = set().union(*groups)
+    violating = set().union(*groups)
     closest = _Closest(day, options, budget, accepted)
     closest.offer(afresh)
-    closest.free(troubled)
-    # With one change a group, every changed case is a troubled one, so freeing others cannot help.
+    closest.free(violating)
+    # With one change a group, every changed case is a violating one, so freeing others cannot help.
     if not closest.rooms or len(closest.changed) > fewest_changes(groups):
         if len(day.cases) > _MOST_CASES_WITHOUT_ANNEALING:
             closest.offer(repair_by_annealing(Instance(day, options), budget, accepted))
-            closest.free(troubled | closest.changed)
-            closest.free(troubled | closest.changed | _colleagues(day, accepted, troubled))
+            closest.free(violating | closest.changed)
+            closest.free(violating | closest.changed | _colleagues(day, accepted, violating))
         closest.free(set(accepted))
     if closest.rooms and options.plans_for_risk:
         # CP-SAT knows only booked lengths, so it leaves the cases that it places no margin.
@@ -102,10 +102,10 @@ class _Closest:
             self.offer(repair_exactly(instance, self._accepted, free, len(self.changed), self._budget))
 
 
-def _colleagues(day: Day, accepted: Placement, troubled: set[str]) -> set[str]:
-    """The accepted cases that share a surgeon or a room with a troubled or new one."""
-    surgeons = {case.surgeon for case in day.cases if case.id in troubled or case.id not in accepted}
-    rooms = {accepted[id_][0] for id_ in troubled}
+def _colleagues(day: Day, accepted: Placement, violating: set[str]) -> set[str]:
+    """The accepted cases that share a surgeon or a room with a violating or new one."""
+    surgeons = {case.surgeon for case in day.cases if case.id in violating or case.id not in accepted}
+    rooms = {accepted[id_][0] for id_ in violating}
     return {
         c.id for c in day.cases if c.id in accepted and (c.surgeon in surgeons or accepted[c.id][0] in rooms)
     }

@@ -12,8 +12,9 @@ import numpy as np
 from solver_core.bounds.counting import CountingBound
 from solver_core.model.budget import TYPICAL_CASES
 from solver_core.model.cost import expected_cost_weights
+from solver_core.model.options import DEFAULT_OPTIONS
 from solver_core.model.plan import Placement
-from solver_core.search import Aim, Cooling, Search
+from solver_core.search import Aim, Cooling, Run, Search
 
 _TYPICAL_MS, _MOST_MS, _GROWTH = 350, 12_000, 1.4
 _SKETCHES = 7
@@ -22,6 +23,7 @@ _FIELDS = (3, 2, 1)
 _SPARE_ROOMS = 2
 _CHOICES = ((0.25, 4), (0.5, 10), (0.75, 25), (1, 100))
 """For the frontier: how far back towards the booked number of rooms, and how much dearer a retiming is."""
+_CHOICE_SHARE = 0.05
 
 
 class Stage(NamedTuple):
@@ -51,7 +53,7 @@ class RoomRace:
         self._bound, self._weights = CountingBound(instance), expected_cost_weights(instance.options)
         milliseconds = min(_TYPICAL_MS * (len(instance.cases) / TYPICAL_CASES) ** _GROWTH, _MOST_MS)
         self._work = search.budget.work(milliseconds / (10 if instance.options.cost_only else 1))
-        self._booked_rooms = len({room for room, _ in search.booked.values()})
+        self._booked_rooms = _rooms_in(search.booked)
 
     def sketches(self) -> list[Candidate]:
         """Short runs that narrow down the number of rooms, best first."""
@@ -65,27 +67,29 @@ class RoomRace:
         field: list[Candidate] = []
         tried: list[int] = []
         for _ in range(_SKETCHES):
-            rooms = counts.pop() if counts else self._next_count(field, tried, fewest, most)
+            rooms = counts.pop() if counts else self._next_count(field, tried, fewest)
             tried.append(rooms)
             field.append(self._run(self._search.booked, rooms, _SKETCH, _SKETCHES))
         return sorted(field, key=_cost)
 
-    def _next_count(self, field: list[Candidate], tried: list[int], fewest: int, most: int) -> int:
+    def _next_count(self, field: list[Candidate], tried: list[int], fewest: int) -> int:
         """The middle of the wider gap beside the best number so far, or that number again."""
         best = min(zip(field, tried, strict=True), key=lambda pair: (pair[0].cost, -pair[1]))
         if best[0].cost == math.inf:
             return max(max(tried) + 1, self._booked_rooms)
         rooms = best[0].rooms
         below = rooms - max([count for count in tried if count < rooms], default=fewest - 2)
-        above = min([count for count in tried if count > rooms], default=max(most, rooms) + 2) - rooms
+        above = (
+            min([count for count in tried if count > rooms], default=max(self._booked_rooms, rooms) + 2)
+            - rooms
+        )
         if max(below, above) == 1:
             return rooms
         return max(1, rooms - below // 2 if below >= above else rooms + above // 2)
 
     def settle(self, seed: Placement) -> Candidate:
         """A candidate from a placement that is valid, or nearly, and no worse than it."""
-        rooms = len({room for room, _ in seed.values()})
-        return min(self._judge(seed), self._run(seed, rooms, _SKETCH, _SKETCHES), key=_cost)
+        return min(self._judge(seed), self._run(seed, _rooms_in(seed), _SKETCH, _SKETCHES), key=_cost)
 
     def finish(self, field: list[Candidate]) -> Candidate:
         """Longer runs on ever fewer of the best."""
@@ -103,33 +107,39 @@ class RoomRace:
         found = []
         for way_back, dearness in _CHOICES:
             rooms = best.rooms + math.ceil(way_back * max(0, self._booked_rooms - best.rooms))
-            aim = Aim(
-                self._weights._replace(retimed=dearness * max(1, self._weights.retimed)),
-                draws=_HEAT.draws,
-            )
-            cooling = Cooling(_HEAT.cooling.hot * math.sqrt(dearness), _HEAT.cooling.cold, dearness, dearness)
-            run = self._search.run(
-                self._search.booked, self._bound.roomiest(rooms), aim, cooling, self._work // 20
+            weights = self._weights._replace(retimed=dearness * max(1, self._weights.retimed))
+            run = self._anneal(
+                self._search.booked, rooms, Aim(weights, draws=_HEAT.draws), _HEAT.cooling, _CHOICE_SHARE
             )
             found += [self._regroup(run.best)] if run.best else []
         return found
 
     def _regroup(self, valid: Placement) -> Placement:
         """A room change costs so little that a warm run makes needless ones. This undoes them."""
-        mix = self._bound.roomiest(len({room for room, _ in valid.values()}))
-        aim, work = Aim(self._weights, holds_starts=True, draws=_POLISH.draws), self._work * _REGROUP_SHARE
-        return self._search.run(valid, mix, aim, _REGROUP_COOLING, int(work)).best or valid
+        aim = Aim(self._weights, holds_starts=True, draws=_POLISH.draws)
+        return self._anneal(valid, _rooms_in(valid), aim, _REGROUP_COOLING, _REGROUP_SHARE).best or valid
 
     def _run(self, seed: Placement, rooms: int, stage: Stage, runs: int) -> Candidate:
-        aim, work = Aim(self._weights, draws=stage.draws), int(self._work * stage.share / runs)
-        run = self._search.run(seed, self._bound.roomiest(rooms), aim, stage.cooling, work)
+        run = self._anneal(
+            seed, rooms, Aim(self._weights, draws=stage.draws), stage.cooling, stage.share / runs
+        )
         return self._judge(run.best) if run.best else Candidate(math.inf, rooms, run.last)
 
     def _judge(self, placement: Placement) -> Candidate:
-        rooms = len({room for room, _ in placement.values()})
-        aim = Aim(self._weights, draws=_POLISH.draws)
-        run = self._search.run(placement, self._bound.roomiest(rooms), aim, _POLISH.cooling, 0)
+        rooms = _rooms_in(placement)
+        run = self._anneal(placement, rooms, Aim(self._weights, draws=_POLISH.draws), _POLISH.cooling, 0)
         return Candidate(run.cost, rooms, run.best or placement)
+
+    def _anneal(self, seed: Placement, rooms: int, aim: Aim, cooling: Cooling, share: float) -> Run:
+        """The coolings suit the default weight of a retimed case. A higher one needs more heat."""
+        dearness = 1 if aim.holds_starts else max(1, aim.weights.retimed / DEFAULT_OPTIONS.retime_weight)
+        hot, cold, first, least = cooling
+        cooling = Cooling(hot * math.sqrt(dearness), cold, max(first, dearness), max(least, dearness))
+        return self._search.run(seed, self._bound.roomiest(rooms), aim, cooling, int(self._work * share))
+
+
+def _rooms_in(placement: Placement) -> int:
+    return len({room for room, _ in placement.values()})
 
 
 def _cost(candidate: Candidate) -> float:

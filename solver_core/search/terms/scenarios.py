@@ -1,49 +1,17 @@
 """Expected delay and overtime: the plan replayed over drawn lengths, from a move's first change onwards.
 
-Lengths are whole ticks, so that sums are exact, the loops over scenarios vectorise, and every processor
-gives the same plan. A case has two slots for its replay: a move writes the other one, and undoing it flips
-back. The last case of a room carries the room's shift and overtime in its cost.
+The last case of a room carries the room's shift and overtime in its cost.
 """
 
 from typing import Any
 
 import numpy as np
 
-from solver_core.kernels import NEVER, step
-from solver_core.model.instance import Instance
-from solver_core.model.scenarios import draw_lengths
-from solver_core.search.state import Scenarios, State, record
+from solver_core.kernels import step
+from solver_core.search.draws import NO_CASE, TICKS
+from solver_core.search.replay_queue import enqueue, neighbours_in_list, pop_first, queue_changes
+from solver_core.search.state import Scenarios, State
 from solver_core.search.terms.staffing import shift_cost
-
-_TICKS = 8
-_LONGEST_DRAW = 20_000
-_NONE = -1
-_LINK = record("slot previous following closes queued")
-"""A case's neighbours in its room, the room's shift if it is the last there, and the last trial it was in."""
-_REPLAY = record("start previous sibling closes", "cost")
-"""What a slot was replayed from, and what that cost."""
-
-
-class Draws:
-    """The scenarios of one instance. With a single draw, every case takes its booked length."""
-
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        self._lengths: dict[int, np.ndarray] = {1: instance.minutes[:, None]}
-
-    def scenarios(self, draws: int) -> Scenarios:
-        if draws not in self._lengths:
-            self._lengths[draws] = draw_lengths(self._instance.cases, draws).clip(0, _LONGEST_DRAW)
-        lengths = self._lengths[draws]
-        count = len(lengths)
-        links, replays = np.zeros(count, _LINK), np.zeros(2 * count, _REPLAY)
-        links["slot"], links["previous"], links["following"] = range(0, 2 * count, 2), _NONE, _NONE
-        replays["start"] = -NEVER
-        # The last row stands for a case that does not exist, and so ended long ago.
-        ends = np.full((2 * count + 1, draws), -(1 << 28), np.int32)
-        moments = np.column_stack([lengths.mean(axis=1), lengths.var(axis=1)]).round(3)
-        ticks = np.rint(_TICKS * lengths).astype(np.int32)
-        return Scenarios(ticks, moments, ends, replays, links, np.zeros((2, count + 1), np.int64))
 
 
 @step
@@ -63,21 +31,21 @@ def replay(state: State, draws: Scenarios, sides: int, limit: float) -> tuple[bo
     if _cost_at_mean_lengths(state, draws, sides) > limit:
         return False, 0.0
     limit -= present_cost(state, draws, sides)
-    pending = _queue_changes(state, draws, sides)
+    pending = queue_changes(state, draws, sides)
     rise = 0.0
     while waiting[-1]:
-        number = _pop_first(state, waiting)
+        number = pop_first(state, waiting)
         link = links[number]
         before = draws.replays[link.slot].cost
         link.slot, done[done[-1]] = link.slot ^ 1, number
         done[-1] += 1
-        sibling, next_sibling = _neighbours_in_list(state, number)
+        sibling, next_sibling = neighbours_in_list(state, number)
         differs = _replay_case(state, draws, number, sibling)
         rise, pending = rise + draws.replays[link.slot].cost - before, pending - before
         run.spent += 30 + draws.lengths.shape[1] // 8
         if differs:
             for follower in (link.following, next_sibling):
-                pending += _enqueue(run, draws, follower)
+                pending += enqueue(run, draws, follower)
         # Even if all that waits came to cost nothing, the move would be too dear.
         if rise - pending > limit:
             waiting[-1] = 0
@@ -109,78 +77,13 @@ def _fits_short(run: Any, last: Any) -> bool:
 
 
 @step
-def _queue_changes(state: State, draws: Scenarios, sides: int) -> float:
-    """Links the drafts' cases, queues all that the move changes at first hand, and returns their cost."""
-    pending = 0.0
-    for side in range(sides):
-        draft, changed = state.drafts[side], False
-        _link(draws, state.lines[side - 2, : draft.count], draft.shift)
-        for place in range(draft.count):
-            number = state.lines[side - 2, place]
-            link, case = draws.links[number], state.cases[number]
-            known, surgeon = draws.replays[link.slot], state.surgeons[case.surgeon]
-            changed |= (
-                (known.start != case.start)
-                | (known.previous != link.previous)
-                | (known.closes != link.closes)
-            )
-            if changed:
-                pending += _enqueue(state.run, draws, number)
-            for own in range(surgeon.first, surgeon.stop if known.start != case.start else 0):
-                if draws.replays[draws.links[own].slot].sibling != _neighbours_in_list(state, own)[0]:
-                    pending += _enqueue(state.run, draws, own)
-    return pending
-
-
-@step
-def _enqueue(run: Any, draws: Scenarios, number: int) -> float:
-    """Returns the case's present cost, unless it has been queued in this trial already."""
-    if number == _NONE or draws.links[number].queued == run.trial:
-        return 0.0
-    link, waiting = draws.links[number], draws.queue[0]
-    link.queued, waiting[waiting[-1]] = run.trial, number
-    waiting[-1] += 1
-    return draws.replays[link.slot].cost
-
-
-@step
-def _order(state: State, number: int) -> int:
-    """Planned order: by start, then by number."""
-    return (state.cases[number].start << 16) + number
-
-
-@step
-def _pop_first(state: State, waiting: Any) -> int:
-    first, count = 0, waiting[-1] - 1
-    for at in range(1, count + 1):
-        if _order(state, waiting[at]) < _order(state, waiting[first]):
-            first = at
-    number, waiting[first], waiting[-1] = waiting[first], waiting[count], count
-    return number
-
-
-@step
-def _neighbours_in_list(state: State, number: int) -> tuple[int, int]:
-    """The cases that the surgeon does just before and just after this one."""
-    surgeon, own = state.surgeons[state.cases[number].surgeon], _order(state, number)
-    before, after = -(NEVER << 16), NEVER << 16
-    for other in range(surgeon.first, surgeon.stop):
-        order = _order(state, other)
-        before = max(before, order) if order < own else before
-        after = min(after, order) if order > own else after
-    return _NONE if before == -(
-        NEVER << 16
-    ) else before & 0xFFFF, _NONE if after == NEVER << 16 else after & 0xFFFF
-
-
-@step
 def _replay_case(state: State, draws: Scenarios, number: int, sibling: int) -> bool:
     """Fills the case's slot, and says whether it ends at another time in any scenario."""
     run, case, link, ends = state.run, state.cases[number], draws.links[number], draws.ends
-    room_slot = list_slot = turnover = overlap = _NONE
-    if link.previous != _NONE:
+    room_slot = list_slot = turnover = overlap = NO_CASE
+    if link.previous != NO_CASE:
         room_slot, turnover = draws.links[link.previous].slot, state.cases[link.previous].turnover
-    if sibling != _NONE:
+    if sibling != NO_CASE:
         list_slot, overlap = draws.links[sibling].slot, state.cases[sibling].overlap
     waited, differs = _run_scenarios(
         ends[room_slot],
@@ -188,14 +91,14 @@ def _replay_case(state: State, draws: Scenarios, number: int, sibling: int) -> b
         draws.lengths[number],
         ends[link.slot ^ 1],
         ends[link.slot],
-        (np.int32(_TICKS * case.start), np.int32(_TICKS * turnover), np.int32(_TICKS * overlap)),
+        (np.int32(TICKS * case.start), np.int32(TICKS * turnover), np.int32(TICKS * overlap)),
     )
-    known, scale = draws.replays[link.slot], 1 / (_TICKS * ends.shape[1])
+    known, scale = draws.replays[link.slot], 1 / (TICKS * ends.shape[1])
     known.start, known.previous, known.sibling, known.closes = case.start, link.previous, sibling, link.closes
     known.cost = run.delay * waited * scale
     if link.closes:
         past_short, past_shift = _overruns(
-            ends[link.slot], np.int32(_TICKS * run.short), np.int32(_TICKS * link.closes)
+            ends[link.slot], np.int32(TICKS * run.short), np.int32(TICKS * link.closes)
         )
         known.cost += shift_cost(
             run, link.closes, _fits_short(run, case), past_short * scale, past_shift * scale
@@ -226,29 +129,3 @@ def _overruns(ends: Any, short: Any, shift: Any) -> tuple[int, int]:
         past_short = np.uint32(past_short + np.uint32(max(ends[draw], short) - short))
         past_shift = np.uint32(past_shift + np.uint32(max(ends[draw], shift) - shift))
     return int(past_short), int(past_shift)
-
-
-@step
-def commit(draws: Scenarios) -> None:
-    draws.queue[1, -1] = 0
-
-
-@step
-def undo(state: State, draws: Scenarios, sides: int) -> None:
-    done = draws.queue[1]
-    sides *= done[-1] > 0
-    for at in range(done[-1]):
-        draws.links[done[at]].slot ^= 1
-    done[-1] = 0
-    for side in range(sides):
-        room = state.rooms[state.drafts[side].number]
-        _link(draws, state.lines[room.number, : room.count], room.shift)
-
-
-@step
-def _link(draws: Scenarios, line: Any, shift: int) -> None:
-    for place in range(len(line)):
-        link = draws.links[line[place]]
-        link.previous = line[place - 1] if place else _NONE
-        link.following = line[place + 1] if place + 1 < len(line) else _NONE
-        link.closes = shift if link.following == _NONE else 0
