@@ -26,6 +26,7 @@ def dictionary() -> str:
             rows = warehouse.execute("""
                 SELECT table_name, tables.comment, column_name, data_type, columns.comment
                 FROM duckdb_tables() AS tables JOIN duckdb_columns() AS columns USING (table_oid, table_name)
+                WHERE tables.schema_name = 'main'
                 ORDER BY table_name, column_index
             """).fetchall()
     names = dict.fromkeys(table for table, *_ in rows)
