@@ -14,8 +14,9 @@ from starlette.staticfiles import StaticFiles
 
 from pipelines import reports
 from pipelines.common.errors import OrschedError
+from pipelines.planner.commands import OpenDay
 from pipelines.planner.day_list import day_list
-from pipelines.planner.desk import Desk, OpenDay, Order, OvertakenError
+from pipelines.planner.desk import Desk, Order, OvertakenError
 from pipelines.planner.drafts import draft_file, read_draft
 from pipelines.planner.guards import Access, Guards
 from pipelines.planner.pages import day_values, fill, moves_workbook, print_values

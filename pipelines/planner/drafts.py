@@ -81,6 +81,10 @@ class Draft(BaseModel):
         self.at = len(self.steps) - 1
 
 
+# Parsing a long history would be a third of an edit's time. A draft's fields are replaced, never changed.
+_last_written: dict[bytes, Draft] = {}
+
+
 def draft_file(folder: DataFolder, hospital: str, day: date) -> Path:
     # A hospital's name may hold anything, so it stays out of the path.
     return folder.planner / "drafts" / f"{day}-{fingerprint(hospital)}.json"
@@ -88,7 +92,9 @@ def draft_file(folder: DataFolder, hospital: str, day: date) -> Path:
 
 def read_draft(file: Path) -> Draft | None:
     try:
-        return Draft.model_validate_json(file.read_bytes())
+        content = file.read_bytes()
+        known = _last_written.get(content)
+        return known.model_copy() if known else Draft.model_validate_json(content)
     except FileNotFoundError:
         return None
     except ValidationError:
@@ -98,4 +104,7 @@ def read_draft(file: Path) -> Draft | None:
 
 def write_draft(file: Path, draft: Draft) -> None:
     draft.revision = secrets.token_hex(8)
-    write_atomically(file, draft.model_dump_json())
+    content = draft.model_dump_json().encode()
+    write_atomically(file, content)
+    _last_written.clear()
+    _last_written[content] = draft.model_copy()

@@ -9,9 +9,10 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 
 from pipelines.planner.calls import call_list
 from pipelines.planner.charts import charts, room_names
-from pipelines.planner.desk import Desk, OpenDay
+from pipelines.planner.commands import OpenDay
+from pipelines.planner.desk import Desk
 from pipelines.planner.drafts import Step
-from pipelines.planner.edits import hours_in_words
+from pipelines.planner.pin_edits import hours_in_words
 from pipelines.planner.problems import problems
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan

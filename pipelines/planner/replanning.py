@@ -20,7 +20,9 @@ def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> Step:
     step = draft.step
     figures = day.figures(step.places)
     if not problems(day, step, figures):
-        raise RefusedError("This plan already obeys every rule and request, so there is nothing to re-plan.")
+        is_request = draft.at and step.pins != draft.steps[draft.at - 1].pins
+        cost = f" {_cost(day, draft, figures)}" if is_request else ""
+        return step.then(f"Nothing needs to move, as the plan obeys every rule and request.{cost}")
     held, attempts = _attempts(day, step, figures)
     for pins in attempts:
         pinned = day.pinned_day(pins, step.places)

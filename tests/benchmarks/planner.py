@@ -39,7 +39,7 @@ def bookings(hospital, cases, rooms):
         surgeon = f"S{room}{'b' if number >= 2 * rooms and draw.random() < 0.5 else ''}"
         start = f"{8 + free[room] // 60:02}:{free[room] % 60:02}"
         free[room] += minutes + TURNOVER
-        yield f"{hospital},c{number},{MONDAY},{start},{minutes},{surgeon},OR {room + 1},general"
+        yield f"{hospital},{hospital}-{number},{MONDAY},{start},{minutes},{surgeon},OR {room + 1},general"
 
 
 def make_site(root):
@@ -54,7 +54,9 @@ def make_site(root):
 
 def edit_times(page):
     return [
-        page.evaluate(TIMED, [f"#plan [data-case='c{number // 2}']", ("ArrowRight", "ArrowLeft")[number % 2]])
+        page.evaluate(
+            TIMED, [f"#plan [data-case$='-{number // 2}']", ("ArrowRight", "ArrowLeft")[number % 2]]
+        )
         for number in range(EDITS)
     ]
 

@@ -101,7 +101,6 @@ def test_senseless_edits_and_broken_plans_are_refused(served, day):
     tab, case = served.tab(day), f"{day[5:]}c"
     for action, fields, words in [
         ("undo", {}, "nothing to undo"),
-        ("replan", {}, "already obeys"),
         ("choose", {"choice": 9}, "no choice 9"),
         ("pin", {"case": "none"}, "no case none"),
         ("move", {"case": case, "room": "R9"}, "no room R9"),
@@ -127,6 +126,7 @@ def test_a_surgeon_is_called_again_when_an_agreed_list_moves(served, day):
     assert "(agreed: 13:30" in tab.text
     assert tab.do("refused", surgeon="Cedar") == "Cedar refused, so that list is pinned as agreed."
     assert "(Cedar) stays at 13:30" in tab.text
+    assert tab.do("replan").startswith("Nothing needs to move")
 
 
 def test_a_day_without_a_plan_says_why(served):
