@@ -35,6 +35,7 @@ _FOR_THE_PLANNER = """
     CREATE TABLE warehouse.internal.acceptances AS
         SELECT DISTINCT hospital, surgery_date, acceptance, submission FROM store.accepted_cases;
 """
+_PRIVATE = literal("For the planner only. It may change in any release.")
 
 
 def publish(folder: DataFolder) -> None:
@@ -106,8 +107,8 @@ def _build(file: Path, store: Path) -> None:
         """)
         build(warehouse, STEPS)
         enforce_checks(warehouse)
-        _comment(warehouse)
         warehouse.execute(_FOR_THE_PLANNER)
+        _comment(warehouse)
         # Closing checkpoints too, but keeps quiet about a full disk.
         warehouse.execute("CHECKPOINT warehouse")
 
@@ -119,6 +120,11 @@ def _comment(warehouse: DuckDBPyConnection) -> None:
         statements += [
             f'COMMENT ON COLUMN {model.name}."{column}" IS {literal(model.meaning_of(column))}'
             for column in warehouse.table(model.name).columns
+        ]
+    for table in ("internal.plan_inputs", "internal.acceptances"):
+        statements.append(f"COMMENT ON TABLE {table} IS {_PRIVATE}")
+        statements += [
+            f"COMMENT ON COLUMN {table}.{name} IS {_PRIVATE}" for name in warehouse.table(table).columns
         ]
     warehouse.execute(";".join(["BEGIN", *statements, "COMMIT"]))
 

@@ -6,8 +6,9 @@ WITH planned AS (
         stg_cases.source_line,
         stg_cases.scheduled_start,
         stg_cases.overlaps_room,
+        -- An evening start is ordinary, even where the shifts are short.
         date_diff('minute', stg_days.day_start, stg_cases.scheduled_start)
-        NOT BETWEEN -150 AND stg_hospitals.long_shift_minutes + 120 AS is_outside
+        NOT BETWEEN -150 AND greatest(720, stg_hospitals.long_shift_minutes) + 120 AS is_outside
     FROM stg_cases
     INNER JOIN stg_days
         ON stg_cases.hospital = stg_days.hospital AND stg_cases.surgery_date = stg_days.surgery_date

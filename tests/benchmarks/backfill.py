@@ -4,6 +4,7 @@ python -m tests.benchmarks.backfill [--years 3] [--history-years 10] [--only bac
 """
 
 import argparse
+import re
 import subprocess
 import sys
 import time
@@ -56,7 +57,7 @@ def history(root, years, effort):
     site = Site(root, settings=None)
     write_demo(site.folder.root, LAST_DAY - timedelta(days=round(365.25 * years) - 1), LAST_DAY)
     settings = site.folder.settings.read_text()
-    site.configure(settings.replace("\nshift_minutes", f"\neffort = {effort}\nshift_minutes"))
+    site.configure(re.sub(r"(?m)^effort = .*", f"effort = {effort}", settings))
     return site
 
 

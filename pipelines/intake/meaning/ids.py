@@ -38,10 +38,13 @@ def _rounded(ids: Column) -> Array:
 
 
 def _is_counter(cells: Cells, ids: Column) -> bool:
-    """Small numbers, of which many come again for another day or room, the first among them."""
+    """Small numbers, of which many come again for another day or room, the first among them.
+
+    Each hospital has ids of its own, so a number that comes again in another hospital is no sign.
+    """
     if not ids.matches(r"^(?:\D{0,6}\d{1,3}(?:\.0|\D{0,2})|\pL)?$").all():
         return False
-    rows, numbers = ids.given, ids.identities()
+    rows, numbers = ids.given, numbered(cells["hospital"].identities(), ids.identities())
     lists = room_days(cells)
     _, first = np.unique(numbered(numbers, lists)[rows], return_index=True)
     uses = np.bincount(numbers[rows][first])

@@ -141,6 +141,13 @@ def test_numbers_that_begin_again_are_no_ids_but_a_moved_case_keeps_its_own():
     assert "begin again" in said(f"Case No,{HEADER}", *daily)
 
 
+def test_two_hospitals_may_use_the_same_small_ids(desk):
+    rows = [f"{name},{n},{DAY},A,{name}{n},{n + 7:02}:00,45" for name in ("east", "west") for n in (1, 2, 3)]
+    desk.ingest(desk.write("a.csv", text(f"hospital,case_id,{HEADER}", *rows)))
+    desk.assumptions()
+    assert sorted(desk.query("SELECT case_id FROM stg_cases")) == list("112233")
+
+
 def warnings(desk):
     desk.assumptions()
     return " ".join(desk.query("SELECT warning FROM stg_warnings"))
