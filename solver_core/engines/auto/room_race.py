@@ -16,7 +16,7 @@ from solver_core.model.options import DEFAULT_OPTIONS
 from solver_core.model.plan import Placement
 from solver_core.search import Aim, Cooling, Run, Search
 
-_TYPICAL_MS, _MOST_MS, _GROWTH = 350, 12_000, 1.4
+_TYPICAL_MS, _MOST_MS, _GROWTH = 300, 12_000, 1.4
 _SKETCHES = 7
 _FIELDS = (3, 2, 1)
 """How many candidates run in each heat."""
