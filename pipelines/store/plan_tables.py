@@ -48,7 +48,8 @@ CREATE TABLE IF NOT EXISTS day_plans (
     least_staffed_minutes DOUBLE,  -- the best found of what lower_bound_minutes bounds
     expected_cost_minutes_before DOUBLE,
     expected_cost_minutes_after DOUBLE,
-    recovery_beds INTEGER
+    recovery_beds INTEGER,
+    gaps_are_overtime BOOLEAN DEFAULT false
 );
 CREATE TABLE IF NOT EXISTS planned_cases (
     hospital VARCHAR NOT NULL,
@@ -121,6 +122,7 @@ ALTER TABLE day_plans ADD COLUMN least_staffed_minutes DOUBLE;
 ALTER TABLE day_plans ADD COLUMN expected_cost_minutes_before DOUBLE;
 ALTER TABLE day_plans ADD COLUMN expected_cost_minutes_after DOUBLE;
 ALTER TABLE day_plans ADD COLUMN recovery_beds INTEGER;
+ALTER TABLE day_plans ADD COLUMN gaps_are_overtime BOOLEAN DEFAULT false;
 ALTER TABLE planned_cases ADD COLUMN booked_shift_minutes INTEGER;
 ALTER TABLE planned_cases ADD COLUMN surgeon_overlap_minutes INTEGER DEFAULT 0;
 ALTER TABLE planned_cases ADD COLUMN recovery_minutes INTEGER;

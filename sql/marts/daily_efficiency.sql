@@ -15,8 +15,8 @@
 -- long_rooms_after: The new plan's rooms on the longer of two shifts.
 -- staffed_minutes_before: The booked rooms' shifts, added up.
 -- staffed_minutes_after: The new plan's shifts, added up.
--- overtime_minutes_before: Booked case minutes outside their rooms' shifts. Under `expected_cost`, it is the
---   minutes from the end of each room's shift to its last end.
+-- overtime_minutes_before: Booked case minutes outside their rooms' shifts. Under `expected_cost` or
+--   `max_overtime`, it is the minutes from the end of each room's shift to its last end.
 -- overtime_minutes_after: The same for the new plan.
 -- utilisation_pct_before: Booked case minutes within shifts, as a percentage of staffed minutes.
 -- utilisation_pct_after: The same for the new plan.

@@ -83,18 +83,28 @@ def test_an_extracts_cap_on_moves_holds_together_with_the_hospitals(site):
 
 
 def test_a_plan_is_picked_by_the_overtime_that_is_reported():
-    """A gap after the shift costs the solver, and is not reported: 480 + 1.5 x 70 beats 720."""
+    """The gap after the shift counts: 480 + 1.5 x 170 is dearer than 720."""
     day = Day("d", (480, 720), (Case("a", "s", 480, 0, "r"), Case("b", "t", 70, 0, "q")), max_overtime=240)
     long, late = (
         price(day, Options(), (Room("r", shift, (Slot("a", 0), Slot("b", 580))),)) for shift in (720, 480)
     )
     task = SimpleNamespace(prices=Prices(1, 1.5, 0))
-    assert Answer(task, booked=price_booked(day, Options()), choices=(long, late)).chosen is late
+    assert late.overtime_minutes == 170
+    assert Answer(task, booked=price_booked(day, Options()), choices=(long, late)).chosen is long
+
+
+def test_a_turnover_after_the_shift_is_reported_as_the_solver_counts_it(site):
+    site.configure(SETTINGS.replace("turnover_minutes = 0", "turnover_minutes = 30\nrules.max_overtime = 60"))
+    site.drop("day.csv", [f"a,{MONDAY},08:00,480,Ash,R1,eyes", f"b,{MONDAY},15:00,20,Elm,R2,eyes"])
+    site.update()
+    figures = "overtime_minutes_after, lower_bound_minutes, savings"
+    assert site.query(f"SELECT {figures} FROM daily_efficiency") == [(50, 555, 15 * 480 - 22.5 * 50)]
+    assert site.query("SELECT max(overtime_minutes) FROM frontier") == [(50,)]
 
 
 def test_under_expected_cost_a_gap_after_the_shift_is_overtime_in_python_and_in_the_tables():
     history = History(shifts=(480,)).day(Booking("a", "s", "r", 500, 60, actual=80))
-    history.db.execute("UPDATE day_plans SET objective = 'expected_cost'")
+    history.db.execute("UPDATE day_plans SET gaps_are_overtime = true")
     columns = "overtime_minutes_before, realised_overtime_minutes_before"
     assert history.select("daily_efficiency", columns) == [(80, 100)]
     assert price_booked(Day("d", (480,), (Case("a", "s", 60, 500, "r"),)), RISK).overtime_minutes == 80
