@@ -1,6 +1,8 @@
 """`orsched run`."""
 
 import argparse
+import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,8 @@ from pipelines.common.errors import UsageError
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 from pipelines.common.startup import loading_libraries
+from pipelines.intake.early_validator import early_validator
+from pipelines.planning.pool import available_cores
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,30 +49,33 @@ def update(
     **request: Any,
 ) -> int:
     """Bring the folder up to date, print the summary, and return the exit status."""
-    from pipelines.settings import load_settings
-    from pipelines.store.access import locked
-
     if config is not None and not config.is_file():
         raise UsageError(f"{config}: no such settings file")
     if folder.root.is_file():
         raise UsageError(f"{folder.root} is a file, not a data folder")
-    load_settings(config or folder.settings)
 
-    with loading_libraries():
-        from pipelines.assets.catch_up import Request, catch_up
-        from pipelines.assets.folder_resource import DataFolderResource
-        from pipelines.assets.instance import open_instance
-        from pipelines.cli.failures import plain_failures
-        from pipelines.cli.summary import print_summary
+    with early_validator() if available_cores() > 1 and "dagster" not in sys.modules else nullcontext():
+        from pipelines.settings import load_settings
+        from pipelines.store.access import locked
 
-    with plain_failures(folder), locked(folder):
-        folder.inbox.mkdir(exist_ok=True)
-        if config is not None:
-            _adopt_settings(folder, config.read_bytes())
-        data_folder = DataFolderResource(dir=str(folder.root), workers=workers, dask_scheduler=dask_scheduler)
-        with open_instance(folder) as instance:
-            outcome = catch_up(instance, data_folder, Request(**request))
-        print_summary(folder, outcome)
+        load_settings(config or folder.settings)
+        with loading_libraries():
+            from pipelines.assets.catch_up import Request, catch_up
+            from pipelines.assets.folder_resource import DataFolderResource
+            from pipelines.assets.instance import open_instance
+            from pipelines.cli.failures import plain_failures
+            from pipelines.cli.summary import print_summary
+
+        with plain_failures(folder), locked(folder):
+            folder.inbox.mkdir(exist_ok=True)
+            if config is not None:
+                _adopt_settings(folder, config.read_bytes())
+            resource = DataFolderResource(
+                dir=str(folder.root), workers=workers, dask_scheduler=dask_scheduler
+            )
+            with open_instance(folder) as instance:
+                outcome = catch_up(instance, resource, Request(**request))
+            print_summary(folder, outcome)
     return 1 if outcome.failed_files or outcome.failed_days else 0
 
 

@@ -1,8 +1,14 @@
 """Checks rows with Great Expectations, which is slow to import and so is loaded on first use."""
 
+import os
+import pickle
+import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 from functools import cache
 from typing import TYPE_CHECKING, Any
+
+from pipelines.intake.early_validator import validated_early
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +48,15 @@ def validate(parts: Sequence["Rows"]) -> list[dict[str, "Array"]]:
     if not parts:
         return []
     frame = _frame(parts)
+    failed = validated_early(frame) or _failed_rows(frame)
+    starts = np.cumsum([0, *map(len, parts)])
+    pieces = {check: np.split(rows, np.searchsorted(rows, starts[1:-1])) for check, rows in failed.items()}
+    return [{check: pieces[check][part] - starts[part] for check in CHECKS} for part in range(len(parts))]
+
+
+def _failed_rows(frame: "pd.DataFrame") -> dict[str, "Array"]:
+    import numpy as np
+
     source, suite = _expectations()
     batch = source.get_batch(batch_parameters={"dataframe": frame})
     shape = {
@@ -55,9 +70,7 @@ def validate(parts: Sequence["Rows"]) -> list[dict[str, "Array"]]:
         if "unexpected_index_list" not in outcome.result:
             raise RuntimeError(f"The check {check} could not run: {outcome.exception_info}")
         failed[check] = np.array(outcome.result["unexpected_index_list"], np.int64)
-    starts = np.cumsum([0, *map(len, parts)])
-    pieces = {check: np.split(rows, np.searchsorted(rows, starts[1:-1])) for check, rows in failed.items()}
-    return [{check: pieces[check][part] - starts[part] for check in CHECKS} for part in range(len(parts))]
+    return failed
 
 
 def _frame(parts: Sequence["Rows"]) -> "pd.DataFrame":
@@ -112,3 +125,13 @@ def _expectations() -> tuple[Any, Any]:
         expectation.meta = {"check": check}
     suite = gx.ExpectationSuite("rows", expectations=list(expectations.values()))
     return asset.add_batch_definition_whole_dataframe("all"), suite
+
+
+if __name__ == "__main__":  # as `early_validator` starts it
+    with redirect_stdout(sys.stderr):
+        _expectations()
+        verdict = _failed_rows(pickle.load(sys.stdin.buffer))
+    pickle.dump(verdict, sys.stdout.buffer)
+    sys.stdout.flush()
+    # The command is waiting, and unloading the libraries takes time.
+    os._exit(0)
