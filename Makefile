@@ -5,17 +5,19 @@ PACKAGES := --requirement requirements.txt --editable .
 BIOME := npx --yes @biomejs/biome@2.6.9
 LOAD_SEARCH := from solver_core.engines.auto.compilation import load_search; load_search
 
-.PHONY: demo test lint lint-js install docs pins check-wheel
+.PHONY: demo test kernels lint lint-js install docs pins check-wheel
 
 demo: $(INSTALLED)
 	$(BIN)/orsched demo
 
-# The solver is compiled first, or each test process would compile it.
-test: $(INSTALLED)
+test: kernels
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+
+# Compiles the solver, or each process of a check would compile it.
+kernels: $(INSTALLED)
 	$(BIN)/python -c "import solver_core; solver_core.warm_up()" & \
 		$(BIN)/python -c "$(LOAD_SEARCH)(with_rules=True)" & \
 		$(BIN)/python -c "$(LOAD_SEARCH)(with_scenarios=True)" & wait
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: $(INSTALLED) lint-js
 	$(BIN)/ruff check .
@@ -38,7 +40,7 @@ pins: $(INSTALLED)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --group dev \
 		--no-header --no-annotate pyproject.toml --output-file requirements.txt
 
-check-wheel: $(INSTALLED)
+check-wheel: kernels
 	$(BIN)/python -m tests.installed wheel
 
 # uv is several times quicker; pip takes over where only pip is set up to reach the packages.

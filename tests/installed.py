@@ -5,6 +5,7 @@ python -m tests.installed git      from this repository's last commit, by its UR
 """
 
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -27,7 +28,16 @@ def install(source, scratch):
         [package] = scratch.glob("*.whl")
     uv("venv", "--python", sys.executable, scratch / "env")
     uv("pip", "install", "--python", scratch / "env", "--constraint", CHECKOUT / "requirements.txt", package)
+    lend_compiled_solver(*scratch.glob("env/lib/*/site-packages"))
     return scratch / "env" / "bin" / "orsched"
+
+
+def lend_compiled_solver(packages):
+    """This saves compiling it twice. The copies are ignored unless the installed source is the same."""
+    for file in CHECKOUT.glob("solver_core/**/__pycache__/*.nb[ic]"):
+        copy = packages / file.relative_to(CHECKOUT)
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(file, copy)
 
 
 def check(source):
