@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 PACKAGES := --requirement requirements.txt --editable .
+BYTECODE := --compile-bytecode
 BIOME := npx --yes @biomejs/biome@2.6.9
 LOAD_SEARCH := from solver_core.engines.auto.compilation import load_search; load_search
 
@@ -48,7 +49,7 @@ $(INSTALLED): pyproject.toml requirements.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'orsched needs Python 3.11 or later: set PYTHON')"
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint requirements.txt uv
-	$(BIN)/uv pip install --quiet --system-certs --compile-bytecode --python $(BIN)/python $(PACKAGES) \
+	$(BIN)/uv pip install --quiet --system-certs $(BYTECODE) --python $(BIN)/python $(PACKAGES) \
 		|| $(BIN)/pip install --quiet $(PACKAGES)
 	$(BIN)/python -m compileall -q pipelines solver_core
 	touch $@

@@ -8,6 +8,7 @@ import json
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -28,16 +29,19 @@ def install(source, scratch):
         [package] = scratch.glob("*.whl")
     uv("venv", "--python", sys.executable, scratch / "env")
     uv("pip", "install", "--python", scratch / "env", "--constraint", CHECKOUT / "requirements.txt", package)
-    lend_compiled_solver(*scratch.glob("env/lib/*/site-packages"))
+    lend_compiled_code(*scratch.glob("env/lib/*/site-packages"))
     return scratch / "env" / "bin" / "orsched"
 
 
-def lend_compiled_solver(packages):
-    """This saves compiling it twice. The copies are ignored unless the installed source is the same."""
-    for file in CHECKOUT.glob("solver_core/**/__pycache__/*.nb[ic]"):
-        copy = packages / file.relative_to(CHECKOUT)
-        copy.parent.mkdir(exist_ok=True)
-        shutil.copy(file, copy)
+def lend_compiled_code(packages):
+    """Python and the solver use these copies only where the installed source is the same."""
+    own = Path(sysconfig.get_path("purelib"))
+    for root, pattern in ((own, "**/__pycache__/*.pyc"), (CHECKOUT, "solver_core/**/__pycache__/*.nb[ic]")):
+        for file in root.glob(pattern):
+            copy = packages / file.relative_to(root)
+            if copy.parents[1].is_dir():
+                copy.parent.mkdir(exist_ok=True)
+                shutil.copy(file, copy)
 
 
 def check(source):
