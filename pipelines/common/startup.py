@@ -34,6 +34,13 @@ def loading_libraries() -> Iterator[None]:
             gc.enable()
 
 
+def collect_all_garbage() -> None:
+    """Also data that happened to be in use during `loading_libraries`, and was frozen with the libraries."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+
+
 class _StandIn(ModuleType):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):

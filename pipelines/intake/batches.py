@@ -1,7 +1,9 @@
 """Stores many files in one transaction, as each validation and commit has a fixed cost."""
 
+import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from pipelines.common.startup import collect_all_garbage
 from pipelines.intake import catalog, inbox
 from pipelines.intake.catalog import Entry
 from pipelines.intake.errors import IncompleteFile, UnreadableFile
@@ -14,7 +16,7 @@ from pipelines.intake.reading import Read
 from pipelines.intake.reasons import why_no_row_is_usable
 from pipelines.intake.results import FileResult
 from pipelines.intake.saving import result_of, save_rows
-from pipelines.intake.validation import validate
+from pipelines.intake.validation import forget_validated_rows, validate
 from pipelines.store.connection import transaction
 
 _MOST_ROWS = 100_000
@@ -27,6 +29,7 @@ class Batch:
         self._store, self._plan = store, ingest_plan
         self._reads: list[Read] = []
         self._rows = 0
+        self._was_full = False
 
     @property
     def is_full(self) -> bool:
@@ -41,6 +44,7 @@ class Batch:
 
     def store(self) -> list[FileResult]:
         """Validates and stores all that was added, in that order, and empties the batch."""
+        self._was_full |= self.is_full
         reads, self._reads, self._rows = self._reads, [], 0
         _validate(reads)
         results: dict[int, FileResult | None] = {}
@@ -62,6 +66,13 @@ class Batch:
                 results |= self._save_contents(reads, set(map(id, again)))
                 catalog.delete(self._store, *(entry for read in reads for entry in read.outgrown))
         return [result for read in reads if (result := results[id(read.task.entry)])]
+
+    def release_memory(self) -> None:
+        """The libraries would hold it for the rest of the run. This is too slow to do after small batches."""
+        if self._was_full:
+            forget_validated_rows()
+            collect_all_garbage()
+            pa.default_memory_pool().release_unused()
 
     def _mark_ingested(self, entry: Entry, content: Extract | MessageFile) -> None:
         entry.state, entry.error, entry.failed_with = "ingested", None, None

@@ -65,7 +65,9 @@ def _ingest_files(
         batch.add(reader.read(task))
         if batch.is_full:
             results += batch.store()
-    return results + batch.store()
+    results += batch.store()
+    batch.release_memory()
+    return results
 
 
 def _without_reading(ingest_plan: IngestPlan, task: FileTask) -> FileResult:

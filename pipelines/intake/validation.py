@@ -54,6 +54,13 @@ def validate(parts: Sequence["Rows"]) -> list[dict[str, "Array"]]:
     return [{check: pieces[check][part] - starts[part] for check in CHECKS} for part in range(len(parts))]
 
 
+def forget_validated_rows() -> None:
+    """Great Expectations keeps the last table that it checked, until a new context replaces its own."""
+    if _expectations.cache_info().currsize:
+        _expectations.cache_clear()
+        _expectations()
+
+
 def _failed_rows(frame: "pd.DataFrame") -> dict[str, "Array"]:
     import numpy as np
 

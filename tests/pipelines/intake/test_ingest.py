@@ -5,12 +5,13 @@ import shutil
 import sys
 import threading
 import time
+import weakref
 
 import pytest
 
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
-from pipelines.intake import inbox, limits, saving
+from pipelines.intake import batches, inbox, limits, saving, validation
 from tests.pipelines.intake.desk import HEADER, MON, TUE, text
 
 ONE, TWO = f"1,{MON},08:00,60,Ash,A", f"2,{TUE},08:00,90,Birch,B"
@@ -243,3 +244,16 @@ def test_withdrawing_a_name_that_two_files_share_asks_for_the_path(desk):
     first.unlink()
     desk.withdraw(first)
     assert desk.query(CASES) == [("main", "2", 90)]
+
+
+def test_no_row_stays_in_memory_after_a_large_batch(desk, monkeypatch):
+    monkeypatch.setattr(batches, "_MOST_ROWS", 1)
+    frames, make_frame = [], validation._frame
+
+    def watched(parts):
+        frames.append(weakref.ref(frame := make_frame(parts)))
+        return frame
+
+    monkeypatch.setattr(validation, "_frame", watched)
+    desk.ingest(desk.write("day.csv", ONE))
+    assert [frame() is None for frame in frames] == [True]
