@@ -27,17 +27,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_range(args)
-    return update(
-        DataFolder.locate(args.dir),
-        config=args.config,
-        workers=args.workers,
-        dask_scheduler=args.dask_scheduler,
-        files=[str(Path(file).absolute()) for file in args.files],
-        hospital=args.hospital,
-        full_pull=args.full_pull,
-        first_day=args.first_day,
-        last_day=args.last_day,
-    )
+    # With Dagster already loaded, there is no wait for the other process to use.
+    with early_validator() if available_cores() > 1 and "dagster" not in sys.modules else nullcontext():
+        return update(
+            DataFolder.locate(args.dir),
+            config=args.config,
+            workers=args.workers,
+            dask_scheduler=args.dask_scheduler,
+            files=[str(Path(file).absolute()) for file in args.files],
+            hospital=args.hospital,
+            full_pull=args.full_pull,
+            first_day=args.first_day,
+            last_day=args.last_day,
+        )
 
 
 def update(
@@ -49,33 +51,30 @@ def update(
     **request: Any,
 ) -> int:
     """Bring the folder up to date, print the summary, and return the exit status."""
+    from pipelines.settings import load_settings
+    from pipelines.store.access import locked
+
     if config is not None and not config.is_file():
         raise UsageError(f"{config}: no such settings file")
     if folder.root.is_file():
         raise UsageError(f"{folder.root} is a file, not a data folder")
+    load_settings(config or folder.settings)
 
-    with early_validator() if available_cores() > 1 and "dagster" not in sys.modules else nullcontext():
-        from pipelines.settings import load_settings
-        from pipelines.store.access import locked
+    with loading_libraries():
+        from pipelines.assets.catch_up import Request, catch_up
+        from pipelines.assets.folder_resource import DataFolderResource
+        from pipelines.assets.instance import open_instance
+        from pipelines.cli.failures import plain_failures
+        from pipelines.cli.summary import print_summary
 
-        load_settings(config or folder.settings)
-        with loading_libraries():
-            from pipelines.assets.catch_up import Request, catch_up
-            from pipelines.assets.folder_resource import DataFolderResource
-            from pipelines.assets.instance import open_instance
-            from pipelines.cli.failures import plain_failures
-            from pipelines.cli.summary import print_summary
-
-        with plain_failures(folder), locked(folder):
-            folder.inbox.mkdir(exist_ok=True)
-            if config is not None:
-                _adopt_settings(folder, config.read_bytes())
-            resource = DataFolderResource(
-                dir=str(folder.root), workers=workers, dask_scheduler=dask_scheduler
-            )
-            with open_instance(folder) as instance:
-                outcome = catch_up(instance, resource, Request(**request))
-            print_summary(folder, outcome)
+    with plain_failures(folder), locked(folder):
+        folder.inbox.mkdir(exist_ok=True)
+        if config is not None:
+            _adopt_settings(folder, config.read_bytes())
+        data_folder = DataFolderResource(dir=str(folder.root), workers=workers, dask_scheduler=dask_scheduler)
+        with open_instance(folder) as instance:
+            outcome = catch_up(instance, data_folder, Request(**request))
+        print_summary(folder, outcome)
     return 1 if outcome.failed_files or outcome.failed_days else 0
 
 
