@@ -59,11 +59,6 @@ class Figures:
         return staffed_minute_cost * self.staffed_minutes + overtime_minute_cost * overtime
 
 
-def gaps_are_overtime(day: Day, options: Options) -> bool:
-    """Where the solver weighs overtime, it is reported as the solver counts it: up to a room's last end."""
-    return options.plans_for_risk or day.max_overtime is not None
-
-
 def price(day: Day, options: Options, rooms: tuple[Room, ...]) -> Figures:
     """The rooms must hold each case once. `staff` makes them from a placement."""
     placement = placement_of(rooms)
@@ -82,7 +77,7 @@ def price_booked(day: Day, options: Options) -> Figures:
     placement = {case.id: (case.room or "", case.start or 0) for case in day.cases}
     # Free of the caps, each room gets its cheapest shift, so no saving comes from a shift forced on it.
     rooms = staff(replace(day, max_overtime=MAX_MINUTES, max_long_rooms=None), options, placement)
-    if not gaps_are_overtime(day, options):
+    if not cost.prices_overtime(day, options):
         short, long = min(day.shifts), max(day.shifts)
         late: Counter[str] = Counter()
         for case in day.cases:
@@ -106,7 +101,7 @@ def _overtime(day: Day, options: Options, rooms: tuple[Room, ...]) -> int:
     total = 0
     for room in rooms:
         spans = [(slot.start, slot.start + minutes[slot.id]) for slot in room.cases]
-        if gaps_are_overtime(day, options):
+        if cost.prices_overtime(day, options):
             total += max(0, max(end for _, end in spans) - room.shift)
         else:
             total += sum(end - start - _minutes_within(start, end, 0, room.shift) for start, end in spans)

@@ -7,10 +7,11 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.planning.bookings import MINUTE
 from pipelines.planning.plan_inputs import PlanInputs
-from pipelines.planning.pricing import Figures, baseline, gaps_are_overtime
+from pipelines.planning.pricing import Figures, baseline
 from pipelines.planning.worker import Answer
 from pipelines.store.bulk import insert_rows
 from pipelines.store.connection import transaction
+from solver_core.model.cost import prices_overtime
 from solver_core.model.plan import placement_of
 
 PLAN_TABLES = (
@@ -82,7 +83,7 @@ def _day_rows(answer: Answer) -> Iterator[Row]:
         None if least is None else float(least),
         *(costs or (None, None)),
         task.day.recovery_beds,
-        gaps_are_overtime(task.day, task.options),
+        prices_overtime(task.day, task.options),
     )
 
 

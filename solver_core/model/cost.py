@@ -64,6 +64,11 @@ def cost_of(day: Day, options: Options, rooms: Sequence[Room]) -> float:
     return staffing_cost(day, options, staffed_minutes(rooms), overtime)
 
 
+def prices_overtime(day: Day, options: Options) -> bool:
+    """Whether a plan may use overtime, and pays for it up to each room's last end."""
+    return options.plans_for_risk or day.max_overtime is not None
+
+
 def staffing_cost(day: Day, options: Options, staffed: int, overtime: int) -> float:
     """Overtime counts only on a day with `max_overtime`."""
     if day.max_overtime is None:

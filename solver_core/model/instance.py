@@ -9,7 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.model.cost import exact_ratio, overtime_minutes, plain_number, staffed_minutes
+from solver_core.model.cost import (
+    exact_ratio,
+    overtime_minutes,
+    plain_number,
+    prices_overtime,
+    staffed_minutes,
+)
 from solver_core.model.day import Day, in_booked_order
 from solver_core.model.jobs import Job, SurgeonList, least_room_time, surgeon_list
 from solver_core.model.options import DEFAULT_OPTIONS, Options
@@ -52,9 +58,10 @@ class Instance:
         """Surgeon `s` has the cases from `first_case[s]` up to `first_case[s + 1]`."""
         self.list_minutes = np.add.reduceat(self.minutes, self.first_case[:-1])
         self.max_long_rooms = day.max_long_rooms if self.short < self.long else None
-        priced = day.max_overtime is not None or options.plans_for_risk
         self.overtime_units, self.staffed_units = (
-            exact_ratio(options.overtime_ratio).as_integer_ratio() if priced else (0, 1)
+            exact_ratio(options.overtime_ratio).as_integer_ratio()
+            if prices_overtime(day, options)
+            else (0, 1)
         )
 
     def staffed(self, mix: Mix) -> int:
