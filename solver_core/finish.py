@@ -57,7 +57,7 @@ def _with_figures(day: Day, options: Options, rooms: tuple[Room, ...], proved: O
     )
     if not options.plans_for_risk:
         return plan
-    terms = expected_terms(day, rooms)
+    terms = expected_terms(day, options, rooms)
     return replace(
         plan,
         cost=round(terms.weighed(expected_cost_weights(options)), 2),

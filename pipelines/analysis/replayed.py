@@ -9,7 +9,7 @@ def replay_days(connection: DuckDBPyConnection) -> Any:
     import numpy as np
     import pyarrow as pa
 
-    from solver_core.replay import replay
+    from solver_core.interface import replay
 
     cases = connection.table("int_replay_input").to_arrow_table()
 

@@ -18,9 +18,8 @@ from pipelines.cli.arguments import positive
 from pipelines.cli.solve_line import LineResult, answer_line
 from pipelines.common.errors import OrschedError, UsageError
 from pipelines.planning.pool import map_in_order
-from solver_core import warm_up
-from solver_core.model.options import Engine, Objective, Options
-from solver_core.model.validation import MAX_WEIGHT
+from solver_core import Options, warm_up
+from solver_core.interface import MAX_WEIGHT, Engine, Objective
 
 LONGEST_TIME_LIMIT = 86_400
 UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")

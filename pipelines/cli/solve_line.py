@@ -7,11 +7,16 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import solver_core
-from solver_core.model.day import Day
-from solver_core.model.errors import InvalidDayError, UnsupportedRuleError
-from solver_core.model.jsonl import UnknownKeyWarning, day_from_dict, plan_to_dict
-from solver_core.model.options import Options
-from solver_core.model.plan import Status
+from solver_core import (
+    Day,
+    InvalidDayError,
+    Options,
+    UnknownKeyWarning,
+    UnsupportedRuleError,
+    day_from_dict,
+    plan_to_dict,
+)
+from solver_core.interface import Status
 
 
 @dataclass(frozen=True, slots=True)

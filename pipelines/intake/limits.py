@@ -1,7 +1,7 @@
 """The most that an extract may hold. Ten years of a large hospital are under a million rows."""
 
 from pipelines.intake.errors import UnreadableFile
-from solver_core.model.validation import MAX_CASES
+from solver_core.interface import MAX_CASES
 
 FILE_BYTES = 1_000_000_000
 UNPACKED_BYTES = 1_000_000_000

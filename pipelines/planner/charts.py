@@ -12,7 +12,7 @@ from pipelines.planning.pricing import Figures
 from pipelines.reports.canvas import clock_span
 from pipelines.reports.formatting import natural_order, percent
 from pipelines.reports.gantt import RULER, Bar, Lane, gantt_chart, without_shared_words
-from solver_core.model.naming import known_rooms
+from solver_core.interface import known_rooms
 
 NOTE_MINUTES = 60
 ROOMS_PER_RULER = 15

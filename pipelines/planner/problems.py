@@ -8,8 +8,7 @@ from pipelines.planner.rule_words import case_rule, day_rule, listed, sentence, 
 from pipelines.planning.pricing import Figures
 from pipelines.reports.formatting import count, duration
 from solver_core import Day
-from solver_core.verifier import violations
-from solver_core.verifier.violation import Violation
+from solver_core.interface import Violation, violations
 
 
 @dataclass(frozen=True)

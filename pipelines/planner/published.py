@@ -20,8 +20,7 @@ from pipelines.reports.formatting import clock
 from pipelines.reports.rows import Row, fetch
 from pipelines.store.connection import open_warehouse
 from solver_core import Case, Day
-from solver_core.model.plan import Placement
-from solver_core.model.shifts import staff
+from solver_core.interface import Placement, staff
 
 Places = Mapping[str, Place]
 DEFAULT_GRID = 5

@@ -12,7 +12,7 @@ from pipelines.planner.solver_process import SolverProcess
 from pipelines.planning.pins import Pins
 from pipelines.planning.pricing import Figures
 from pipelines.reports.formatting import count, duration, money
-from solver_core.model.plan import placement_of
+from solver_core.interface import placement_of
 
 
 def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> Step:

@@ -7,9 +7,7 @@ from collections.abc import Iterator, Sequence
 from pipelines.planner.published import PublishedDay
 from pipelines.reports.formatting import count, duration
 from solver_core import Case, Day, SurgeonRules
-from solver_core.model.day import HALF_DAY_MINUTES
-from solver_core.model.naming import known_rooms
-from solver_core.model.shifts import overtime_cap
+from solver_core.interface import HALF_DAY_MINUTES, known_rooms, overtime_cap
 
 MOST_LISTED = 6
 # In a reason, each rule's key comes after one of these words, and before its subjects in brackets.

@@ -13,7 +13,7 @@ from pipelines.planning.plan_inputs import PlanInputs, published_inputs
 from pipelines.planning.stored_plans import published_choices, rooms_of
 from pipelines.store.bulk import insert_rows
 from solver_core import Plan, Room
-from solver_core.model.shifts import staff
+from solver_core.interface import staff
 
 PIN_COLUMNS = "kind, subject, room, earliest, latest"
 _CASE_COLUMNS = "case_id, surgeon, planned_minutes, new_room, new_start, shift_minutes"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from solver_core.model.day import Position
+from solver_core.interface import Position
 
 MINUTE = timedelta(minutes=1)
 _ROWS_AT_ONCE = 5000

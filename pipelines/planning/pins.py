@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 from pipelines.planning.bookings import MINUTE
 from solver_core import Case, Day, Options, SurgeonRules
-from solver_core.model.naming import fresh_names, known_rooms
+from solver_core.interface import fresh_names, known_rooms
 
 # A hospital that lists no rooms has as many as it needs, so closing one must leave others to open.
 SPARE_ROOMS = 4

@@ -1,126 +1,182 @@
-"""Prices any staffing of a day, valid or not, beside the day as booked. It imports only the solver."""
+"""Sets any staffed placement of a day beside the day as booked. It imports only the solver."""
 
-from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
-from pipelines.planning.booked_shifts import inferred_shift
 from solver_core import Day, Options, Room
-from solver_core.model import cost
-from solver_core.model.plan import placement_of, starts_of
-from solver_core.model.shifts import staff
-from solver_core.model.simulation import simulate
-from solver_core.model.validation import MAX_MINUTES
+from solver_core.interface import (
+    MAX_MINUTES,
+    Actual,
+    Asks,
+    Basis,
+    CaseRow,
+    Evaluation,
+    Placement,
+    Rates,
+    RoomRow,
+    asks_of,
+    cost_of,
+    disruption,
+    placement_of,
+    prices_overtime,
+    staff,
+)
 
-LATE_END_QUANTILE = 0.9
 
+class Prices(NamedTuple):
+    """All that a hospital sets to turn a plan into money and advice."""
 
-class RoomOutlook(NamedTuple):
-    overtime_minutes: float
-    overrun_chance: float
-
-
-class CaseOutlook(NamedTuple):
-    delay_minutes: float
-    likely_end: int
-    """The median, in minutes from the day's start."""
-    late_end: int
+    rates: Rates
+    least_savings_per_disruption_minute: float = 0
 
 
 @dataclass(frozen=True)
-class Outlook:
-    """What to expect when cases take their real lengths."""
+class Outcome:
+    """The evaluator's rows for some staffed rooms on one basis, and their sums."""
 
-    overtime_minutes: float
-    delay_minutes: float
-    cost: float
-    """The whole expected cost, in staffed minutes."""
-    rooms: dict[str, RoomOutlook]
-    cases: dict[str, CaseOutlook]
+    evaluation: Evaluation
+    shifts: Mapping[str, int]
+
+    @cached_property
+    def rooms(self) -> dict[str, RoomRow]:
+        return {room: self.evaluation.room(room, shift) for room, shift in self.shifts.items()}
+
+    @cached_property
+    def cases(self) -> dict[str, CaseRow]:
+        return {row.case_id: row for row in self.evaluation.cases()}
+
+    @property
+    def overtime_minutes(self) -> float:
+        return sum(row.overtime_minutes for row in self.rooms.values())
+
+    @property
+    def late_rooms(self) -> float:
+        return sum(row.late_chance for row in self.rooms.values())
+
+    @property
+    def delay_minutes(self) -> float:
+        return self.evaluation.delay_minutes()
+
+    def money(self, rates: Rates) -> float:
+        """Each room is rounded to cents, as it is stored, so that every sum of rooms agrees with this one."""
+        costs = (rates.money(self.shifts[room], row.overtime_minutes) for room, row in self.rooms.items())
+        return round(sum(round(cost, 2) for cost in costs), 2)
 
 
 @dataclass(frozen=True)
 class Figures:
+    """The rooms must hold each case once, and need not be valid. `staff` makes them from a placement."""
+
+    day: Day
+    options: Options
     rooms: tuple[Room, ...]
-    staffed_minutes: int
-    overtime_minutes: int
-    """At booked lengths."""
-    cases_moved: int
-    cases_retimed: int
-    disruption: float
-    expected: Outlook | None
-    """None under the objective `staffing`."""
 
-    def money(self, staffed_minute_cost: float, overtime_minute_cost: float) -> float:
-        """Staffing and overtime alone; the overtime is the expected one where that is known."""
-        overtime = (self.expected or self).overtime_minutes
-        return staffed_minute_cost * self.staffed_minutes + overtime_minute_cost * overtime
+    @cached_property
+    def placement(self) -> Placement:
+        return placement_of(self.rooms)
+
+    @property
+    def staffed_minutes(self) -> int:
+        return sum(room.shift for room in self.rooms)
+
+    @cached_property
+    def asks(self) -> Asks:
+        return asks_of(self.day, self.placement)
+
+    @cached_property
+    def disruption(self) -> float:
+        return disruption(self.day, self.options, {id_: start for id_, (_, start) in self.placement.items()})
+
+    @cached_property
+    def planned(self) -> Outcome:
+        return self.on("booked")
+
+    @cached_property
+    def expected(self) -> Outcome | None:
+        """None under the objective `staffing`."""
+        return self.on("forecast") if self.options.plans_for_risk else None
+
+    @property
+    def headline(self) -> Outcome:
+        return self.expected or self.planned
+
+    @cached_property
+    def expected_cost(self) -> float | None:
+        """All that the objective `expected_cost` counts, in staffed minutes."""
+        return cost_of(self.day, self.options, self.rooms) if self.options.plans_for_risk else None
+
+    def on(self, basis: Basis, record: Mapping[str, Actual] | None = None) -> Outcome:
+        evaluation = Evaluation(self.day, self.options, self.placement, basis, record)
+        return Outcome(evaluation, {room.room: room.shift for room in self.rooms})
 
 
-def price(day: Day, options: Options, rooms: tuple[Room, ...]) -> Figures:
-    """The rooms must hold each case once. `staff` makes them from a placement."""
-    placement = placement_of(rooms)
-    return Figures(
-        rooms=rooms,
-        staffed_minutes=cost.staffed_minutes(rooms),
-        overtime_minutes=_overtime(day, options, rooms),
-        cases_moved=sum(placement[case.id] != (case.room, case.start) for case in day.cases),
-        cases_retimed=sum(placement[case.id][1] != case.start for case in day.cases),
-        disruption=cost.disruption(day, options, starts_of(rooms)),
-        expected=_outlook(day, options, rooms) if options.plans_for_risk else None,
-    )
+def booked_places(day: Day) -> dict[str, tuple[str, int]]:
+    return {case.id: (case.room or "", case.start or 0) for case in day.cases}
+
+
+def price(day: Day, options: Options, placement: Placement) -> Figures:
+    return Figures(day, options, staff(day, options, placement))
 
 
 def price_booked(day: Day, options: Options) -> Figures:
-    placement = {case.id: (case.room or "", case.start or 0) for case in day.cases}
+    """Bookings state no shifts, so each room's is worked out from its cases."""
+    placement = booked_places(day)
     # Free of the caps, each room gets its cheapest shift, so no saving comes from a shift forced on it.
     rooms = staff(replace(day, max_overtime=MAX_MINUTES, max_long_rooms=None), options, placement)
-    if not cost.prices_overtime(day, options):
-        short, long = min(day.shifts), max(day.shifts)
-        late: Counter[str] = Counter()
-        for case in day.cases:
-            room, start = placement[case.id]
-            late[room] += _minutes_within(start, start + case.minutes, short, long)
-        rooms = tuple(replace(own, shift=int(inferred_shift(late[own.room], short, long))) for own in rooms)
-    return price(day, options, rooms)
+    if not prices_overtime(day, options):
+        run, shifts = Evaluation(day, options, placement, "booked"), (min(day.shifts), max(day.shifts))
+        overtimes = ([run.overtime(own.room, shift) for shift in shifts] for own in rooms)
+        rooms = tuple(
+            replace(own, shift=inferred_shift(*shifts, *overtime))
+            for own, overtime in zip(rooms, overtimes, strict=True)
+        )
+    return Figures(day, options, rooms)
 
 
-def baseline(booked: Figures, plan: Figures) -> Figures:
-    """What a plan's savings count from. One that moves nothing is the booked day, so it saves exactly 0."""
-    return booked if plan.cases_moved else plan
+def inferred_shift(short: int, long: int, overtime_on_short: float, overtime_on_long: float) -> int:
+    """The paper's rule: long when the work between the two shifts' ends fills half of that stretch."""
+    return long if 2 * (overtime_on_short - overtime_on_long) >= long - short else short
 
 
-def _minutes_within(start: int, end: int, opens: int, closes: int) -> int:
-    return max(0, min(end, closes) - max(start, opens))
+@dataclass(frozen=True)
+class Comparison:
+    """A plan against the booked day: the one place where savings and advice are decided."""
 
+    booked: Figures
+    plan: Figures
+    prices: Prices
 
-def _overtime(day: Day, options: Options, rooms: tuple[Room, ...]) -> int:
-    minutes = {case.id: case.minutes for case in day.cases}
-    total = 0
-    for room in rooms:
-        spans = [(slot.start, slot.start + minutes[slot.id]) for slot in room.cases]
-        if cost.prices_overtime(day, options):
-            total += max(0, max(end for _, end in spans) - room.shift)
-        else:
-            total += sum(end - start - _minutes_within(start, end, 0, room.shift) for start, end in spans)
-    return total
+    @property
+    def before(self) -> Figures:
+        """A plan that moves nothing is the booked day, so it saves exactly 0."""
+        return self.booked if self.plan.asks.moved else self.plan
 
+    @property
+    def savings(self) -> float:
+        """At booked lengths."""
+        return self._saved(self.before.planned, self.plan.planned)
 
-def _outlook(day: Day, options: Options, rooms: tuple[Room, ...]) -> Outlook:
-    terms, run = cost.expected_terms(day, rooms), simulate(day, placement_of(rooms))
-    ends = np.quantile(list(run.case_ends.values()), [0.5, LATE_END_QUANTILE], axis=1).round().astype(int)
-    return Outlook(
-        overtime_minutes=terms.overtime,
-        delay_minutes=terms.delay,
-        cost=terms.weighed(cost.expected_cost_weights(options)),
-        rooms={
-            own.room: RoomOutlook(run.overtime(own.room, own.shift), run.overrun_chance(own.room, own.shift))
-            for own in rooms
-        },
-        cases={
-            id_: CaseOutlook(run.delays[id_], likely, late)
-            for id_, likely, late in zip(run.case_ends, *ends.tolist(), strict=True)
-        },
-    )
+    @property
+    def expected_savings(self) -> float | None:
+        return self.headline_savings if self.plan.expected else None
+
+    @property
+    def headline_savings(self) -> float:
+        return self._saved(self.before.headline, self.plan.headline)
+
+    @property
+    def gain(self) -> float:
+        """What the plan is worth beyond the least that the hospital asks for so much disruption."""
+        before, after = self.before.expected_cost, self.plan.expected_cost
+        rates, least = self.prices
+        saved = self.savings if before is None or after is None else rates.money(before - after, 0)
+        return round(saved - least * self.plan.disruption, 2)
+
+    @property
+    def is_recommended(self) -> bool:
+        return self.gain > 0
+
+    def _saved(self, before: Outcome, after: Outcome) -> float:
+        return round(before.money(self.prices.rates) - after.money(self.prices.rates), 2)

@@ -7,12 +7,11 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.planning.bookings import MINUTE
 from pipelines.planning.plan_inputs import PlanInputs
-from pipelines.planning.pricing import Figures, baseline
+from pipelines.planning.pricing import Figures
 from pipelines.planning.worker import Answer
 from pipelines.store.bulk import insert_rows
 from pipelines.store.connection import transaction
-from solver_core.model.cost import prices_overtime
-from solver_core.model.plan import placement_of
+from solver_core.interface import placement_of, prices_overtime
 
 PLAN_TABLES = (
     "day_plans",

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from pipelines.planning.bookings import MINUTE
 from pipelines.planning.plan_inputs import PlanInputs
 from solver_core import Room, Slot
-from solver_core.model.plan import Placement
+from solver_core.interface import Placement
 
 
 def stored_rooms(

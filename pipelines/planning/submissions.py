@@ -18,7 +18,7 @@ from pipelines.planning.task_builder import TaskBuilder
 from pipelines.settings import Settings
 from pipelines.store.connection import transaction
 from solver_core import Room
-from solver_core.verifier import obeys
+from solver_core.interface import obeys
 
 
 class Submission(BaseModel):

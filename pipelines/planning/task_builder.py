@@ -11,11 +11,12 @@ from pipelines.common.fingerprint import fingerprint
 from pipelines.planning.acceptance import acceptances_in_force, accepted_pins, accepted_plan
 from pipelines.planning.bookings import BookedDay, booked_days
 from pipelines.planning.rulebook import Rulebook
-from pipelines.planning.worker import Prices, Task
+from pipelines.planning.pricing import Prices
+from pipelines.planning.worker import Task
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.store.connection import literal
 from solver_core import SOLVER_VERSION, Case, Day, Options, Plan
-from solver_core.model.plan import starts_of
+from solver_core.interface import Rates, placement_of
 
 
 class TaskBuilder:
@@ -111,13 +112,13 @@ def _prices(settings: HospitalSettings) -> Prices | None:
         return None
     rate = settings.staffed_minute_cost
     return Prices(
-        1.0, settings.overtime_minute_cost / rate, settings.min_savings_per_disruption_minute / rate
+        Rates(1.0, settings.overtime_minute_cost / rate), settings.min_savings_per_disruption_minute / rate
     )
 
 
 def _is_off_grid(accepted: Plan, day: Day, options: Options) -> bool:
     """A plan accepted under another objective or grid must not be moved just to fit this one."""
-    starts = starts_of(accepted.rooms)
+    starts = {id_: start for id_, (_, start) in placement_of(accepted.rooms).items()}
     return options.plans_for_risk and any(
         starts[case.id] != case.start and starts[case.id] % options.grid
         for case in day.cases

@@ -1,27 +1,13 @@
 """One day's work, as sent to a worker. It imports only the solver, so that workers start quickly."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from time import perf_counter
 
 import solver_core
-from pipelines.planning.pricing import Figures, baseline, price, price_booked
+from pipelines.planning.pricing import Comparison, Figures, Prices, price_booked
 from solver_core import Day, InvalidDayError, Options, Plan, UnsupportedRuleError
-
-
-@dataclass(frozen=True)
-class Prices:
-    staffed_minute: float
-    overtime_minute: float
-    disruption_minute: float
-
-    def of(self, plan: Figures) -> float:
-        if plan.expected:
-            cost = self.staffed_minute * plan.expected.cost
-        else:
-            cost = plan.money(self.staffed_minute, self.overtime_minute)
-        return cost + self.disruption_minute * plan.disruption
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,27 +39,8 @@ class Answer:
     plans: tuple[Plan, ...] = ()
     failure: str | None = None
     seconds: float = 0.0
-    booked: Figures | None = None
-    choices: tuple[Figures, ...] = ()
-    """The figures of each plan that has rooms."""
-
-    @property
-    def chosen(self) -> Figures | None:
-        """By the figures that are reported. None where the day keeps its booked plan."""
-        booked, prices = self.booked, self.task.prices
-        if not self.choices or booked is None:
-            return None
-        if prices is None:
-            return self.choices[0]
-        return min(
-            reversed(self.choices), key=lambda plan: prices.of(plan) - prices.of(baseline(booked, plan))
-        )
-
-
-def answer_with(task: Task, plans: Sequence[Plan], seconds: float = 0.0) -> Answer:
-    """Prices verified plans, ready for `save`."""
-    choices = tuple(price(task.day, task.options, plan.rooms) for plan in plans if plan.rooms)
-    return Answer(task, tuple(plans), None, seconds, price_booked(task.day, task.options), choices)
+    chosen: Plan | None = None
+    """None where the day keeps its booked plan."""
 
 
 def answer(task: Task) -> Answer:
@@ -84,7 +51,7 @@ def answer(task: Task) -> Answer:
         solver_core.warm_up(task.options)
         started = perf_counter()
         plans = _plans(task)
-        return answer_with(task, plans, perf_counter() - started)
+        return Answer(task, tuple(plans), None, perf_counter() - started, _chosen(task, plans))
     except (InvalidDayError, UnsupportedRuleError) as error:
         return Answer(task, failure=str(error))
     except Exception as error:
@@ -103,3 +70,14 @@ def _plans(task: Task) -> list[Plan]:
         ceiling = price_booked(task.day, task.options).staffed_minutes
         return solver_core.frontier(task.day, task.options, ceiling=ceiling)
     return [solver_core.solve(task.day, task.options)]
+
+
+def _chosen(task: Task, plans: list[Plan]) -> Plan | None:
+    """By the figures that are reported. Of equals, it is the one that asks least."""
+    day, options, prices = task.day, task.options, task.prices
+    if not plans[0].rooms or prices is None:
+        return plans[0] if plans[0].rooms else None
+    booked = price_booked(day, options)
+    return max(
+        reversed(plans), key=lambda own: Comparison(booked, Figures(day, options, own.rooms), prices).gain
+    )

@@ -2,11 +2,11 @@
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.store import extract_tables, plan_tables, planner_tables
+from pipelines.store import evaluation_tables, extract_tables, plan_tables, planner_tables
 from pipelines.store.connection import transaction
 from pipelines.store.format import FORMAT_VERSION
 
-_AREAS = (extract_tables, plan_tables, planner_tables)
+_AREAS = (extract_tables, plan_tables, planner_tables, evaluation_tables)
 _VERSION_TABLE = "CREATE OR REPLACE TABLE store_format AS SELECT {} AS format_version;"
 
 

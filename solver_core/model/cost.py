@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from solver_core.model.asks import asks_of
 from solver_core.model.day import Case, Day
 from solver_core.model.options import Options
 from solver_core.model.plan import Room, placement_of, starts_of
@@ -41,32 +42,27 @@ def expected_cost_weights(options: Options) -> Terms:
     )
 
 
-def expected_terms(day: Day, rooms: Sequence[Room]) -> Terms:
+def expected_terms(day: Day, options: Options, rooms: Sequence[Room]) -> Terms:
     """Overtime and delay are expected ones. The rooms must hold each case once, and need not be valid."""
-    from solver_core.model.simulation import simulate
+    from solver_core.model.evaluator import Evaluation
 
     placement = placement_of(rooms)
-    run = simulate(day, placement)
+    run, asks = Evaluation(day, options, placement, "forecast"), asks_of(day, placement)
     return _disruption_terms(day, starts_of(rooms))._replace(
         staffed=staffed_minutes(rooms),
         overtime=sum(run.overtime(room.room, room.shift) for room in rooms),
-        delay=run.delay,
-        retimed=sum(case.start not in (None, placement[case.id][1]) for case in day.cases),
-        room_changes=sum(case.room not in (None, placement[case.id][0]) for case in day.cases),
+        delay=run.delay_minutes(),
+        retimed=asks.retimed,
+        room_changes=asks.room_changes,
     )
 
 
 def cost_of(day: Day, options: Options, rooms: Sequence[Room]) -> float:
     """The objective, in staffed minutes. Under `staffing`, disruption comes second and is no part of it."""
     if options.plans_for_risk:
-        return expected_terms(day, rooms).weighed(expected_cost_weights(options))
+        return expected_terms(day, options, rooms).weighed(expected_cost_weights(options))
     overtime = 0 if day.max_overtime is None else overtime_minutes(day, rooms)
     return staffing_cost(day, options, staffed_minutes(rooms), overtime)
-
-
-def prices_overtime(day: Day, options: Options) -> bool:
-    """Whether a plan may use overtime, and pays for it up to each room's last end."""
-    return options.plans_for_risk or day.max_overtime is not None
 
 
 def staffing_cost(day: Day, options: Options, staffed: int, overtime: int) -> float:

@@ -40,6 +40,11 @@ class Case:
     """The median of its real length; None for `minutes`."""
     log_sd: float = field(default=0, kw_only=True)
     """The standard deviation of the logarithm of its real length."""
+    usual_rooms: tuple[str, ...] | None = field(default=None, kw_only=True)
+    """The rooms that are usual for it, besides its booked one; None for all."""
+
+    def is_usual(self, room: str) -> bool:
+        return self.usual_rooms is None or room == self.room or room in self.usual_rooms
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -88,9 +93,19 @@ class Day:
     """Minutes by which a surgeon's next case, in another room, may start before the last one ends."""
     anaesthetists: Mapping[str, int] = field(default_factory=dict, kw_only=True)
     """The rooms that each can cover at once; one for any who is not listed."""
+    tolerate_booked: bool = field(default=False, kw_only=True)
+    """What is left exactly as booked is valid, even if it overlaps or lies outside the shifts."""
+    extra_turnover: int = field(default=0, kw_only=True)
+    """Minutes by which a turnover really exceeds the planned one; negative if it is quicker."""
+    first_case_lateness: int = field(default=0, kw_only=True)
+    """Minutes by which each room's first case really starts late, which do not count as delay."""
 
     def turnover_after(self, case: Case) -> int:
         return self.turnover if case.turnover is None else case.turnover
+
+    def real_turnover_after(self, case: Case) -> int:
+        """What the room takes when the day runs. A plan need only leave the planned turnover."""
+        return max(0, self.turnover_after(case) + self.extra_turnover)
 
     def overlap_of(self, surgeon: str) -> int:
         own = self.surgeons[surgeon].surgeon_overlap if surgeon in self.surgeons else None

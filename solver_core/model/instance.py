@@ -13,12 +13,11 @@ from solver_core.model.cost import (
     exact_ratio,
     overtime_minutes,
     plain_number,
-    prices_overtime,
     staffed_minutes,
 )
 from solver_core.model.day import Day, in_booked_order
 from solver_core.model.jobs import Job, SurgeonList, least_room_time, surgeon_list
-from solver_core.model.options import DEFAULT_OPTIONS, Options
+from solver_core.model.options import DEFAULT_OPTIONS, Options, prices_overtime
 from solver_core.model.plan import Room
 from solver_core.model.resources import Resource, scarce_resources
 

@@ -162,14 +162,15 @@ _READERS: dict[type, dict[str, Reader]] = {
         "surgeons": partial(_table_of, partial(_record, SurgeonRules)),
         **dict.fromkeys(("turnover", "max_long_rooms", "max_move", "max_added_spread"), _whole),
         **dict.fromkeys(("max_overtime", "recovery_beds", "surgeon_overlap"), _whole),
-        **dict.fromkeys(("keep_order", "one_room_per_surgeon", "keep_overlong"), _flag),
+        **dict.fromkeys(("extra_turnover", "first_case_lateness"), _whole),
+        **dict.fromkeys(("keep_order", "one_room_per_surgeon", "keep_overlong", "tolerate_booked"), _flag),
     },
     Case: {
         **dict.fromkeys(("id", "surgeon", "room", "position", "anaesthetist"), _text),
         **dict.fromkeys(("pinned_start", "recovery_minutes"), _whole),
         **dict.fromkeys(("median_minutes", "log_sd"), _number),
         **dict.fromkeys(("minutes", "start", "turnover", "max_move"), _whole),
-        **dict.fromkeys(("rooms", "equipment"), partial(_list_of, _text)),
+        **dict.fromkeys(("rooms", "equipment", "usual_rooms"), partial(_list_of, _text)),
         "locked": _flag,
     },
     SurgeonRules: {

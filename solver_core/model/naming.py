@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from itertools import count, islice
 
 import numpy as np
-from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from solver_core.model.day import Day
 from solver_core.model.jobs import allowed_rooms
@@ -64,6 +63,8 @@ def name_rooms(day: Day, rooms: Sequence[Room]) -> tuple[Room, ...] | None:
 
 def _cheapest_flow(arcs: list[tuple[int, int, int]], sources: int, sink: int) -> list[tuple[int, int]] | None:
     """The arcs that carry one unit from each of the first nodes to the sink. Each carries at most one."""
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
     if not arcs:
         return None
     tails, heads, costs = np.array(arcs).T

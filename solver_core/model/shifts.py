@@ -46,9 +46,9 @@ def _room_cost(
 ) -> Callable[[str, int], float]:
     if not options.plans_for_risk:
         return lambda name, shift: staffing_cost(day, options, shift, max(0, ends[name] - shift))
-    from solver_core.model.simulation import simulate
+    from solver_core.model.evaluator import Evaluation
 
-    run = simulate(day, placement)
+    run = Evaluation(day, options, placement, "forecast")
     return lambda name, shift: shift + options.overtime_ratio * run.overtime(name, shift)
 
 

@@ -21,6 +21,11 @@ _WEIGHTS = (
     "retime_weight",
     "room_change_weight",
     "disruption_weight",
+    "call_weight",
+    "break_weight",
+    "far_move_weight",
+    "unusual_room_weight",
+    "late_room_weight",
 )
 
 
@@ -80,6 +85,8 @@ def _day_problems(day: Day) -> Iterator[str]:
     for shift in day.shifts:
         yield from _whole("a shift", shift, 1, optional=False)
     yield from _whole("turnover", day.turnover, optional=False)
+    yield from _whole("extra_turnover", day.extra_turnover, -MAX_MINUTES, optional=False)
+    yield from _whole("first_case_lateness", day.first_case_lateness, optional=False)
     if len(day.cases) > MAX_CASES:
         yield f"it has {len(day.cases):,} cases, past the limit of {MAX_CASES:,}"
     seen: set[str] = set()
@@ -99,7 +106,7 @@ def _is_plain(case: Case) -> bool:
         and 0 < case.minutes <= MAX_MINUTES
         and (case.start is None or (type(case.start) is int and abs(case.start) <= MAX_MINUTES))
         and (case.room is None or (type(case.room) is str and case.room != ""))
-        and case.rooms is case.turnover is case.max_move is None
+        and case.rooms is case.usual_rooms is case.turnover is case.max_move is None
         and case.pinned_start is case.position is case.anaesthetist is case.recovery_minutes is None
         and case.median_minutes is None
         and case.log_sd == 0
@@ -126,6 +133,7 @@ def _case_problems(day: Day, case: Case) -> Iterator[str]:
     if case.position is not None:
         yield from _one_of("position", case.position, _POSITIONS)
     yield from _names("rooms", case.rooms)
+    yield from _names("usual_rooms", case.usual_rooms)
     yield from _names("equipment", case.equipment)
     for name in case.equipment:
         if name not in day.equipment:

@@ -54,7 +54,9 @@ def measure(days: list[Day], plan: Callable[[Day], Placement]) -> tuple[Terms, f
     began, placements = time.process_time(), [plan(day) for day in days]
     seconds, terms = (time.process_time() - began) / len(days), []
     for day, placement in zip(days, placements, strict=True):
-        choices = [expected_terms(day, staff(day, RISK, each)) for each in (placement, booked_placement(day))]
+        choices = [
+            expected_terms(day, RISK, staff(day, RISK, each)) for each in (placement, booked_placement(day))
+        ]
         terms.append(min(choices, key=lambda each: each.weighed(WEIGHTS)))
     return Terms(*map(statistics.mean, zip(*terms, strict=True))), seconds
 

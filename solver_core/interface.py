@@ -1,0 +1,48 @@
+"""What the pipeline needs of the solver beyond its public names. It imports nothing else from inside.
+
+These names may change in any release.
+"""
+
+from solver_core.model.asks import Asks, asks_of
+from solver_core.model.cost import cost_of, disruption
+from solver_core.model.day import HALF_DAY_MINUTES, Position
+from solver_core.model.evaluator import CaseRow, Evaluation, Rates, RoomRow
+from solver_core.model.naming import fresh_names, known_rooms
+from solver_core.model.options import Engine, Objective, prices_overtime
+from solver_core.model.plan import Placement, Status, placement_of
+from solver_core.model.running import Actual, Basis
+from solver_core.model.shifts import overtime_cap, staff
+from solver_core.model.validation import MAX_CASES, MAX_MINUTES, MAX_WEIGHT
+from solver_core.verifier import obeys, violations
+from solver_core.verifier.violation import Violation
+
+__all__ = [
+    "HALF_DAY_MINUTES",
+    "MAX_CASES",
+    "MAX_MINUTES",
+    "MAX_WEIGHT",
+    "Actual",
+    "Asks",
+    "Basis",
+    "CaseRow",
+    "Engine",
+    "Evaluation",
+    "Objective",
+    "Placement",
+    "Position",
+    "Rates",
+    "RoomRow",
+    "Status",
+    "Violation",
+    "asks_of",
+    "cost_of",
+    "disruption",
+    "fresh_names",
+    "known_rooms",
+    "obeys",
+    "overtime_cap",
+    "placement_of",
+    "prices_overtime",
+    "staff",
+    "violations",
+]
