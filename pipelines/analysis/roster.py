@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from solver_core.interface import Rates
 
 Rooms = Sequence[tuple[float, float]]
 """For each room with work, its overtime on the short shift and on the long one."""
@@ -17,8 +19,11 @@ MOST_URGENT_OVERFLOW = 0.5
 class Prices(NamedTuple):
     short_shift: int
     long_shift: int
-    staffed_minute: float
-    overflow_minute: float
+    rates: Rates
+
+    def minutes_of(self, short_rooms: Any, long_rooms: Any, urgent_rooms: int) -> Any:
+        """The rostered minutes. The numbers of rooms may be arrays."""
+        return (short_rooms + urgent_rooms) * self.short_shift + long_rooms * self.long_shift
 
 
 class Roster(NamedTuple):
@@ -70,26 +75,35 @@ def overflow(day: Demand, roster: Roster, prices: Prices) -> tuple[float, int]:
     return minutes + daytime + out_of_hours, max(0, len(rooms) - roster.short_rooms - roster.long_rooms)
 
 
-def cheapest_roster(days: Sequence[Demand], prices: Prices) -> Roster:
-    """Tries every roster. Of those that cost the same, it takes the one with the least overflow."""
+def cheapest_rosters(days: Sequence[Demand], prices: Prices, counts: Sequence[int]) -> list[Roster]:
+    """For each count, the best roster for so many of the first days. Of equals, it has the least overflow."""
+
+    def means(daily: Sequence[Any]) -> NDArray[np.float64]:
+        sums = np.cumsum(daily, axis=0)
+        return np.array([sums[count - 1] / count for count in counts])
+
     most_urgent = max(len(day.urgent_minutes) for day in days)
     has_urgent = any(day.urgent_minutes or day.out_of_hours_minutes for day in days)
-    candidates = []
+    candidates: list[list[tuple[float, float, int, Roster]]] = [[] for _ in counts]
     for in_place in (False, True) if has_urgent else (False,):
         rooms = [day.under(0, in_place)[0] for day in days]
         most = max(map(len, rooms))
-        short, long = np.indices((most + 1, most + 1 if prices.long_shift > prices.short_shift else 1))
-        of_rooms = sum(room_overflow(day, short, long, prices) for day in rooms) / len(days)
+        grid = np.indices((most + 1, most + 1 if prices.long_shift > prices.short_shift else 1))
+        short, long = grid.reshape(2, -1)
+        of_rooms = means([room_overflow(day, short, long, prices) for day in rooms])
         for urgent in range(1 if in_place else most_urgent + 1):
-            daytime, out_of_hours = np.mean([day.under(urgent, in_place)[1:] for day in days], axis=0)
-            # Judged on all days' urgent work, so that the limit is the same as booked and as advised.
-            roomless = np.mean([sum(day.urgent_minutes[urgent:]) for day in days])
-            if daytime and roomless > MOST_URGENT_OVERFLOW * prices.short_shift:
-                continue
-            minutes = np.round(of_rooms + daytime + out_of_hours, 6).ravel()
-            rostered = ((short + urgent) * prices.short_shift + long * prices.long_shift).ravel()
-            cost = np.round(prices.staffed_minute * rostered + prices.overflow_minute * minutes, 2)
-            best = np.lexsort((rostered, minutes, cost))[0]
-            roster = Roster(int(short.flat[best]), int(long.flat[best]), urgent, in_place)
-            candidates.append((cost[best], minutes[best], rostered[best], roster))
-    return min(candidates)[-1]
+            rostered = prices.minutes_of(short, long, urgent)
+            # The last is all days' urgent work, so that its limit is the same as booked and as advised.
+            left = means(
+                [(*day.under(urgent, in_place)[1:], sum(day.urgent_minutes[urgent:])) for day in days]
+            )
+            for own, overtime, (daytime, out_of_hours, roomless) in zip(
+                candidates, of_rooms, left, strict=True
+            ):
+                if not daytime or roomless <= MOST_URGENT_OVERFLOW * prices.short_shift:
+                    minutes = np.round(overtime + daytime + out_of_hours, 6)
+                    cost: Any = np.round(prices.rates.money(rostered, minutes), 2)
+                    best = np.lexsort((rostered, minutes, cost))[0]
+                    roster = Roster(int(short[best]), int(long[best]), urgent, in_place)
+                    own.append((cost[best], minutes[best], rostered[best], roster))
+    return [min(own)[-1] for own in candidates]

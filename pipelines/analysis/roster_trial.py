@@ -1,21 +1,22 @@
-"""`int_roster_trial`: each weekday's rosters, and each day's overflow under the one chosen early."""
+"""`int_roster_trial`: each weekday's rosters, and each priced day's cost under one that was chosen earlier."""
 
 from collections import defaultdict
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-READS = frozenset({"int_roster_days", "int_roster_rooms", "int_urgent_fill"})
+READS = frozenset({"int_roster_days", "evaluated_rooms", "int_urgent_fill", "stg_hospitals"})
 _COUNTS = ("short_rooms", "long_rooms", "urgent_rooms")
 
 _DAYS = """
     WITH rooms AS (
         SELECT
             hospital, surgery_date,
-            list((on_short, on_long)) FILTER (basis = 'before') AS booked,
-            list((on_short, on_long)) FILTER (basis = 'all') AS with_urgent,
-            list((on_short, on_long)) FILTER (basis = 'after') AS planned
-        FROM int_roster_rooms GROUP BY ALL
+            list((overtime_on_short, overtime_on_long)) FILTER (scenario = 'before') AS booked,
+            list((overtime_on_short, overtime_on_long)) FILTER (scenario = 'all') AS with_urgent,
+            list((overtime_on_short, overtime_on_long)) FILTER (scenario = 'after') AS planned
+        FROM evaluated_rooms WHERE basis IN ('booked', 'forecast') GROUP BY hospital, surgery_date, basis
+        QUALIFY row_number() OVER (PARTITION BY hospital, surgery_date ORDER BY basis = 'booked') = 1
     ),
     urgent AS (
         SELECT
@@ -29,11 +30,13 @@ _DAYS = """
         GROUP BY ALL
     )
     SELECT
-        hospital, weekday_number,
-        (short_shift_minutes, long_shift_minutes, staffed_minute_cost::DOUBLE, overflow_minute_cost::DOUBLE),
-        surgery_date, is_priced, is_followed, booked, with_urgent, planned,
+        hospital, weekday_number, short_shift_minutes, long_shift_minutes,
+        -- Were overflow cheaper than a shift, it would pay to roster nobody.
+        (staffed_minute_cost, greatest(overtime_minute_cost, staffed_minute_cost)),
+        surgery_date, split, is_followed, booked, with_urgent, planned,
         coalesce(daytime, []), coalesce(out_of_hours, 0)
     FROM int_roster_days
+    JOIN stg_hospitals USING (hospital)
     JOIN rooms USING (hospital, surgery_date)
     LEFT JOIN urgent USING (hospital, surgery_date)
     ORDER BY hospital, surgery_date
@@ -43,15 +46,18 @@ _DAYS = """
 def try_rosters(connection: DuckDBPyConnection) -> Any:
     import pyarrow as pa
 
-    from pipelines.analysis.roster import Demand, Prices, cheapest_roster, overflow
+    from pipelines.analysis.roster import Demand, Prices, cheapest_rosters, overflow
+    from solver_core.interface import Rates
 
     histories = defaultdict(list)
-    for row in connection.execute(_DAYS).fetchall():
-        hospital, weekday, rates, day, is_priced, is_followed, booked, with_urgent, planned, *urgent = row
+    for hospital, weekday, short, long, rates, day, split, *row in connection.execute(_DAYS).fetchall():
+        is_followed, booked, with_urgent, planned, *urgent = row
         before = Demand(booked, with_urgent, *urgent)
         after = Demand(planned, None, *urgent) if is_followed else before
         for scenario, demand in (("before", before), ("after", after)):
-            histories[hospital, weekday, scenario, Prices(*rates)].append((day, is_priced, demand))
+            histories[hospital, weekday, scenario, Prices(short, long, Rates(*rates))].append(
+                (day, split, demand)
+            )
 
     schema = pa.schema(
         [
@@ -59,15 +65,20 @@ def try_rosters(connection: DuckDBPyConnection) -> Any:
             ("surgery_date", pa.date32()),
             ("scenario", pa.string()),
             *((prefix + name, pa.int32()) for prefix in ("", "trial_") for name in _COUNTS),
-            ("overflow_minutes", pa.float64()),
-            ("extra_rooms", pa.int32()),
+            *((name, pa.int32()) for name in ("rostered_minutes", "extra_rooms")),
+            *((name, pa.float64()) for name in ("overflow_minutes", "day_cost")),
         ]
     )
     rows = []
     for (hospital, _, scenario, prices), days in histories.items():
-        advised = cheapest_roster([demand for _, _, demand in days], prices)
-        trial = cheapest_roster([demand for _, is_priced, demand in days if not is_priced], prices)
-        for day, _, demand in days:
-            values = (hospital, day, scenario, *advised[:3], *trial[:3], *overflow(demand, trial, prices))
+        _, splits, demands = zip(*days, strict=True)
+        # A day with no split is shown under the roster chosen on all the days.
+        known = {split: len(days) if split is None else splits.index(split) for split in splits}
+        rosters = dict(zip(known, cheapest_rosters(demands, prices, list(known.values())), strict=True))
+        for day, split, demand in days:
+            trial = rosters[split]
+            rostered, (minutes, extra_rooms) = prices.minutes_of(*trial[:3]), overflow(demand, trial, prices)
+            figures = rostered, extra_rooms, minutes, prices.rates.money(rostered, minutes)
+            values = hospital, day, scenario, *rosters[None][:3], *trial[:3], *figures
             rows.append(dict(zip(schema.names, values, strict=True)))
     return pa.Table.from_pylist(rows, schema)

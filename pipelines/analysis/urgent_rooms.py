@@ -38,3 +38,17 @@ def fill_urgent_rooms(connection: DuckDBPyConnection) -> Any:
         numbers += first_fit(map(itemgetter(4, 5), day), shift, turnover)
     table = cases.select("hospital, surgery_date, planned_minutes").to_arrow_table()
     return table.append_column("room_number", pa.array(numbers, pa.int32()))
+
+
+def price_urgent_rooms(connection: DuckDBPyConnection) -> Any:
+    """`int_urgent_costs`: the rows of `int_urgent_minutes`, each with its cost."""
+    import pyarrow as pa
+
+    from solver_core.interface import Rates
+
+    query = """
+        SELECT own.*, staffed_minute_cost, overtime_minute_cost
+        FROM int_urgent_minutes AS own JOIN stg_hospitals USING (hospital)"""
+    table = connection.sql(query).to_arrow_table()
+    *minutes, staffed_rate, overtime_rate = (column.to_numpy() for column in table.columns[-4:])
+    return table.append_column("cost", pa.array(Rates(staffed_rate, overtime_rate).money(*minutes)))

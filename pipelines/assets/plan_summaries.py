@@ -8,7 +8,7 @@ from typing import Any
 import dagster as dg
 from duckdb import DuckDBPyConnection
 
-from pipelines.planning.costs import day_costs
+from pipelines.store.sql_models import model_sql
 
 _LISTED_DAYS = 50
 
@@ -25,7 +25,18 @@ def day_checks(missing: list[tuple[str, date]], kept: list[tuple[str, date]]) ->
 
 
 def metadata_by_day(store: DuckDBPyConnection, first: date, last: date) -> dict[date, dict[str, Any]]:
-    days = groupby(day_costs(store, first, last), lambda row: row["surgery_date"])
+    """Needs the days to have been evaluated."""
+    rows = store.sql(f"""
+        SELECT plans.*, currency, staffed_minutes_before, plans.staffed_minutes AS staffed_minutes_after
+        FROM ({model_sql("int_plans")}) AS plans
+        JOIN stg_hospitals USING (hospital)
+        JOIN (
+            SELECT hospital, surgery_date, sum(shift_minutes) AS staffed_minutes_before FROM evaluated_rooms
+            WHERE scenario = 'before' AND basis = 'booked' GROUP BY ALL
+        ) USING (hospital, surgery_date)
+        WHERE surgery_date BETWEEN '{first}' AND '{last}' ORDER BY surgery_date, hospital
+    """)
+    days = groupby(rows.to_arrow_table().to_pylist(), lambda row: row["surgery_date"])
     return {day: _day_metadata(list(hospitals)) for day, hospitals in days}
 
 

@@ -10,6 +10,8 @@ from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases
 from pipelines.assets.plan_summaries import day_checks, kept_as_booked, metadata_by_day
 from pipelines.planning.coverage import await_days, missing_days, overdue
+from pipelines.planning.evaluate_days import evaluate_days
+from pipelines.planning.other_shifts import try_other_shifts
 from pipelines.planning.plan_days import plan_days
 from pipelines.planning.staleness import outdated
 from pipelines.planning.submissions import store_submissions
@@ -63,11 +65,18 @@ def day_plans_asset(partitions: dg.PartitionsDefinition) -> dg.AssetsDefinition:
     return day_plans
 
 
+def _plan(store: DuckDBPyConnection, settings: Settings, first: date, last: date) -> int:
+    planned = plan_days(store, settings, first, last)
+    evaluate_days(store, settings.run.workers)
+    try_other_shifts(store, settings)
+    return planned
+
+
 def _plan_partitions(
     context: dg.AssetExecutionContext, store: DuckDBPyConnection, settings: Settings
 ) -> dg.MaterializeResult:
     first, last = map(date.fromisoformat, context.partition_key_range)
-    plan_days(store, settings, first, last)
+    _plan(store, settings, first, last)
     missing = overdue(store, settings, first, last)
     await_days(store, missing)
     for day, metadata in metadata_by_day(store, first, last).items():
@@ -82,7 +91,7 @@ def _plan_changed_days(
     first = date.fromisoformat(limits.first_day) if limits.first_day else date.min
     last = date.fromisoformat(limits.last_day) if limits.last_day else date.max
     changed = _unreported_days(context.instance, store, first, last)
-    planned = plan_days(store, settings, first, last)
+    planned = _plan(store, settings, first, last)
     if limits.last_day:
         await_days(store, overdue(store, settings, first if limits.first_day else last, last))
     if changed:

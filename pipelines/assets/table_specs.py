@@ -8,17 +8,21 @@ import dagster as dg
 from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases, extract_rows
 from pipelines.assets.plans import DAY_PLANS, acceptances
-from pipelines.store import extract_tables, plan_tables, planner_tables
+from pipelines.store import evaluation_tables, extract_tables, plan_tables, planner_tables
 from pipelines.store.sql_models import COMMON_COLUMNS, Model
 from pipelines.warehouse.checks import Check
 from pipelines.warehouse.lineage import lineage
 from pipelines.warehouse.publish import STEPS
 
 # A table of the store belongs to the asset of its schema, but for these.
-_OWN_WRITERS = {"accepted_cases": acceptances.key, "case_forecasts": case_forecasts.key}
+_OWN_WRITERS = {
+    "accepted_cases": acceptances.key,
+    **dict.fromkeys(("case_forecasts", "day_paces"), case_forecasts.key),
+}
 _WRITERS = (
     (extract_tables.SCHEMA, extract_rows.key),
     (plan_tables.SCHEMA, dg.AssetKey(DAY_PLANS)),
+    (evaluation_tables.SCHEMA, dg.AssetKey(DAY_PLANS)),
     (planner_tables.SCHEMA, acceptances.key),
 )
 

@@ -31,6 +31,8 @@ turnover_minutes = {hospital.turnover}  # between two cases in a room; 0 where b
 timezone = "{hospital.timezone}"
 objective = "expected_cost"  # plan for the lengths that cases really take
 effort = 0.3  # less search than the usual 1, so that the demo is quick
+delay_minute_cost = 22.5  # what a minute of a patient's waiting counts for
+rules.tolerate_booked = true  # a list can always stay as booked
 rules.max_overtime = 60  # the most that a room may be planned past its shift
 """
 RECOVERY_SETTINGS = """\

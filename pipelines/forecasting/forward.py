@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from pipelines.common.fingerprint import fingerprint
 from pipelines.forecasting import length_model
 from pipelines.forecasting.length_model import Cases, forecast, is_credible
+from pipelines.forecasting.pace import update_paces
 from pipelines.settings import Settings
 from pipelines.store.bulk import insert_rows
 
@@ -35,11 +36,12 @@ _CASES = """
         greatest(actual_end::DATE, surgery_date) AS ended_on,
         hash(case_id, planned_minutes, service, procedure, surgeon) AS booking_hash,
         hash(booking_hash, minutes) AS outcome_hash
-    FROM stg_cases WHERE hospital = ? AND is_reschedulable ORDER BY surgery_date, case_id"""
+    FROM stg_cases WHERE hospital = ? AND (is_reschedulable OR is_cancelled_late) ORDER BY surgery_date, case_id"""
 
 
 def update_forecasts(store: DuckDBPyConnection, settings: Settings) -> None:
     """Needs the staging tables. Only days whose cases or history have changed are forecast again."""
+    update_paces(store, settings)
     store.execute(_TABLE)
     hospitals = [name for name, own in settings.hospital.items() if own.objective == "expected_cost"]
     store.execute("DELETE FROM case_forecasts WHERE NOT list_contains(?::VARCHAR[], hospital)", [hospitals])

@@ -37,6 +37,8 @@ _HOSPITAL = """
 # "expected_cost" learns how long cases really take, and makes plans that hold on the day and move few people.
 # It stores each case's procedure. "staffing" takes booked lengths as exact, and staffs the least it can.
 objective = "expected_cost"
+# What a minute of a patient's waiting counts for. This is 1.5 staffed minutes, so change it with the rates.
+delay_minute_cost = 22.5
 
 # A case is non-urgent, and may move, when booked this many days ahead for a working day.
 # lead_days = 2
@@ -62,6 +64,8 @@ objective = "expected_cost"
 # hl7 = {{ room = "AIL-3.1", surgeon = "AIP-3.2+AIP-3.3" }}
 
 [hospital.{name}.rules]
+# A list may always stay as booked, even where its bookings overlap or lie outside the shifts.
+tolerate_booked = true
 # The most minutes that a room may be planned past the end of its shift, where that beats opening another.
 max_overtime = 60
 # The minutes by which a surgeon's next case, in another room, may start before the last one ends.
@@ -72,6 +76,10 @@ max_overtime = 60
 [hospital.{name}.columns]
 {columns}
 """
+
+_GUESS = """
+# The reports call the shifts a guess until you change the line above, or delete the one below.
+proposed_shift_minutes = {}"""
 
 _SOURCE = """
 # The database that every run pulls. docs/sources.md explains :since, and the other keys of this table.
@@ -99,7 +107,10 @@ class Proposal:
             "turnover_minutes": self.turnover_minutes,
             "surgeon_overlap": self.surgeon_overlap,
         }
-        return {key: f"{key} = {value}" for key, value in values.items() if value is not None}
+        lines = {key: f"{key} = {value}" for key, value in values.items() if value is not None}
+        if self.shift_minutes:
+            lines["shift_minutes"] += _GUESS.format(self.shift_minutes)
+        return lines
 
 
 def settings_text(

@@ -16,7 +16,6 @@ from pipelines.planner.pin_edits import hours_in_words
 from pipelines.planner.problems import problems
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
-from pipelines.planning.pricing import baseline
 from pipelines.reports.formatting import minutes_between, natural_order
 from pipelines.reports.html import environment
 from pipelines.reports.workbook import Cell, workbook
@@ -53,7 +52,7 @@ def day_values(desk: Desk, opened: OpenDay) -> dict[str, object]:
         "draft": draft,
         "step": step,
         "plan": plan,
-        "before": baseline(day.booked_figures, plan),
+        "before": day.compared(plan).before,
         "problems": broken,
         "drafted_chart": drafted,
         "booked_chart": booked,

@@ -14,13 +14,13 @@ from pipelines.planning.acceptance import PIN_COLUMNS
 from pipelines.planning.bookings import MINUTE
 from pipelines.planning.pins import Pins, Place
 from pipelines.planning.plan_inputs import PlanInputs, published_inputs
-from pipelines.planning.pricing import Figures, baseline, price, price_booked
+from pipelines.planning.pricing import Comparison, Figures, Prices, price, price_booked
 from pipelines.planning.stored_plans import published_choices
 from pipelines.reports.formatting import clock
 from pipelines.reports.rows import Row, fetch
 from pipelines.store.connection import open_warehouse
 from solver_core import Case, Day
-from solver_core.interface import Placement, staff
+from solver_core.interface import Placement, Rates
 
 Places = Mapping[str, Place]
 DEFAULT_GRID = 5
@@ -76,12 +76,16 @@ class PublishedDay:
 
     def figures(self, places: Places) -> Figures:
         """Pins forbid plans, and change no plan's price."""
-        day, options = self.inputs.day, self.inputs.options
-        return price(day, options, staff(day, options, self.placement(places)))
+        return price(self.inputs.day, self.inputs.options, self.placement(places))
+
+    def compared(self, plan: Figures) -> Comparison:
+        rates = Rates(self.facts.staffed_minute_cost, self.facts.overtime_minute_cost)
+        return Comparison(
+            self.booked_figures, plan, Prices(rates, self.facts.min_savings_per_disruption_minute)
+        )
 
     def savings(self, plan: Figures) -> float:
-        rates = self.facts.staffed_minute_cost, self.facts.overtime_minute_cost
-        return baseline(self.booked_figures, plan).money(*rates) - plan.money(*rates)
+        return self.compared(plan).headline_savings
 
     def pinned_day(self, pins: Pins, places: Places) -> Day:
         return pins.bind(self.inputs.day, self.inputs.day_start, {room for room, _ in places.values()})

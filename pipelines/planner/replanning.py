@@ -74,6 +74,6 @@ def _cost(day: PublishedDay, draft: Draft, after: Figures) -> str:
     was, now = before.expected, after.expected
     if was and now and (delay := round(now.delay_minutes - was.delay_minutes)):
         effects.append(f"{duration(delay)} {'more' if delay > 0 else 'less'} expected delay")
-    if retimed := after.cases_retimed - before.cases_retimed:
+    if retimed := after.asks.retimed - before.asks.retimed:
         effects.append(f"{count(abs(retimed), 'more case' if retimed > 0 else 'fewer case')} to retime")
     return f"{text}, with {listed(effects)}." if effects else f"{text}."

@@ -1,7 +1,6 @@
 """Reads the cases to be rescheduled, a day at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
@@ -16,6 +15,10 @@ _ROWS_AT_ONCE = 5000
 _KEPT_FORECASTS = """
     SELECT hospital, surgery_date, case_id, surgeon, planned_minutes, median_minutes, log_sd, history_cases
     FROM planned_cases
+    SEMI JOIN (FROM accepted_cases WHERE revoked_at IS NULL) AS accepted USING (hospital, surgery_date)"""
+_KEPT_PACES = """
+    SELECT hospital, surgery_date, extra_turnover, first_case_lateness
+    FROM day_plans
     SEMI JOIN (FROM accepted_cases WHERE revoked_at IS NULL) AS accepted USING (hospital, surgery_date)"""
 
 
@@ -36,14 +39,16 @@ class Booking(NamedTuple):
     median_minutes: float | None
     log_sd: float | None
     history_cases: int | None
+    usual_rooms: list[str] | None
 
 
-@dataclass(frozen=True)
-class BookedDay:
+class BookedDay(NamedTuple):
     hospital: str
     surgery_date: date
     day_start: datetime
     turnover_minutes: int
+    extra_turnover: int
+    first_case_lateness: int
     bookings: tuple[Booking, ...]
 
 
@@ -54,24 +59,30 @@ def booked_days(store: DuckDBPyConnection, days: str = "stg_days") -> Iterator[B
     """
     with store.cursor() as cursor:
         cursor.execute(f"""
-            WITH kept AS ({_KEPT_FORECASTS})
+            WITH kept AS ({_KEPT_FORECASTS}), kept_paces AS ({_KEPT_PACES})
             SELECT
                 hospital, surgery_date, day_start, turnover_minutes,
+                coalesce(kept_paces.extra_turnover, day_paces.extra_turnover, 0),
+                coalesce(kept_paces.first_case_lateness, day_paces.first_case_lateness, 0),
                 case_id, surgeon, room, service, scheduled_start, planned_minutes,
                 locked, allowed_rooms, equipment, max_move, recovery_minutes, position, anaesthetist,
                 coalesce(kept.median_minutes, fresh.median_minutes),
                 coalesce(kept.log_sd, fresh.log_sd),
-                coalesce(kept.history_cases, fresh.history_cases)
+                coalesce(kept.history_cases, fresh.history_cases),
+                usual_rooms
             FROM stg_cases
             JOIN stg_days USING (hospital, surgery_date)
             JOIN stg_hospitals USING (hospital)
             LEFT JOIN case_forecasts AS fresh USING (hospital, surgery_date, case_id)
             LEFT JOIN kept USING (hospital, surgery_date, case_id, surgeon, planned_minutes)
+            LEFT JOIN day_paces USING (hospital, surgery_date)
+            LEFT JOIN kept_paces USING (hospital, surgery_date)
+            LEFT JOIN stg_usual_rooms USING (hospital, surgery_date, case_id)
+            LEFT JOIN kept_slots USING (hospital, case_id)
             SEMI JOIN {days} AS wanted USING (hospital, surgery_date)
-            WHERE is_reschedulable
+            WHERE is_reschedulable OR kept_slots.case_id IS NOT NULL
             ORDER BY surgery_date, hospital, scheduled_start, room, case_id
         """)
         rows = (row for batch in iter(lambda: cursor.fetchmany(_ROWS_AT_ONCE), []) for row in batch)
-        for (hospital, surgery_date, day_start, turnover), own in groupby(rows, lambda row: row[:4]):
-            bookings = tuple(Booking._make(row[4:]) for row in own)
-            yield BookedDay(hospital, surgery_date, day_start, turnover, bookings)
+        for day, own in groupby(rows, lambda row: row[:6]):
+            yield BookedDay._make((*day, tuple(Booking._make(row[6:]) for row in own)))

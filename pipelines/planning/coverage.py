@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.settings.base import weekday_of
 from pipelines.store.bulk import insert_rows
-from pipelines.store.sql_models import models
+from pipelines.store.sql_models import model_sql
 
 DAYS_AHEAD = 2
 # So few days, this far from all others and from today, are taken for a mistyped year.
@@ -17,10 +17,13 @@ MOST_STRAY_DAYS = 4
 STRAY_DISTANCE = timedelta(days=366)
 
 
-def day_after_tomorrow(timezone: str | None, now: datetime | None = None) -> date:
+def today(timezone: str | None, now: datetime | None = None) -> date:
     """In that time zone, or the machine's."""
-    local = (now or datetime.now()).astimezone(ZoneInfo(timezone) if timezone else None)
-    return local.date() + timedelta(days=DAYS_AHEAD)
+    return (now or datetime.now()).astimezone(ZoneInfo(timezone) if timezone else None).date()
+
+
+def day_after_tomorrow(timezone: str | None, now: datetime | None = None) -> date:
+    return today(timezone, now) + timedelta(days=DAYS_AHEAD)
 
 
 def without_strays(days: Iterable[date]) -> list[date]:
@@ -51,9 +54,8 @@ def gaps(store: DuckDBPyConnection, settings: Settings) -> list[tuple[str, date]
 
 def missing_days(store: DuckDBPyConnection, first: date, last: date) -> list[tuple[str, date]]:
     """The days in the range that the table `missing_days` will list, the latest first."""
-    model = next(model for model in models("marts") if model.name == "missing_days")
     return store.execute(f"""
-        SELECT hospital, surgery_date FROM ({model.sql})
+        SELECT hospital, surgery_date FROM ({model_sql("missing_days")})
         WHERE surgery_date BETWEEN '{first}' AND '{last}' ORDER BY surgery_date DESC, hospital
     """).fetchall()
 

@@ -41,8 +41,8 @@ def plan_days(
     )
     unsaved: list[Answer] = []
     saved_at = monotonic()
-    with closing(_answers(tasks, total, settings)) as answers:
-        for done in track(answers, label, total):
+    with closing(answers(tasks, total, settings)) as finished:
+        for done in track(finished, label, total):
             unsaved.append(done)
             if monotonic() - saved_at >= SAVE_EVERY_SECONDS:
                 save(store, unsaved)
@@ -51,7 +51,7 @@ def plan_days(
     return total
 
 
-def _answers(tasks: Iterable[Task], total: int, settings: Settings) -> Generator[Answer, None, None]:
+def answers(tasks: Iterable[Task], total: int, settings: Settings) -> Generator[Answer, None, None]:
     if settings.run.dask_scheduler:
         return map_on_cluster(answer, tasks, address=settings.run.dask_scheduler, on_crash=crashed)
     workers = min(settings.run.workers or available_cores(), total // MIN_DAYS_PER_WORKER)

@@ -5,12 +5,25 @@ import zlib
 from dataclasses import asdict, dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
 from pipelines.planning.worker import Task
 from solver_core import Day, Options, day_from_dict, day_to_dict
+
+LEARNT_OF_CASE: dict[str, Any] = {"median_minutes": None, "log_sd": 0, "usual_rooms": None}
+"""What a case has from history, and its value with none."""
+# Plans of format 2 were made without these terms.
+_UNPRICED = dict.fromkeys(
+    ("call_weight", "break_weight", "far_move_weight", "unusual_room_weight", "late_room_weight"), 0
+)
+
+
+def without_learning(day: Day) -> Day:
+    cases = tuple(replace(case, **LEARNT_OF_CASE) for case in day.cases)
+    return replace(day, cases=cases, extra_turnover=0, first_case_lateness=0)
 
 
 @dataclass(frozen=True)
@@ -24,15 +37,19 @@ class PlanInputs:
     def of(cls, task: Task) -> "PlanInputs":
         return cls(task.unpinned_day or task.day, task.options, task.day_start)
 
+    @classmethod
+    def unpacked(cls, packed: bytes) -> "PlanInputs":
+        day, options, day_start = json.loads(zlib.decompress(packed))
+        return cls(day_from_dict(day), Options(**_UNPRICED | options), datetime.fromisoformat(day_start))
+
     def packed(self) -> bytes:
         parts = [day_to_dict(self.day), asdict(self.options), self.day_start.isoformat()]
         return zlib.compress(json.dumps(parts).encode())
 
     @cached_property
     def digest(self) -> str:
-        """Of the bookings and rules. Forecasts are left out, as every day's actual times change them."""
-        cases = tuple(replace(case, median_minutes=None, log_sd=0) for case in self.day.cases)
-        day = json.dumps(day_to_dict(replace(self.day, cases=cases)), sort_keys=True)
+        """Of the bookings and rules. What is learnt is left out, as every day's actual times change it."""
+        day = json.dumps(day_to_dict(without_learning(self.day)), sort_keys=True)
         return fingerprint(day, self.options.objective, self.day_start)
 
 
@@ -42,8 +59,7 @@ def published_inputs(warehouse: DuckDBPyConnection, hospital: str, day: date) ->
         return None
     query = "SELECT inputs FROM internal.plan_inputs WHERE hospital = ? AND surgery_date = ?"
     for (packed,) in warehouse.execute(query, [hospital, day]).fetchall():
-        solver_day, options, day_start = json.loads(zlib.decompress(packed))
-        return PlanInputs(day_from_dict(solver_day), Options(**options), datetime.fromisoformat(day_start))
+        return PlanInputs.unpacked(packed)
     return None
 
 

@@ -147,11 +147,13 @@ class Comparison:
     booked: Figures
     plan: Figures
     prices: Prices
+    is_restaffed: bool = False
+    """Whether the plan is for other shifts than the booked day."""
 
     @property
     def before(self) -> Figures:
         """A plan that moves nothing is the booked day, so it saves exactly 0."""
-        return self.booked if self.plan.asks.moved else self.plan
+        return self.booked if self.plan.asks.moved or self.is_restaffed else self.plan
 
     @property
     def savings(self) -> float:

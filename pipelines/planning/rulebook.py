@@ -79,6 +79,7 @@ class Rulebook:
         covering = sorted({case.anaesthetist or "" for case in cases} & self._anaesthetists.keys())
         if rules.recovery_beds is not None and any(case.recovery_minutes is None for case in cases):
             self._lacks_recovery_times = True
+        plans_for_risk = settings.objective == "expected_cost"
         return Day(
             f"{booked.hospital} {booked.surgery_date}",
             settings.shift_minutes,
@@ -97,6 +98,9 @@ class Rulebook:
             recovery_beds=rules.recovery_beds,
             surgeon_overlap=rules.surgeon_overlap,
             anaesthetists={name: self._anaesthetists[name] for name in covering},
+            tolerate_booked=rules.tolerate_booked,
+            extra_turnover=booked.extra_turnover if plans_for_risk else 0,
+            first_case_lateness=booked.first_case_lateness if plans_for_risk else 0,
         )
 
     def _case(self, booking: Booking, day_start: datetime) -> Case:
@@ -125,6 +129,7 @@ class Rulebook:
             recovery_minutes=next((minutes for minutes in recovery if minutes is not None), None),
             median_minutes=booking.median_minutes if plans_for_risk else None,
             log_sd=(booking.log_sd or 0) if plans_for_risk else 0,
+            usual_rooms=tuple(booking.usual_rooms) if plans_for_risk and booking.usual_rooms else None,
         )
 
     def _allowed_rooms(

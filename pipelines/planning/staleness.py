@@ -10,12 +10,13 @@ from pipelines.forecasting.forward import update_forecasts
 from pipelines.intake.staging import stage
 from pipelines.planning.acceptance import acceptances_in_force
 from pipelines.planning.coverage import gaps
+from pipelines.planning.day_life import list_kept_slots
 from pipelines.planning.save import PLAN_TABLES
 from pipelines.planning.task_builder import TaskBuilder
 from pipelines.settings import Settings
 from pipelines.store.bulk import replace_table
 from pipelines.store.connection import transaction
-from pipelines.store.sql_models import models
+from pipelines.store.sql_models import model_sql
 from solver_core import SOLVER_VERSION
 
 _DAY = "hospital VARCHAR, surgery_date DATE"
@@ -24,9 +25,8 @@ _DAY = "hospital VARCHAR, surgery_date DATE"
 def refresh(store: DuckDBPyConnection, settings: Settings) -> str:
     """Bring the staging tables, forecasts and wanted plans up to date. Returns a digest of their inputs."""
     hospitals = settings.model_dump_json(include={"hospital"})
-    state = fingerprint(
-        stage(store, settings), hospitals, acceptances_in_force(store), SOLVER_VERSION, __version__
-    )
+    staged = stage(store, settings), list_kept_slots(store, settings)
+    state = fingerprint(staged, hospitals, acceptances_in_force(store), SOLVER_VERSION, __version__)
     store.execute("CREATE TABLE IF NOT EXISTS wanted_plans_state (state VARCHAR)")
     if store.execute("SELECT state FROM wanted_plans_state").fetchall() != [(state,)]:
         # Committed first, as the bookings are read through another cursor.
@@ -69,8 +69,7 @@ def list_wanted_plans(store: DuckDBPyConnection, settings: Settings) -> None:
 
 def outdated(first: date, last: date) -> str:
     """A subquery of the days in the range that need planning. A failed day is always tried again."""
-    provenance = next(model for model in models("marts") if model.name == "day_provenance")
     return f"""(
-        SELECT hospital, surgery_date FROM ({provenance.sql})
+        SELECT hospital, surgery_date FROM ({model_sql("day_provenance")})
         WHERE surgery_date BETWEEN '{first}' AND '{last}' AND (NOT is_current OR status = 'failed')
     )"""

@@ -10,8 +10,9 @@ from duckdb import DuckDBPyConnection
 from pipelines.common.fingerprint import fingerprint
 from pipelines.planning.acceptance import acceptances_in_force, accepted_pins, accepted_plan
 from pipelines.planning.bookings import BookedDay, booked_days
-from pipelines.planning.rulebook import Rulebook
+from pipelines.planning.plan_inputs import LEARNT_OF_CASE, without_learning
 from pipelines.planning.pricing import Prices
+from pipelines.planning.rulebook import Rulebook
 from pipelines.planning.worker import Task
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.store.connection import literal
@@ -38,7 +39,7 @@ class TaskBuilder:
     def _task(self, booked: BookedDay) -> Task:
         settings, rulebook = self._settings.of(booked.hospital), self.rulebooks[booked.hospital]
         day, day_start = rulebook.day(booked), rulebook.day_start(booked)
-        options, prices = options_of(settings), _prices(settings)
+        options, prices = options_of(settings), _prices_for_choosing(settings)
         acceptance = self._acceptances.get((booked.hospital, booked.surgery_date))
         accepted = (
             None if acceptance is None else accepted_plan(self._store, booked.hospital, day_start, acceptance)
@@ -67,7 +68,8 @@ class TaskBuilder:
                     (case.case_id, case.surgeon, case.minutes, str(case.start), case.room)
                     for case in booked.bookings
                 ],
-                [(case.median_minutes, case.log_sd) for case in day.cases],
+                [(case.median_minutes, case.log_sd, case.usual_rooms) for case in day.cases],
+                (day.extra_turnover, day.first_case_lateness),
             ),
             settings_hash=settings_hash,
             solver_version=SOLVER_VERSION,
@@ -101,19 +103,24 @@ def options_of(settings: HospitalSettings) -> Options:
         retime_weight=weight(settings.retime_cost, options.retime_weight),
         room_change_weight=weight(settings.room_change_cost, options.room_change_weight),
         disruption_weight=weight(settings.disruption_minute_cost, options.disruption_weight),
+        call_weight=weight(settings.call_cost, options.call_weight),
+        break_weight=weight(settings.break_cost, options.break_weight),
+        far_move_weight=weight(settings.far_move_minute_cost, options.far_move_weight),
+        unusual_room_weight=weight(settings.unusual_room_cost, options.unusual_room_weight),
+        late_room_weight=weight(settings.late_room_cost, options.late_room_weight),
         grid=settings.grid_minutes,
     )
 
 
-def _prices(settings: HospitalSettings) -> Prices | None:
-    """In staffed minutes. None where the solver's first plan is also the cheapest as reported."""
+def prices_of(settings: HospitalSettings) -> Prices:
+    rates = Rates(settings.staffed_minute_cost, settings.overtime_minute_cost)
+    return Prices(rates, settings.min_savings_per_disruption_minute)
+
+
+def _prices_for_choosing(settings: HospitalSettings) -> Prices | None:
+    """None where the solver's first plan is also the best as reported, so that rates re-plan nothing."""
     weighs_overtime = settings.objective == "staffing" and settings.rules.max_overtime is not None
-    if not settings.min_savings_per_disruption_minute and not weighs_overtime:
-        return None
-    rate = settings.staffed_minute_cost
-    return Prices(
-        Rates(1.0, settings.overtime_minute_cost / rate), settings.min_savings_per_disruption_minute / rate
-    )
+    return prices_of(settings) if settings.min_savings_per_disruption_minute or weighs_overtime else None
 
 
 def _is_off_grid(accepted: Plan, day: Day, options: Options) -> bool:
@@ -127,7 +134,7 @@ def _is_off_grid(accepted: Plan, day: Day, options: Options) -> bool:
 
 
 _rules_of_case = attrgetter(
-    *(own.name for own in fields(Case) if own.kw_only and own.name not in ("median_minutes", "log_sd"))
+    *(own.name for own in fields(Case) if own.kw_only and own.name not in LEARNT_OF_CASE)
 )
 _UNRULED = _rules_of_case(Case("", "", 1))
 
@@ -135,4 +142,6 @@ _UNRULED = _rules_of_case(Case("", "", 1))
 def _rules_of(day: Day) -> object:
     """The day without its bookings and forecasts."""
     per_case = ((case.id, _rules_of_case(case)) for case in day.cases)
-    return replace(day, name="", cases=()), [(id_, rules) for id_, rules in per_case if rules != _UNRULED]
+    return without_learning(replace(day, name="", cases=())), [
+        (id_, rules) for id_, rules in per_case if rules != _UNRULED
+    ]

@@ -17,6 +17,7 @@ ShiftLength = Annotated[int, Field(gt=0, le=1440, strict=True)]
 class HospitalSettings(ExtractSettings):
     day_start: dict[Literal["default", Weekday], ClockTime] = Field(default_factory=dict)
     shift_minutes: tuple[ShiftLength, ...] = Field(default=(480, 720), min_length=1, max_length=2)
+    proposed_shift_minutes: tuple[ShiftLength, ...] = ()
     turnover_minutes: Count | None = None
 
     lead_days: Count = 2
@@ -39,6 +40,11 @@ class HospitalSettings(ExtractSettings):
     retime_cost: Amount | None = None
     room_change_cost: Amount | None = None
     disruption_minute_cost: Amount | None = None
+    call_cost: Amount | None = None
+    break_cost: Amount | None = None
+    far_move_minute_cost: Amount | None = None
+    unusual_room_cost: Amount | None = None
+    late_room_cost: Amount | None = None
     grid_minutes: int = Field(default=5, ge=1, le=60, strict=True)
     rules: Rules = Rules()
 
@@ -47,12 +53,12 @@ class HospitalSettings(ExtractSettings):
     def _one_time_is_the_default(cls, value: object) -> object:
         return value if isinstance(value, dict) else {"default": value}
 
-    @field_validator("shift_minutes", mode="before")
+    @field_validator("shift_minutes", "proposed_shift_minutes", mode="before")
     @classmethod
     def _one_length_is_a_list(cls, value: object) -> object:
         return [value] if isinstance(value, int) else value
 
-    @field_validator("shift_minutes")
+    @field_validator("shift_minutes", "proposed_shift_minutes")
     @classmethod
     def _shorter_first(cls, shifts: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(sorted(set(shifts)))
@@ -70,6 +76,13 @@ class HospitalSettings(ExtractSettings):
         if engine != "auto" and info.data.get("objective") == "expected_cost":
             raise ValueError(f'the engine "{engine}" cannot plan for expected_cost; use "auto"')
         return engine
+
+    @property
+    def shifts_are_guessed(self) -> bool:
+        """True while they are not set, or are still those that `init` proposed."""
+        return (
+            "shift_minutes" not in self.model_fields_set or self.shift_minutes == self.proposed_shift_minutes
+        )
 
     def start_on(self, day: date) -> time | None:
         """The day's start as set, or None where it is left to be estimated."""

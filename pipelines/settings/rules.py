@@ -76,6 +76,7 @@ class Rules(Table):
     keep_order: bool = False
     one_room_per_surgeon: bool = False
     keep_overlong: bool = False
+    tolerate_booked: bool = False
     equipment: dict[str, Count] = Field(default_factory=dict)
     recovery_beds: Count | None = None
     recovery_minutes: Count | None = None

@@ -1,5 +1,6 @@
 """The store's tables of the evaluator's rows. They hold nothing that cannot be worked out again."""
 
+TABLES = ("evaluated_days", "evaluated_plans", "evaluated_rooms", "evaluated_cases")
 SCHEMA = """
 CREATE TABLE evaluated_days (
     hospital VARCHAR NOT NULL,
@@ -61,6 +62,14 @@ CREATE TABLE evaluated_cases (  -- none at booked lengths, where every case runs
     held_minutes INTEGER NOT NULL,
     likely_end_minute INTEGER NOT NULL,
     late_end_minute INTEGER NOT NULL
+);
+CREATE TABLE shift_trials (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    short_shift_minutes INTEGER NOT NULL,
+    long_shift_minutes INTEGER NOT NULL,
+    savings DOUBLE NOT NULL,  -- of following the advice under those shifts
+    inputs_hash VARCHAR NOT NULL
 );
 """
 MIGRATIONS = {3: SCHEMA}

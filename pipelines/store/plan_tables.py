@@ -1,23 +1,6 @@
 """The store's tables of plans. A plan holds its own copy of the cases and settings that produced it."""
 
 _ADDED_IN_2 = """
-CREATE TABLE IF NOT EXISTS expected_rooms (
-    hospital VARCHAR NOT NULL,
-    surgery_date DATE NOT NULL,
-    scenario VARCHAR NOT NULL,
-    room VARCHAR NOT NULL,
-    expected_overtime_minutes DOUBLE NOT NULL,
-    overrun_chance DOUBLE NOT NULL
-);
-CREATE TABLE IF NOT EXISTS expected_cases (
-    hospital VARCHAR NOT NULL,
-    surgery_date DATE NOT NULL,
-    scenario VARCHAR NOT NULL,
-    case_id VARCHAR NOT NULL,
-    expected_delay_minutes DOUBLE NOT NULL,
-    likely_end_minute INTEGER NOT NULL,
-    late_end_minute INTEGER NOT NULL
-);
 CREATE TABLE IF NOT EXISTS plan_inputs (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
@@ -37,7 +20,6 @@ CREATE TABLE IF NOT EXISTS day_plans (
     long_shift_minutes INTEGER NOT NULL,
     turnover_minutes INTEGER NOT NULL,
     lower_bound_minutes DOUBLE,
-    disruption_minutes DOUBLE NOT NULL,
     acceptance INTEGER,  -- the accepted plan that this one keeps close to
     cases_hash VARCHAR NOT NULL,
     settings_hash VARCHAR NOT NULL,
@@ -46,10 +28,10 @@ CREATE TABLE IF NOT EXISTS day_plans (
     planned_at TIMESTAMP NOT NULL,
     objective VARCHAR DEFAULT 'staffing',
     least_staffed_minutes DOUBLE,  -- the best found of what lower_bound_minutes bounds
-    expected_cost_minutes_before DOUBLE,
-    expected_cost_minutes_after DOUBLE,
     recovery_beds INTEGER,
-    gaps_are_overtime BOOLEAN DEFAULT false
+    extra_turnover INTEGER,  -- NULL, like the next, in plans of earlier formats
+    first_case_lateness INTEGER,
+    tolerates_booked BOOLEAN DEFAULT false
 );
 CREATE TABLE IF NOT EXISTS planned_cases (
     hospital VARCHAR NOT NULL,
@@ -64,7 +46,6 @@ CREATE TABLE IF NOT EXISTS planned_cases (
     new_start TIMESTAMP NOT NULL,
     shift_minutes INTEGER,  -- the new room's; NULL on a day kept as booked
     is_overlong BOOLEAN NOT NULL,
-    booked_shift_minutes INTEGER,  -- NULL on a failed day, and in plans of format 1
     surgeon_overlap_minutes INTEGER DEFAULT 0,
     recovery_minutes INTEGER,
     median_minutes DOUBLE,
@@ -75,14 +56,7 @@ CREATE TABLE IF NOT EXISTS plan_choices (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
     choice INTEGER NOT NULL,  -- from 1, the dearest and least disruptive
-    staffed_minutes INTEGER NOT NULL,
-    overtime_minutes INTEGER NOT NULL,
-    rooms INTEGER NOT NULL,
-    disruption_minutes DOUBLE NOT NULL,
-    cases_moved INTEGER NOT NULL,
-    is_chosen BOOLEAN NOT NULL,
-    expected_overtime_minutes DOUBLE,
-    expected_delay_minutes DOUBLE
+    is_chosen BOOLEAN NOT NULL
 );
 CREATE TABLE IF NOT EXISTS choice_moves (
     hospital VARCHAR NOT NULL,
@@ -113,6 +87,19 @@ CREATE TABLE IF NOT EXISTS awaited_days (  -- working days that a run asked for 
 );
 """
 
+EVALUATED_SINCE_3 = {
+    "day_plans": (
+        "disruption_minutes",
+        "expected_cost_minutes_before",
+        "expected_cost_minutes_after",
+        "gaps_are_overtime",
+    ),
+    "planned_cases": ("booked_shift_minutes",),
+    "plan_choices": (
+        *("staffed_minutes", "overtime_minutes", "rooms", "disruption_minutes", "cases_moved"),
+        *("expected_overtime_minutes", "expected_delay_minutes"),
+    ),
+}
 # What brings the tables to each format from the one before. New columns go last, as they do above.
 MIGRATIONS = {
     2: f"""{_ADDED_IN_2}
@@ -133,5 +120,18 @@ ALTER TABLE plan_choices ADD COLUMN expected_overtime_minutes DOUBLE;
 ALTER TABLE plan_choices ADD COLUMN expected_delay_minutes DOUBLE;
 ALTER TABLE accepted_cases ADD COLUMN accepted_by VARCHAR;
 ALTER TABLE accepted_cases ADD COLUMN submission VARCHAR;
-"""
+""",
+    # The evaluator works out all that is dropped here, from the plans themselves.
+    3: "".join(
+        f"ALTER TABLE {table} DROP COLUMN {column};"
+        for table, own in EVALUATED_SINCE_3.items()
+        for column in own
+    )
+    + """
+DROP TABLE IF EXISTS expected_rooms;
+DROP TABLE IF EXISTS expected_cases;
+ALTER TABLE day_plans ADD COLUMN extra_turnover INTEGER;
+ALTER TABLE day_plans ADD COLUMN first_case_lateness INTEGER;
+ALTER TABLE day_plans ADD COLUMN tolerates_booked BOOLEAN DEFAULT false;
+""",
 }

@@ -66,6 +66,11 @@ def models(*layers: Layer) -> tuple[Model, ...]:
     return tuple(_parse(path) for layer in layers for path in sorted((SQL_ROOT / layer).glob("*.sql")))
 
 
+def model_sql(name: str) -> str:
+    """A model's SELECT, for use as a subquery in the store."""
+    return next(model.sql for model in models("intermediate", "marts") if model.name == name)
+
+
 def _parse(path: Path) -> Model:
     sql = path.read_text(encoding="utf-8")
     entries, grain = {"": ""}, tuple[str, ...]()

@@ -9,14 +9,14 @@ from pipelines.store.sql_models import Model, models
 
 _LISTED_FAULTS = 5
 
-# A day kept as booked, and an overlong list left where it was booked, may overlap as their bookings do.
+# A day kept as booked, and overlong or tolerated cases left as booked, may overlap as their bookings do.
 _DOUBLE_BOOKINGS = """
     WITH slots AS (
         SELECT
             hospital, surgery_date, case_id, schedule.surgeon, schedule.new_room, schedule.new_start,
             schedule.new_start + to_minutes(schedule.planned_minutes) AS new_end,
             to_minutes(planned_cases.surgeon_overlap_minutes) AS allowed_overlap,
-            schedule.is_overlong AND NOT schedule.is_moved AS is_kept
+            (schedule.is_overlong OR tolerates_booked) AND NOT schedule.is_moved AS is_kept
         FROM schedule
         JOIN planned_cases USING (hospital, surgery_date, case_id)
         JOIN day_plans USING (hospital, surgery_date)

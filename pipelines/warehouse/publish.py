@@ -17,6 +17,7 @@ from pipelines.analysis import COMPUTED
 from pipelines.common.files import write_atomically
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
+from pipelines.planning.evaluate_days import evaluate_days
 from pipelines.planning.staleness import refresh
 from pipelines.settings import load_settings
 from pipelines.store.access import locked, open_store, store_file
@@ -74,10 +75,12 @@ def publish_if_older(folder: DataFolder) -> None:
 
 def _state_of_store(folder: DataFolder) -> str:
     with open_store(folder) as store:
-        inputs = refresh(store, load_settings(folder.settings))
+        settings = load_settings(folder.settings)
+        inputs = refresh(store, settings)
+        evaluate_days(store, settings.run.workers)
         results = [
             store.execute(f"SELECT count(*), sum(hash(row)) FROM {table} AS row").fetchall()
-            for table in ("day_plans", "accepted_cases", "awaited_days")
+            for table in ("day_plans", "accepted_cases", "awaited_days", "shift_trials")
         ]
     return fingerprint(inputs, results, [model.sql for model in models("intermediate", "marts")])
 

@@ -9,12 +9,12 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.common.console import say, warn
 from pipelines.forecasting.forward import update_forecasts
-from pipelines.planning.costs import day_costs
 from pipelines.planning.plan_days import plan_days
+from pipelines.planning.pricing import Comparison, Figures, price_booked
 from pipelines.planning.save import PLAN_TABLES
 from pipelines.planning.staleness import list_wanted_plans
 from pipelines.planning.stored_plans import stored_rooms
-from pipelines.planning.task_builder import TaskBuilder
+from pipelines.planning.task_builder import TaskBuilder, prices_of
 from pipelines.planning.worker import Task
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.store.connection import connect
@@ -23,7 +23,15 @@ from pipelines.store.sql_models import build, models
 from pipelines.whatif.scenarios import Scenario
 from solver_core import Room
 
-_COPIED = ("stg_cases", "stg_days", "stg_hospitals", "case_forecasts", *PLAN_TABLES)
+_COPIED = (
+    "stg_cases",
+    "stg_days",
+    "stg_hospitals",
+    "stg_usual_rooms",
+    "case_forecasts",
+    "kept_slots",
+    *PLAN_TABLES,
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +42,10 @@ class PlannedDay:
     """Empty for a day kept as booked."""
     status: str
     is_recommended: bool
+
+    def differs_from(self, other: "PlannedDay") -> bool:
+        """Whether its rooms are staffed for other hours."""
+        return (self.task.day.shifts, self.task.day_start) != (other.task.day.shifts, other.task.day_start)
 
 
 @dataclass(frozen=True)
@@ -68,14 +80,17 @@ class History:
             for (warning,) in scratch.execute("SELECT warning FROM rule_warnings").fetchall():
                 warn(f"{self.hospital}, {scenario.label}: {warning}")
             plan_days(scratch, under(own), first, last, label=label, needs_frontier=False)
-            costs = day_costs(scratch, first, last)
-            if failures := [day["reason"] for day in costs if day["status"] == "failed"]:
-                warn(f"{label}: some days failed, and count as booked. One of them: {failures[0]}")
             days = f"(FROM stg_days WHERE surgery_date BETWEEN '{first}' AND '{last}')"
-            rooms = stored_rooms(scratch, self.hospital, first, last)
+            query = f"SELECT status, reason FROM day_plans SEMI JOIN {days} USING (surgery_date)"
+            verdicts = scratch.execute(f"{query} ORDER BY surgery_date").fetchall()
+            if failures := [reason for status, reason in verdicts if status == "failed"]:
+                warn(f"{label}: some days failed, and count as booked. One of them: {failures[0]}")
+            stored = stored_rooms(scratch, self.hospital, first, last)
+            tasks = (list(TaskBuilder(scratch, each).tasks(days)) for each in (under(own), pricing))
             return [
-                PlannedDay(task, rooms.get(task.surgery_date, ()), day["status"], day["recommended"])
-                for task, day in zip(TaskBuilder(scratch, pricing).tasks(days), costs, strict=True)
+                PlannedDay(priced, rooms, status, _is_recommended(task, rooms, own))
+                for task, priced, (status, _) in zip(*tasks, verdicts, strict=True)
+                for rooms in [stored.get(task.surgery_date, ())]
             ]
 
     def _load(self, scratch: DuckDBPyConnection, scenario: Scenario) -> None:
@@ -85,6 +100,11 @@ class History:
             scratch.from_arrow(table).to_table(name)
         if scenario.ignored_column:
             scratch.execute(f"UPDATE stg_cases SET {scenario.ignored_column} = NULL")
+
+
+def _is_recommended(task: Task, rooms: tuple[Room, ...], settings: HospitalSettings) -> bool:
+    booked, plan = price_booked(task.day, task.options), Figures(task.day, task.options, rooms)
+    return bool(rooms) and Comparison(booked, plan, prices_of(settings)).is_recommended
 
 
 def _estimate_unset(

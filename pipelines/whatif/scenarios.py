@@ -25,6 +25,11 @@ CHANGEABLE = (
     "retime_cost",
     "room_change_cost",
     "disruption_minute_cost",
+    "call_cost",
+    "break_cost",
+    "far_move_minute_cost",
+    "unusual_room_cost",
+    "late_room_cost",
     "grid_minutes",
 )
 # Rules that come from a column of the extract, which `without` can ignore.

@@ -3,5 +3,5 @@
 SELECT
     hospital, surgery_date, scenarios.reported_as,
     if(is_followed, scenarios.reported_as, 'before') AS scenario
-FROM int_day_costs
+FROM int_plans
 CROSS JOIN (VALUES ('before'), ('after')) AS scenarios (reported_as)

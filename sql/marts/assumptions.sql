@@ -8,4 +8,18 @@ UNION DISTINCT
 SELECT hospital, source_file, 'warning' AS topic, warning AS assumption FROM stg_warnings
 UNION DISTINCT
 SELECT hospital, NULL AS source_file, 'rules' AS topic, warning AS assumption FROM rule_warnings
+UNION DISTINCT
+SELECT
+    hospital,
+    NULL AS source_file,
+    'pace' AS topic,
+    format(
+        'Learnt from actual times: turnover really takes {} minutes, against {} as planned, and first cases '
+        || 'start {} minutes late. Each day is judged by what was known when it was planned.',
+        turnover_minutes + arg_max(extra_turnover, surgery_date), turnover_minutes,
+        arg_max(first_case_lateness, surgery_date)
+    ) AS assumption
+FROM day_paces
+INNER JOIN stg_hospitals USING (hospital)
+GROUP BY hospital, turnover_minutes
 ORDER BY ALL

@@ -22,15 +22,17 @@
 -- mean_turnover_minutes: The mean time from one case's end to the room's next start, when 90 minutes or less.
 WITH rooms AS (
     SELECT
-        hospital, scope,
+        hospital,
+        scenario AS scope,
         round(avg(rooms - long_rooms), 2) AS short_rooms_mean,
         round(stddev_samp(rooms - long_rooms), 2) AS short_rooms_sd,
         round(avg(long_rooms), 2) AS long_rooms_mean,
         round(stddev_samp(long_rooms), 2) AS long_rooms_sd,
         round(avg(utilisation_pct), 2) AS utilisation_pct_mean,
         round(stddev_samp(utilisation_pct), 2) AS utilisation_pct_sd
-    FROM int_booked_days
-    GROUP BY hospital, scope
+    FROM int_day_totals
+    WHERE basis = 'booked' AND scenario IN ('all', 'non_urgent')
+    GROUP BY hospital, scenario
 ),
 
 lists AS (

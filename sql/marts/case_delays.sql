@@ -3,7 +3,7 @@
 -- room: Its room in that scenario.
 -- delay_type: What held it up: 1, another surgeon in the room; 2, its surgeon in another room;
 --   3, its surgeon in the room.
--- delay_minutes: Its wait past its planned start and its surgeon's own lateness.
+-- delay_minutes: Its wait past its planned start and the lateness of its surgeon or of a first case.
 SELECT hospital, surgery_date, case_id, scenario, surgeon, room, delay_type, delay_minutes
 FROM int_replay
 WHERE delay_minutes > 0

@@ -5,9 +5,10 @@
 -- late_end: It ends by this time on nine days in ten.
 SELECT
     hospital, surgery_date, case_id, scenario,
-    round(expected_delay_minutes, 2) AS expected_delay_minutes,
+    round(delay_minutes, 2) AS expected_delay_minutes,
     day_start + to_minutes(likely_end_minute) AS likely_end,
     day_start + to_minutes(late_end_minute) AS late_end
-FROM expected_cases
+FROM evaluated_cases
 INNER JOIN day_plans USING (hospital, surgery_date)
+WHERE basis = 'forecast'
 ORDER BY hospital ASC, surgery_date ASC, scenario DESC, case_id ASC

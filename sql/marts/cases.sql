@@ -10,7 +10,8 @@
 -- urgency_basis: What decided that: `urgency column`, `urgent room`, `holiday`, `not a working day`,
 --   `booked late`, `booked ahead` or `no booking time: assumed booked ahead`.
 -- status: `booked`, `cancelled_before` the day, or `cancelled_on_day`, which keeps its slot.
--- is_reschedulable: Whether the case is planned: it is neither urgent nor cancelled before the day.
+-- is_reschedulable: Whether the case is planned: it is neither urgent nor cancelled before the day. On a past
+--   day that was never accepted, a case that was cancelled after the day of planning is planned too.
 -- actual_start: When the case really began, if given and usable.
 -- actual_end: When the case really ended, if given and usable.
 -- actual_minutes: The minutes that passed between the two.
@@ -28,6 +29,10 @@
 -- position: `first` or `last`, where the extract asks for that place in the case's room.
 -- anaesthetist: The anaesthetist's name or code, if given.
 -- source_sheet: Its sheet, where several sheets of a workbook are read.
-SELECT *
+SELECT
+    stg_cases.* EXCLUDE (is_cancelled_late) REPLACE (
+        is_reschedulable OR kept_slots.case_id IS NOT NULL AS is_reschedulable
+    )
 FROM stg_cases
+LEFT JOIN kept_slots USING (hospital, case_id)
 ORDER BY hospital, surgery_date, scheduled_start, case_id

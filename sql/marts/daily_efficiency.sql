@@ -16,7 +16,8 @@
 -- staffed_minutes_before: The booked rooms' shifts, added up.
 -- staffed_minutes_after: The new plan's shifts, added up.
 -- overtime_minutes_before: Booked case minutes outside their rooms' shifts. Under `expected_cost` or
---   `max_overtime`, it is the minutes from the end of each room's shift to its last end.
+--   `max_overtime`, it is the minutes from each room's first start to its shift, and from there to its
+--   last end.
 -- overtime_minutes_after: The same for the new plan.
 -- utilisation_pct_before: Booked case minutes within shifts, as a percentage of staffed minutes.
 -- utilisation_pct_after: The same for the new plan.
@@ -52,33 +53,52 @@
 -- realised_held_minutes_before: The minutes that patients stay in operating rooms for want of a recovery
 --   bed when the booked plan is replayed; NULL unless `recovery_beds` is set.
 -- realised_held_minutes_after: The same for the new plan.
-WITH booked AS (SELECT * FROM int_realised_totals WHERE scenario = 'before'),
+-- surgeons_called: The surgeons with a retimed case.
+-- lists_broken: The surgeons whose cases no longer follow each other as booked.
+-- far_moves: The cases whose start moves by more than two hours.
+-- unusual_rooms: The cases in a room that is not usual for them; 0 under `staffing`.
+-- late_rooms_before: The booked rooms that end more than 30 minutes after their shifts. Under
+--   `expected_cost`, it is the number to expect.
+-- late_rooms_after: The same for the new plan.
+WITH booked AS (SELECT * FROM int_scenarios WHERE scenario = 'before'),
 
-planned AS (SELECT * FROM int_realised_totals WHERE scenario = 'after')
+planned AS (SELECT * FROM int_scenarios WHERE scenario = 'after')
 
 SELECT
     hospital, surgery_date, status, reason, kept_as_booked, day_start, cases, cases_moved, overlong_lists,
-    rooms_before, rooms_after, long_rooms_before, long_rooms_after,
-    staffed_minutes_before, staffed_minutes_after, overtime_minutes_before, overtime_minutes_after,
-    utilisation_pct_before, utilisation_pct_after, lower_bound_minutes, disruption_minutes,
-    savings, recommended,
-    cases_with_actuals,
-    cases_without_actuals,
-    booked.overtime_minutes AS realised_overtime_minutes_before,
-    planned.overtime_minutes AS realised_overtime_minutes_after,
-    round(booked.utilisation_pct, 2) AS realised_utilisation_pct_before,
-    round(planned.utilisation_pct, 2) AS realised_utilisation_pct_after,
-    round(booked.day_cost - planned.day_cost, 2) AS realised_savings,
-    is_followed, objective, least_staffed_minutes, cases_retimed, expected_savings,
-    expected_overtime_minutes_before, expected_overtime_minutes_after,
-    expected_delay_minutes_before, expected_delay_minutes_after,
-    expected_cost_before, expected_cost_after, recovery_beds,
-    booked.delay_minutes AS realised_delay_minutes_before,
-    planned.delay_minutes AS realised_delay_minutes_after,
-    booked.held_minutes AS realised_held_minutes_before,
-    planned.held_minutes AS realised_held_minutes_after
-FROM int_day_costs
-INNER JOIN int_day_actuals USING (hospital, surgery_date)
-LEFT JOIN booked USING (hospital, surgery_date)
-LEFT JOIN planned USING (hospital, surgery_date)
+    booked.rooms AS rooms_before,
+    planned.rooms AS rooms_after,
+    booked.long_rooms AS long_rooms_before,
+    planned.long_rooms AS long_rooms_after,
+    booked.staffed_minutes AS staffed_minutes_before,
+    planned.staffed_minutes AS staffed_minutes_after,
+    booked.overtime_minutes AS overtime_minutes_before,
+    planned.overtime_minutes AS overtime_minutes_after,
+    round(booked.utilisation_pct, 2) AS utilisation_pct_before,
+    round(planned.utilisation_pct, 2) AS utilisation_pct_after,
+    lower_bound_minutes, disruption_minutes, planned.savings, recommended,
+    cases_with_actuals, cases_without_actuals,
+    booked.realised_overtime_minutes AS realised_overtime_minutes_before,
+    planned.realised_overtime_minutes AS realised_overtime_minutes_after,
+    round(booked.realised_utilisation_pct, 2) AS realised_utilisation_pct_before,
+    round(planned.realised_utilisation_pct, 2) AS realised_utilisation_pct_after,
+    planned.realised_savings,
+    is_followed, objective, least_staffed_minutes, cases_retimed, planned.expected_savings,
+    round(booked.expected_overtime_minutes, 2) AS expected_overtime_minutes_before,
+    round(planned.expected_overtime_minutes, 2) AS expected_overtime_minutes_after,
+    round(booked.expected_delay_minutes, 2) AS expected_delay_minutes_before,
+    round(planned.expected_delay_minutes, 2) AS expected_delay_minutes_after,
+    round(expected_cost_before, 2) AS expected_cost_before,
+    round(expected_cost_after, 2) AS expected_cost_after,
+    recovery_beds,
+    booked.realised_delay_minutes AS realised_delay_minutes_before,
+    planned.realised_delay_minutes AS realised_delay_minutes_after,
+    booked.realised_held_minutes AS realised_held_minutes_before,
+    planned.realised_held_minutes AS realised_held_minutes_after,
+    surgeons_called, lists_broken, far_moves, unusual_rooms,
+    round(booked.late_rooms, 2) AS late_rooms_before,
+    round(planned.late_rooms, 2) AS late_rooms_after
+FROM int_plans
+INNER JOIN booked USING (hospital, surgery_date)
+INNER JOIN planned USING (hospital, surgery_date)
 ORDER BY hospital, surgery_date

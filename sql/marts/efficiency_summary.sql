@@ -5,6 +5,7 @@
 -- metric: The measure, as planned for non-urgent cases. `realised_` ones are replayed with actual lengths;
 --   `comparable_` ones are planned, over just the replayed days; `with_urgent_` ones take in urgent cases;
 --   `expected_` ones come from the forecasts, for days planned for expected cost.
+--   `urgent_room_savings` is what dedicated urgent rooms save with nothing rescheduled.
 -- days: The days behind the means; 0 when no day has what the metric needs.
 -- mean_before: The daily mean as booked.
 -- low_before: The lower end of its interval; NULL with fewer than two days.

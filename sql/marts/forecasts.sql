@@ -8,11 +8,12 @@
 -- history_cases: The earlier cases that the forecast was learnt from. With 0, it is the prior alone.
 -- actual_minutes: How long it really took, if known.
 SELECT
-    hospital, surgery_date, case_id, planned_minutes, median_minutes, log_sd,
+    hospital, surgery_date, case_id, planned_cases.planned_minutes, median_minutes, log_sd,
     round(median_minutes * exp(-1.2816 * log_sd), 1) AS low_minutes,
     round(median_minutes * exp(1.2816 * log_sd), 1) AS high_minutes,
-    history_cases, actual_minutes
+    history_cases,
+    if(status = 'booked', actual_minutes, NULL) AS actual_minutes
 FROM planned_cases
-INNER JOIN int_outcomes USING (hospital, surgery_date, case_id)
+LEFT JOIN stg_cases USING (hospital, surgery_date, case_id)
 WHERE median_minutes IS NOT NULL
 ORDER BY hospital, surgery_date, case_id

@@ -14,31 +14,18 @@
 -- expected_savings: The savings with expected overtime in place of planned; NULL under `staffing`.
 -- expected_overtime_minutes: The overtime to expect, by the forecasts.
 -- expected_delay_minutes: The minutes that cases can expect to wait, added up.
-WITH retimed AS (
-    SELECT hospital, surgery_date, choice, count_if(new_start != booked_start)::INTEGER AS cases_retimed
-    FROM frontier_moves
-    GROUP BY ALL
-),
-
-booked AS (
-    SELECT hospital, surgery_date, day_cost, expected_day_cost FROM int_day_totals
-    WHERE scenario = 'before'
-)
-
+-- surgeons_called: The surgeons with a retimed case.
+-- lists_broken: The surgeons whose cases no longer follow each other as booked.
+-- far_moves: The cases whose start moves by more than two hours.
+-- unusual_rooms: The cases in a room that is not usual for them; 0 under `staffing`.
+-- late_rooms: The rooms that end more than 30 minutes after their shifts, counted as in `daily_efficiency`.
 SELECT
     hospital, surgery_date, choice, rooms, staffed_minutes, overtime_minutes, disruption_minutes, cases_moved,
-    if(cases_moved = 0, 0, round(day_cost - money(int_rates, staffed_minutes, overtime_minutes), 2))
-        AS savings,
-    is_chosen,
-    coalesce(retimed.cases_retimed, 0) AS cases_retimed,
-    if(
-        cases_moved = 0 AND expected_day_cost IS NOT NULL, 0,
-        round(expected_day_cost - money(int_rates, staffed_minutes, choices.expected_overtime_minutes), 2)
-    ) AS expected_savings,
+    savings, is_chosen, cases_retimed, expected_savings,
     round(expected_overtime_minutes, 2) AS expected_overtime_minutes,
-    round(expected_delay_minutes, 2) AS expected_delay_minutes
-FROM plan_choices AS choices
-INNER JOIN booked USING (hospital, surgery_date)
-INNER JOIN int_rates USING (hospital)
-LEFT JOIN retimed USING (hospital, surgery_date, choice)
+    round(expected_delay_minutes, 2) AS expected_delay_minutes,
+    surgeons_called, lists_broken, far_moves, unusual_rooms,
+    round(late_rooms, 2) AS late_rooms
+FROM plan_choices
+INNER JOIN evaluated_plans USING (hospital, surgery_date, choice)
 ORDER BY hospital, surgery_date, choice

@@ -7,10 +7,24 @@
 -- overtime_minutes: Its overtime at booked lengths, counted as in `daily_efficiency`.
 -- expected_overtime_minutes: The minutes by which it is expected to overrun its shift; NULL under `staffing`.
 -- overrun_chance_pct: The chance that it ends after its shift, as a percentage.
+WITH work AS (
+    SELECT
+        hospital, surgery_date, scenario, room,
+        count(*)::INTEGER AS cases,
+        sum(planned_minutes)::INTEGER AS case_minutes
+    FROM int_placements
+    GROUP BY ALL
+),
+
+expected AS (SELECT * FROM evaluated_rooms WHERE basis = 'forecast')
+
 SELECT
-    hospital, surgery_date, scenario, room, shift_minutes, cases, case_minutes, overtime_minutes,
-    round(expected_overtime_minutes, 2) AS expected_overtime_minutes,
-    round(100 * overrun_chance, 1) AS overrun_chance_pct
-FROM int_room_days
-LEFT JOIN expected_rooms USING (hospital, surgery_date, scenario, room)
+    hospital, surgery_date, scenario, room, planned.shift_minutes, cases, case_minutes,
+    planned.overtime_minutes::INTEGER AS overtime_minutes,
+    round(expected.overtime_minutes, 2) AS expected_overtime_minutes,
+    round(100 * expected.overrun_chance, 1) AS overrun_chance_pct
+FROM work
+INNER JOIN evaluated_rooms AS planned USING (hospital, surgery_date, scenario, room)
+LEFT JOIN expected USING (hospital, surgery_date, scenario, room)
+WHERE planned.basis = 'booked'
 ORDER BY hospital ASC, surgery_date ASC, scenario DESC, room ASC

@@ -26,8 +26,8 @@ numbered_days AS MATERIALIZED (
         hospital, surgery_date, scenario, basis,
         (row_number() OVER ())::INTEGER AS day_number,
         (count(*) OVER (PARTITION BY hospital, scenario, basis))::INTEGER AS days
-    FROM int_day_totals
-    INNER JOIN int_day_actuals USING (hospital, surgery_date)
+    FROM int_scenarios
+    INNER JOIN int_plans USING (hospital, surgery_date)
     INNER JOIN (VALUES ('planned'), ('realised')) AS bases (basis) ON bases.basis = 'planned' OR is_replayed
 ),
 

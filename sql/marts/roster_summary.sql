@@ -2,10 +2,11 @@
 -- ahead. The figures are NULL until some weekday has three days, so that one can be held back and priced.
 -- Grain: hospital
 -- days: The planned days whose plans are up to date.
--- priced_days: Those held back from the choice of the trial rosters, on which the figures are measured.
+-- priced_days: The later ones, on which the figures are measured, under rosters chosen on the days before.
 -- is_history_short: Whether any weekday has fewer than 12 days, which is too few to rely on.
 -- roster_savings: A day's mean cost as booked less its cost as advised, each under its own trial roster.
--- roster_savings_low: The lower end of its 95% confidence interval; NULL with fewer than two priced days.
+-- roster_savings_low: The lower end of its 95% confidence interval, over days or over splits, whichever is
+--   wider; NULL with fewer than two priced days.
 -- roster_savings_high: The upper end of that interval.
 -- day_by_day_savings: The headline savings on the same days, which take staffing to follow each day's plan.
 -- bookable_hours_a_week: The rostered room hours freed in a week, less any overflow added; never negative.
@@ -13,23 +14,38 @@
 -- typical_cases_a_week: How many whole cases of that length the bookable hours hold.
 WITH paired AS (
     SELECT
-        hospital, weekday_number, booked.day_by_day_savings,
+        hospital, weekday_number, split, day_by_day_savings,
         booked.day_cost - advised.day_cost AS saved,
         booked.rostered_minutes - advised.rostered_minutes AS freed_minutes,
         advised.overflow_minutes - booked.overflow_minutes AS added_minutes
-    FROM int_roster_costs AS booked
-    INNER JOIN int_roster_costs AS advised USING (hospital, surgery_date, weekday_number)
-    WHERE booked.scenario = 'before' AND advised.scenario = 'after' AND booked.is_priced
+    FROM int_roster_days
+    INNER JOIN int_roster_trial AS booked USING (hospital, surgery_date)
+    INNER JOIN int_roster_trial AS advised USING (hospital, surgery_date)
+    WHERE booked.scenario = 'before' AND advised.scenario = 'after' AND split IS NOT NULL
 ),
 
 savings AS (
     SELECT
         hospital,
-        count(*) AS days,
         avg(saved::DECIMAL(24, 6)) AS mean_saved,
-        stddev_samp(saved ORDER BY saved) AS sd,
         avg(day_by_day_savings::DECIMAL(24, 6)) AS mean_day_by_day
     FROM paired
+    GROUP BY hospital
+),
+
+splits AS (SELECT hospital, avg(saved::DECIMAL(24, 6)) AS saved FROM paired GROUP BY hospital, split),
+
+-- The days of one split share their rosters' luck, which only the spread between splits shows.
+samples AS (
+    SELECT hospital, count(*) AS days, stddev_samp(saved ORDER BY saved) AS sd FROM paired GROUP BY hospital
+    UNION ALL
+    SELECT hospital, count(*) AS days, stddev_samp(saved ORDER BY saved) AS sd FROM splits GROUP BY hospital
+),
+
+margins AS (
+    SELECT hospital, max(margin_per_sd * sd) AS margin
+    FROM samples
+    INNER JOIN int_margins USING (days)
     GROUP BY hospital
 ),
 
@@ -68,8 +84,8 @@ SELECT
     all_days AS days,
     priced_days, is_history_short,
     round(mean_saved, 2) AS roster_savings,
-    round(mean_saved - margin_per_sd * sd, 2) AS roster_savings_low,
-    round(mean_saved + margin_per_sd * sd, 2) AS roster_savings_high,
+    round(mean_saved - margin, 2) AS roster_savings_low,
+    round(mean_saved + margin, 2) AS roster_savings_high,
     round(mean_day_by_day, 2) AS day_by_day_savings,
     round(bookable_minutes / 60, 1) AS bookable_hours_a_week,
     round(case_minutes, 1) AS typical_case_minutes,
@@ -78,5 +94,5 @@ FROM history
 INNER JOIN lengths USING (hospital)
 LEFT JOIN weeks USING (hospital)
 LEFT JOIN savings USING (hospital)
-LEFT JOIN int_margins ON savings.days = int_margins.days
+LEFT JOIN margins USING (hospital)
 ORDER BY hospital

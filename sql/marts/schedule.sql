@@ -13,7 +13,7 @@
 -- recovery_minutes: How long its patient needs a recovery bed, if known.
 WITH new_rooms AS (
     SELECT hospital, surgery_date, room AS new_room, shift_minutes
-    FROM int_room_days
+    FROM room_days
     WHERE scenario = 'after'
 )
 

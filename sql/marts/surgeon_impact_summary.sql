@@ -33,7 +33,7 @@ spreads AS (
         stddev_samp(spread_minutes_before) AS value_before,
         stddev_samp(if(is_followed, spread_minutes_after, spread_minutes_before)) AS value_after
     FROM surgeon_days
-    INNER JOIN int_day_costs USING (hospital, surgery_date)
+    INNER JOIN int_plans USING (hospital, surgery_date)
     GROUP BY hospital
 ),
 
@@ -42,7 +42,7 @@ added_idle AS (
         hospital, surgery_date,
         sum(if(is_followed, idle_minutes_after - idle_minutes_before, 0)) AS added_minutes
     FROM surgeon_days
-    INNER JOIN int_day_costs USING (hospital, surgery_date)
+    INNER JOIN int_plans USING (hospital, surgery_date)
     GROUP BY ALL
 ),
 

@@ -36,7 +36,7 @@ SELECT
     round(coalesce(delay_before, 0) / nullif(count_if(is_replayed), 0), 2) AS delay_minutes_before,
     round(coalesce(delay_after, 0) / nullif(count_if(is_replayed), 0), 2) AS delay_minutes_after
 FROM surgeon_days
-INNER JOIN int_day_actuals USING (hospital, surgery_date)
+INNER JOIN (SELECT hospital, surgery_date, is_replayed FROM int_plans) AS plans USING (hospital, surgery_date)
 LEFT JOIN delays USING (hospital, surgeon)
 GROUP BY hospital, surgeon, delay_before, delay_after
 ORDER BY hospital, surgeon

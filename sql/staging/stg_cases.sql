@@ -63,7 +63,9 @@ classified AS (
             WHEN booked.status = 'cancelled_on_day' OR booked.cancelled_at >= booked.surgery_date
                 THEN 'cancelled_on_day'
             ELSE 'cancelled_before'
-        END AS status
+        END AS status,
+        -- Bookings count as known up to the end of the day of planning, and so do cancellations.
+        booked.surgery_date - booked.cancelled_at::DATE < set_hospitals.lead_days AS is_after_planning
     FROM current_rows AS booked
     INNER JOIN set_hospitals ON booked.hospital = set_hospitals.hospital
     INNER JOIN stg_calendar
@@ -140,7 +142,9 @@ SELECT
     classified.recovery_minutes,
     classified.position,
     classified.anaesthetist,
-    classified.source_sheet
+    classified.source_sheet,
+    NOT is_urgent AND classified.status = 'cancelled_before' AND coalesce(classified.is_after_planning, FALSE)
+        AS is_cancelled_late
 FROM classified
 INNER JOIN stg_extracts ON classified.extract_id = stg_extracts.extract_id
 LEFT JOIN clashes ON classified.row_id = clashes.row_id

@@ -1,0 +1,166 @@
+"""Evaluates one stored day on every basis, as the rows of the store. It imports only the solver."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from pipelines.planning.pricing import (
+    Comparison,
+    Figures,
+    Outcome,
+    Prices,
+    booked_places,
+    inferred_shift,
+    price,
+    price_booked,
+)
+from solver_core import Case, Day, Options, Room
+from solver_core.interface import Actual, Basis, Evaluation, Placement
+
+Row = tuple[object, ...]
+Rows = dict[str, list[Row]]
+"""By table, each row without its hospital and date."""
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    day: Day
+    options: Options
+    rooms: tuple[Room, ...]
+    """Empty for a day kept as booked."""
+    choice: int | None
+    """The choice that those rooms are."""
+    moves: Mapping[int, Placement]
+    """What each choice changes."""
+    record: Mapping[str, Actual]
+    cases_without_actuals: int
+    pace: tuple[int, int]
+    """The extra turnover and the first-case lateness with which to replay it."""
+    is_current: bool
+
+
+@dataclass(frozen=True)
+class StoredDay:
+    prices: Prices
+    shifts: tuple[int, ...]
+    plan: StoredPlan | None
+    non_urgent: Sequence[Case] = field(default_factory=list)
+    """The bookings now, which stand in for the plan's where it has none that is current."""
+    urgent: Sequence[Case] = field(default_factory=list)
+
+
+class _RoomWork(NamedTuple):
+    """A room on its shift. Each pair is for the short shift, and then the long one."""
+
+    shift: int
+    overtime: tuple[float, float]
+    in_shift: tuple[float, float] | None
+
+
+def day_rows(stored: StoredDay) -> Rows:
+    rows: Rows = {f"evaluated_{name}": [] for name in ("days", "plans", "rooms", "cases")}
+    plan, shifts = stored.plan, stored.shifts
+    booked: dict[Basis, dict[str, _RoomWork]] = {"booked": _as_booked({}, stored.non_urgent, shifts)}
+    if plan is None:
+        rows["evaluated_days"].append((None, None))
+    else:
+        rows["evaluated_days"].append((len(plan.record), plan.cases_without_actuals))
+        comparison = _add_plans(rows, plan, stored.prices)
+        plan_shifts = min(plan.day.shifts), max(plan.day.shifts)
+        for scenario, basis, outcome in _outcomes(plan, comparison):
+            work = {
+                room: _work(outcome.evaluation, room, shift, plan_shifts, basis)
+                for room, shift in outcome.shifts.items()
+            }
+            for room, own in work.items():
+                summary = _room_summary(own, plan_shifts, stored.prices)
+                rows["evaluated_rooms"].append((scenario, basis, room, *summary, *outcome.rooms[room][1:]))
+            if basis != "booked":
+                rows["evaluated_cases"] += [(scenario, basis, *case) for case in outcome.cases.values()]
+            if plan.is_current and scenario == "before" and basis in ("booked", "forecast"):
+                booked[basis] = work
+    for basis, work in booked.items():
+        for scope, rooms in (("non_urgent", work), ("all", _as_booked(work, stored.urgent, shifts))):
+            rows["evaluated_rooms"] += [
+                (scope, basis, room, *_room_summary(own, shifts, stored.prices), None, None, None, None)
+                for room, own in rooms.items()
+            ]
+    return rows
+
+
+def _add_plans(rows: Rows, plan: StoredPlan, prices: Prices) -> Comparison:
+    """Adds the plan in force and its choices, and returns the first."""
+    day, options = plan.day, plan.options
+    booked = price_booked(day, options)
+    in_force = Comparison(booked, Figures(day, options, plan.rooms) if plan.rooms else booked, prices)
+    rows["evaluated_plans"].append((None, *_plan_summary(in_force)))
+    for choice, moves in plan.moves.items():
+        own = in_force
+        if choice != plan.choice:
+            own = Comparison(booked, price(day, options, booked_places(day) | dict(moves)), prices)
+        rows["evaluated_plans"].append((choice, *_plan_summary(own)))
+    return in_force
+
+
+def _plan_summary(own: Comparison) -> Row:
+    plan, asks = own.plan, own.plan.asks
+    expected = (
+        (plan.expected.overtime_minutes, plan.expected.delay_minutes) if plan.expected else (None, None)
+    )
+    costs = (side.expected_cost for side in (own.before, plan))
+    return (
+        *(len(plan.rooms), plan.staffed_minutes, plan.planned.overtime_minutes),
+        *(*expected, plan.headline.late_rooms, own.savings, own.expected_savings),
+        *(cost and own.prices.rates.money(cost, 0) for cost in costs),
+        *(own.is_recommended, float(plan.disruption), asks.moved, asks.retimed),
+        *(asks.calls, asks.broken_lists, asks.far_moves, asks.unusual_rooms),
+    )
+
+
+def _outcomes(plan: StoredPlan, comparison: Comparison) -> Iterator[tuple[str, Basis, Outcome]]:
+    """A booked length never stands in for a missing actual one: a tight plan would look safer than it is."""
+    extra_turnover, lateness = plan.pace
+    as_run = replace(plan.day, extra_turnover=extra_turnover, first_case_lateness=lateness)
+    for scenario, figures in (("before", comparison.before), ("after", comparison.plan)):
+        yield scenario, "booked", figures.planned
+        if figures.expected:
+            yield scenario, "forecast", figures.expected
+        if plan.record and not plan.cases_without_actuals:
+            replayed = replace(figures, day=as_run)
+            yield scenario, "actual", replayed.on("actual", plan.record)
+            if scenario == "before":
+                yield scenario, "recorded", replayed.on("recorded", plan.record)
+
+
+def _work(run: Evaluation, room: str, shift: int, shifts: tuple[int, ...], basis: Basis) -> _RoomWork:
+    short, long = shifts[0], shifts[-1]
+    within = (
+        None if basis == "forecast" else (run.minutes_within(room, short), run.minutes_within(room, long))
+    )
+    return _RoomWork(shift, (run.overtime(room, short), run.overtime(room, long)), within)
+
+
+def _as_booked(
+    rooms: Mapping[str, _RoomWork], cases: Sequence[Case], shifts: tuple[int, ...]
+) -> dict[str, _RoomWork]:
+    """The rooms with these cases added where they are booked. A night case brings only its own minutes."""
+    day = Day("", shifts, tuple(cases))
+    run, together = Evaluation(day, Options(), booked_places(day), "booked"), dict(rooms)
+    for room in dict.fromkeys(case.room or "" for case in cases):
+        added, old = _work(run, room, 0, shifts, "booked"), rooms.get(room, _RoomWork(0, (0, 0), (0, 0)))
+        overtime = _sum(old.overtime, added.overtime)
+        shift = max(old.shift, inferred_shift(shifts[0], shifts[-1], *overtime))
+        in_shift = old.in_shift and added.in_shift and _sum(old.in_shift, added.in_shift)
+        together[room] = _RoomWork(shift, overtime, in_shift)
+    return together
+
+
+def _sum(first: tuple[float, float], second: tuple[float, float]) -> tuple[float, float]:
+    return first[0] + second[0], first[1] + second[1]
+
+
+def _room_summary(work: _RoomWork, shifts: tuple[int, ...], prices: Prices) -> Row:
+    is_long = work.shift > shifts[0]
+    overtime, in_shift = work.overtime[is_long], work.in_shift and work.in_shift[is_long]
+    cost = round(prices.rates.money(work.shift, overtime), 2)
+    return work.shift, is_long, float(cost), overtime, *work.overtime, in_shift
