@@ -8,7 +8,7 @@ import dagster as dg
 from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.intake.ingest import ingest
 from pipelines.intake.results import FileResult
-from pipelines.intake.validation import CHECKS
+from pipelines.intake.validate.suite import CHECKS
 from pipelines.planning.staleness import refresh
 from pipelines.store.access import open_store
 

@@ -11,7 +11,7 @@ from pipelines.assets.intake import FAILED_PULLS, ROWS
 from pipelines.assets.jobs import BRIEF_LOG, plan_changed_days_job
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
-from pipelines.intake.inbox import scan
+from pipelines.intake.sources.inbox import scan
 
 SENSOR = "new_extracts"
 SENSOR_SECONDS = 15

@@ -12,7 +12,7 @@ from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 
 if TYPE_CHECKING:
-    from pipelines.intake.proposal import Sample
+    from pipelines.intake.init.sample import Sample
     from pipelines.settings.source import DatabaseSource
 
 
@@ -26,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from pipelines.common.console import say
-    from pipelines.intake.ingest_plan import DEFAULT_HOSPITAL
-    from pipelines.intake.settings_file import Proposal, settings_text
+    from pipelines.intake.init.settings_file import Proposal, settings_text
+    from pipelines.intake.load.plan import DEFAULT_HOSPITAL
 
     allow_any_letter()
     folder = DataFolder.locate(args.dir)
@@ -66,8 +66,8 @@ def _source(args: argparse.Namespace) -> "DatabaseSource | None":
 
 
 def _read(file: Path, source: "DatabaseSource | None", hospital: str) -> "Sample":
-    from pipelines.intake.errors import UnreadableFile
-    from pipelines.intake.proposal import read_query, read_sample
+    from pipelines.intake.common.errors import UnreadableFile
+    from pipelines.intake.init.sample import read_query, read_sample
 
     if source is None:
         if not file.is_file():
@@ -80,7 +80,7 @@ def _read(file: Path, source: "DatabaseSource | None", hospital: str) -> "Sample
 
 
 def _describe(sample: "Sample") -> None:
-    from pipelines.intake.proposal import FIRST_CASES
+    from pipelines.intake.init.sample import FIRST_CASES
 
     result = sample.result
     if result.outcome == "ingested":

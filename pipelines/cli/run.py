@@ -11,7 +11,7 @@ from pipelines.common.errors import UsageError
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 from pipelines.common.startup import loading_libraries
-from pipelines.intake.early_validator import early_validator
+from pipelines.intake.validate.early_validator import early_validator
 from pipelines.planning.pool import available_cores
 
 

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from pipelines.cli.run import update
     from pipelines.common.console import say
-    from pipelines.intake.withdrawal import withdraw
+    from pipelines.intake.load.withdraw import withdraw
     from pipelines.settings import load_settings
     from pipelines.store.access import locked, open_store, store_file
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pipelines.intake.catalog import Entry
-from pipelines.intake.names import name_key
+from pipelines.intake.common.names import name_key
+from pipelines.intake.load.catalog import Entry
 
 Action = Literal["read", "unchanged", "failed before", "growing", "missing", "misnamed", "source gone"]
 Origin = Literal["named", "inbox", "store"]

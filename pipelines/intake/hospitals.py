@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from pipelines.intake import limits
-from pipelines.intake.cells import WHOLE, Cells
-from pipelines.intake.names import spelt_as, tidy
+from pipelines.intake.common import limits
+from pipelines.intake.common.names import spelt_as, tidy
+from pipelines.intake.read.cells import WHOLE, Cells
 from pipelines.intake.values.column import Array
-from pipelines.intake.vocabulary.marks import ERROR_CELL
+from pipelines.intake.values.marks import ERROR_CELL
 from pipelines.settings import Settings
 from pipelines.settings.extract import ExtractSettings
 

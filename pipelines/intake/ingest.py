@@ -8,9 +8,10 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.common.console import track
 from pipelines.common.folder import DataFolder
-from pipelines.intake import catalog, procedures
+from pipelines.intake.common import procedures
 from pipelines.intake.file_tasks import FileTask
-from pipelines.intake.ingest_plan import IngestPlan
+from pipelines.intake.load import catalog
+from pipelines.intake.load.plan import IngestPlan
 from pipelines.intake.results import FileResult
 from pipelines.settings import Settings
 
@@ -57,7 +58,7 @@ def _ingest_files(
     if not to_read:
         return results
     # These are slow to import, and most runs have nothing new.
-    from pipelines.intake.batches import Batch
+    from pipelines.intake.load.batch import Batch
     from pipelines.intake.reading import FileReader
 
     batch, reader = Batch(store, ingest_plan), FileReader(ingest_plan, settings)
@@ -93,7 +94,7 @@ def _apply_messages(
     hospitals = store.execute("SELECT DISTINCT hospital FROM stored_messages WHERE NOT is_applied").fetchall()
     if not hospitals:
         return results
-    from pipelines.intake.feed.applying import Tally, apply_messages
+    from pipelines.intake.load.messages import Tally, apply_messages
 
     tallies: dict[int, Tally] = {}
     for (name,) in hospitals:
@@ -112,7 +113,7 @@ def _pull_databases(store: DuckDBPyConnection, settings: Settings, *, in_full: b
     catalog.delete(store, *(entry for entry in failures if entry.hospital not in hospitals))
     if not hospitals:
         return []
-    from pipelines.intake.database.pulling import pull
+    from pipelines.intake.load.pull import pull
 
     return [
         pull(store, settings, name, in_full=in_full)

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 
-from pipelines.intake.catalog import Entry
-from pipelines.intake.errors import IncompleteFile, UnreadableFile
-from pipelines.intake.feed.messages import MessageFile, MessageReader
+from pipelines.intake.common.errors import IncompleteFile, UnreadableFile
 from pipelines.intake.file_tasks import FileTask
-from pipelines.intake.formats.hl7_frames import holds_messages
-from pipelines.intake.ingest_plan import IngestPlan
-from pipelines.intake.reader import Extract, read_extract
-from pipelines.intake.saving import Failed
-from pipelines.intake.sources import read_file
+from pipelines.intake.load.catalog import Entry
+from pipelines.intake.load.plan import IngestPlan
+from pipelines.intake.load.save_rows import Failed
+from pipelines.intake.read.extract import Extract, read_extract
+from pipelines.intake.source_files import read_file
+from pipelines.intake.sources.hl7.frames import holds_messages
+from pipelines.intake.sources.hl7.messages import MessageFile, MessageReader
 from pipelines.settings import Settings
 
 

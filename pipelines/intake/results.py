@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pipelines.intake.findings import Findings
+from pipelines.intake.common.findings import Findings
 
 
 @dataclass(frozen=True)

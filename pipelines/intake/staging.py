@@ -8,8 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.common.fingerprint import fingerprint
-from pipelines.intake.names import name_key
-from pipelines.intake.procedures import is_forecast
+from pipelines.intake.common.names import name_key
+from pipelines.intake.common.procedures import is_forecast
 from pipelines.settings import Settings
 from pipelines.settings.base import WEEKDAYS
 from pipelines.store.bulk import insert_rows

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from operator import itemgetter
 
-from pipelines.intake.errors import MissingColumns
-from pipelines.intake.findings import Note
-from pipelines.intake.formats.sheet import Sheet
-from pipelines.intake.names import tidy
+from pipelines.intake.common.errors import MissingColumns
+from pipelines.intake.common.findings import Note
+from pipelines.intake.common.names import tidy
+from pipelines.intake.common.sheet import Sheet
 
 Mapped = Mapping[str, str | int]
 Head = list[tuple[int, list[str]]]  # the first rows that hold anything, with their lines

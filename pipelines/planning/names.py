@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
-from pipelines.intake.names import name_key
+from pipelines.intake.common.names import name_key
 
 
 class Names:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipelines.intake.parse import Rows
+from pipelines.intake.read.parse import Rows
 
 _HOUR = np.timedelta64(1, "h")
 _REASON = (

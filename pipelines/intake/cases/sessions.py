@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipelines.intake.cases.entries import Entries, Group
+from pipelines.intake.read.cases.entries import Entries, Group
 from pipelines.settings.extract import SharedStart
 
 _DAY = 1440

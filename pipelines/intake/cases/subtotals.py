@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pipelines.intake.cases.entries import Entries, groups_of
-from pipelines.intake.findings import Findings
+from pipelines.intake.common.findings import Findings
+from pipelines.intake.read.cases.entries import Entries, groups_of
 
 _DAY = 1440
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.intake.catalog import Entry
+from pipelines.intake.load.catalog import Entry
 
 # Rows are compared without their places, as a query need not return them in any order.
 _COMPARED = """

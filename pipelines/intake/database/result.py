@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from pipelines.intake import limits
-from pipelines.intake.formats.sheet import Row, Sheet, cell_text
+from pipelines.intake.common import limits
+from pipelines.intake.common.sheet import Row, Sheet, cell_text
 from pipelines.settings.extract import ExtractSettings
 
 

@@ -1,1 +1,0 @@
-"""Reads HL7 v2 SIU messages, and applies them to their cases in the order of their own timestamps."""

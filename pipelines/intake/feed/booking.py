@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from pipelines.intake.feed.fields import Fields
-from pipelines.intake.feed.segments import DELETED
-from pipelines.intake.feed.slot import SLOT_COLUMNS, Slot
-from pipelines.intake.feed.timing import Clock, on_the_wall
+from pipelines.intake.sources.hl7.booking import SLOT_COLUMNS, Slot
+from pipelines.intake.sources.hl7.fields import Fields
+from pipelines.intake.sources.hl7.segments import DELETED
+from pipelines.intake.sources.hl7.timing import Clock, on_the_wall
 
 _TIMES = ("booked_at", "cancelled_at", "actual_start", "actual_end")
 

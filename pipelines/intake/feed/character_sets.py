@@ -1,8 +1,8 @@
 """Decodes a message by the character set that its MSH-18 names."""
 
+from pipelines.intake.common.findings import Note
 from pipelines.intake.feed.errors import BadMessage
-from pipelines.intake.findings import Note
-from pipelines.intake.formats.hl7_frames import Frame
+from pipelines.intake.sources.hl7.frames import Frame
 
 _CODECS = {
     **{f"8859/{part}": f"iso8859-{part}" for part in (*range(1, 10), 15)},

@@ -4,7 +4,7 @@ import re
 
 from hl7 import Segment
 
-from pipelines.intake.feed.segments import Segments
+from pipelines.intake.sources.hl7.segments import Segments
 from pipelines.intake.vocabulary.keys import plain
 
 _ANAESTHETIST = re.compile(r"\bana?esth?|\banes\b|crna")

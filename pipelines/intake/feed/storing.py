@@ -6,7 +6,7 @@ from itertools import groupby
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.intake.feed.messages import Message, MessageFile
+from pipelines.intake.sources.hl7.messages import Message, MessageFile
 from pipelines.store.bulk import insert_rows
 
 # Whole cases, and enough of them for one validation to be worth its fixed cost.

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 
-from pipelines.intake.vocabulary.concepts import concepts
+from pipelines.intake.values.header_words import concepts
 from pipelines.intake.vocabulary.keys import header_key
 
 # The codes of each page's everyday characters. Text that is misread is full of the rare ones.

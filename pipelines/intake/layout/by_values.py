@@ -4,12 +4,11 @@ from collections import Counter
 
 import pyarrow as pa
 
-from pipelines.intake.layout.deciding import MOST_WORDS, find_deciding_columns
 from pipelines.intake.layout.samples import Sample, values_at
+from pipelines.intake.read.layout.match_values import MOST_WORDS, find_deciding_columns
 from pipelines.intake.table import TableLayout
-from pipelines.intake.values import words
+from pipelines.intake.values import marks, words
 from pipelines.intake.values.column import Column
-from pipelines.intake.vocabulary import marks
 from pipelines.intake.vocabulary.keys import header_key, plain
 from pipelines.settings.extract import ExtractSettings
 

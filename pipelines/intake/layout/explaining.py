@@ -2,9 +2,9 @@
 
 import re
 
-from pipelines.intake.errors import MissingColumns
+from pipelines.intake.common.errors import MissingColumns
 from pipelines.intake.layout.header_rows import is_data, may_be_headers, usual_width
-from pipelines.intake.layout.headers import match_headers
+from pipelines.intake.read.layout.match_headers import match_headers
 from pipelines.intake.table import HOW_TO_MAP, Head, Mapped, TableLayout, with_headers
 
 _NO_TIMES = "the file has no dates or start times, and a case needs both"

@@ -5,8 +5,8 @@ from collections import Counter
 from itertools import zip_longest
 
 from pipelines.intake.table import DATE_OR_TIME, Head
-from pipelines.intake.vocabulary.concepts import concepts
-from pipelines.intake.vocabulary.headers import neutral_meaning, recognise
+from pipelines.intake.values.header_words import concepts
+from pipelines.intake.values.headers import neutral_meaning, recognise
 from pipelines.intake.vocabulary.keys import header_key
 
 _NO_HEADER = re.compile(r"(?i)[\W\d]*|tb[acd]|null|n/?a|none|unknown|pending|cancell?ed")

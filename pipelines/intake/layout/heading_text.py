@@ -2,9 +2,9 @@
 
 import re
 
-from pipelines.intake.names import tidy
+from pipelines.intake.common.names import tidy
+from pipelines.intake.values import marks
 from pipelines.intake.values.dates import DATE, read_date
-from pipelines.intake.vocabulary import marks
 from pipelines.intake.vocabulary.calendar import month_number, weekdays_in
 from pipelines.intake.vocabulary.keys import plain, words_of
 

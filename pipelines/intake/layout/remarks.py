@@ -1,8 +1,8 @@
 """Tells the user what was assumed in matching a table's headers."""
 
-from pipelines.intake.findings import Findings
+from pipelines.intake.common.findings import Findings
 from pipelines.intake.table import TENTATIVE, Mapped, TableLayout
-from pipelines.intake.vocabulary.headers import recognise, speaks_of_actual_times
+from pipelines.intake.values.headers import recognise, speaks_of_actual_times
 from pipelines.intake.vocabulary.keys import header_key
 from pipelines.settings.extract import RULE_COLUMNS
 

@@ -2,7 +2,7 @@
 
 import re
 
-from pipelines.intake.cells import OPEN_QUOTE, SHORT, TOO_LONG, TOO_SHORT, WHOLE
+from pipelines.intake.read.cells import OPEN_QUOTE, SHORT, TOO_LONG, TOO_SHORT, WHOLE
 from pipelines.intake.table import TableLayout
 
 _NOUN = r"(?:cases?|rows?|records?|lines?|minutes|mins?|hours|surgeries|procedures|bookings|count)"

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipelines.intake.cells import Cells
+from pipelines.intake.read.cells import Cells
 from pipelines.intake.values.column import Column
-from pipelines.intake.vocabulary.marks import ERROR_CELL
+from pipelines.intake.values.marks import ERROR_CELL
 
 # No plan depends on these.
 _TAKEN_AS_BLANK = ("service", "procedure", "case_id", "list_order", "patient", "role", "detail")

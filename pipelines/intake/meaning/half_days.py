@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from pipelines.intake.cells import Cells
-from pipelines.intake.errors import UnreadableFile
-from pipelines.intake.findings import Findings
-from pipelines.intake.meaning.clock_forms import CLOCKS
-from pipelines.intake.meaning.fit import clock_minutes, room_days
+from pipelines.intake.common.errors import UnreadableFile
+from pipelines.intake.common.findings import Findings
+from pipelines.intake.read.cells import Cells
+from pipelines.intake.read.meaning.clock_forms import CLOCKS
+from pipelines.intake.read.meaning.fit import clock_minutes, room_days
 from pipelines.intake.values.column import Array
 from pipelines.intake.values.dates import read_time
 from pipelines.intake.values.words import read_urgency

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from pipelines.intake.cells import Cells
+from pipelines.intake.read.cells import Cells
 from pipelines.intake.values.column import Column
 from pipelines.intake.values.words import MARKS, NO
 from pipelines.intake.vocabulary.keys import plain

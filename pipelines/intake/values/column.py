@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import DTypeLike, NDArray
 
-from pipelines.intake.names import name_key
+from pipelines.intake.common.names import name_key
 
 Array = NDArray[Any]
 

@@ -13,9 +13,9 @@ import xlwt
 
 from pipelines.common.folder import DataFolder
 from pipelines.intake.ingest import ingest
-from pipelines.intake.reader import read_extract
+from pipelines.intake.load.withdraw import withdraw
+from pipelines.intake.read.extract import read_extract
 from pipelines.intake.staging import stage
-from pipelines.intake.withdrawal import withdraw
 from pipelines.settings import parse_settings
 from pipelines.store.extract_tables import SCHEMA
 from pipelines.store.sql_models import build, models

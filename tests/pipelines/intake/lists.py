@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipelines.intake.errors import UnreadableFile
+from pipelines.intake.common.errors import UnreadableFile
 from tests.pipelines.intake.desk import extract, text
 
 HEADER = "Date,Room,Surgeon,Planned Start,Planned Duration"

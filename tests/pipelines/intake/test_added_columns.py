@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipelines.intake.proposal import read_sample
+from pipelines.intake.init.sample import read_sample
 from tests.pipelines.intake.desk import HEADER, MON, TUE, WED, read, table
 
 FORECASTING = '[hospital.main]\nobjective = "expected_cost"'

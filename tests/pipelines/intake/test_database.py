@@ -11,8 +11,8 @@ import psycopg2
 import pytest
 
 from pipelines.cli import main
-from pipelines.intake.database.address import without_password
 from pipelines.intake.ingest import ingest
+from pipelines.intake.sources.database_url import without_password
 from tests.servers import free_port, postgres
 from tests.sites import Site
 

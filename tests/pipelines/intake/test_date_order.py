@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
-from pipelines.intake.errors import UnreadableFile
+from pipelines.intake.common.errors import UnreadableFile
 from tests.pipelines.intake.desk import notes, read, table
 
 APRIL_3, MARCH_4 = date(2026, 4, 3), date(2026, 3, 4)

@@ -1,9 +1,9 @@
 import pandas as pd
 import psutil
 
-from pipelines.intake import validation
-from pipelines.intake.early_validator import early_validator, validated_early
 from pipelines.intake.ingest import ingest
+from pipelines.intake.validate import suite as validation
+from pipelines.intake.validate.early_validator import early_validator, validated_early
 from pipelines.settings import Settings
 from pipelines.store.access import open_store
 from tests.sites import MONDAY, three_rooms

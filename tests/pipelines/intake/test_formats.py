@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from pipelines.intake import limits
-from pipelines.intake.errors import UnreadableFile
+from pipelines.intake.common import limits
+from pipelines.intake.common.errors import UnreadableFile
 from tests.pipelines.intake.desk import HEADER, MON, delimited, notes, read, text, xls, xlsx
 
 NAMES = HEADER.split(",")

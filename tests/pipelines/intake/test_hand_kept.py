@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlwt
 
-from pipelines.intake.errors import UnreadableFile
+from pipelines.intake.common.errors import UnreadableFile
 from tests.pipelines.intake.desk import delimited, read, xlsx
 from tests.pipelines.intake.lists import DAY, HEADER, NEXT, planned, refusal, said
 

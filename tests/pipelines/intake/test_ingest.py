@@ -11,7 +11,11 @@ import pytest
 
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
-from pipelines.intake import batches, inbox, limits, saving, validation
+from pipelines.intake.common import limits
+from pipelines.intake.load import batch as batches
+from pipelines.intake.load import save_rows as saving
+from pipelines.intake.sources import inbox
+from pipelines.intake.validate import suite as validation
 from tests.pipelines.intake.desk import HEADER, MON, TUE, text
 
 ONE, TWO = f"1,{MON},08:00,60,Ash,A", f"2,{TUE},08:00,90,Birch,B"
@@ -168,8 +172,8 @@ def test_an_interrupted_batch_leaves_nothing_and_is_read_by_the_next_run(desk, m
         return rejected
 
     with monkeypatch.context() as patch:
-        patch.setattr("pipelines.intake.batches._MOST_ROWS", 1)
-        patch.setattr("pipelines.intake.batches.save_rows", interrupted)
+        patch.setattr("pipelines.intake.load.batch._MOST_ROWS", 1)
+        patch.setattr("pipelines.intake.load.batch.save_rows", interrupted)
         with pytest.raises(KeyboardInterrupt):
             desk.ingest()
     assert desk.query(CASES) == [("main", "1", 60)]

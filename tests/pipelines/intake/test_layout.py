@@ -4,8 +4,8 @@ from datetime import datetime
 
 import pytest
 
-from pipelines.intake.errors import MissingColumns, UnreadableFile
-from pipelines.intake.layout.headers import match_headers
+from pipelines.intake.common.errors import MissingColumns, UnreadableFile
+from pipelines.intake.read.layout.match_headers import match_headers
 from tests.pipelines.intake.desk import HEADER, MON, notes, read, text
 
 BY_POSITION = "columns = { room = 2, scheduled_start = 3, planned_minutes = 4 }"

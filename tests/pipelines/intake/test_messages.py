@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipelines.common.errors import UsageError
-from pipelines.intake.feed.history import replay
-from pipelines.intake.feed.messages import MessageReader
-from pipelines.intake.formats.hl7_frames import holds_messages
+from pipelines.intake.sources.hl7.frames import holds_messages
+from pipelines.intake.sources.hl7.history import replay
+from pipelines.intake.sources.hl7.messages import MessageReader
 from pipelines.settings import parse_settings
 from tests.pipelines.intake.feeds import PATIENT, booking, message, segment
 

@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
-from pipelines.intake.errors import UnreadableFile
+from pipelines.intake.common.errors import UnreadableFile
 from tests.pipelines.intake.desk import read, starts, table
 
 PARIS = 'timezone = "Europe/Paris"'

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipelines.intake.validation import CHECKS
+from pipelines.intake.validate.suite import CHECKS
 from tests.pipelines.intake.desk import MON, TUE, Desk, text
 
 GOOD = {

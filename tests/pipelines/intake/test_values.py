@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from pipelines.intake.errors import UnreadableFile
+from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.values.lengths import read_minutes
 from tests.pipelines.intake.desk import HEADER, notes, read, starts, table, text
 

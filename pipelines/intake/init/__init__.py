@@ -1,0 +1,1 @@
+"""Proposes the settings of a new data folder, from a sample."""

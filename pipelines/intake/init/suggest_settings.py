@@ -1,0 +1,81 @@
+"""The settings that a sample's bookings suggest."""
+
+from duckdb import DuckDBPyConnection
+
+from pipelines.intake.init.settings_file import Proposal
+from pipelines.settings.base import WEEKDAYS
+
+_SHIFTS = (480, 600, 720)
+_ROOM_DAYS = """
+    WITH room_days AS (
+        SELECT max(date_diff('minute', day_start, scheduled_start) + planned_minutes) AS minutes
+        FROM stg_cases JOIN stg_days USING (hospital, surgery_date)
+        WHERE is_reschedulable AND hospital = ?
+        GROUP BY surgery_date, room
+    )
+    SELECT quantile_disc(minutes, 0.5), quantile_disc(minutes, 0.95) FROM room_days
+"""
+# Cases that start and end after the surgeon's last, in another room. One inside another is a double booking.
+_OVERLAPS = """
+    WITH pairs AS (
+        SELECT
+            surgeon,
+            surgery_date,
+            room != lag(room) OVER list AS changes_room,
+            date_diff('minute', lag(scheduled_start) OVER list, scheduled_start) AS later_by,
+            lag(planned_minutes) OVER list - later_by AS minutes,
+            changes_room AND later_by > 0 AND minutes > 0 AND minutes < planned_minutes AS is_staggered
+        FROM stg_cases
+        WHERE is_reschedulable AND hospital = ?
+        WINDOW list AS (PARTITION BY surgeon, surgery_date ORDER BY scheduled_start, case_id)
+    )
+    SELECT
+        count(DISTINCT (surgeon, surgery_date)) FILTER (is_staggered),
+        count(DISTINCT (surgeon, surgery_date)) FILTER (changes_room),
+        count(DISTINCT (surgeon, surgery_date)),
+        quantile_disc(minutes, 0.5) FILTER (is_staggered)
+    FROM pairs
+"""
+# Whether the sample bears out each column that looks like a rule.
+_BORNE_OUT = {
+    **{
+        rule: f"SELECT count({rule}) > 10 * count(*) FILTER (rejection LIKE '%{rule} %') FROM stored_rows"
+        for rule in ("recovery_minutes", "position")
+    },
+    "anaesthetist": """
+        SELECT count(*) > 0 AND 10 * count(*) FILTER (is_elsewhere) <= count(*) FROM (
+            SELECT
+                room != lag(room) OVER own
+                AND scheduled_start < lag(scheduled_start + to_minutes(planned_minutes)) OVER own
+                AS is_elsewhere
+            FROM stg_cases WHERE is_reschedulable AND anaesthetist IS NOT NULL
+            WINDOW own AS (PARTITION BY hospital, anaesthetist ORDER BY scheduled_start)
+        )""",
+}
+
+
+def bears_out(store: DuckDBPyConnection, rule: str) -> bool:
+    return store.execute(_BORNE_OUT[rule]).fetchall() == [(True,)]
+
+
+def propose(store: DuckDBPyConnection, hospital: str) -> Proposal:
+    starts = store.execute(
+        "SELECT iso_weekday, usual_minute, start_minute FROM stg_day_starts WHERE hospital = ? ORDER BY ALL",
+        [hospital],
+    ).fetchall()
+    minutes = {"default": starts[0][1]} | {
+        WEEKDAYS[day - 1]: own for day, usual, own in starts if own != usual
+    }
+    [(turnover, gaps)] = store.execute(
+        "SELECT turnover_minutes, gaps_measured FROM stg_turnovers WHERE hospital = ?", [hospital]
+    ).fetchall()
+    [room_days] = store.execute(_ROOM_DAYS, [hospital]).fetchall()
+    shifts = {min((s for s in _SHIFTS if s >= used), default=_SHIFTS[-1]) for used in room_days if used}
+    day_start = {day: f"{minute // 60:02}:{minute % 60:02}" for day, minute in minutes.items()}
+    return Proposal(day_start, sorted(shifts), turnover if gaps else None, _overlap(store, hospital))
+
+
+def _overlap(store: DuckDBPyConnection, hospital: str) -> int | None:
+    """The median, where it is a habit: of three lists, a fifth of those in two rooms, and 1 in 50 of all."""
+    [(staggered, in_two_rooms, lists, minutes)] = store.execute(_OVERLAPS, [hospital]).fetchall()
+    return -(-minutes // 5) * 5 if staggered >= max(3, in_two_rooms / 5, lists / 50) else None

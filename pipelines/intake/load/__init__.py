@@ -1,0 +1,1 @@
+"""Decides which files to read, and saves, replaces and withdraws their rows."""

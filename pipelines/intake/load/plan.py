@@ -1,0 +1,170 @@
+"""Works out which files a run must read: new ones, and those whose settings have changed."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from pipelines import __version__
+from pipelines.common.folder import DataFolder
+from pipelines.intake.common.names import name_key, spelt_as
+from pipelines.intake.file_tasks import FileTask, Origin, is_for, storable
+from pipelines.intake.load import catalog
+from pipelines.intake.load.catalog import Entry
+from pipelines.intake.results import FileResult
+from pipelines.intake.source_files import Sources
+from pipelines.intake.sources import inbox
+from pipelines.settings import Settings
+
+DEFAULT_HOSPITAL = "main"
+
+
+class IngestPlan:
+    """What to do about each file, given what the store has seen."""
+
+    def __init__(self, store: DuckDBPyConnection, folder: DataFolder, settings: Settings) -> None:
+        self._store, self._folder, self._settings = store, folder, settings
+        self.reading_hash = cache(lambda *hospitals: catalog.reading_hash(settings, hospitals))
+        self._by_digest: dict[str, list[Entry]] = {}
+        self._claimed: set[int] = set()
+        self._amended: list[Entry] = []
+        self.settings_hash = f"{__version__}:{self.reading_hash(*settings.hospital)}"
+        self.sources = Sources(store, folder)
+        self.entries = [entry for entry in catalog.entries(store) if entry.kind != "pull"]
+        self.hospitals = catalog.hospitals(store)
+        self.at_location: dict[str, list[Entry]] = {}
+
+    def tasks(self, files: Sequence[Path], hospital: str | None) -> list[FileTask]:
+        """Earlier extracts to read again, then the inbox, then the named files, which are thus the newest."""
+        sources = self.sources
+        named = list(dict.fromkeys(map(sources.locate, files)))
+        in_inbox = [sources.locate(path) for path in inbox.oldest_first(inbox.waiting_files(self._folder))]
+        misnamed = [at for at in dict.fromkeys([*in_inbox, *named]) if storable(at) != at]
+        named, in_inbox = ([at for at in some if storable(at) == at] for some in (named, in_inbox))
+        given = set(named)
+        waiting = [location for location in in_inbox if location not in given]
+        growing = inbox.still_growing(map(sources.path, filter(sources.has_changed, waiting)))
+        tasks: list[FileTask | None] = [
+            FileTask(self._new_entry(storable(at), ""), "misnamed", "inbox") for at in misnamed
+        ]
+        for entry in self._drop_outdated_failures():
+            if entry.location not in given and not sources.is_in_inbox(entry.location):
+                tasks.append(self._offer(entry.location, entry.hospital, "store"))
+        for location in waiting:
+            if sources.path(location) in growing:
+                tasks.append(FileTask(self._new_entry(location, ""), "growing", "inbox"))
+            else:
+                tasks.append(self._offer(location, sources.subfolder(location), "inbox", hospital))
+        tasks += [self._offer(at, hospital or sources.subfolder(at), "named") for at in named]
+        earlier = [self._revisit(entry) for entry in self.entries if id(entry) not in self._claimed]
+        sources.remember(in_inbox)
+        catalog.save_reading(self._store, self._amended)
+        return [task for task in earlier + tasks if task]
+
+    def hospital_of(self, task: FileTask) -> str | None:
+        """For rows that name none. None when several are configured and nothing says which."""
+        entry, configured = task.entry, list(self._settings.hospital)
+        if entry.hospital and (task.origin == "store" or not self._has_lost_its_hospital(entry)):
+            return spelt_as(spelt_as(entry.hospital, self.hospitals), configured)
+        return None if len(configured) > 1 else next(iter(configured), DEFAULT_HOSPITAL)
+
+    def fail(self, entry: Entry, cause: str) -> FileResult:
+        """Marks the entry, which the caller then saves."""
+        if entry.state == "ingested":
+            kept = "Its rows stay as they were read before"
+            cause = f"The changed settings cannot be applied to {entry.source_file}: {cause}. {kept}."
+        entry.error, entry.failed_with = cause, self.settings_hash
+        return FileResult(entry.source_file, "failed", cause)
+
+    def _drop_outdated_failures(self) -> list[Entry]:
+        """Forget the failures of files that have changed or gone since, and return them."""
+        outdated, kept = [], []
+        for entry in self.entries:
+            if entry.state == "failed" and self.sources.digest(entry.location) != entry.digest:
+                outdated.append(entry)
+            else:
+                self._by_digest.setdefault(entry.digest, []).append(entry)
+                self.at_location.setdefault(entry.location, []).append(entry)
+                kept.append(entry)
+        catalog.delete(self._store, *outdated)
+        self.entries = kept
+        return outdated
+
+    def _new_entry(self, location: str, digest: str, hospital: str | None = None) -> Entry:
+        return Entry(0, digest, 0, location, self.sources.name(location), "failed", hospital, bool(hospital))
+
+    def _offer(
+        self, location: str, hospital: str | None, origin: Origin, if_new: str | None = None
+    ) -> FileTask | None:
+        digest = self.sources.digest(location)
+        if digest is None:
+            return FileTask(self._new_entry(location, ""), "missing", origin) if origin == "named" else None
+        same = [entry for entry in self._by_digest.get(digest, ()) if is_for(entry, hospital, location)]
+        if origin == "named":
+            for entry in [entry for entry in same if entry.state == "withdrawn"]:
+                catalog.delete(self._store, entry)
+                self._by_digest[digest].remove(entry)
+                same.remove(entry)
+        if not same:
+            entry = self._new_entry(location, digest, hospital or if_new)
+            self._by_digest.setdefault(digest, []).append(entry)
+            self._claimed.add(id(entry))
+            return FileTask(entry, "read", origin)
+        entry = min(same, key=lambda entry: entry.state == "withdrawn")
+        return (
+            None
+            if entry.state == "withdrawn"
+            else self._offer_again(entry, location, hospital, origin, if_new)
+        )
+
+    def _offer_again(
+        self, entry: Entry, location: str, hospital: str | None, origin: Origin, if_new: str | None
+    ) -> FileTask:
+        is_renamed = not hospital and self._has_lost_its_hospital(entry)
+        if id(entry) in self._claimed or (self._is_up_to_date(entry) and not is_renamed):
+            return FileTask(self._new_entry(location, entry.digest), "unchanged", origin)
+        self._claimed.add(id(entry))
+        may_differ = origin == "named" or entry.failed_with != self.settings_hash
+        if entry.state == "failed" and (hospital or (if_new and not entry.hospital)):
+            may_differ |= entry.hospital != (hospital or if_new)
+            entry.hospital, entry.is_hospital_given = hospital or if_new, True
+        if may_differ or self.sources.digest(entry.location) != entry.digest:
+            entry.location = location
+            return FileTask(entry, "read", origin)
+        return FileTask(entry, "failed before", origin)
+
+    def _has_lost_its_hospital(self, entry: Entry) -> bool:
+        """It went to the only hospital, and the only hospital now has another name."""
+        configured = list(map(name_key, self._settings.hospital))
+        is_implied = entry.hospital and not (entry.is_hospital_given or entry.names_hospitals)
+        return bool(is_implied) and len(configured) == 1 and name_key(entry.hospital or "") not in configured
+
+    def _is_up_to_date(self, entry: Entry) -> bool:
+        wanted = self.reading_hash(*entry.hospitals)
+        plain = catalog.without_procedures(wanted)
+        if entry.state != "ingested" or catalog.without_procedures(entry.read_with) != plain:
+            return False
+        if entry.read_with != wanted:
+            # So that the file is read again if its procedures are wanted and it can be found.
+            self._amended += [entry] * (entry.read_with != plain)
+            entry.read_with = plain
+            if wanted != plain and self.sources.find(entry.digest, entry.location):
+                return False
+        if entry.error:
+            entry.error = entry.failed_with = None
+            self._amended.append(entry)
+        return True
+
+    def _revisit(self, entry: Entry) -> FileTask | None:
+        """An extract that is neither named nor in the inbox."""
+        if entry.state == "withdrawn" or self._is_up_to_date(entry):
+            return None
+        source = self.sources.find(entry.digest, entry.location)
+        was_tried = entry.failed_with == self.settings_hash
+        if source is None:
+            return None if was_tried else FileTask(entry, "source gone", "store")
+        if entry.state == "failed" and was_tried:
+            return None
+        entry.location = source
+        return FileTask(entry, "read", "store")

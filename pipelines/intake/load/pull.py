@@ -1,0 +1,141 @@
+"""Pulls each hospital's database, and stores the result unless it is unchanged or cannot be trusted."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from duckdb import DuckDBPyConnection
+
+from pipelines.common.fingerprint import fingerprint
+from pipelines.intake.common.errors import UnreadableFile
+from pipelines.intake.database.comparing import Comparison, compare
+from pipelines.intake.database.result import Result
+from pipelines.intake.database.statement import uses_since
+from pipelines.intake.load import catalog
+from pipelines.intake.load.catalog import Entry
+from pipelines.intake.load.save_rows import result_of, save_rows
+from pipelines.intake.read.extract import read_source
+from pipelines.intake.results import FileResult
+from pipelines.intake.sources.database import ALL_HISTORY, fetch
+from pipelines.intake.validate.reasons import why_no_row_is_usable
+from pipelines.intake.validate.suite import validate
+from pipelines.settings import Settings
+from pipelines.settings.source import DatabaseSource
+from pipelines.store.connection import transaction
+
+# The server's days may begin hours after the hospital's, so the query is asked for a day more.
+_MARGIN = timedelta(days=1)
+# Losing fewer rows is never a sharp fall, however small the list.
+_FEW_ROWS = 5
+_WHOLE = "The query has no :since, so each pull is taken as all history: a case that it lacks is gone."
+
+
+class _Unchanged(Exception):
+    """Rolls the pull back."""
+
+
+def pull(
+    store: DuckDBPyConnection, settings: Settings, hospital: str, *, in_full: bool = False
+) -> FileResult:
+    """A failed pull never raises, and changes no row."""
+    own = settings.of(hospital)
+    assert own.source
+    entries = [entry for entry in catalog.entries(store, "pull") if entry.hospital == hospital]
+    pulls = [entry for entry in entries if entry.state == "ingested"]
+    first_day = ALL_HISTORY
+    if pulls and not in_full and pulls[-1].read_with == _reading_hash(settings, pulls[-1]):
+        first_day = _window_start(store, own.source, pulls[-1])
+    try:
+        result = fetch(own.source, max(ALL_HISTORY, first_day - _MARGIN), own.timezone)
+        outcome = store_pull(store, settings, hospital, result, first_day)
+    except UnreadableFile as fault:
+        cause = str(fault)
+    except (ValueError, LookupError, ArithmeticError, TypeError) as error:
+        # Not even a fault of ours may block the other sources. Its text might quote a patient's details.
+        cause = f"the result could not be read ({type(error).__name__})"
+    else:
+        catalog.delete(store, *(entry for entry in entries if entry.state == "failed"))
+        return outcome
+    name, cause = f"{hospital} database", cause + ". The cases pulled before are kept" * bool(pulls)
+    failure = next((entry for entry in entries if entry.state == "failed"), None)
+    if failure is None or failure.error != cause:
+        failure = failure or Entry(0, "", 0, name, name, "failed", hospital, True, kind="pull")
+        with transaction(store):
+            catalog.save(store, replace(failure, error=cause))
+    return FileResult(name, "failed", cause, is_pull=True)
+
+
+def store_pull(
+    store: DuckDBPyConnection,
+    settings: Settings,
+    hospital: str,
+    result: Result,
+    first_day: date = ALL_HISTORY,
+) -> FileResult:
+    """`result` has every case from `first_day` on. Raises UnreadableFile, and has then stored nothing."""
+    if not result.rows:
+        raise UnreadableFile("the query returned no rows")
+    extract = read_source(result.sheets, settings, hospital, catalog.hospitals(store))
+    failed = validate(extract.parts)
+    if fault := why_no_row_is_usable(extract.parts, failed):
+        raise fault
+    source = settings.of(hospital).source
+    assert source
+    if not uses_since(source.query):
+        extract.notes.append((hospital, "source", _WHOLE))
+    earlier = [e for e in catalog.entries(store, "pull") if e.hospital == hospital and e.state != "failed"]
+    name = f"{hospital} database, pull {len(earlier) + 1}"
+    entry = Entry(
+        0, "", result.size, name, name, "ingested", hospital, True, kind="pull", covers_from=first_day
+    )
+    entry.hospitals, entry.names_hospitals = extract.hospitals, extract.names_hospitals
+    entry.read_with, entry.digest = _reading_hash(settings, entry), result.digest
+    try:
+        with transaction(store):
+            catalog.save(store, entry)
+            [rejected] = save_rows(store, [(entry.extract_id, extract, failed)])
+            # The day before the window may be incomplete, and nothing ties these rows to earlier ones.
+            store.execute(
+                "DELETE FROM stored_rows WHERE extract_id = ? AND case_id IS NULL AND surgery_date < ?",
+                [entry.extract_id, first_day],
+            )
+            _judge(compare(store, entry), source, first_day)
+    except _Unchanged:
+        last = next(one for one in reversed(earlier) if one.state == "ingested")
+        if last.read_with != entry.read_with:
+            store.execute(
+                "UPDATE stored_extracts SET read_with = ?, hospitals = ? WHERE extract_id = ?",
+                [entry.read_with, entry.hospitals, last.extract_id],
+            )
+        return FileResult(f"{hospital} database", "unchanged", "nothing has changed", is_pull=True)
+    return replace(result_of(name, extract, failed, rejected), is_pull=True)
+
+
+def _judge(found: Comparison, source: DatabaseSource, first_day: date) -> None:
+    if found.rows_before and not found.has_changed:
+        raise _Unchanged
+    lost = found.rows_before - found.rows_now
+    if lost >= _FEW_ROWS and lost > source.max_shrink * found.rows_before:
+        window = f" from {first_day} on" * (first_day > ALL_HISTORY)
+        raise UnreadableFile(
+            f"the query returned {found.rows_now:,} row(s){window}, where there were {found.rows_before:,}. "
+            "If so many cases are really gone, set max_shrink = 1 for one run"
+        )
+
+
+def _window_start(store: DuckDBPyConnection, source: DatabaseSource, last: Entry) -> date:
+    """Counted back from the last pull, so that an outage leaves no gap, or from its last case if earlier."""
+    if not uses_since(source.query):
+        return ALL_HISTORY
+    [(known_until,)] = store.execute(
+        """SELECT least(ingested_at::DATE, (SELECT max(surgery_date) FROM stored_rows WHERE extract_id = $id))
+        FROM stored_extracts WHERE extract_id = $id""",
+        {"id": last.extract_id},
+    ).fetchall()
+    return known_until - timedelta(days=source.window_days)
+
+
+def _reading_hash(settings: Settings, entry: Entry) -> str:
+    """When it changes, all history is pulled again, as files would be read again."""
+    source = settings.of(entry.hospital or "").source
+    asked = source and (source.url_env, source.query.split())
+    return fingerprint(catalog.reading_hash(settings, entry.hospitals), asked)

@@ -1,0 +1,1 @@
+"""Reads a table into typed rows. `extract.py` lists the stages."""

@@ -1,0 +1,80 @@
+"""Makes one case of the rows for its procedures or surgeons."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pipelines.intake.common.errors import UnreadableFile
+from pipelines.intake.common.findings import Findings
+from pipelines.intake.read.cases.entries import Entries, Group, Merge
+from pipelines.intake.read.parse import Rows
+from pipelines.intake.values.clock import MINUTE
+from pipelines.intake.values.column import Array
+from pipelines.settings.extract import SharedStart
+
+CHOICES = (
+    'Set shared_start for the hospital: "add-lengths" or "one-case" if they are one case, as long as their '
+    'sum or the longest; "in-turn" if they follow one another; or "separate"'
+)
+
+
+def size_up(
+    entries: Entries, groups: list[Group], setting: SharedStart | None, findings: Findings
+) -> list[Merge]:
+    """Lengths that differ are each procedure's own. Where none does, each row repeats its case's length."""
+    if not groups:
+        return []
+    counted = [_procedures(entries, group) for group in groups]
+    has_lengths = entries.cells["planned_minutes"].given
+    differ = any(len(set(entries.minutes[rows])) > 1 and not np.ptp(entries.starts[rows]) for rows in counted)
+    adds = setting == "add-lengths" or (setting != "one-case" and differ)
+    merges = []
+    for group, rows in zip(groups, counted, strict=True):
+        live = [row for row in group if entries.is_live[row]]
+        lead = min(live, key=lambda row: (not entries.is_lead[row], entries.starts[row]))
+        span = (entries.starts[rows] + entries.minutes[rows]).max() - entries.starts[live].min()
+        is_summed = adds and has_lengths[rows].all() and not np.ptp(entries.starts[rows])
+        merges.append(Merge(group, lead, entries.minutes[rows].sum() if is_summed else span))
+    overrun = [
+        m for m in merges if entries.minutes[m.rows].max() <= entries.room_free_for[m.lead] < m.minutes
+    ]
+    if adds and not setting and len(overrun) > max(1, len(merges) / 2):
+        where = entries.cells.places(overrun[0].rows)
+        raise UnreadableFile(f"{where} are one case, but their lengths together overrun the next. {CHOICES}")
+    where = entries.cells.places(row for group in groups for row in group)
+    length = "their lengths added" if adds else "the length of the longest"
+    said = f"Took rows for one case's procedures or surgeons as one case, with {length}: {where}."
+    findings.note("shared_start", f"{said} Only the lead or first surgeon is kept free (see shared_start).")
+    return merges
+
+
+def _procedures(entries: Entries, group: Group) -> Group:
+    """A row for each procedure that still stands: the lead surgeon's, or else the last."""
+    names = entries.key("procedure")
+    has_names = entries.distinct("procedure", group) > 0 or entries.distinct("surgeon", group) > 1
+    ordered = sorted(group, key=lambda row: entries.is_lead[row])
+    rows = {names[row] if has_names else entries.cells.first_copy_lines[row]: row for row in ordered}
+    return [row for row in rows.values() if entries.is_live[row]] or [r for r in group if entries.is_live[r]]
+
+
+def merge(rows: Rows, merges: list[Merge]) -> Rows:
+    """Each lead row takes what its case's other rows add, and those are marked as merged."""
+    values = rows.values | {"is_merged": np.zeros(len(rows), bool)}
+    for one in merges:
+        values["is_merged"][one.rows], values["is_merged"][one.lead] = True, False
+        values["planned_minutes"][one.lead] = one.minutes
+        _combine(values, [row for row in one.rows if values["status"][row] == "booked"], one.lead)
+    return replace(rows, values=values)
+
+
+def _combine(values: dict[str, Array], group: Group, lead: int) -> None:
+    for name, choose in (("scheduled_start", np.fmin), ("actual_start", np.fmin), ("actual_end", np.fmax)):
+        values[name][lead] = choose.reduce(values[name][group])
+    if len({*values["actual_end"][group], *values["actual_start"][group]}) > 2:
+        values["actual_minutes"][lead] = (values["actual_end"][lead] - values["actual_start"][lead]) / MINUTE
+    values["procedure"][lead] = " + ".join(sorted(set(values["procedure"][group]) - {None})) or None
+    needed = {item for items in values["equipment"][group] for item in items or ()}
+    values["equipment"][lead] = sorted(needed) or None
+    values["locked"][lead] = values["locked"][group].any()
+    if "urgent" in values["urgency"][group].tolist():
+        values["urgency"][lead] = "urgent"

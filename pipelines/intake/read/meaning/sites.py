@@ -1,0 +1,74 @@
+"""Keeps apart the rooms of different sites that share a name, and keeps each case at its site."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from pipelines.intake.common.findings import WARNING, Findings
+from pipelines.intake.common.names import name_key, tidy
+from pipelines.intake.read.cells import Cells
+from pipelines.intake.read.meaning.fit import numbered, overlaps, room_days, spans
+from pipelines.intake.values.column import Array, Column
+from pipelines.intake.values.marks import BODY_PART, VAGUE_SITE_HEADER
+from pipelines.intake.values.words import split_list
+from pipelines.intake.vocabulary.keys import plain
+
+_MOST_SITES = 30
+
+
+def name_rooms_by_site(cells: Cells, findings: Findings, *, is_mapped: bool) -> Cells:
+    if not cells["site"].given.any() or not (is_mapped or _are_sites(cells, findings)):
+        return cells
+    site, room, allowed = cells["site"], cells["room"], cells["allowed_rooms"]
+    _, firsts, kinds = np.unique(
+        numbered(site.codes, room.codes, allowed.codes), return_index=True, return_inverse=True
+    )
+    rows = [(tidy(site.text(row)), tidy(room.text(row)), allowed.text(row)) for row in firsts]
+    at_site: dict[str, set[str]] = {}
+    for place, name, _ in rows:
+        at_site.setdefault(name_key(place), set()).add(_joined(place, name))
+    rooms = [_joined(place, name) for place, name, _ in rows]
+    choices = [
+        [_joined(place, one) for one in split_list(own) or ()]
+        or sorted(at_site[name_key(place)] if place else ())
+        for place, _, own in rows
+    ]
+    if header := cells.header("site"):
+        findings.columns["site"] = header
+    said = f"Took {cells.label('site')} as the site: it begins each room's name, and no case changes site."
+    findings.note("columns", said)
+    texts = {"room": rooms, "allowed_rooms": [";".join(names) for names in choices]}
+    return cells.with_columns(**{name: Column(pa.array(texts[name], pa.string()), kinds) for name in texts})
+
+
+def _joined(site: str, room: str) -> str:
+    """Without the marks that part a list of rooms."""
+    name = room if not room or name_key(room).startswith(f"{name_key(site)} ") else f"{site} {room}"
+    return tidy(re.sub("[;,|]", " ", name))
+
+
+def _are_sites(cells: Cells, findings: Findings) -> bool:
+    """A "site" may be a part of the body, and a "unit" a specialty. Neither explains overlaps in a room."""
+    sites, hospitals = cells["site"].identities(), cells["hospital"].identities()
+    if not 1 < len(np.unique(sites[sites >= 0])) <= _MOST_SITES:
+        return False
+    rooms, lists = numbered(hospitals, cells["room"].identities()), room_days(cells)
+    split, own_lists = numbered(lists, sites), numbered(lists, cells["surgeon"].identities())
+    is_body = any(BODY_PART.fullmatch(plain(text)) for text in cells["site"].texts())
+    is_vague = VAGUE_SITE_HEADER.search(plain(cells.header("site")))
+    is_steady = not (is_body or is_vague) and _count(numbered(own_lists, sites)) == _count(own_lists)
+    if _count(numbered(rooms, sites)) > _count(rooms):
+        starts, lengths, _ = spans(cells)
+        together, apart = (overlaps(key, starts, lengths, same_starts=True) for key in (lists, split))
+        resolves = together > apart and 2 * (together - apart) >= _count(split) - _count(lists)
+        return is_steady or (resolves and not is_body)
+    if is_steady and _count(numbered(hospitals, sites)) > _count(hospitals):
+        label = cells.label("site")
+        said = f"{label} seems to name sites, and a case may be moved to another site's room."
+        findings.note(WARNING, f'{said} Map site = {label} to prevent that, or site = "" to allow it.')
+    return False
+
+
+def _count(keys: Array) -> int:
+    return len(np.unique(keys))

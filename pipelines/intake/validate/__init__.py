@@ -1,0 +1,1 @@
+"""Checks typed rows with Great Expectations, and says why a row fails."""
