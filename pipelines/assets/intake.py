@@ -6,8 +6,8 @@ from pathlib import Path
 import dagster as dg
 
 from pipelines.assets.folder_resource import DataFolderResource
+from pipelines.intake.common.findings import FileResult
 from pipelines.intake.ingest import ingest
-from pipelines.intake.results import FileResult
 from pipelines.intake.validate.suite import CHECKS
 from pipelines.planning.staleness import refresh
 from pipelines.store.access import open_store

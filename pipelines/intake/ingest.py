@@ -9,10 +9,9 @@ from duckdb import DuckDBPyConnection
 from pipelines.common.console import track
 from pipelines.common.folder import DataFolder
 from pipelines.intake.common import procedures
-from pipelines.intake.file_tasks import FileTask
+from pipelines.intake.common.findings import FileResult
 from pipelines.intake.load import catalog
-from pipelines.intake.load.plan import IngestPlan
-from pipelines.intake.results import FileResult
+from pipelines.intake.load.plan import FileTask, IngestPlan
 from pipelines.settings import Settings
 
 _GROWING = "it is still being written, and is left for the next run"
@@ -47,7 +46,7 @@ def _ingest_files(
 ) -> list[FileResult]:
     tasks = ingest_plan.tasks(files, hospital)
     to_read = [task for task in tasks if task.action == "read"]
-    # A file that is saved over comes anew. If rows of its old version still count, an assumption says so.
+    # A file that was saved over is read as a new extract, so its old version is not reported as gone.
     renewed = {task.entry.location for task in to_read}
     results = []
     for task in (task for task in tasks if task.action != "read"):
@@ -58,8 +57,7 @@ def _ingest_files(
     if not to_read:
         return results
     # These are slow to import, and most runs have nothing new.
-    from pipelines.intake.load.batch import Batch
-    from pipelines.intake.reading import FileReader
+    from pipelines.intake.load.batch import Batch, FileReader
 
     batch, reader = Batch(store, ingest_plan), FileReader(ingest_plan, settings)
     for task in track(to_read, "Reading extracts", len(to_read)):
@@ -90,7 +88,7 @@ def _without_reading(ingest_plan: IngestPlan, task: FileTask) -> FileResult:
 def _apply_messages(
     store: DuckDBPyConnection, settings: Settings, results: list[FileResult]
 ) -> list[FileResult]:
-    """Also those that an interrupted run or a withdrawal left. Adds the failed rows to the results."""
+    """Applies new messages, and those left by an interruption or a withdrawal, and counts the failures."""
     hospitals = store.execute("SELECT DISTINCT hospital FROM stored_messages WHERE NOT is_applied").fetchall()
     if not hospitals:
         return results

@@ -1,4 +1,4 @@
-"""Why a whole file is not ingested. No message may quote a cell of an unmapped column."""
+"""Why a file or a message is not ingested. No error may quote a cell of an unmapped column."""
 
 from pipelines.common.errors import OrschedError
 
@@ -19,3 +19,7 @@ class MissingColumns(UnreadableFile):
     ) -> None:
         super().__init__(message)
         self.matched, self.offered = matched or {}, offered or {}
+
+
+class BadMessage(Exception):
+    """It names fields and never quotes them, as a damaged message may have the patient's details anywhere."""

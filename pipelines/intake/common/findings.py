@@ -1,6 +1,7 @@
-"""What the stages of reading decide about a file, for the user to see."""
+"""What a run tells the user about each file: what became of it, and what was assumed in reading it."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 Note = tuple[str, str]  # a topic, and a sentence for the user
 
@@ -23,3 +24,16 @@ class Findings:
             self.note(*note)
         self.settings |= other.settings
         self.columns |= other.columns
+
+
+@dataclass(frozen=True)
+class FileResult:
+    source_file: str
+    outcome: Literal["ingested", "unchanged", "failed", "waiting"]
+    message: str = ""  # the cause, without the file's name
+    rows_read: int = 0
+    rows_rejected: int = 0
+    checks: dict[str, int] = field(default_factory=dict)  # failed rows by check
+    findings: Findings = field(default_factory=Findings)
+    is_pull: bool = False
+    extract_id: int = 0  # of a file of messages, whose rows are made once all files are stored

@@ -10,7 +10,7 @@ def is_forecast(settings: Settings, hospital: str | None) -> bool:
 
 
 def forget_unneeded(store: DuckDBPyConnection, settings: Settings) -> None:
-    """This needs no file, so it also works for extracts that are gone."""
+    """Deletes the procedures of hospitals that no longer forecast, also where their files are gone."""
     for table in ("stored_rows", "stored_messages"):
         holders = store.execute(f"SELECT DISTINCT hospital FROM {table} WHERE procedure IS NOT NULL")
         for (hospital,) in holders.fetchall():

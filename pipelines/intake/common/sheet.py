@@ -19,11 +19,11 @@ class Sheet:
     name: str | None = None
     likely_encodings: Sequence[str] = ()  # where it is a guess; the rows are in the first
     ends_mid_line: bool = False
-    # A program made it: line 1 has the headers, every other is a record, and a blank means nothing.
+    # True for a query's result: line 1 has the headers, every other is a record, and no blank is filled.
     is_typed: bool = False
 
     def refuse_doubtful_letters(self, texts: Iterable[str]) -> None:
-        """A doubt about the encoding matters only in texts that are read."""
+        """Raises UnreadableFile if the encoding is in doubt and these texts depend on it."""
         if len(self.likely_encodings) > 1 and not all(map(str.isascii, texts)):
             pages = " or ".join(f'"{page}"' for page in self.likely_encodings)
             raise UnreadableFile(

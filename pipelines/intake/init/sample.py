@@ -9,15 +9,14 @@ import duckdb
 
 from pipelines.common.folder import DataFolder
 from pipelines.intake.common.errors import MissingColumns, UnreadableFile
-from pipelines.intake.common.findings import WARNING
+from pipelines.intake.common.findings import WARNING, FileResult
 from pipelines.intake.ingest import ingest
 from pipelines.intake.init.settings_file import RULE_MEANINGS, Proposal
-from pipelines.intake.init.suggest_settings import bears_out, propose
+from pipelines.intake.init.suggest_settings import is_rule_supported, propose
 from pipelines.intake.read.extract import Source
 from pipelines.intake.read.formats import open_sheets
 from pipelines.intake.read.layout.find_tables import find_layouts
-from pipelines.intake.results import FileResult
-from pipelines.intake.source_files import read_file
+from pipelines.intake.sources.inbox import read_file
 from pipelines.intake.staging import stage
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.settings.source import DatabaseSource
@@ -95,27 +94,27 @@ def _sample(source: Source, load: Load, given: HospitalSettings, hospital: str) 
     if recorded:
         matched, offered, headers = _survey(source, recorded)
     rules = {column: header for column, header in offered.items() if column in RULE_MEANINGS}
-    sample, borne_out = read(rules)
+    sample, supported = read(rules)
     tried = rules
-    while borne_out != tried:
-        # One at a time, as a column that is no rule rejects the rows that would bear out another.
-        wrong = next(column for column in RULE_MEANINGS if column in tried.keys() - borne_out.keys())
+    while supported != tried:
+        # One at a time, as a column that is no rule rejects the rows that would support another.
+        wrong = next(column for column in RULE_MEANINGS if column in tried.keys() - supported.keys())
         tried = {column: header for column, header in tried.items() if column != wrong}
-        sample, borne_out = read(tried)
+        sample, supported = read(tried)
     for column, header in rules.items():
         sample.notes.append(
             f'Proposed "{header}" as a rule: {RULE_MEANINGS[column]}. If it is not, delete its line.'
-            if column in borne_out
+            if column in supported
             else f'Did not take "{header}" as a rule: the file does not show that {RULE_MEANINGS[column]}.'
         )
     found = {column: header for column, header in sample.result.findings.columns.items() if headers}
-    sample.columns = matched | borne_out | found
+    sample.columns = matched | supported | found
     sample.unused = [header for header in headers if header not in sample.columns.values()]
     return sample
 
 
 def _read(load: Load, settings: Settings, rules: dict[str, str]) -> tuple[Sample, dict[str, str]]:
-    """The sample as read with these settings, and those of their rule columns that it bears out."""
+    """The sample as read with these settings, and those of their rule columns that it supports."""
     with duckdb.connect(config={"temp_directory": ""}) as store:
         store.execute(SCHEMA + "SET enable_progress_bar = false")
         result = load(store, settings)
@@ -128,7 +127,9 @@ def _read(load: Load, settings: Settings, rules: dict[str, str]) -> tuple[Sample
         sample.warnings = [note for topic, note in notes if topic == WARNING]
         sample.rejections = store.execute(_REJECTIONS).fetchall()
         sample.first_cases = store.execute(_FIRST_CASES).fetchall()
-        return sample, {column: header for column, header in rules.items() if bears_out(store, column)}
+        return sample, {
+            column: header for column, header in rules.items() if is_rule_supported(store, column)
+        }
 
 
 def _survey(source: Source, columns: dict[str, str]) -> tuple[dict[str, str], dict[str, str], list[str]]:

@@ -36,8 +36,8 @@ _OVERLAPS = """
         quantile_disc(minutes, 0.5) FILTER (is_staggered)
     FROM pairs
 """
-# Whether the sample bears out each column that looks like a rule.
-_BORNE_OUT = {
+# For each column that looks like a rule, a query for whether the sample obeys it.
+_RULE_EVIDENCE = {
     **{
         rule: f"SELECT count({rule}) > 10 * count(*) FILTER (rejection LIKE '%{rule} %') FROM stored_rows"
         for rule in ("recovery_minutes", "position")
@@ -54,8 +54,8 @@ _BORNE_OUT = {
 }
 
 
-def bears_out(store: DuckDBPyConnection, rule: str) -> bool:
-    return store.execute(_BORNE_OUT[rule]).fetchall() == [(True,)]
+def is_rule_supported(store: DuckDBPyConnection, rule: str) -> bool:
+    return store.execute(_RULE_EVIDENCE[rule]).fetchall() == [(True,)]
 
 
 def propose(store: DuckDBPyConnection, hospital: str) -> Proposal:
@@ -76,6 +76,6 @@ def propose(store: DuckDBPyConnection, hospital: str) -> Proposal:
 
 
 def _overlap(store: DuckDBPyConnection, hospital: str) -> int | None:
-    """The median, where it is a habit: of three lists, a fifth of those in two rooms, and 1 in 50 of all."""
+    """The median overlap, if at least three lists, a fifth of two-room lists and 1 in 50 of all have one."""
     [(staggered, in_two_rooms, lists, minutes)] = store.execute(_OVERLAPS, [hospital]).fetchall()
     return -(-minutes // 5) * 5 if staggered >= max(3, in_two_rooms / 5, lists / 50) else None

@@ -39,7 +39,7 @@ _COLUMNS = [column.name for column in fields(Entry)]
 
 
 def entries(store: DuckDBPyConnection, *kinds: str) -> list[Entry]:
-    """Those of these kinds, or else all. Oldest first."""
+    """The extracts of these kinds, or all if no kind is given, oldest first."""
     rows = store.execute(
         f"SELECT {', '.join(_COLUMNS)} FROM stored_extracts WHERE ? OR kind IN ? ORDER BY extract_id",
         [not kinds, list(kinds)],
@@ -48,7 +48,7 @@ def entries(store: DuckDBPyConnection, *kinds: str) -> list[Entry]:
 
 
 def hospitals(store: DuckDBPyConnection) -> list[str]:
-    """As they are spelt in the store, the oldest first."""
+    """The hospitals' names as they are spelt in the store, oldest first."""
     rows = store.execute("""
         SELECT name FROM (SELECT extract_id, unnest(hospitals) AS name FROM stored_extracts)
         GROUP BY name ORDER BY min(extract_id), name
@@ -94,7 +94,7 @@ def _delete_from(store: DuckDBPyConnection, tables: list[str], gone: Iterable[En
 def reading_hash(settings: Settings, hospitals: Iterable[str]) -> str:
     """Changes when these hospitals' files would be read differently.
 
-    What concerns only the procedures follows a "+", since the cases stand without them.
+    The procedures' settings are hashed apart, after a "+", as a file's cases stay valid without them.
     """
     readings, procedures = {}, {}
     for name in hospitals:
@@ -114,7 +114,7 @@ def without_procedures(read_with: str | None) -> str:
 
 
 def save_reading(store: DuckDBPyConnection, changed: list[Entry]) -> None:
-    """Stores only what they were read with, and with what error. They keep their time."""
+    """Updates only the entries' settings hashes and errors, so that `ingested_at` stays as it is."""
     if changed:
         columns = "extract_id", "read_with", "failed_with", "error"
         store.execute(

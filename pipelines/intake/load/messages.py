@@ -1,7 +1,13 @@
-"""Makes a row of each message, with its case as it then stood, and validates it like any extract's row."""
+"""Stores HL7 messages, and makes a validated row of each that shows its case as it then stood.
 
+Messages are kept so that one that comes late can be put in its place among the others.
+"""
+
+import json
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
@@ -9,13 +15,11 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
 from pipelines.intake.common.sheet import Sheet
-from pipelines.intake.feed.storing import unapplied_cases
-from pipelines.intake.load.save_rows import insert, row_tables
-from pipelines.intake.read.cells import Cells
+from pipelines.intake.load.rows import insert, row_tables
+from pipelines.intake.read.cells import Cells, Match, TableLayout
 from pipelines.intake.read.parse import Rows, parse_rows
 from pipelines.intake.sources.hl7.history import replay
-from pipelines.intake.sources.hl7.messages import Message
-from pipelines.intake.table import Match, TableLayout
+from pipelines.intake.sources.hl7.messages import Message, MessageFile
 from pipelines.intake.validate.suite import validate
 from pipelines.intake.values.column import Column
 from pipelines.settings import Settings
@@ -23,7 +27,49 @@ from pipelines.settings.extract import COLUMNS, ExtractSettings
 from pipelines.store.bulk import insert_rows
 from pipelines.store.connection import transaction
 
+# Whole cases, and enough of them for one validation to be worth its fixed cost.
+_UNAPPLIED = """
+    WITH cases AS (
+        SELECT DISTINCT case_id FROM stored_messages WHERE NOT is_applied AND hospital = $hospital
+        ORDER BY case_id LIMIT 50000
+    )
+    SELECT row_id, message_type, case_id, sent_at, control_id, fields, procedure, fault
+    FROM stored_messages SEMI JOIN (SELECT case_id AS id FROM cases) ON case_id IS NOT DISTINCT FROM id
+    WHERE hospital = $hospital AND (case_id IS NOT NULL OR NOT is_applied)
+    ORDER BY case_id, row_id
+"""
 _NUMBER = (1 << 32) - 1  # the part of a row's id that is its place in its file
+
+
+def save_messages(store: DuckDBPyConnection, files: Sequence[tuple[int, MessageFile]]) -> None:
+    """Takes each file with its extract's id."""
+    rows = [_row(extract_id, file.hospital, one) for extract_id, file in files for one in file.messages]
+    insert_rows(store, "stored_messages", rows)
+    notes = [(extract_id, file.hospital, *note) for extract_id, file in files for note in sorted(file.notes)]
+    insert_rows(store, "stored_notes", notes)
+
+
+def unapplied_cases(store: DuckDBPyConnection, hospital: str) -> Iterator[list[Message]]:
+    """All the messages of some cases that have a new one. Each is numbered with its row's id."""
+    rows = store.execute(_UNAPPLIED, {"hospital": hospital}).fetchall()
+    for _, of_case in groupby(rows, key=lambda row: row[2] or row[0]):
+        yield [
+            Message(row_id, kind, case_id, sent_at, control_id, _values(fields, procedure), fault)
+            for row_id, kind, case_id, sent_at, control_id, fields, procedure, fault in of_case
+        ]
+
+
+def _row(extract_id: int, hospital: str, message: Message) -> tuple[object, ...]:
+    fields = {name: value for name, value in message.values.items() if name not in ("case_id", "procedure")}
+    return (
+        *((extract_id << 32) + message.number, extract_id, hospital, message.message_type, message.case_id),
+        *(message.sent_at, message.control_id, json.dumps(fields), message.values.get("procedure")),
+        *(message.fault, message.is_passed_over, message.is_passed_over),
+    )
+
+
+def _values(fields: str, procedure: str | None) -> dict[str, str]:
+    return json.loads(fields) | ({} if procedure is None else {"procedure": procedure})
 
 
 @dataclass

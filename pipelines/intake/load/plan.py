@@ -1,23 +1,46 @@
 """Works out which files a run must read: new ones, and those whose settings have changed."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Literal
 
 from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.common.folder import DataFolder
+from pipelines.intake.common.findings import FileResult
 from pipelines.intake.common.names import name_key, spelt_as
-from pipelines.intake.file_tasks import FileTask, Origin, is_for, storable
 from pipelines.intake.load import catalog
 from pipelines.intake.load.catalog import Entry
-from pipelines.intake.results import FileResult
-from pipelines.intake.source_files import Sources
 from pipelines.intake.sources import inbox
+from pipelines.intake.sources.inbox import SourceFiles
 from pipelines.settings import Settings
 
+Action = Literal["read", "unchanged", "failed before", "growing", "missing", "misnamed", "source gone"]
+Origin = Literal["named", "inbox", "store"]
 DEFAULT_HOSPITAL = "main"
+
+
+@dataclass(frozen=True)
+class FileTask:
+    entry: Entry
+    action: Action
+    origin: Origin
+
+
+def _storable(location: str) -> str:
+    return location.encode(errors="replace").decode()
+
+
+def _is_same_extract(entry: Entry, hospital: str | None, location: str) -> bool:
+    """The same content is another extract when it is expressly given for another hospital."""
+    if entry.state == "failed" and entry.extract_id:
+        return entry.location == location
+    if hospital is None or entry.names_hospitals or (entry.state, entry.location) == ("withdrawn", location):
+        return True
+    return name_key(entry.hospital or "") == name_key(hospital)
 
 
 class IngestPlan:
@@ -30,7 +53,7 @@ class IngestPlan:
         self._claimed: set[int] = set()
         self._amended: list[Entry] = []
         self.settings_hash = f"{__version__}:{self.reading_hash(*settings.hospital)}"
-        self.sources = Sources(store, folder)
+        self.sources = SourceFiles(store, folder)
         self.entries = [entry for entry in catalog.entries(store) if entry.kind != "pull"]
         self.hospitals = catalog.hospitals(store)
         self.at_location: dict[str, list[Entry]] = {}
@@ -40,30 +63,30 @@ class IngestPlan:
         sources = self.sources
         named = list(dict.fromkeys(map(sources.locate, files)))
         in_inbox = [sources.locate(path) for path in inbox.oldest_first(inbox.waiting_files(self._folder))]
-        misnamed = [at for at in dict.fromkeys([*in_inbox, *named]) if storable(at) != at]
-        named, in_inbox = ([at for at in some if storable(at) == at] for some in (named, in_inbox))
+        misnamed = [at for at in dict.fromkeys([*in_inbox, *named]) if _storable(at) != at]
+        named, in_inbox = ([at for at in some if _storable(at) == at] for some in (named, in_inbox))
         given = set(named)
         waiting = [location for location in in_inbox if location not in given]
         growing = inbox.still_growing(map(sources.path, filter(sources.has_changed, waiting)))
         tasks: list[FileTask | None] = [
-            FileTask(self._new_entry(storable(at), ""), "misnamed", "inbox") for at in misnamed
+            FileTask(self._new_entry(_storable(at), ""), "misnamed", "inbox") for at in misnamed
         ]
         for entry in self._drop_outdated_failures():
             if entry.location not in given and not sources.is_in_inbox(entry.location):
-                tasks.append(self._offer(entry.location, entry.hospital, "store"))
+                tasks.append(self._task_for(entry.location, entry.hospital, "store"))
         for location in waiting:
             if sources.path(location) in growing:
                 tasks.append(FileTask(self._new_entry(location, ""), "growing", "inbox"))
             else:
-                tasks.append(self._offer(location, sources.subfolder(location), "inbox", hospital))
-        tasks += [self._offer(at, hospital or sources.subfolder(at), "named") for at in named]
-        earlier = [self._revisit(entry) for entry in self.entries if id(entry) not in self._claimed]
+                tasks.append(self._task_for(location, sources.subfolder(location), "inbox", hospital))
+        tasks += [self._task_for(at, hospital or sources.subfolder(at), "named") for at in named]
+        earlier = [self._task_for_absent(entry) for entry in self.entries if id(entry) not in self._claimed]
         sources.remember(in_inbox)
         catalog.save_reading(self._store, self._amended)
         return [task for task in earlier + tasks if task]
 
     def hospital_of(self, task: FileTask) -> str | None:
-        """For rows that name none. None when several are configured and nothing says which."""
+        """The hospital of rows that name none. Returns None if there are several and nothing says which."""
         entry, configured = task.entry, list(self._settings.hospital)
         if entry.hospital and (task.origin == "store" or not self._has_lost_its_hospital(entry)):
             return spelt_as(spelt_as(entry.hospital, self.hospitals), configured)
@@ -94,13 +117,15 @@ class IngestPlan:
     def _new_entry(self, location: str, digest: str, hospital: str | None = None) -> Entry:
         return Entry(0, digest, 0, location, self.sources.name(location), "failed", hospital, bool(hospital))
 
-    def _offer(
+    def _task_for(
         self, location: str, hospital: str | None, origin: Origin, if_new: str | None = None
     ) -> FileTask | None:
         digest = self.sources.digest(location)
         if digest is None:
             return FileTask(self._new_entry(location, ""), "missing", origin) if origin == "named" else None
-        same = [entry for entry in self._by_digest.get(digest, ()) if is_for(entry, hospital, location)]
+        same = [
+            entry for entry in self._by_digest.get(digest, ()) if _is_same_extract(entry, hospital, location)
+        ]
         if origin == "named":
             for entry in [entry for entry in same if entry.state == "withdrawn"]:
                 catalog.delete(self._store, entry)
@@ -115,10 +140,10 @@ class IngestPlan:
         return (
             None
             if entry.state == "withdrawn"
-            else self._offer_again(entry, location, hospital, origin, if_new)
+            else self._task_for_known(entry, location, hospital, origin, if_new)
         )
 
-    def _offer_again(
+    def _task_for_known(
         self, entry: Entry, location: str, hospital: str | None, origin: Origin, if_new: str | None
     ) -> FileTask:
         is_renamed = not hospital and self._has_lost_its_hospital(entry)
@@ -135,7 +160,7 @@ class IngestPlan:
         return FileTask(entry, "failed before", origin)
 
     def _has_lost_its_hospital(self, entry: Entry) -> bool:
-        """It went to the only hospital, and the only hospital now has another name."""
+        """Whether the file was assigned to the only hospital, and that hospital has since been renamed."""
         configured = list(map(name_key, self._settings.hospital))
         is_implied = entry.hospital and not (entry.is_hospital_given or entry.names_hospitals)
         return bool(is_implied) and len(configured) == 1 and name_key(entry.hospital or "") not in configured
@@ -146,7 +171,7 @@ class IngestPlan:
         if entry.state != "ingested" or catalog.without_procedures(entry.read_with) != plain:
             return False
         if entry.read_with != wanted:
-            # So that the file is read again if its procedures are wanted and it can be found.
+            # Only the procedures' settings differ. The file is read again if they are wanted and it exists.
             self._amended += [entry] * (entry.read_with != plain)
             entry.read_with = plain
             if wanted != plain and self.sources.find(entry.digest, entry.location):
@@ -156,8 +181,8 @@ class IngestPlan:
             self._amended.append(entry)
         return True
 
-    def _revisit(self, entry: Entry) -> FileTask | None:
-        """An extract that is neither named nor in the inbox."""
+    def _task_for_absent(self, entry: Entry) -> FileTask | None:
+        """What to do about a stored extract whose file is neither named nor in the inbox."""
         if entry.state == "withdrawn" or self._is_up_to_date(entry):
             return None
         source = self.sources.find(entry.digest, entry.location)

@@ -7,15 +7,12 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
 from pipelines.intake.common.errors import UnreadableFile
-from pipelines.intake.database.comparing import Comparison, compare
-from pipelines.intake.database.result import Result
-from pipelines.intake.database.statement import uses_since
+from pipelines.intake.common.findings import FileResult
 from pipelines.intake.load import catalog
 from pipelines.intake.load.catalog import Entry
-from pipelines.intake.load.save_rows import result_of, save_rows
+from pipelines.intake.load.rows import result_of, save_rows
 from pipelines.intake.read.extract import read_source
-from pipelines.intake.results import FileResult
-from pipelines.intake.sources.database import ALL_HISTORY, fetch
+from pipelines.intake.sources.database import ALL_HISTORY, Result, fetch, uses_since
 from pipelines.intake.validate.reasons import why_no_row_is_usable
 from pipelines.intake.validate.suite import validate
 from pipelines.settings import Settings
@@ -27,6 +24,32 @@ _MARGIN = timedelta(days=1)
 # Losing fewer rows is never a sharp fall, however small the list.
 _FEW_ROWS = 5
 _WHOLE = "The query has no :since, so each pull is taken as all history: a case that it lacks is gone."
+# Rows are compared without their places, as a query need not return them in any order.
+_COMPARED = """
+    WITH earlier AS (
+        SELECT
+            extract_id,
+            min(covers_from) OVER (ORDER BY extract_id ROWS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING)
+                AS covered_from
+        FROM stored_extracts
+        WHERE kind = 'pull' AND state = 'ingested' AND hospital = $hospital AND extract_id < $id
+    ),
+    standing AS (
+        SELECT * EXCLUDE (row_id, extract_id, source_line, first_copy_line, covered_from)
+        FROM stored_rows JOIN earlier USING (extract_id)
+        WHERE covered_from IS NULL OR surgery_date < covered_from
+        QUALIFY case_id IS NULL OR extract_id = max(extract_id) OVER (PARTITION BY hospital, case_id)
+    ),
+    in_window AS (FROM standing WHERE surgery_date >= $first OR surgery_date IS NULL),
+    pulled AS (
+        SELECT * EXCLUDE (row_id, extract_id, source_line, first_copy_line)
+        FROM stored_rows WHERE extract_id = $id
+    )
+    SELECT
+        (SELECT count(*) FROM in_window),
+        (SELECT count(*) FROM pulled WHERE surgery_date >= $first OR surgery_date IS NULL),
+        EXISTS (FROM pulled EXCEPT ALL FROM standing) OR EXISTS (FROM in_window EXCEPT ALL FROM pulled)
+"""
 
 
 class _Unchanged(Exception):
@@ -50,7 +73,7 @@ def pull(
     except UnreadableFile as fault:
         cause = str(fault)
     except (ValueError, LookupError, ArithmeticError, TypeError) as error:
-        # Not even a fault of ours may block the other sources. Its text might quote a patient's details.
+        # A bug must not block the other sources, and its text is left out as it may quote a patient.
         cause = f"the result could not be read ({type(error).__name__})"
     else:
         catalog.delete(store, *(entry for entry in entries if entry.state == "failed"))
@@ -98,7 +121,7 @@ def store_pull(
                 "DELETE FROM stored_rows WHERE extract_id = ? AND case_id IS NULL AND surgery_date < ?",
                 [entry.extract_id, first_day],
             )
-            _judge(compare(store, entry), source, first_day)
+            _compare_with_earlier(store, entry, source)
     except _Unchanged:
         last = next(one for one in reversed(earlier) if one.state == "ingested")
         if last.read_with != entry.read_with:
@@ -110,20 +133,23 @@ def store_pull(
     return replace(result_of(name, extract, failed, rejected), is_pull=True)
 
 
-def _judge(found: Comparison, source: DatabaseSource, first_day: date) -> None:
-    if found.rows_before and not found.has_changed:
+def _compare_with_earlier(store: DuckDBPyConnection, pull: Entry, source: DatabaseSource) -> None:
+    """Raises _Unchanged if the pull brings nothing new, and UnreadableFile if it has lost too many rows."""
+    values = {"hospital": pull.hospital, "id": pull.extract_id, "first": pull.covers_from}
+    [(rows_before, rows_now, has_changed)] = store.execute(_COMPARED, values).fetchall()
+    if rows_before and not has_changed:
         raise _Unchanged
-    lost = found.rows_before - found.rows_now
-    if lost >= _FEW_ROWS and lost > source.max_shrink * found.rows_before:
-        window = f" from {first_day} on" * (first_day > ALL_HISTORY)
+    lost = rows_before - rows_now
+    if lost >= _FEW_ROWS and lost > source.max_shrink * rows_before:
+        window = f" from {pull.covers_from} on" * (pull.covers_from != ALL_HISTORY)
         raise UnreadableFile(
-            f"the query returned {found.rows_now:,} row(s){window}, where there were {found.rows_before:,}. "
+            f"the query returned {rows_now:,} row(s){window}, where there were {rows_before:,}. "
             "If so many cases are really gone, set max_shrink = 1 for one run"
         )
 
 
 def _window_start(store: DuckDBPyConnection, source: DatabaseSource, last: Entry) -> date:
-    """Counted back from the last pull, so that an outage leaves no gap, or from its last case if earlier."""
+    """The window is counted back from the last pull, or its last case, so that an outage leaves no gap."""
     if not uses_since(source.query):
         return ALL_HISTORY
     [(known_until,)] = store.execute(
@@ -135,7 +161,7 @@ def _window_start(store: DuckDBPyConnection, source: DatabaseSource, last: Entry
 
 
 def _reading_hash(settings: Settings, entry: Entry) -> str:
-    """When it changes, all history is pulled again, as files would be read again."""
+    """When this hash changes, all history is pulled again, as files would be read again."""
     source = settings.of(entry.hospital or "").source
     asked = source and (source.url_env, source.query.split())
     return fingerprint(catalog.reading_hash(settings, entry.hospitals), asked)

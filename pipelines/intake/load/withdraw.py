@@ -8,7 +8,7 @@ from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
 from pipelines.intake.load import catalog
 from pipelines.intake.load.catalog import Entry
-from pipelines.intake.source_files import Sources
+from pipelines.intake.sources.inbox import SourceFiles
 from pipelines.store.connection import transaction
 
 
@@ -18,7 +18,7 @@ def withdraw(store: DuckDBPyConnection, folder: DataFolder, file: str) -> str:
     `file` is a path, or a name as the `extracts` table has it. Where one file was ingested in several
     versions, the one at that path goes, or else the newest. Raises UsageError when there is no such extract.
     """
-    sources = Sources(store, folder)
+    sources = SourceFiles(store, folder)
     entries = [entry for entry in catalog.entries(store) if entry.state != "withdrawn"]
     location = sources.locate(Path(file))
     digest = sources.digest(location)

@@ -1,17 +1,24 @@
 """Runs a source's query in a read-only transaction that is never committed, within its time limit."""
 
+import hashlib
+import marshal
+import re
 import time
-from datetime import date
+import zlib
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
 from queue import Empty, SimpleQueue
 from threading import Thread
+from zoneinfo import ZoneInfo
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Date, TextClause, bindparam, text
 from sqlalchemy.exc import DataError, DBAPIError
 
+from pipelines.intake.common import limits
 from pipelines.intake.common.errors import UnreadableFile
-from pipelines.intake.database.result import Result
-from pipelines.intake.database.statement import statement
+from pipelines.intake.common.sheet import Row, Sheet, cell_text
 from pipelines.intake.sources.database_url import open_engine, without_password
+from pipelines.settings.extract import ExtractSettings
 from pipelines.settings.source import DatabaseSource
 
 ALL_HISTORY = date(1900, 1, 1)
@@ -25,6 +32,51 @@ _READ_ONLY = {
     "mariadb": ("START TRANSACTION READ ONLY",),
     "oracle": ("SET TRANSACTION READ ONLY",),
 }
+_QUOTED_OR_SINCE = re.compile(
+    r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/|(?P<since>(?<![:\w]):since\b)""", re.DOTALL
+)
+_LIKE_A_PARAMETER = re.compile(r"(?<![:\w$\\])(?=:[\w$]+(?![:\w$]))")
+
+
+class Result:
+    """A query's rows as text. They may hold patients' details, so they stay in memory, compressed."""
+
+    def __init__(self, headers: Sequence[str], timezone: str | None) -> None:
+        self._headers, self._zone = list(map(str, headers)), ZoneInfo(timezone) if timezone else None
+        self._batches: list[bytes] = []
+        self._hash = hashlib.sha256()
+        self.rows = self.size = 0
+
+    @property
+    def digest(self) -> str:
+        return self._hash.hexdigest()
+
+    def add(self, batch: Sequence[Sequence[object]]) -> None:
+        """Raises UnreadableFile once the result is past a limit."""
+        texts = [[value if type(value) is str else self._text(value) for value in row] for row in batch]
+        unpacked = marshal.dumps(texts, 2)  # later versions' bytes depend on which strings are shared
+        self._hash.update(unpacked)
+        self.rows, self.size = self.rows + len(texts), self.size + len(unpacked)
+        limits.refuse_past(limits.ROWS, self.rows, "rows")
+        limits.refuse_past(limits.UNPACKED_BYTES, self.size, "bytes in a result")
+        longest = max(max(map(len, row)) for row in texts)
+        limits.refuse_past(limits.CELL_CHARACTERS, longest, "characters in a cell")
+        self._batches.append(zlib.compress(unpacked, 1))
+
+    def sheets(self, _: ExtractSettings) -> list[Sheet]:
+        """A source for the reader. The column names count as line 1, as in the same table saved as text."""
+        return [Sheet(self._rows, is_typed=True)]
+
+    def _rows(self) -> Iterator[Row]:
+        yield 1, list(self._headers)
+        rows = (row for batch in self._batches for row in marshal.loads(zlib.decompress(batch)))
+        yield from enumerate(rows, 2)
+
+    def _text(self, value: object) -> str:
+        if isinstance(value, datetime) and value.tzinfo and self._zone and 1900 < value.year < 9999:
+            # The reader takes a midnight for a bare date, which one in the server's zone is not.
+            value = value.astimezone(self._zone)
+        return bytes(value).hex() if isinstance(value, bytes | memoryview) else cell_text(value)
 
 
 def fetch(source: DatabaseSource, since: date, timezone: str | None) -> Result:
@@ -91,3 +143,19 @@ def _explain(error: Exception, variable: str) -> str:
     if isinstance(error, DBAPIError) and error.connection_invalidated:
         return f"the connection was lost: {said}"
     return f"the {'query' if getattr(error, 'statement', None) else 'connection'} failed: {said}"
+
+
+def uses_since(query: str) -> bool:
+    return any(match["since"] for match in _QUOTED_OR_SINCE.finditer(query))
+
+
+def statement(query: str, since: date) -> TextClause:
+    """Binds `:since`. SQLAlchemy would see a parameter in ':30' or a comment, and none in `:since::date`."""
+
+    def spell(match: re.Match[str]) -> str:
+        if match["since"]:
+            return "(:since)" if query.startswith("::", match.end()) else ":since"
+        return _LIKE_A_PARAMETER.sub(r"\\", match[0])
+
+    clause = text(_QUOTED_OR_SINCE.sub(spell, query).strip().rstrip(";"))
+    return clause.bindparams(bindparam("since", since, Date)) if uses_since(query) else clause

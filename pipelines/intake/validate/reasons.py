@@ -41,7 +41,7 @@ def explain(rows: Rows, failed: Mapping[str, Array]) -> tuple[Array, Array]:
 def why_no_row_is_usable(
     parts: Sequence[Rows], failed: Sequence[Mapping[str, Array]]
 ) -> UnreadableFile | None:
-    """None for a file with no rows, or with one that is valid or at least cancels a case."""
+    """Returns None if the file has no rows, or has a row that is valid or at least cancels a case."""
     for rows, failing in zip(parts, failed, strict=True):
         rejected = [found for check, found in failing.items() if check != ONLY_WARNS]
         if sum(map(len, rejected)) < len(rows) or len(np.unique(np.concatenate(rejected))) < len(rows):

@@ -1,1 +1,1 @@
-"""Turns the text of cells into dates, times, lengths and words."""
+"""Reads the text of cells and headers: dates, times, lengths, and the words that lists use."""

@@ -1,11 +1,10 @@
-"""Reads one date or one time of day."""
+"""Reads one date, time of day or range of times. Month and weekday names come from babel's Unicode data."""
 
 import re
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 
-from pipelines.intake.vocabulary.calendar import month_number, weekday_numbers
-from pipelines.intake.vocabulary.keys import plain
+from pipelines.intake.common.names import plain, words_of
 from pipelines.settings.extract import DateOrder
 
 FIRST_YEAR, LAST_YEAR = 1970, 2099
@@ -37,6 +36,23 @@ _TIME = re.compile(
 _BEFORE_A_TIME = re.compile(r"^[t,:_@\- ]*(?:(?:at|um|a las?|as|a|om|alle(?: ore)?|ore|kl\.?|ca\.?) )?")
 _EASTERN_TIME = re.compile(r"(上午|下午|午前|午後)? ?(\d\d?)[:时時点](?:(\d\d?)分?)?")
 _FRACTION = re.compile(r"0?[.,]\d+|0")
+_BARE_TIME = r"\d\d?(?:[:.hu]\d\d(?::\d\d)?|h)?|\d{3,4}"
+_HALF = r"\s?[ap]\.?m\.?"
+# Arrow's test for whether a column is worth a closer look.
+MAY_BE_RANGE = (
+    r"(?i)(?:[:.hu]\d\d|^\d{1,4}h?|[ap]\.?m\.?) ?(?:[-\x{2013}\x{2014}~\x{ff5e}]|to|bis|tot|à|a |alle|às)"
+    r" ?\d{1,4}(?:[:.hu]\d\d|$| ?[a-z])"
+)
+_RANGE = re.compile(
+    r"(?i)(?:de |von |van |from |dalle )?(?P<date>.*\d.*\d\d,? )?"
+    rf"(?P<start>{_BARE_TIME})(?P<start_half>{_HALF})?"
+    rf"(?P<dash>\s*(?:[-\u2013\u2014~\uff5e]|to|bis|tot|à|a|alle|às)\s*)(?P<end>{_BARE_TIME})(?P<half>{_HALF})?"
+    r"(?:\s?(?:uhr|uur|hrs|h))?"
+)
+_PLAIN_STAMP = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?")  # common, and slow to rule out
+# Where a short form could be either of two months, the first group decides.
+_LANGUAGES = ("en", "de", "de_AT", "fr", "es", "it", "pt", "nl"), ("sv", "da", "nb", "fi", "pl", "cs", "ro")
+_OTHER_SCRIPTS = ("zh", "ja", "ko")
 
 
 def is_placeholder(text: str) -> bool:
@@ -117,3 +133,70 @@ def read_time(text: str) -> tuple[int, int | None] | None:
         is_slot = match["sign"] == "-" and not (match["second"] or match["utc"] or text[0] in "Tt ")
         return None if is_slot else (seconds, offset if match["sign"] == "+" else -offset)
     return seconds, 0 if match["utc"] else None
+
+
+def split_range(text: str) -> tuple[str, str] | None:
+    """None also for what may be a time with an offset from UTC, such as `2026-03-16 08:30-10:00`."""
+    match = _RANGE.fullmatch(text) if len(text) < 80 and not _PLAIN_STAMP.fullmatch(text) else None
+    if not match:
+        return None
+    start, end, half = _clock(match["start"]), _clock(match["end"]), match["half"] or ""
+    has_seconds = (match["start"].count(":"), match["end"].count(":"))
+    if (
+        match["dash"] == "-"
+        and not half
+        and (has_seconds == (2, 1) or (match["date"] and not _is_later(match)))
+    ):
+        return None
+    start_half = match["start_half"] or half
+    if half and not match["start_half"] and _hour(start) % 12 > _hour(end) % 12:
+        start_half = "am" if "p" in half.lower() else "pm"
+    return f"{match['date'] or ''}{start}{start_half}", f"{end}{half}"
+
+
+def _clock(time: str) -> str:
+    return f"{time}:00" if time.isdigit() and len(time) < 3 else time
+
+
+def _hour(time: str) -> int:
+    return int(time[:-2] if time.isdigit() else re.split(r"\D", time)[0])
+
+
+def _is_later(match: re.Match[str]) -> bool:
+    """The Americas' offsets are whole hours, up to ten."""
+    end = match["end"]
+    return _hour(_clock(end)) > 10 or (len(end) > 2 and not end.endswith("00") and _hour(end) != 3)
+
+
+@lru_cache(maxsize=4096)
+def month_number(word: str) -> int | None:
+    """For a plain name, or the first three or more letters of one."""
+    for languages in _LANGUAGES if len(word) >= 3 else ():
+        if months := {number for name, number in _names("months", languages) if name.startswith(word)}:
+            return months.pop() if len(months) == 1 else None
+    return None
+
+
+@lru_cache(maxsize=4096)
+def weekday_numbers(word: str) -> frozenset[int]:
+    """The days that a plain word may name, with 0 for Monday. "Do" is a Thursday or a Sunday."""
+    names = _names("days", (*_LANGUAGES[0], *_LANGUAGES[1], *_OTHER_SCRIPTS))
+    return frozenset(day for name, day in names if name == word or (len(word) > 2 and name.startswith(word)))
+
+
+def weekdays_in(text: str) -> frozenset[int]:
+    named = (weekday_numbers(word) for word in words_of(text) if word.isalpha() and not month_number(word))
+    return frozenset[int]().union(*named)
+
+
+@cache
+def _names(kind: str, languages: tuple[str, ...]) -> frozenset[tuple[str, int]]:
+    from babel import Locale
+
+    return frozenset(
+        (plain(name).rstrip(".").partition("-")[0], number)
+        for language in languages
+        for context in ("format", "stand-alone")
+        for width in ("wide", "abbreviated")
+        for number, name in getattr(Locale.parse(language), kind)[context][width].items()
+    )

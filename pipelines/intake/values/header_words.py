@@ -6,7 +6,7 @@ German, French, Spanish, Italian, Portuguese, Dutch, then Chinese and Japanese.
 
 from functools import lru_cache
 
-from pipelines.intake.vocabulary.keys import header_key
+from pipelines.intake.common.names import header_key
 
 WORDS = {
     "planned": "planned plan scheduled sched booked expected estimated est geplant geplante geplanter "

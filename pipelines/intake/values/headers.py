@@ -1,14 +1,14 @@
 """The headers that are recognised with no mapping.
 
 Each column has patterns for a header stripped of case, spaces and punctuation, the most telling first.
-A header that fits none is read word by word, in any language that `concepts` has.
+A header that fits none is read word by word, in any language that `header_words` has.
 """
 
 import re
 from functools import lru_cache
 
-from pipelines.intake.values import header_words as concepts
-from pipelines.intake.vocabulary.keys import header_key
+from pipelines.intake.common.names import header_key
+from pipelines.intake.values.header_words import HEADERS, NEUTRAL, concepts, look_up
 from pipelines.settings.extract import COLUMNS
 
 LOOSE = 100  # the least rank of a header that is read word by word
@@ -135,7 +135,7 @@ def recognise(key: str) -> tuple[str, int] | None:
         for rank, pattern in enumerate(patterns, 1):
             if _compiled(pattern).fullmatch(key):
                 return column, rank
-    found = None if _usual_neutral(key) else concepts.look_up(key, concepts.HEADERS)
+    found = None if _usual_neutral(key) else look_up(key, HEADERS)
     return found and (found[0], LOOSE + found[1])
 
 
@@ -144,12 +144,12 @@ def neutral_meaning(key: str) -> tuple[str, int] | None:
     """The column and rank of a header that may be planned or actual."""
     if column := _usual_neutral(key):
         return column, 0
-    found = concepts.look_up(key, concepts.NEUTRAL)
+    found = look_up(key, NEUTRAL)
     return found and (found[0], LOOSE + found[1])
 
 
 def speaks_of_actual_times(key: str) -> bool:
-    said = concepts.concepts(key)
+    said = concepts(key)
     return ("actual" in said and bool(said & _TIMING)) or (
         bool(_ACTUAL.search(key)) and not _PLANNED.match(key)
     )

@@ -1,7 +1,9 @@
-"""Reads one length of time."""
+"""Reads one length of time, and tells whether the 30 in 8.30 is minutes or hundredths of an hour."""
 
 import math
 import re
+from collections import Counter
+from collections.abc import Iterable
 from fractions import Fraction
 
 from pipelines.settings.extract import LengthFormat
@@ -20,6 +22,8 @@ _UNIT_MINUTES: dict[str, int | Fraction] = {
     "seconds": Fraction(1, 60),
     "days": 1440,
 }
+# Five-minute marks, in hundredths of an hour.
+ROUND_DECIMALS = frozenset((8, 17, 25, 33, 42, 50, 58, 67, 75, 83, 92))
 
 
 def read_minutes(text: str, *, form: LengthFormat = "minutes") -> int | None:
@@ -55,3 +59,16 @@ def bare_number(text: str) -> tuple[str, str] | None:
     """The digits before and after the point, for a number with no sign or unit."""
     match = _BARE.fullmatch(text)
     return (match[1], match[2] or "") if match and text else None
+
+
+def hundredths(fractions: Iterable[str]) -> Counter[int]:
+    """How many values have each two-digit fraction, apart from 0. One with more digits counts as 100."""
+    trimmed = (fraction.rstrip("0") for fraction in fractions)
+    return Counter(100 if len(digits) > 2 else int(digits.ljust(2, "0")) for digits in trimmed if digits)
+
+
+def are_surely_decimal(seen: Counter[int]) -> bool:
+    """No hour has 75 minutes, though a long list may have a slip."""
+    impossible = sum(count for fraction, count in seen.items() if fraction >= 60)
+    fitting = sum(count for fraction, count in seen.items() if fraction in ROUND_DECIMALS or fraction >= 60)
+    return impossible > 0 and (4 * impossible > seen.total() or 10 * fitting >= 9 * seen.total())

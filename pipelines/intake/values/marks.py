@@ -2,7 +2,7 @@
 
 import re
 
-from pipelines.intake.vocabulary.keys import any_of
+from pipelines.intake.common.names import any_of
 
 _DITTO_SIGNS = '"|""|\'\'|,,|-"-|- " -|-,,-|-//-|^|^^|\u2019\u2019'
 _DITTO_QUOTES = "\u3003\u201c\u201d\u201e\u2033\u00bb\u2191"

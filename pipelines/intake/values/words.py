@@ -7,9 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from pipelines.intake.common.names import tidy
+from pipelines.intake.common.names import any_of, plain, tidy, words_of
 from pipelines.intake.values.column import Array, Column
-from pipelines.intake.vocabulary.keys import any_of, plain, words_of
 from pipelines.settings.base import Table
 
 UNKNOWN = "unknown"

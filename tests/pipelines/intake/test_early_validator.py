@@ -2,7 +2,7 @@ import pandas as pd
 import psutil
 
 from pipelines.intake.ingest import ingest
-from pipelines.intake.validate import suite as validation
+from pipelines.intake.validate import suite
 from pipelines.intake.validate.early_validator import early_validator, validated_early
 from pipelines.settings import Settings
 from pipelines.store.access import open_store
@@ -18,11 +18,11 @@ def failed_checks(site):
 
 def validators():
     children = psutil.Process().children()
-    return [each for each in children if each.status() != "zombie" and validation.__name__ in each.cmdline()]
+    return [each for each in children if each.status() != "zombie" and suite.__name__ in each.cmdline()]
 
 
 def test_the_other_process_finds_the_bad_row(site, monkeypatch):
-    monkeypatch.delattr(validation, "_failed_rows")
+    monkeypatch.delattr(suite, "_failed_rows")
     with early_validator():
         assert failed_checks(site) == {"length_is_plausible": 1}
 

@@ -12,10 +12,9 @@ import pytest
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
 from pipelines.intake.common import limits
-from pipelines.intake.load import batch as batches
-from pipelines.intake.load import save_rows as saving
+from pipelines.intake.load import batch
 from pipelines.intake.sources import inbox
-from pipelines.intake.validate import suite as validation
+from pipelines.intake.validate import suite
 from tests.pipelines.intake.desk import HEADER, MON, TUE, text
 
 ONE, TWO = f"1,{MON},08:00,60,Ash,A", f"2,{TUE},08:00,90,Birch,B"
@@ -163,7 +162,7 @@ def test_a_file_that_is_still_open_for_writing_waits(desk):
 def test_an_interrupted_batch_leaves_nothing_and_is_read_by_the_next_run(desk, monkeypatch):
     desk.write("inbox/a.csv", ONE)
     desk.write("inbox/b.csv", TWO)
-    save_rows = saving.save_rows
+    save_rows = batch.save_rows
 
     def interrupted(store, extracts):
         rejected = save_rows(store, extracts)
@@ -251,13 +250,13 @@ def test_withdrawing_a_name_that_two_files_share_asks_for_the_path(desk):
 
 
 def test_no_row_stays_in_memory_after_a_large_batch(desk, monkeypatch):
-    monkeypatch.setattr(batches, "_MOST_ROWS", 1)
-    frames, make_frame = [], validation._frame
+    monkeypatch.setattr(batch, "_MOST_ROWS", 1)
+    frames, make_frame = [], suite._frame
 
     def watched(parts):
         frames.append(weakref.ref(frame := make_frame(parts)))
         return frame
 
-    monkeypatch.setattr(validation, "_frame", watched)
+    monkeypatch.setattr(suite, "_frame", watched)
     desk.ingest(desk.write("day.csv", ONE))
     assert [frame() is None for frame in frames] == [True]

@@ -2,40 +2,39 @@
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from pipelines.intake.common.findings import Findings
-from pipelines.intake.read.cases.entries import Entries, Group, Merge
-from pipelines.intake.read.cells import WHOLE, Cells
-from pipelines.intake.read.meaning.fit import clock_minutes, numbered
-from pipelines.intake.values.column import Array, Column
+from pipelines.intake.common.names import plain
+from pipelines.intake.read.cases.bookings import Bookings, Group, Merge
+from pipelines.intake.read.cells import WHOLE
+from pipelines.intake.read.meaning.fit import clock_minutes, group_numbers
+from pipelines.intake.values.column import Array
 from pipelines.intake.values.marks import TO_FOLLOW
-from pipelines.intake.vocabulary.keys import plain
 
 
-def starts_in_turn(
-    entries: Entries, merges: list[Merge], sessions: list[Group], findings: Findings
-) -> Cells | None:
-    """The cells with those starts written in, or None if no case follows another."""
-    cells, column = entries.cells, entries.cells["scheduled_start"]
+def follow_on_starts(
+    bookings: Bookings, merges: list[Merge], sessions: list[Group], findings: Findings
+) -> Array | None:
+    """Each row's new start, or NaT where it keeps its own. Returns None if no case follows another."""
+    cells, column = bookings.cells, bookings.cells["scheduled_start"]
     follows = column.map_where(r"^\D", lambda text: bool(TO_FOLLOW.fullmatch(plain(text))))
     has_extent = cells["planned_minutes"].given | cells["scheduled_end"].given
-    is_blank = ~column.given & has_extent & cells["room"].given & entries.is_live & (cells.shapes == WHOLE)
+    is_blank = ~column.given & has_extent & cells["room"].given & bookings.is_live & (cells.shapes == WHOLE)
     if not (sessions or follows.any() or is_blank.any()):
         return None
-    lists = _lists(entries)
-    if is_blank.any() and _omits_later_starts(entries, lists, is_blank):
+    lists = _lists(bookings)
+    if is_blank.any() and _omits_later_starts(bookings, lists, is_blank):
         follows |= is_blank
-    starts, walk = entries.starts.copy(), _Walk(entries, merges)
+    starts, timer = bookings.starts.copy(), _ListTimer(bookings, merges)
     for session in sessions:
-        walk.along(_in_order(entries, session), starts, set(session))
+        timer.assign_starts(_in_order(bookings, session), starts, set(session))
     followers = set(np.flatnonzero(follows).tolist())
     with_followers = np.flatnonzero(np.isin(lists, lists[follows]))
     for rows in pd.Series(with_followers).groupby(lists[with_followers]).agg(list):
-        walk.along(_in_order(entries, rows), starts, followers)
+        timer.assign_starts(_in_order(bookings, rows), starts, followers)
     for merge in merges if sessions else ():
-        starts[merge.rows] += starts[merge.lead] - entries.starts[merge.lead]
-    is_new = ~np.isnan(starts) & (starts != entries.starts)
+        starts[merge.rows] += starts[merge.lead] - bookings.starts[merge.lead]
+    is_new = ~np.isnan(starts) & (starts != bookings.starts)
     if not is_new.any():
         return None
     how = "share their list's start" if sessions else "have no start of their own"
@@ -43,48 +42,47 @@ def starts_in_turn(
         f"Where cases {how} in {cells.label('scheduled_start')}, took each to begin as the one before ends."
     )
     findings.note("times", f"{said} No turnover is added{' (see shared_start)' * bool(sessions)}.")
-    texts = np.datetime_as_string(np.where(is_new, starts, 0).astype("int64").astype("datetime64[m]"))
-    return cells.with_columns(scheduled_start=column.where(is_new, Column.of(pa.array(texts, pa.string()))))
+    return np.where(is_new, starts, np.nan).astype("datetime64[m]")
 
 
-def _lists(entries: Entries) -> Array:
+def _lists(bookings: Bookings) -> Array:
     """A number for each room's day. Where only starts have dates, a row without one stays in the last."""
-    days = pd.Series(entries.values["named_date"])
-    if "surgery_date" not in entries.cells.columns:
-        days = days.groupby(entries.rooms).ffill()
-    return numbered(entries.rooms, days.to_numpy())
+    days = pd.Series(bookings.values["named_date"])
+    if "surgery_date" not in bookings.cells.columns:
+        days = days.groupby(bookings.rooms).ffill()
+    return group_numbers(bookings.rooms, days.to_numpy())
 
 
-def _omits_later_starts(entries: Entries, lists: Array, is_blank: Array) -> bool:
-    """As a habit: most rows that are not the first of their list have none. Else they are yet to be timed."""
+def _omits_later_starts(bookings: Bookings, lists: Array, is_blank: Array) -> bool:
+    """Whether most rows after the first of each list lack a start. A few blanks are only untimed cases."""
     later = len(lists) - len(np.unique(lists))
-    is_after_one = pd.Series(entries.is_sound).groupby(lists).transform("any").to_numpy()
+    is_after_one = pd.Series(bookings.is_sound).groupby(lists).transform("any").to_numpy()
     omitted = (is_blank & is_after_one).sum()
-    return bool(omitted >= (1 if entries.key("list_order").max() >= 0 else 2) and 2 * omitted > later)
+    return bool(omitted >= (1 if bookings.key("list_order").max() >= 0 else 2) and 2 * omitted > later)
 
 
-def _in_order(entries: Entries, rows: Group) -> Group:
-    """By their places in the list, if each has its own, or by their ends, if nothing else gives lengths."""
-    places = entries.places[rows]
+def _in_order(bookings: Bookings, rows: Group) -> Group:
+    """Sorts a list by its list_order, or by its ends where it has no lengths. Otherwise the rows stay."""
+    places = bookings.places[rows]
     if not np.isnan(places).any() and len(set(places)) == len(rows):
         return [rows[index] for index in np.argsort(places)]
-    if not entries.cells["planned_minutes"].given[rows].any() and entries.is_sound[rows].all():
-        return sorted(rows, key=entries.minutes.__getitem__)
+    if not bookings.cells["planned_minutes"].given[rows].any() and bookings.is_sound[rows].all():
+        return sorted(rows, key=bookings.minutes.__getitem__)
     return rows
 
 
-class _Walk:
+class _ListTimer:
     """Goes down a list, keeping the time at which its room comes free."""
 
-    def __init__(self, entries: Entries, merges: list[Merge]) -> None:
-        self._entries, self._ends = entries, clock_minutes(entries.cells, "scheduled_end")
-        self._minutes = np.where(entries.cells["planned_minutes"].given, entries.minutes, np.nan)
+    def __init__(self, bookings: Bookings, merges: list[Merge]) -> None:
+        self._entries, self._ends = bookings, clock_minutes(bookings.cells, "scheduled_end")
+        self._minutes = np.where(bookings.cells["planned_minutes"].given, bookings.minutes, np.nan)
         self._absorbed = {row for merge in merges for row in merge.rows if row != merge.lead}
         for merge in merges:
             self._minutes[merge.lead] = merge.minutes
 
-    def along(self, rows: Group, starts: Array, followers: set[int]) -> None:
-        entries, ids = self._entries, self._entries.key("case_id")
+    def assign_starts(self, rows: Group, starts: Array, followers: set[int]) -> None:
+        bookings, ids = self._entries, self._entries.key("case_id")
         free, seen = np.nan, dict[int, float]()
         for row in (row for row in rows if row not in self._absorbed):
             if row in followers and ids[row] in seen:
@@ -96,7 +94,7 @@ class _Walk:
                 seen[ids[row]] = starts[row]
             until_end = (self._ends[row] - starts[row]) % 1440
             minutes = until_end if np.isnan(self._minutes[row]) else self._minutes[row]
-            if entries.values["status"][row] != "cancelled":
+            if bookings.values["status"][row] != "cancelled":
                 free = starts[row] + minutes
             elif not np.isnan(starts[row]):
                 free = starts[row]

@@ -6,10 +6,10 @@ import numpy as np
 
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Findings
-from pipelines.intake.read.cases.entries import Entries, Group, Merge
+from pipelines.intake.read.cases.bookings import Bookings, Group, Merge
 from pipelines.intake.read.parse import Rows
-from pipelines.intake.values.clock import MINUTE
 from pipelines.intake.values.column import Array
+from pipelines.intake.values.stamps import MINUTE
 from pipelines.settings.extract import SharedStart
 
 CHOICES = (
@@ -18,43 +18,50 @@ CHOICES = (
 )
 
 
-def size_up(
-    entries: Entries, groups: list[Group], setting: SharedStart | None, findings: Findings
+def decide_merges(
+    bookings: Bookings, groups: list[Group], setting: SharedStart | None, findings: Findings
 ) -> list[Merge]:
-    """Lengths that differ are each procedure's own. Where none does, each row repeats its case's length."""
+    """Chooses the lead row and the length of each group of rows that is one case.
+
+    If any case's rows differ in length, the file gives each procedure's length, and they are added.
+    """
     if not groups:
         return []
-    counted = [_procedures(entries, group) for group in groups]
-    has_lengths = entries.cells["planned_minutes"].given
-    differ = any(len(set(entries.minutes[rows])) > 1 and not np.ptp(entries.starts[rows]) for rows in counted)
+    counted = [_procedures(bookings, group) for group in groups]
+    has_lengths = bookings.cells["planned_minutes"].given
+    differ = any(
+        len(set(bookings.minutes[rows])) > 1 and not np.ptp(bookings.starts[rows]) for rows in counted
+    )
     adds = setting == "add-lengths" or (setting != "one-case" and differ)
     merges = []
     for group, rows in zip(groups, counted, strict=True):
-        live = [row for row in group if entries.is_live[row]]
-        lead = min(live, key=lambda row: (not entries.is_lead[row], entries.starts[row]))
-        span = (entries.starts[rows] + entries.minutes[rows]).max() - entries.starts[live].min()
-        is_summed = adds and has_lengths[rows].all() and not np.ptp(entries.starts[rows])
-        merges.append(Merge(group, lead, entries.minutes[rows].sum() if is_summed else span))
+        live = [row for row in group if bookings.is_live[row]]
+        lead = min(live, key=lambda row: (not bookings.is_lead[row], bookings.starts[row]))
+        span = (bookings.starts[rows] + bookings.minutes[rows]).max() - bookings.starts[live].min()
+        is_summed = adds and has_lengths[rows].all() and not np.ptp(bookings.starts[rows])
+        merges.append(Merge(group, lead, bookings.minutes[rows].sum() if is_summed else span))
     overrun = [
-        m for m in merges if entries.minutes[m.rows].max() <= entries.room_free_for[m.lead] < m.minutes
+        m for m in merges if bookings.minutes[m.rows].max() <= bookings.room_free_for[m.lead] < m.minutes
     ]
     if adds and not setting and len(overrun) > max(1, len(merges) / 2):
-        where = entries.cells.places(overrun[0].rows)
+        where = bookings.cells.places(overrun[0].rows)
         raise UnreadableFile(f"{where} are one case, but their lengths together overrun the next. {CHOICES}")
-    where = entries.cells.places(row for group in groups for row in group)
+    where = bookings.cells.places(row for group in groups for row in group)
     length = "their lengths added" if adds else "the length of the longest"
     said = f"Took rows for one case's procedures or surgeons as one case, with {length}: {where}."
     findings.note("shared_start", f"{said} Only the lead or first surgeon is kept free (see shared_start).")
     return merges
 
 
-def _procedures(entries: Entries, group: Group) -> Group:
-    """A row for each procedure that still stands: the lead surgeon's, or else the last."""
-    names = entries.key("procedure")
-    has_names = entries.distinct("procedure", group) > 0 or entries.distinct("surgeon", group) > 1
-    ordered = sorted(group, key=lambda row: entries.is_lead[row])
-    rows = {names[row] if has_names else entries.cells.first_copy_lines[row]: row for row in ordered}
-    return [row for row in rows.values() if entries.is_live[row]] or [r for r in group if entries.is_live[r]]
+def _procedures(bookings: Bookings, group: Group) -> Group:
+    """One row for each procedure that is not cancelled: the lead surgeon's row, or else the last."""
+    names = bookings.key("procedure")
+    has_names = bookings.distinct("procedure", group) > 0 or bookings.distinct("surgeon", group) > 1
+    ordered = sorted(group, key=lambda row: bookings.is_lead[row])
+    rows = {names[row] if has_names else bookings.cells.first_copy_lines[row]: row for row in ordered}
+    return [row for row in rows.values() if bookings.is_live[row]] or [
+        r for r in group if bookings.is_live[r]
+    ]
 
 
 def merge(rows: Rows, merges: list[Merge]) -> Rows:

@@ -1,18 +1,18 @@
-"""The first stage of reading: from sheets of cells to a row for each entry of the list, each complete."""
+"""Sheets to cells: finds the table, keeps the columns that are read, and completes each row."""
 
 from pipelines.intake.common.findings import Findings
-from pipelines.intake.layout.remarks import remark_on
-from pipelines.intake.read.cells import Cells
+from pipelines.intake.common.names import header_key
+from pipelines.intake.read.cells import TENTATIVE, Cells, Mapped, TableLayout
 from pipelines.intake.read.layout.collect_cells import collect_cells
-from pipelines.intake.read.layout.fill_down import carry_down
+from pipelines.intake.read.layout.fill_down import fill_down
 from pipelines.intake.read.layout.non_cases import find_non_cases
-from pipelines.intake.table import TableLayout
-from pipelines.settings.extract import COLUMNS, ExtractSettings
+from pipelines.intake.values.headers import recognise, speaks_of_actual_times
+from pipelines.settings.extract import COLUMNS, RULE_COLUMNS, ExtractSettings
 
 
 def read_cells(layouts: list[TableLayout], settings: ExtractSettings, findings: Findings) -> Cells:
     for layout in layouts:
-        remark_on(layout, settings.columns, findings)
+        _note_assumptions(layout, settings.columns, findings)
     cells = collect_cells(layouts, findings)
     if not cells.is_typed:
         cells = _as_a_hand_kept_list(cells, settings, findings)
@@ -23,6 +23,34 @@ def _as_a_hand_kept_list(cells: Cells, settings: ExtractSettings, findings: Find
     cells, is_case = find_non_cases(cells, findings)
     read = (cells[name] for name in COLUMNS if name in cells.columns)
     cells.layout.sheet.refuse_doubtful_letters(text for column in read for text in column.texts())
-    # A line for a briefing may be the one that gives its list's date and room, so it goes only now.
-    cells = carry_down(cells, is_case, settings.fill_down, findings)
+    # Rows that are no cases are dropped last, as a briefing's row may give its list's date and room.
+    cells = fill_down(cells, is_case, settings.fill_down, findings)
     return cells if is_case.all() else cells.take(is_case)
+
+
+def _note_assumptions(layout: TableLayout, mapped: Mapped, findings: Findings) -> None:
+    """Tells the user what was assumed in matching the headers."""
+    match, label, note = layout.match, layout.label, findings.note
+    found = [column for column in match.positions if column not in (*mapped, *TENTATIVE)]
+    if renamed := [column for column in found if header_key(label(column)) != header_key(column)]:
+        note("headers", f"Recognised the headers {', '.join(f'{label(c)} as {c}' for c in renamed)}.")
+    if len(layout.header_rows) > 1:
+        note("layout", "Read two rows together as the headers.")
+    if labels := " and ".join(map(label, match.taken_as_planned)):
+        note("columns", f"Took {labels} to be planned, as the file shows no actual times.")
+    if speaks_of_actual_times(header_key(start := label("scheduled_start"))):
+        note("columns", f"Took the recorded times in {start} as the plan: this is a study of the past.")
+    if (
+        "list_order" in match.positions
+        and (recognise(header_key(label("list_order"))) or "?")[0] == "case_id"
+    ):
+        note("case_id", f"Took {label('list_order')} to be a place in a list, not a case's id.")
+    for column in match.absent:
+        note("columns", f"The column mapped to {column} is missing, so it is left empty.")
+    for column in (column for column in found if column in RULE_COLUMNS):
+        undo = f'If it is something else, map {column} to "".'
+        note("columns", f"Took {label(column)} to be a scheduling rule. {undo}")
+    if len(encodings := layout.sheet.likely_encodings) == 1:
+        note("encoding", f"Read the text as {encodings[0]}. If names look wrong, set `encoding`.")
+    for said in match.notes:
+        note(*said)

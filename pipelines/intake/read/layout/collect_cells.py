@@ -1,5 +1,6 @@
 """Collects the columns that are read from a table's rows. Every other cell is dropped here."""
 
+import re
 from array import array
 from operator import itemgetter
 
@@ -9,18 +10,37 @@ import pyarrow as pa
 from pipelines.intake.common import limits
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Findings
-from pipelines.intake.layout.row_kinds import is_remark, is_rule, is_total, shape_of
-from pipelines.intake.read.cells import SHEET_LINES, SHORT, TOO_SHORT, WHOLE, Cells
+from pipelines.intake.common.names import header_key
+from pipelines.intake.read.cells import (
+    OPEN_QUOTE,
+    SHEET_LINES,
+    SHORT,
+    TOO_LONG,
+    TOO_SHORT,
+    WHOLE,
+    Cells,
+    TableLayout,
+)
 from pipelines.intake.read.layout.find_tables import SET_THE_SHEET
 from pipelines.intake.read.layout.headings import Headings
-from pipelines.intake.table import TableLayout
 from pipelines.intake.values.column import Column
 from pipelines.intake.values.stamps import Stamps
-from pipelines.intake.vocabulary.keys import header_key
 
 _CHUNK_ROWS = 500
-# Their headers bear on what their values mean.
+# The header of each of these decides what its values mean, so the sheets must agree on it.
 _ALIKE_IN_EVERY_SHEET = ("planned_minutes", "urgency", "status")
+_NOUN = r"(?:cases?|rows?|records?|lines?|minutes|mins?|hours|surgeries|procedures|bookings|count)"
+_TOTAL = re.compile(
+    r"(?i)[\s(*=-]*(?:(?:grand |sub-?|report )?tota(?:ls?|ux|le)|sum(?:me)?|gesamt|count|number of"
+    rf"|{_NOUN}(?=:))\b"
+    rf"(?:\s+(?:of|for|number|booked|planned|général|{_NOUN}))*\s*(?:$|[:=(\d])"
+    rf"|[\s(]*\d[\d,.]* {_NOUN}\b"
+    r"|[\s*=-]*(?:end of (?:report|file|data)|(?:end|eof)\W*$|page \d+|(?:printed|generated)\b)"
+)
+_RULE = re.compile(r"[-=_+*`\s\x00\x1a]*")
+_SUM = re.compile(r"\d[\d ]*(?:[.,]\d+)?")
+_DIGIT = re.compile(r"\d")
+_CLOCK = re.compile(r"\d:\d\d")
 
 
 def collect_cells(layouts: list[TableLayout], findings: Findings) -> Cells:
@@ -67,17 +87,17 @@ def _collect(layout: TableLayout, findings: Findings) -> Cells:
         shape = WHOLE
         if not is_plain:
             if cells and (
-                is_rule(cells) or cells in layout.header_rows or _is_title(cells, layout, headings)
+                _is_ruled_line(cells) or cells in layout.header_rows or _is_title(cells, layout, headings)
             ):
                 continue
-            if cells and is_total(cells, start):
+            if cells and _is_total(cells, start):
                 skipped += 1
                 continue
             if cells and headings.take(cells, len(lines)):
                 last_heading = line, cells
                 continue
-            shape = shape_of(cells, layout)
-        if is_plain or not cells or not is_remark(cells, layout):
+            shape = _shape_of(cells, layout)
+        if is_plain or not cells or not _is_remark(cells, layout):
             last_case = len(lines) + 1
         lines.append(line)
         shapes.append(shape)
@@ -88,7 +108,7 @@ def _collect(layout: TableLayout, findings: Findings) -> Cells:
         if len(picked) == _CHUNK_ROWS:
             chunks.append(_to_arrays(picked, len(positions)))
             picked = []
-    # In a text that stops there, the date that begins a row is no heading.
+    # A file that is cut off just after a row's date ends in a short row, not in a heading.
     if (
         layout.sheet.ends_mid_line
         and last_heading
@@ -130,3 +150,37 @@ def _under_headings(cells: Cells, headings: Headings, findings: Findings) -> Cel
                 cells = cells.with_columns(**{name: column})
                 findings.note("layout", f"Took {name} from the heading above each row, or its sheet's name.")
     return cells
+
+
+def _is_ruled_line(cells: list[str]) -> bool:
+    return bool(_RULE.fullmatch("".join(cells)))
+
+
+def _is_total(cells: list[str], start: int) -> bool:
+    if start < len(cells) and _CLOCK.search(cells[start]):
+        return False
+    label, *rest = (cell.strip() for cell in cells if cell.strip())
+    # "Totals for March" has only numbers beside it, which "Total hip replacement" has not.
+    is_summed = label.lower().startswith("total") and rest and all(map(_SUM.fullmatch, rest))
+    return bool(is_summed or _TOTAL.match(label))
+
+
+def _is_remark(cells: list[str], layout: TableLayout) -> bool:
+    """A lone sentence, or a lone sum of the lengths. Below the last case, it is a footer."""
+    filled = [position for position, cell in enumerate(cells) if cell.strip()]
+    is_sentence = filled == [0] and len(cells[0].split()) > 2 and not cells[0].strip()[0].isdigit()
+    return is_sentence or filled == [layout.match.positions.get("planned_minutes")]
+
+
+def _shape_of(cells: list[str] | None, layout: TableLayout) -> int:
+    if cells is None:
+        return OPEN_QUOTE
+    positions = layout.match.positions
+    if len(cells) < layout.width:
+        start = positions["scheduled_start"]
+        return SHORT if start < len(cells) and _DIGIT.search(cells[start]) else TOO_SHORT
+    if len(cells) in (layout.width, len(layout.headers)):
+        return WHOLE
+    # A stray delimiter in an unmapped cell would push that cell's text into a mapped column.
+    may_have_shifted = len(set(positions.values())) <= max(positions.values())
+    return TOO_LONG if may_have_shifted or "".join(cells[layout.width :]).strip() else WHOLE

@@ -13,7 +13,7 @@ from pipelines.intake.values.column import Array, Column
 from pipelines.intake.values.marks import DITTO_MARKS
 from pipelines.intake.values.stamps import Stamps
 
-# Each holds only within a run of equal values of those before it, unless it stands to their left.
+# From the widest group to the narrowest. Filling stops where a wider column to the left changes.
 _NESTED = ("hospital", "site", "surgery_date", "room", "surgeon", "service", "anaesthetist")
 # A blank in these is common enough to be filled only on request, or beside a blank surgeon.
 _OFTEN_BLANK = ("service", "anaesthetist")
@@ -21,7 +21,7 @@ _DITTOS = pa.array([form(mark) for mark in DITTO_MARKS for form in (str.lower, s
 _HOUR = re.compile(r"(\d\d?)[:.,](\d\d?)(?:$|\s?[-\u2013]\s?\d\d?[:.,]\d\d$)")
 
 
-def carry_down(cells: Cells, is_case: Array, setting: Sequence[str] | None, findings: Findings) -> Cells:
+def fill_down(cells: Cells, is_case: Array, setting: Sequence[str] | None, findings: Findings) -> Cells:
     # Nothing is carried into a sheet, or past a row whose cells are out of line.
     is_first = np.diff(cells.lines // SHEET_LINES, prepend=-1) != 0 if len(cells.layouts) > 1 else False
     stops = (cells.shapes > SHORT) | is_first
@@ -30,7 +30,7 @@ def carry_down(cells: Cells, is_case: Array, setting: Sequence[str] | None, find
         if is_ditto.any():
             marked = is_ditto[column.codes]
             column = column.where(marked, Column.blank(len(cells)))
-            # "The same" as a blank line or a break is the same as the last case.
+            # A ditto mark under a blank line or a break repeats the last case above that.
             is_source = ~marked & (column.given | (is_case & (name not in _NESTED[:4])))
             cells = cells.with_columns(**{name: _from_above(column, marked, is_source | stops)})
             findings.note("layout", "Took a ditto mark to repeat the cell above it.")

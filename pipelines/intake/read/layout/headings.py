@@ -6,20 +6,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
-from pipelines.intake.common.names import tidy
-from pipelines.intake.layout.heading_text import (
-    ANY_DATE,
-    DATE_RANGE,
-    HOURS,
-    YEAR,
-    Heading,
-    is_no_case,
-    is_padding,
-    read_heading,
-)
+from pipelines.intake.common.names import plain, tidy, words_of
 from pipelines.intake.values import marks
 from pipelines.intake.values.column import Array, Column
-from pipelines.intake.vocabulary.keys import plain
+from pipelines.intake.values.dates import DATE, month_number, read_date, weekdays_in
+
+Heading = dict[str, str]  # by column; "" ends what an earlier heading said
+
+ANY_DATE = re.compile(rf"(?<![\w/.])(?=({DATE})(?![\d:]))")
+DATE_RANGE = re.compile(rf"(?i)(?:{DATE}|^\d\d?|\d[./]\d\d?\.?)(?: ?\u2013 ?| - | to | bis | au )(?:{DATE})")
+YEAR = re.compile(r"\b20\d\d\b")
+HOURS = re.compile(r"\(?\d\d?:\d\d(?::\d\d)?(?:\s*[-\u2013]\s*\d\d?:\d\d)?\)?")
+_EDGES = " -\u2013\u2014:;,|/()"
 
 
 def names_rooms(sheet_name: str | None, rows: Sequence[list[str]]) -> bool:
@@ -27,7 +25,7 @@ def names_rooms(sheet_name: str | None, rows: Sequence[list[str]]) -> bool:
 
 
 class Headings:
-    """Those of one sheet, in order."""
+    """The headings of one sheet, in order."""
 
     def __init__(self, positions: Mapping[str, int]) -> None:
         self._positions, self._year, self._start = positions, "", positions.get("scheduled_start", 0)
@@ -71,13 +69,13 @@ class Headings:
         return "surgery_date" in self._changes and bool(re.search(r"\d\d|\d[./-]\d|\w+ \d \w", text))
 
     def _has_start(self, filled: dict[int, str]) -> bool:
-        """Or a date in its place, beside a room: that is a case which lacks its time."""
+        """Whether the row is a case: it has a start, or a room and a date where the start should be."""
         start = filled.get(self._start, "")
         is_timed = re.search(r"\d[:h]\d\d|^[\d.,]{1,5}$", start) or marks.TO_FOLLOW.fullmatch(plain(start))
         return bool(is_timed or (ANY_DATE.search(start) and self._positions.get("room") in filled))
 
     def _read_loosely(self, text: str) -> Heading:
-        """Where only headings give the day, one may have remarks after its date."""
+        """Reads a date with remarks after it, but only in a table that has no date column."""
         found = ANY_DATE.search(text := HOURS.sub("", tidy(text)[:200]))
         if "surgery_date" in self._positions or not found:
             return {}
@@ -120,3 +118,51 @@ class Headings:
     def _is_wanted(self, name: str, text: str) -> bool:
         is_vague = name == "surgery_date" and not YEAR.search(text) and not ANY_DATE.search(text)
         return name not in self._positions and not is_vague
+
+
+def read_heading(text: str, year: str) -> Heading:
+    heading, text = {}, HOURS.sub("", text[:200])
+    if date := _date(text, year):
+        heading["surgery_date"] = date
+        text = " ".join(word for word in text.replace(date, "").split() if not _is_weekday(word))
+    surgeon = marks.SURGEON_HEADING.search(text)
+    place = marks.SESSION_WORDS.sub("", text[: surgeon.start()] if surgeon else text).strip(_EDGES)
+    if marks.ROOM_HEADING.match(place) and not is_no_case(place):
+        heading["room"] = tidy(place)
+    # A title alone may be a patient's.
+    if surgeon and (surgeon["named"] or "room" in heading):
+        heading["surgeon"] = marks.SESSION_WORDS.sub("", surgeon["named"] or surgeon[0]).strip(_EDGES)
+    return heading
+
+
+def _date(text: str, year: str) -> str | None:
+    """A day that is named but cannot be dated is given as it is, so that its rows are rejected."""
+    if DATE_RANGE.search(text):
+        return "several days"
+    for found in ANY_DATE.findall(text):
+        is_number = found.isdigit() and found != text.strip()
+        if not is_number and (read_date(found, "day-first") or read_date(found, "month-first")):
+            return str(found)
+    words = [word for word in words_of(text) if word not in ("st", "nd", "rd", "th", "er", "de", "of")]
+    is_calendar = [bool(month_number(word) or weekdays_in(word)) for word in words if word.isalpha()]
+    is_day = weekdays_in(text) or any(word.isdigit() for word in words)
+    if not (all(is_calendar) and is_day and (is_calendar or re.fullmatch(r"[\d/.-]{4,10}", text.strip()))):
+        return None
+    if not is_calendar and len(words) < 3:
+        return None
+    dated = ANY_DATE.search(f"{text.strip()} {year}") if year else None
+    day = dated and read_date(dated[1], "day-first")
+    return str(day) if day and day.weekday() in (weekdays_in(text) or range(7)) else text.strip()
+
+
+def _is_weekday(word: str) -> bool:
+    return len(word) > 2 and len(words_of(word)) <= 2 and bool(weekdays_in(word))
+
+
+def is_padding(text: str) -> bool:
+    rest = plain(marks.SESSION_WORDS.sub("", text)).strip(_EDGES)
+    return rest in ("", "date", "day", "datum", "fecha", "data")
+
+
+def is_no_case(text: str) -> bool:
+    return bool(marks.NO_CASE_ALONE.fullmatch(plain(text)) or marks.TOTAL_LABEL.fullmatch(plain(text)))

@@ -1,14 +1,13 @@
 """Matches one row of headers to orsched's columns: the mapping first, then the usual names."""
 
+import re
 from collections.abc import Mapping, Sequence
 
-from pipelines.intake.common.names import name_key, tidy
-from pipelines.intake.layout.samples import Sample, bear_out, values_at
-from pipelines.intake.table import TENTATIVE, Mapped, Match
+from pipelines.intake.common.names import header_key, name_key, tidy
+from pipelines.intake.read.cells import DATE_OR_TIME, TENTATIVE, Mapped, Match
+from pipelines.intake.values.dates import split_range
 from pipelines.intake.values.header_words import concepts
 from pipelines.intake.values.headers import LOOSE, neutral_meaning, recognise, speaks_of_actual_times
-from pipelines.intake.values.ranges import split_range
-from pipelines.intake.vocabulary.keys import header_key
 from pipelines.settings.extract import OPT_IN_COLUMNS
 
 Ranked = dict[str, dict[int, list[int]]]  # by column, then by rank: positions
@@ -17,6 +16,18 @@ Ranked = dict[str, dict[int, list[int]]]  # by column, then by rank: positions
 _DISPENSABLE = ("service", "actual_start", "actual_end", "surgeon_late_minutes", "procedure", "list_order")
 _EXTENT = ("planned_minutes", "scheduled_end")
 _FIRST_WILL_DO = (*OPT_IN_COLUMNS, *TENTATIVE, "procedure")
+Sample = Sequence[list[str]]
+
+_LOOKS = {
+    "surgery_date": DATE_OR_TIME,
+    # A daytime hour, which tells a start from a length.
+    "scheduled_start": re.compile(
+        r"(?:^|\s|T)(?:0?[6-9]|1\d|2[0-3])(?:[:.,hu]\d|\d\d\b(?<=\d{4})|\s?[ap]m)|^[6-9]\d\d$"
+    ),
+    "planned_minutes": re.compile(r"^\d{1,6}(?:[.,:]\d+){0,2}(?:\s?[^\W\d].*)?$"),
+}
+_DIGIT = re.compile(r"\d")
+_TIMED = ("scheduled_end", "actual_start", "actual_end", "actual_minutes", "list_order")
 
 
 def match_headers(headers: Sequence[str], mapped: Mapped, below: Sample = ()) -> Match:
@@ -84,11 +95,11 @@ def _candidates(free: Mapping[int, str], below: Sample) -> tuple[Ranked, Ranked]
             values = values_at(below, position)
             # A mere "planned time" may be a start or a length.
             if column == "scheduled_start" and "start" not in concepts(key):
-                column = "planned_minutes" if has_start or not bear_out(column, values) else column
+                column = "planned_minutes" if has_start or not _values_fit(column, values) else column
                 rank += LOOSE
             # A case's own time outranks that of its session.
             rank += 2 * LOOSE * ("session" in concepts(key))
-            column = column if "start" in concepts(key) or bear_out(column, values) else ""
+            column = column if "start" in concepts(key) or _values_fit(column, values) else ""
         if column:
             (stated if meaning else neutral).setdefault(column, {}).setdefault(rank, []).append(position)
     return stated, neutral
@@ -146,3 +157,16 @@ def _take(match: Match, column: str, positions: list[int]) -> None:
     match.positions[column] = positions[0]
     if len(positions) > 1:
         match.faults.append(f"columns {positions[0] + 1} and {positions[1] + 1} could both be {column}")
+
+
+def values_at(rows: Sample, position: int) -> list[str]:
+    return [text for cells in rows if position < len(cells) and (text := cells[position].strip())]
+
+
+def _values_fit(column: str, values: list[str]) -> bool:
+    """Whether the values look like the column's. A quarter will do, as some may say "to follow"."""
+    looks = _LOOKS.get(column, _DIGIT if column in _TIMED else None)
+    numbers = [text for text in values if _DIGIT.search(text)]
+    if looks is None or not values:
+        return True
+    return bool(numbers) and 4 * sum(bool(looks.search(text)) for text in numbers) >= len(numbers)

@@ -1,4 +1,4 @@
-"""Recognises, by what they hold, the columns that say whether a case is cancelled or urgent."""
+"""Recognises columns by what they hold, whatever their headers."""
 
 import re
 from collections import Counter
@@ -8,16 +8,18 @@ import pyarrow as pa
 
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import WARNING
-from pipelines.intake.table import TableLayout
+from pipelines.intake.common.names import any_of, header_key, plain
+from pipelines.intake.read.cells import TableLayout
+from pipelines.intake.read.layout.match_headers import Sample, values_at
 from pipelines.intake.values import marks, words
 from pipelines.intake.values.column import Column
 from pipelines.intake.values.headers import recognise
-from pipelines.intake.vocabulary.keys import any_of, header_key, plain
 from pipelines.settings.extract import ExtractSettings
 
+_JUDGED_BY_VALUES = ("status", "urgency", "position", "procedure")
 Counts = Mapping[int, Counter[str]]  # by position: how often each text comes
 
-MOST_WORDS = 60
+_MOST_WORDS = 60
 _ASKS = {
     "status": words.ASKS_CANCELLED,
     "urgency": re.compile(f"{words.ASKS_URGENT.pattern}|{words.ASKS_ELECTIVE.pattern}"),
@@ -26,7 +28,52 @@ _ORDINARY = re.compile(any_of(f"{words.SURELY_ELECTIVE}, completed, performed, b
 _FLAGS = {*words.YES.split(", "), *words.NO.split(", ")}
 
 
-def find_deciding_columns(layout: TableLayout, counts: Counts, settings: ExtractSettings) -> None:
+def recognise_by_values(layout: TableLayout, rows: Sample, settings: ExtractSettings) -> None:
+    """Adds to the layout's match."""
+    positions = layout.match.positions
+    rows = [cells for cells in rows if cells not in layout.header_rows and sum(map(bool, cells)) > 2]
+    settled = {at for name, at in positions.items() if name not in _JUDGED_BY_VALUES}
+    places = sorted({*range(layout.width), *positions.values()})
+    counts = {at: Counter(() if at in settled else values_at(rows, at)) for at in places}
+    _find_status_and_urgency(layout, counts, settings)
+    for at in (at for at in range(layout.width) if at not in positions.values()):
+        _find_clues(layout, at, counts[at], settings)
+    if (at := positions.get("position", layout.match.offered.get("position", -1))) in counts:
+        _judge_position(layout, at, counts[at], settings)
+
+
+def _find_clues(layout: TableLayout, at: int, seen: Counter[str], settings: ExtractSettings) -> None:
+    match, header = layout.match, plain(layout.header_at(at))
+    texts = [plain(text) for text in seen if len(text) < 80 and not text[:1].isdigit()]
+    is_few = 1 < len(texts) == len(seen) <= _MOST_WORDS
+    if marks.PATIENT_HEADER.fullmatch(header_key(header)):
+        match.clues.setdefault("patient", at)
+    elif marks.DETAIL_HEADER.search(header) and texts:
+        match.clues.setdefault("detail", at)
+    if any(map(marks.NO_CASE_REMARKED.fullmatch, texts)) or any(map(marks.BARE_TOTAL.fullmatch, texts)):
+        match.clues[f"label {at}"] = at
+    if is_few and any(map(marks.OTHER_ROLE.fullmatch, texts)) and any(map(marks.LEAD_ROLE.fullmatch, texts)):
+        match.clues.setdefault("role", at)
+    may_be_site = is_few and "site" not in settings.columns and not marks.ABOUT_SOMETHING_ELSE.search(header)
+    if may_be_site and all(map(marks.SITE_NAME.fullmatch, texts)):
+        match.positions["site"] = at
+
+
+def _judge_position(layout: TableLayout, at: int, seen: Counter[str], settings: ExtractSettings) -> None:
+    """A "position" may be first or last, a number in the list, or how the patient lies."""
+    match = layout.match
+    if "position" in settings.columns or not seen:
+        return
+    if all(text.isdigit() for text in seen) and "list_order" not in settings.columns:
+        match.positions["list_order"] = at
+        match.offered.pop("position", None)
+    meanings = words.read_position(Column.of(pa.array(list(seen.elements()))).without_nulls())
+    if "position" in match.positions and 2 * (meanings == words.UNKNOWN).sum() > len(meanings):
+        del match.positions["position"]
+        match.notes.append(("columns", 'Did not take "position" to say who is first or last.'))
+
+
+def _find_status_and_urgency(layout: TableLayout, counts: Counts, settings: ExtractSettings) -> None:
     """Adds to the layout's match. Raises UnreadableFile where two columns could each be the one."""
     positions = layout.match.positions
     for column, other in (("status", "urgency"), ("urgency", "status")):
@@ -41,7 +88,7 @@ def find_deciding_columns(layout: TableLayout, counts: Counts, settings: Extract
 
 
 def _meanings(column: str, seen: Counter[str], header: str, settings: ExtractSettings) -> Counter[str]:
-    if not seen or len(seen) > MOST_WORDS:
+    if not seen or len(seen) > _MOST_WORDS:
         return Counter()
     # Y and N mean nothing under a header that asks neither.
     if not _ASKS[column].search(header) and any(words.word_key(text) in _FLAGS for text in seen):

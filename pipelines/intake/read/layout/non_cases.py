@@ -6,10 +6,10 @@ from functools import lru_cache, partial
 import numpy as np
 
 from pipelines.intake.common.findings import Findings
+from pipelines.intake.common.names import plain
 from pipelines.intake.read.cells import Cells
 from pipelines.intake.values import marks
 from pipelines.intake.values.column import Array, Column
-from pipelines.intake.vocabulary.keys import plain
 
 _NAMING = ("surgeon", "room", "surgery_date", "case_id", "site", "hospital", "list_order")
 

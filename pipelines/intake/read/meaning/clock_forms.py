@@ -1,21 +1,27 @@
-"""Rewrites times that share a cell, or are written as numbers, as plain times of day."""
+"""Rewrites ranges, dotted numbers and 12-hour times without AM or PM as plain times of day."""
 
 from functools import partial
 
+import numpy as np
+import pandas as pd
+
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Findings
-from pipelines.intake.meaning.fractions import ROUND_DECIMALS, are_surely_decimal, hundredths
 from pipelines.intake.read.cells import Cells
-from pipelines.intake.read.meaning.fit import clearly_best, misfits
-from pipelines.intake.values.column import Column
-from pipelines.intake.values.lengths import bare_number
-from pipelines.intake.values.ranges import MAY_BE_RANGE, split_range
-from pipelines.settings.extract import TimeFormat
+from pipelines.intake.read.meaning.fit import clearly_best, clock_minutes, misfits, room_days
+from pipelines.intake.values.column import Array, Column
+from pipelines.intake.values.dates import MAY_BE_RANGE, read_time, split_range
+from pipelines.intake.values.lengths import ROUND_DECIMALS, are_surely_decimal, bare_number, hundredths
+from pipelines.intake.values.words import read_urgency
+from pipelines.settings.extract import ExtractSettings, TimeFormat
 
 CLOCKS = ("scheduled_start", "scheduled_end", "actual_start", "actual_end")
 
 _NUMBER = r"^\d\d?(?:[.,]\d+)?$"
 _DOTTED = r"^(?:0?[1-9]|[12]\d)[.,]\d+$"
+_NOON = 720
+_EITHER_HALF = r"^(?:0?[1-9]|1[01]):\d\d(?::\d\d)?$|^(?:[1-9]|1[01])\d\d$"
+_SMALL_HOURS = r"^0?[1-6]:\d\d(?::\d\d)?$|^[1-6]\d\d$"
 
 
 def split_ranges(cells: Cells, findings: Findings) -> Cells:
@@ -59,7 +65,7 @@ def read_dotted_times(cells: Cells, setting: TimeFormat | None, findings: Findin
 
 
 def _holds_hours(column: Column) -> bool:
-    """As opposed to shares of a day, times such as 730, or places in a list."""
+    """Whether the numbers are hours, and not shares of a day, times such as 730 or places in a list."""
     if not (is_number := column.matches(_NUMBER)).any():
         return False
     is_hour = column.matches(r"^(?:0?[6-9]|1\d|2[0-3])$")
@@ -75,7 +81,7 @@ def _dotted_form(cells: Cells, names: list[str], readings: dict[str, Cells]) -> 
         return "decimal-hours"
     if not seen or not seen.keys() <= ROUND_DECIMALS or any(text.startswith("0") for text in dotted):
         return "24-hour"
-    # Four different times at 25 or 50 past, and none at a quarter or half past, are hardly a clock's.
+    # Four different times such as 8.25 and 9.50, and none such as 8.15 or 9.30, are decimal hours.
     if len(dotted) >= 4:
         return "decimal-hours"
     if form := clearly_best({form: misfits(reading) for form, reading in readings.items()}):
@@ -96,3 +102,68 @@ def _as_time(form: str, text: str) -> str:
         return f"{hour:02}:{minute:02}"
     digits = fraction.rstrip("0").ljust(2, "0")
     return f"{hours}:{digits}" if len(digits) == 2 and digits < "60" else text
+
+
+def read_afternoons(cells: Cells, settings: ExtractSettings, findings: Findings) -> Cells:
+    start, end = CLOCKS[:2]
+    if settings.time_format in ("24-hour", "decimal-hours"):
+        return cells
+    if (
+        not settings.time_format
+        and not (cells[start].matches(_SMALL_HOURS) | cells[end].matches(_SMALL_HOURS)).any()
+    ):
+        return cells
+    minutes = {name: clock_minutes(cells, name) for name in CLOCKS}
+    is_open = {name: cells[name].matches(_EITHER_HALF) for name in CLOCKS}
+    starts, lists = minutes[start], room_days(cells)
+    above = pd.Series(starts).groupby(lists).shift().to_numpy()
+    late = {start: is_open[start] & ((starts < 360) | ((starts < 420) & ((above < 360) | (above >= _NOON))))}
+    for name, since in ((end, start), ("actual_start", start), ("actual_end", "actual_start")):
+        # An actual start may be somewhat early, but an end follows its start.
+        earliest = minutes[since] + _NOON * late[since] - 300 * (name == "actual_start")
+        late[name] = is_open[name] & (minutes[name] < earliest) & (minutes[name] + _NOON > earliest)
+    late[end] &= late[start] | (starts >= 360)
+    if not (late[start] | late[end]).any():
+        return cells
+    if not settings.time_format and not _shows_half_days(cells, settings, minutes, late[start], lists):
+        return cells
+    findings.settings["time_format"] = "12-hour"
+    findings.note("times", f"Read {cells.label(start)} by a 12-hour clock: 1:00 is 13:00 (see time_format).")
+    moved = {
+        name: cells[name].where(rows, cells[name].rewritten(_later))
+        for name, rows in late.items()
+        if rows.any()
+    }
+    return cells.with_columns(**moved)
+
+
+def _shows_half_days(
+    cells: Cells, settings: ExtractSettings, minutes: dict[str, Array], is_early: Array, lists: Array
+) -> bool:
+    """No time is past 12:59, and the small hours come where afternoons would."""
+    for name in CLOCKS[:2]:
+        by_24_hours = (minutes[name] >= 780) | ((minutes[name] > 0) & (minutes[name] < 60))
+        if (by_24_hours & ~cells[name].matches(r"(?i)\d\s?[ap]")).any():
+            return False
+    starts, column = minutes["scheduled_start"], cells["scheduled_start"]
+    is_urgent = read_urgency(cells["urgency"], cells.label("urgency"), settings.urgency_words) == "urgent"
+    if not is_early.any() or is_urgent[is_early].all():
+        return not is_early.any()
+    mornings = pd.Series((starts >= 420) & (starts < 780)).groupby(lists)
+    before, in_all = mornings.cumsum().to_numpy(), mornings.transform("sum").to_numpy()
+    follow, precede = (is_early & (before > 0)).sum(), (is_early & (before == 0) & (in_all > 0)).sum()
+    is_unpadded = (is_early & column.matches("^[1-9]:")).any()
+    if follow > precede or (is_unpadded and not precede):
+        return True
+    if not is_unpadded and (precede or 5 * is_early.sum() <= len(cells) or len(cells) == 1):
+        return False
+    row = int(np.argmax(is_early))
+    raise UnreadableFile(
+        f"{cells.quote('scheduled_start', row)} on {cells.place(row)} may be at night or in the afternoon. "
+        'Set time_format = "24-hour" or "12-hour" for the hospital'
+    )
+
+
+def _later(text: str) -> str:
+    seconds, _ = read_time(text) or (0, None)
+    return f"{seconds // 3600 + 12}:{seconds // 60 % 60:02}"

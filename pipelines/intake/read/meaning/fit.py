@@ -16,7 +16,7 @@ from pipelines.settings.extract import LengthFormat
 Reading = TypeVar("Reading")
 
 
-def numbered(*keys: Array) -> Array:
+def group_numbers(*keys: Array) -> Array:
     """A number for each row, equal where all the keys are."""
     numbers = np.zeros(len(keys[0]), np.int64)
     for key in keys:
@@ -27,7 +27,7 @@ def numbered(*keys: Array) -> Array:
 
 def room_days(cells: Cells) -> Array:
     dates = Stamps.of(cells["scheduled_start"]).dates.identities()
-    return numbered(dates, *(cells[name].identities() for name in ("hospital", "surgery_date", "room")))
+    return group_numbers(dates, *(cells[name].identities() for name in ("hospital", "surgery_date", "room")))
 
 
 def clock_minutes(cells: Cells, column: str) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 
 from pipelines.intake.common.findings import Findings
 from pipelines.intake.read.cells import Cells
-from pipelines.intake.read.meaning.fit import numbered, room_days
+from pipelines.intake.read.meaning.fit import group_numbers, room_days
 from pipelines.intake.values.column import Array, Column
 
 _DERIVED = "so each case gets an id from its start, room and surgeon"
@@ -44,12 +44,12 @@ def _is_counter(cells: Cells, ids: Column) -> bool:
     """
     if not ids.matches(r"^(?:\D{0,6}\d{1,3}(?:\.0|\D{0,2})|\pL)?$").all():
         return False
-    rows, numbers = ids.given, numbered(cells["hospital"].identities(), ids.identities())
+    rows, numbers = ids.given, group_numbers(cells["hospital"].identities(), ids.identities())
     lists = room_days(cells)
-    _, first = np.unique(numbered(numbers, lists)[rows], return_index=True)
+    _, first = np.unique(group_numbers(numbers, lists)[rows], return_index=True)
     uses = np.bincount(numbers[rows][first])
     firsts = numbers[ids.matches(r"^\D*0*1(?:\.0|\D*)$|^[Aa]$")]
     # A case that moved to another day or room keeps its surgeon and its length.
-    kinds = numbered(numbers, cells["surgeon"].identities(), cells["planned_minutes"].identities())[rows]
+    kinds = group_numbers(numbers, cells["surgeon"].identities(), cells["planned_minutes"].identities())[rows]
     are_other_cases = len(np.unique(kinds)) > (uses > 0).sum() or uses.max() > 2 or (uses > 1).sum() > 1
     return bool((uses[firsts] > 1).any() and 2 * uses[uses > 1].sum() >= len(first) and are_other_cases)

@@ -5,12 +5,17 @@ from statistics import median
 
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Findings
-from pipelines.intake.meaning.fractions import ROUND_DECIMALS, are_surely_decimal, hundredths
+from pipelines.intake.common.names import header_key, plain, words_of
 from pipelines.intake.read.cells import Cells
 from pipelines.intake.read.meaning.fit import clearly_best, misfits
 from pipelines.intake.values.header_words import WORDS, concepts
-from pipelines.intake.values.lengths import bare_number, read_minutes
-from pipelines.intake.vocabulary.keys import header_key, plain, words_of
+from pipelines.intake.values.lengths import (
+    ROUND_DECIMALS,
+    are_surely_decimal,
+    bare_number,
+    hundredths,
+    read_minutes,
+)
 from pipelines.settings.extract import LengthFormat
 
 Numbers = list[tuple[str, str]]  # the digits before and after the point, of each distinct value

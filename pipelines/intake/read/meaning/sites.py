@@ -6,13 +6,12 @@ import numpy as np
 import pyarrow as pa
 
 from pipelines.intake.common.findings import WARNING, Findings
-from pipelines.intake.common.names import name_key, tidy
+from pipelines.intake.common.names import name_key, plain, tidy
 from pipelines.intake.read.cells import Cells
-from pipelines.intake.read.meaning.fit import numbered, overlaps, room_days, spans
+from pipelines.intake.read.meaning.fit import group_numbers, overlaps, room_days, spans
 from pipelines.intake.values.column import Array, Column
 from pipelines.intake.values.marks import BODY_PART, VAGUE_SITE_HEADER
 from pipelines.intake.values.words import split_list
-from pipelines.intake.vocabulary.keys import plain
 
 _MOST_SITES = 30
 
@@ -22,7 +21,7 @@ def name_rooms_by_site(cells: Cells, findings: Findings, *, is_mapped: bool) -> 
         return cells
     site, room, allowed = cells["site"], cells["room"], cells["allowed_rooms"]
     _, firsts, kinds = np.unique(
-        numbered(site.codes, room.codes, allowed.codes), return_index=True, return_inverse=True
+        group_numbers(site.codes, room.codes, allowed.codes), return_index=True, return_inverse=True
     )
     rows = [(tidy(site.text(row)), tidy(room.text(row)), allowed.text(row)) for row in firsts]
     at_site: dict[str, set[str]] = {}
@@ -43,7 +42,7 @@ def name_rooms_by_site(cells: Cells, findings: Findings, *, is_mapped: bool) -> 
 
 
 def _joined(site: str, room: str) -> str:
-    """Without the marks that part a list of rooms."""
+    """The site and room as one name, without the marks that separate rooms in a list."""
     name = room if not room or name_key(room).startswith(f"{name_key(site)} ") else f"{site} {room}"
     return tidy(re.sub("[;,|]", " ", name))
 
@@ -53,17 +52,17 @@ def _are_sites(cells: Cells, findings: Findings) -> bool:
     sites, hospitals = cells["site"].identities(), cells["hospital"].identities()
     if not 1 < len(np.unique(sites[sites >= 0])) <= _MOST_SITES:
         return False
-    rooms, lists = numbered(hospitals, cells["room"].identities()), room_days(cells)
-    split, own_lists = numbered(lists, sites), numbered(lists, cells["surgeon"].identities())
+    rooms, lists = group_numbers(hospitals, cells["room"].identities()), room_days(cells)
+    split, own_lists = group_numbers(lists, sites), group_numbers(lists, cells["surgeon"].identities())
     is_body = any(BODY_PART.fullmatch(plain(text)) for text in cells["site"].texts())
     is_vague = VAGUE_SITE_HEADER.search(plain(cells.header("site")))
-    is_steady = not (is_body or is_vague) and _count(numbered(own_lists, sites)) == _count(own_lists)
-    if _count(numbered(rooms, sites)) > _count(rooms):
+    is_steady = not (is_body or is_vague) and _count(group_numbers(own_lists, sites)) == _count(own_lists)
+    if _count(group_numbers(rooms, sites)) > _count(rooms):
         starts, lengths, _ = spans(cells)
         together, apart = (overlaps(key, starts, lengths, same_starts=True) for key in (lists, split))
         resolves = together > apart and 2 * (together - apart) >= _count(split) - _count(lists)
         return is_steady or (resolves and not is_body)
-    if is_steady and _count(numbered(hospitals, sites)) > _count(hospitals):
+    if is_steady and _count(group_numbers(hospitals, sites)) > _count(hospitals):
         label = cells.label("site")
         said = f"{label} seems to name sites, and a case may be moved to another site's room."
         findings.note(WARNING, f'{said} Map site = {label} to prevent that, or site = "" to allow it.')

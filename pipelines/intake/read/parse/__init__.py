@@ -1,15 +1,16 @@
-"""Turns cells into typed rows, ready to be validated."""
+"""Cells to typed rows: times, lengths, names and words."""
 
 import re
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from pipelines.intake.common import limits
 from pipelines.intake.common.findings import Note
 from pipelines.intake.common.names import name_key, tidy
 from pipelines.intake.read.cells import Cells
-from pipelines.intake.read.parse.times import Times
+from pipelines.intake.read.parse.times import Times, WrittenTimes, read_times
 from pipelines.intake.values.column import UNTIDY, Array, Column
 from pipelines.intake.values.lengths import read_minutes
 from pipelines.intake.values.words import (
@@ -35,14 +36,33 @@ class Rows:
     values: dict[str, Array]
     unusable: dict[str, Array]  # by column: where a value was given but is no good
     notes: list[Note]
+    written: WrittenTimes | None  # kept for as long as a start may change
 
     def __len__(self) -> int:
         return len(self.cells)
 
+    def take(self, rows: Array) -> "Rows":
+        values, unusable = ({n: a[rows] for n, a in some.items()} for some in (self.values, self.unusable))
+        return Rows(
+            self.cells.take(rows), values, unusable, self.notes, self.written and self.written.take(rows)
+        )
+
+    def with_starts(self, starts: Array) -> "Rows":
+        """The rows with these starts, and the ends and actual times that follow. NaT keeps a row's own."""
+        assert self.written
+        # An error about such a row quotes its new start.
+        texts = Column.of(pa.array(np.datetime_as_string(starts), pa.string()))
+        column = self.cells["scheduled_start"].where(~np.isnat(starts), texts)
+        cells, written = self.cells.with_columns(scheduled_start=column), self.written.with_starts(starts)
+        times = Times(cells, written)
+        values, unusable = self.values | times.values, self.unusable | times.unusable
+        return Rows(cells, values, unusable, self.notes + times.notes, written)
+
 
 def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Rows:
     """Raises UnreadableFile for a fault of the whole file. A row's own faults are left for validation."""
-    times = Times(cells, settings)
+    written = read_times(cells, settings)
+    times = Times(cells, written)
     values = times.values | {"hospital": hospitals, "case_id": _names(cells["case_id"])}
     unusable = times.unusable | {"row": np.isin(cells.lines, list(cells.faults))}
     for name in ("surgeon", "room", "service", "anaesthetist"):
@@ -77,7 +97,7 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
         # A surgeon who came early was not late.
         values[name] = np.where(is_usable, np.maximum(minutes, 0), np.nan)
         unusable[name] = cells[name].given & ~is_usable
-    return Rows(cells, values, unusable, notes)
+    return Rows(cells, values, unusable, notes, written)
 
 
 def _names(column: Column, nobody: tuple[str, ...] = ()) -> Array:

@@ -8,8 +8,8 @@ from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Note
 from pipelines.intake.read.cells import Cells
 from pipelines.intake.values.column import Array, Column
+from pipelines.intake.values.dates import weekdays_in
 from pipelines.intake.values.stamps import Stamps
-from pipelines.intake.vocabulary.calendar import weekdays_in
 from pipelines.settings.extract import DateOrder
 
 Readings = dict[DateOrder, Array]
@@ -86,7 +86,7 @@ def _from_weekdays(column: Column, readings: Readings) -> DateOrder | None:
 def _from_neighbours(
     cells: Cells, undecided: Mapping[str, Readings], days: Mapping[str, Array], orders: set[DateOrder]
 ) -> tuple[str, DateOrder]:
-    """By the same day in another column, else the file's habit or the need to book before surgery."""
+    """Decides one column: by nearby dates in another, by the other columns' order, or by booking first."""
     for name, readings in undecided.items():
         same_day = [other for column, other in days.items() if column not in _BEFORE_SURGERY]
         votes = {

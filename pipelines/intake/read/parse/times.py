@@ -1,6 +1,6 @@
 """Works out each row's start, length, booking time and actual times."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -9,10 +9,9 @@ from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Note
 from pipelines.intake.read.cells import Cells
 from pipelines.intake.read.parse.date_order import read_days
-from pipelines.intake.values.clock import MINUTE, ONE_DAY, Moments, ends, moments
 from pipelines.intake.values.column import Array
 from pipelines.intake.values.lengths import read_minutes
-from pipelines.intake.values.stamps import Stamps
+from pipelines.intake.values.stamps import MINUTE, ONE_DAY, Moments, Stamps, ends, moments
 from pipelines.settings.extract import ExtractSettings
 
 _TIMED = (
@@ -27,38 +26,75 @@ _TIMED = (
 _NO_TIME = np.datetime64("NaT", "s")
 
 
-class Times:
-    """`values` has the stored columns, and `unusable` marks, by column, what was given but is no good."""
+@dataclass(frozen=True)
+class WrittenTimes:
+    """The dates, times and lengths that each row states, by column."""
 
-    def __init__(self, cells: Cells, settings: ExtractSettings) -> None:
-        self._cells, self._zone = cells, settings.timezone
-        self._read_minutes = partial(read_minutes, form=settings.length_format or "minutes")
-        self._stamps = {name: Stamps.of(cells[name]) for name in _TIMED}
-        self._refuse_what_no_row_can_mend()
-        self._days, notes = read_days(cells, self._stamps, settings.date_order)
-        self.notes: list[Note] = notes
+    stamps: dict[str, Stamps]
+    days: dict[str, Array]
+    minutes: Array
+    zone: str | None
+    notes: list[Note]
+
+    def take(self, rows: Array) -> "WrittenTimes":
+        stamps = {name: column.take(rows) for name, column in self.stamps.items()}
+        days = {name: column[rows] for name, column in self.days.items()}
+        return replace(self, stamps=stamps, days=days, minutes=self.minutes[rows])
+
+    def with_starts(self, starts: Array) -> "WrittenTimes":
+        """As if the rows had stated these starts. A row with NaT keeps its own."""
+        is_new, own = ~np.isnat(starts), self.stamps["scheduled_start"]
+        new_days = starts.astype("datetime64[D]")
+        stamps = replace(
+            own,
+            has_date=own.has_date | is_new,
+            seconds=np.where(is_new, (starts - new_days) / np.timedelta64(1, "s"), own.seconds),
+            offsets=np.where(is_new, np.nan, own.offsets),
+        )
+        days = np.where(is_new, new_days, self.days["scheduled_start"])
+        return replace(
+            self, stamps=self.stamps | {"scheduled_start": stamps}, days=self.days | {"scheduled_start": days}
+        )
+
+
+def read_times(cells: Cells, settings: ExtractSettings) -> WrittenTimes:
+    """Raises UnreadableFile for a fault that all the rows share, such as a missing time zone."""
+    stamps = {name: Stamps.of(cells[name]) for name in _TIMED}
+    for name, column in stamps.items():
+        if settings.timezone is None and len(rows := np.flatnonzero(~np.isnan(column.offsets))):
+            raise UnreadableFile(
+                f"{cells.quote(name, rows[0])} on {cells.place(rows[0])} has an offset from UTC. "
+                'Set the hospital\'s time zone, as in timezone = "Europe/Paris"'
+            )
+    start, label = stamps["scheduled_start"], cells.label("scheduled_start")
+    if "surgery_date" not in cells.columns and (start.seconds >= 0).any() and not start.has_date.any():
+        raise cells.layout.missing(f"no column for surgery_date, and {label} has times without dates")
+    if start.has_date.sum() > 1 and not (start.seconds > 0).any() and not start.has_bad_time.any():
+        raise cells.layout.missing(f"no column for scheduled_start, as {label} has dates without times")
+    days, notes = read_days(cells, stamps, settings.date_order)
+    minutes = cells["planned_minutes"].map(
+        partial(read_minutes, form=settings.length_format or "minutes"), float
+    )
+    return WrittenTimes(stamps, days, minutes, settings.timezone, notes)
+
+
+class Times:
+    """The written times on the hospital's clock. An end or an actual time takes its day from the start.
+
+    `values` has the stored columns, and `unusable` marks, by column, what was given but cannot be used.
+    """
+
+    def __init__(self, cells: Cells, written: WrittenTimes) -> None:
+        self._stamps, self._days, self._zone = written.stamps, written.days, written.zone
+        self.notes = list(written.notes)
         self.values: dict[str, Array] = {}
         self.unusable: dict[str, Array] = {}
         start, start_days = self._read_start()
-        self._read_length(start, start_days)
+        self._read_length(cells, written.minutes, start, start_days)
         self._read_actuals(start)
         for name in ("booked_at", "cancelled_at"):
             self.values[name] = self._dated(name)
             self.unusable[name] = self._stamps[name].given & np.isnat(self.values[name])
-
-    def _refuse_what_no_row_can_mend(self) -> None:
-        cells, start = self._cells, self._stamps["scheduled_start"]
-        for name, stamps in self._stamps.items():
-            if self._zone is None and len(rows := np.flatnonzero(~np.isnan(stamps.offsets))):
-                raise UnreadableFile(
-                    f"{cells.quote(name, rows[0])} on {cells.place(rows[0])} has an offset from UTC. "
-                    'Set the hospital\'s time zone, as in timezone = "Europe/Paris"'
-                )
-        label = cells.label("scheduled_start")
-        if "surgery_date" not in cells.columns and (start.seconds >= 0).any() and not start.has_date.any():
-            raise cells.layout.missing(f"no column for surgery_date, and {label} has times without dates")
-        if start.has_date.sum() > 1 and not (start.seconds > 0).any() and not start.has_bad_time.any():
-            raise cells.layout.missing(f"no column for scheduled_start, as {label} has dates without times")
 
     def _dated(self, name: str) -> Array:
         """For a column in which a date alone will do. A midnight keeps its date, whatever its offset."""
@@ -81,14 +117,10 @@ class Times:
         self.unusable["surgery_date"] = np.isnat(stated) & ~stamps.has_date & (stamps.seconds >= 0)
         return start, days
 
-    def _read_length(self, start: Moments, start_days: Array) -> None:
-        cells = self._cells
+    def _read_length(self, cells: Cells, stated: Array, start: Moments, start_days: Array) -> None:
         end = ends(start, start_days, self._days["scheduled_end"], self._stamps["scheduled_end"], self._zone)
         until_end = (end.utc - start.utc) / MINUTE
-        label, stated = (
-            cells.label("planned_minutes"),
-            cells["planned_minutes"].map(self._read_minutes, float),
-        )
+        label = cells.label("planned_minutes")
         if (abs(stated - until_end) > 1).any():
             self.notes.append(("planned_minutes", f"Where {label} and the end disagree, took {label}."))
         self.values["planned_minutes"] = np.where(cells["planned_minutes"].given, stated, until_end)

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from pipelines.intake.common import limits
+from pipelines.intake.common.errors import BadMessage
 from pipelines.intake.common.findings import WARNING, Note
 from pipelines.intake.common.procedures import is_forecast
-from pipelines.intake.feed.booking import read_booking
-from pipelines.intake.feed.character_sets import decode
-from pipelines.intake.feed.errors import BadMessage
+from pipelines.intake.sources.hl7.booking import read_booking
 from pipelines.intake.sources.hl7.events import CANCELS, EVENTS, Statuses
 from pipelines.intake.sources.hl7.fields import DEFAULT_PATHS, Fields, wanted_fields
-from pipelines.intake.sources.hl7.frames import Frame, frames
+from pipelines.intake.sources.hl7.frames import Frame, decode, frames
 from pipelines.intake.sources.hl7.segments import DELETED, Segments
 from pipelines.intake.sources.hl7.timing import Clock, in_utc, on_the_wall
 from pipelines.settings import Settings

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 from hl7 import parse_datetime
 
+from pipelines.intake.common.errors import BadMessage
 from pipelines.intake.common.findings import WARNING, Note
-from pipelines.intake.feed.errors import BadMessage
 from pipelines.intake.values.lengths import read_minutes
 from pipelines.settings.extract import ExtractSettings
 

@@ -1,4 +1,4 @@
-"""The parsed rows, in the terms that grouping them needs."""
+"""Typed rows as arrays of numbers, by which they are compared and grouped."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from pipelines.intake.read.meaning.fit import numbered
+from pipelines.intake.common.names import plain
+from pipelines.intake.read.meaning.fit import group_numbers
 from pipelines.intake.read.parse import Rows
 from pipelines.intake.values.column import Array
 from pipelines.intake.values.marks import LEAD_ROLE
-from pipelines.intake.vocabulary.keys import plain
 
 Group = list[int]  # rows, in the order of the file
 
@@ -24,7 +24,7 @@ class Merge:
     minutes: float
 
 
-class Entries:
+class Bookings:
     """Times are in minutes, and each other key is a number that is -1 for a blank."""
 
     def __init__(self, rows: Rows) -> None:
@@ -56,7 +56,7 @@ class Entries:
 
     @cached_property
     def rooms(self) -> Array:
-        return numbered(self.key("hospital"), self.key("room"))
+        return group_numbers(self.key("hospital"), self.key("room"))
 
     @cached_property
     def places(self) -> Array:
@@ -66,7 +66,7 @@ class Entries:
         return np.where(self.key("list_order") >= 0, places, np.nan)
 
     def _begins_again(self, places: Array) -> bool:
-        """Numbers that run on through several rooms only count the rows."""
+        """Whether the numbers restart for each list. If they run on, they only count the file's rows."""
         given = places[places >= 0]
         return len(np.unique(given)) < len(given) or not self.rooms.any()
 
@@ -90,7 +90,7 @@ class Entries:
 def groups_of(among: Array, *keys: Array) -> list[Group]:
     """The sets of two or more of these rows that agree in every key."""
     rows = np.flatnonzero(among)
-    numbers = numbered(*(key[rows] for key in keys))
+    numbers = group_numbers(*(key[rows] for key in keys))
     is_shared = np.bincount(numbers)[numbers] > 1
     groups: dict[int, Group] = {}
     for number, row in zip(numbers[is_shared].tolist(), rows[is_shared].tolist(), strict=True):

@@ -8,10 +8,10 @@ import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
+from pipelines.intake.common.findings import FileResult
 from pipelines.intake.read.cells import WHOLE
 from pipelines.intake.read.extract import Extract
 from pipelines.intake.read.parse import Rows
-from pipelines.intake.results import FileResult
 from pipelines.intake.validate.reasons import explain
 from pipelines.intake.validate.suite import CHECKS
 from pipelines.intake.values.column import Array

@@ -1,1 +1,0 @@
-"""The words that extracts use, as data: for headers, dates and the marks of hand-kept lists."""
