@@ -1,0 +1,18 @@
+"""A procedure says much about a patient, so it is stored only for a hospital that forecasts lengths."""
+
+from duckdb import DuckDBPyConnection
+
+from pipelines.settings import Settings
+
+
+def is_forecast(settings: Settings, hospital: str | None) -> bool:
+    return settings.of(hospital or "").objective == "expected_cost"
+
+
+def forget_unneeded(store: DuckDBPyConnection, settings: Settings) -> None:
+    """Deletes the procedures of hospitals that no longer forecast, also where their files are gone."""
+    for table in ("stored_rows", "stored_messages"):
+        holders = store.execute(f"SELECT DISTINCT hospital FROM {table} WHERE procedure IS NOT NULL")
+        for (hospital,) in holders.fetchall():
+            if not is_forecast(settings, hospital):
+                store.execute(f"UPDATE {table} SET procedure = NULL WHERE hospital = ?", [hospital])
