@@ -9,7 +9,7 @@ from solver_core.model.day import HALF_DAY_MINUTES, Position
 from solver_core.model.evaluator import CaseRow, Evaluation, Rates, RoomRow
 from solver_core.model.naming import fresh_names, known_rooms
 from solver_core.model.options import Engine, Objective, prices_overtime
-from solver_core.model.plan import Placement, Status, placement_of
+from solver_core.model.plan import Conflicting, Placement, Status, placement_of
 from solver_core.model.running import Actual, Basis
 from solver_core.model.shifts import overtime_cap, staff
 from solver_core.model.validation import MAX_CASES, MAX_MINUTES, MAX_WEIGHT
@@ -25,6 +25,7 @@ __all__ = [
     "Asks",
     "Basis",
     "CaseRow",
+    "Conflicting",
     "Engine",
     "Evaluation",
     "Objective",

@@ -66,6 +66,9 @@ def _no_plan(day: Day, options: Options, outcome: Outcome, budget: Budget) -> Pl
     from solver_core.exact.conflicts import explain_conflict, explain_unknown
 
     proved = math.isinf(outcome.lower_bound)
+    reason, conflict = (
+        explain_conflict(day, options, budget, too_few_minutes) if proved else (explain_unknown(day), ())
+    )
     return Plan(
         name=day.name,
         rooms=(),
@@ -75,5 +78,6 @@ def _no_plan(day: Day, options: Options, outcome: Outcome, budget: Budget) -> Pl
         lower_bound=0 if proved else plain_number(outcome.lower_bound),
         status="infeasible" if proved else "unknown",
         overlong=tuple(day.overlong_surgeons()),
-        reason=explain_conflict(day, options, budget, too_few_minutes) if proved else explain_unknown(day),
+        reason=reason,
+        conflict=conflict,
     )

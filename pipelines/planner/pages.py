@@ -59,8 +59,7 @@ def day_values(desk: Desk, opened: OpenDay) -> dict[str, object]:
         "shown_choice": next((number for number, own in day.choices.items() if own == placement), None),
         "is_accepted": is_accepted,
         "since_accepted": list(_since_accepted(day)),
-        "no_plan": facts.kept_as_booked
-        and why_no_plan(day, day.pinned_day(day.pins, day.accepted), facts.status, facts.reason),
+        "no_plan": facts.kept_as_booked and why_no_plan(day, day.pins, facts.status, day.conflict),
         "requests": list(_requests(day, step)),
         "calls": call_list(day, step),
         "rooms": room_names(day, step),

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
-from pipelines.planner.rule_words import case_rule, day_rule, listed, sentence, surgeon_rule
+from pipelines.planner.rule_words import listed, rule_in_words, sentence
 from pipelines.planning.pricing import Figures
 from pipelines.reports.formatting import count, duration
-from solver_core import Day
 from solver_core.interface import Violation, violations
 
 
@@ -18,91 +17,57 @@ class Problem:
 
 
 def problems(day: PublishedDay, step: Step, plan: Figures) -> list[Problem]:
-    pinned = day.pinned_day(step.pins, step.places)
-    words = _Words(day, step, pinned)
-    found = {sentence(words.of(own)): own.cases for own in violations(pinned, plan.rooms, day.inputs.options)}
+    broken = violations(day.pinned_day(step.pins, step.places), plan.rooms, day.inputs.options)
+    found = {sentence(_in_words(day, step, own)): own.cases for own in broken}
     return [Problem(text, cases) for text, cases in found.items()]
 
 
-class _Words:
-    """A violation opens with its rule's key or with fixed words, and carries its cases."""
-
-    def __init__(self, day: PublishedDay, step: Step, pinned: Day) -> None:
-        self._day, self._step, self._pinned = day, step, pinned
-        self._cases = {case.id: case for case in pinned.cases}
-
-    def of(self, violation: Violation) -> str:
-        if not violation.cases:
-            return violation
-        opening = violation.split(" ")[0]
-        if opening.endswith(":"):
-            return self._rule(opening[:-1], violation)
-        first, last = (self._cases[violation.cases[end]] for end in (0, -1))
-        if opening == "surgeon":
+def _in_words(day: PublishedDay, step: Step, violation: Violation) -> str:
+    ids = violation.cases
+    if not ids:
+        return violation
+    starts = [day.minute(step.places[id_].start) for id_ in ids]
+    ends = [start + day.cases[id_].minutes for id_, start in zip(ids, starts, strict=True)]
+    name, room, where = day.name(ids[-1]), step.places[ids[-1]].room, day.where(step.places[ids[-1]])
+    rule = rule_in_words(day, step.pins, violation)
+    match violation.rule:
+        case "surgeon_overlap":
             return (
-                f"{first.surgeon} is in two places at once: {self._day.label(first.id)} runs until "
-                f"{self._day.clock(self._end(first.id))}, and {self._day.label(last.id)} "
-                f"starts at {self._where(last.id)}"
+                f"{violation.subject} is in two places at once: {day.label(ids[0])} runs until "
+                f"{day.clock(ends[0])}, and {day.label(ids[1])} starts at {where}"
             )
-        if opening == "room":
-            return self._crowding(last.id)
-        if violation.endswith("before minute 0"):
-            name = self._day.name(first.id)
-            return f"{name} starts at {self._where(first.id)}, before the rooms open at {self._day.clock(0)}"
-        if opening == "case":
-            return (
-                f"{self._day.name(first.id)} ends at {self._day.clock(self._end(first.id))}, later than "
-                f"{self._step.places[first.id].room} can be staffed"
-            )
-        return (
-            f"the list of {first.surgeon} is longer than any shift, so it needs a room to itself from "
-            f"{self._day.clock(0)}, with no gaps"
-        )
-
-    def _crowding(self, id_: str) -> str:
-        room, start = self._step.places[id_]
-        earlier = [
-            o for o, at in self._step.places.items() if o != id_ and at.room == room and at.start <= start
-        ]
-        before = max(earlier, key=lambda own: self._end(own) + self._pinned.turnover_after(self._cases[own]))
-        end, turnover = self._end(before), self._pinned.turnover_after(self._cases[before])
-        opening = f"{self._day.name(id_)} starts at {self._where(id_)}, but {self._day.name(before)}"
-        if self._start(id_) < end:
-            return f"{opening} is there until {self._day.clock(end)}"
-        return (
-            f"{opening} ends at {self._day.clock(end)} and the room needs {duration(turnover)} to turn over"
-        )
-
-    def _rule(self, key: str, violation: Violation) -> str:
-        day, ids, case = self._day, violation.cases, self._cases[violation.cases[0]]
-        room, detail = self._step.places[case.id].room, violation.removeprefix(f"{key}: ")
-        if key == "rooms" and detail == f"{room} does not exist":
-            state = "closed" if room in self._step.pins.closed_rooms else "not one of the hospital's rooms"
+        case "turnover":
+            return _crowding(day, step, ids[-1])
+        case "opening":
+            return f"{name} starts at {where}, before the rooms open at {day.clock(0)}"
+        case "closing":
+            return f"{name} ends at {day.clock(ends[0])}, later than {room} can be staffed"
+        case "rooms" if not violation.subject:
+            state = "closed" if room in step.pins.closed_rooms else "not one of the hospital's rooms"
             return f"{room} is {state}, but holds {count(len(ids), 'case')}"
-        if key == "grid":
-            return f"{day.name(case.id)} must start as booked, or on the {day.grid}-minute marks"
-        if rule := case_rule(day, self._pinned, key, case):
-            return f"{rule}, but is at {self._where(case.id)}"
-        if rule := surgeon_rule(day, self._pinned, key, case.surgeon):
-            first, last = day.clock(min(map(self._start, ids))), day.clock(max(map(self._end, ids)))
-            has_times = key not in ("keep_order", "one_room_per_surgeon")
-            return f"{rule}, but works from {first} to {last}" if has_times else rule
-        if key == "max_long_rooms":
-            rooms = listed([self._step.places[id_].room for id_ in ids])
-            return f"{day_rule(self._pinned, key)}, but the plan needs it in {rooms}"
-        subjects = [
-            name for name in case.equipment if detail.rpartition(" are in use")[0].endswith(f" of {name}")
-        ]
-        if rule := day_rule(self._pinned, key, next(iter(subjects), case.anaesthetist or "")):
-            since = max(map(self._end if key == "recovery_beds" else self._start, ids))
+        case "locked" | "keep_overlong" | "pinned_start" | "rooms" | "max_move" | "position":
+            return f"{rule}, but is at {where}"
+        case "earliest" | "latest" | "max_spread" | "max_added_spread" | "half_day":
+            return f"{rule}, but works from {day.clock(min(starts))} to {day.clock(max(ends))}"
+        case "max_long_rooms":
+            return f"{rule}, but the plan needs it in {listed([step.places[id_].room for id_ in ids])}"
+        case "recovery_beds" | "equipment" | "anaesthetist":
+            since = max(ends if violation.rule == "recovery_beds" else starts)
             return f"{rule}, which is not enough at {day.clock(since)} for {listed(list(map(day.name, ids)))}"
-        return detail
+    return rule
 
-    def _start(self, id_: str) -> int:
-        return self._day.minute(self._step.places[id_].start)
 
-    def _end(self, id_: str) -> int:
-        return self._start(id_) + self._cases[id_].minutes
-
-    def _where(self, id_: str) -> str:
-        return self._day.where(self._step.places[id_])
+def _crowding(day: PublishedDay, step: Step, id_: str) -> str:
+    """Names the case that holds the room longest, which need not be the one just before."""
+    place, turnover_after = step.places[id_], day.inputs.day.turnover_after
+    ends = {
+        day.cases[other]: day.minute(at.start) + day.cases[other].minutes
+        for other, at in step.places.items()
+        if other != id_ and at.room == place.room and at.start <= place.start
+    }
+    before = max(ends, key=lambda case: ends[case] + turnover_after(case))
+    opening, end = f"{day.name(id_)} starts at {day.where(place)}, but {day.name(before.id)}", ends[before]
+    if day.minute(place.start) < end:
+        return f"{opening} is there until {day.clock(end)}"
+    turnover = duration(turnover_after(before))
+    return f"{opening} ends at {day.clock(end)} and the room needs {turnover} to turn over"

@@ -1,5 +1,6 @@
 """A day as the warehouse has it. The planner never opens the store, whose lock a backfill may hold."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ from pipelines.reports.formatting import clock
 from pipelines.reports.rows import Row, fetch
 from pipelines.store.connection import open_warehouse
 from solver_core import Case, Day
-from solver_core.interface import Placement, Rates
+from solver_core.interface import Conflicting, Placement, Rates
 
 Places = Mapping[str, Place]
 DEFAULT_GRID = 5
@@ -48,6 +49,8 @@ class PublishedDay:
     pins: Pins
     submissions: tuple[str | None, ...]
     """The ids behind its acceptances, oldest first."""
+    conflict: tuple[Conflicting, ...] = ()
+    """Why it has no plan, if it has none."""
 
     @property
     def date(self) -> date:
@@ -148,6 +151,7 @@ def _read(folder: DataFolder, hospital: str, day: date, _version: object) -> Pub
             raise NotPlannedError
         facts = _facts(warehouse, key)
         pins = rows(PIN_COLUMNS, "accepted_pins", f"AND acceptance = {facts.acceptance or 0}")
+        [(conflict,)] = rows("coalesce(conflict, '[]')", "internal.plan_inputs")
         return PublishedDay(
             hospital,
             inputs,
@@ -157,6 +161,7 @@ def _read(folder: DataFolder, hospital: str, day: date, _version: object) -> Pub
             places("room, start", "accepted_plans", "AND is_in_force"),
             Pins.from_rows(pins).bearing_on(inputs.day),
             tuple(id_ for (id_,) in rows("submission", "internal.acceptances", "ORDER BY acceptance")),
+            tuple(map(Conflicting._make, json.loads(conflict))),
         )
 
 

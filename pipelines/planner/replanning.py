@@ -30,7 +30,7 @@ def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> Step:
         if plan.rooms:
             break
     else:
-        lines = why_no_plan(day, pinned, plan.status, plan.reason)
+        lines = why_no_plan(day, pins, plan.status, plan.conflict)
         raise RefusedError("\n".join([f"Nothing was changed. {lines[0]}", *lines[1:]]))
     places = day.places(placement_of(plan.rooms))
     changed = [id_ for id_ in places if places[id_] != step.places[id_]]

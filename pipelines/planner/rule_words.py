@@ -1,135 +1,101 @@
-"""What each of the solver's rules asks, with clock times and names. None is for a rule of another kind."""
+"""What each of the solver's rules asks, with clock times and names."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 
 from pipelines.planner.published import PublishedDay
+from pipelines.planning.pins import Pins
 from pipelines.reports.formatting import count, duration
-from solver_core import Case, Day, SurgeonRules
-from solver_core.interface import HALF_DAY_MINUTES, known_rooms, overtime_cap
+from solver_core.interface import HALF_DAY_MINUTES, Conflicting, Violation, overtime_cap
 
 MOST_LISTED = 6
-# In a reason, each rule's key comes after one of these words, and before its subjects in brackets.
-_KEY = re.compile(
-    r"(?:^no plan obeys |\), |\) together with |(?<=_surgeon), |(?<=_surgeon) together with )([a-z_]+)"
-)
 
 
-def case_rule(day: PublishedDay, pinned: Day, key: str, case: Case) -> str | None:
-    name = day.name(case.id)
-    match key:
+def rule_in_words(day: PublishedDay, pins: Pins, own: Violation | Conflicting) -> str:
+    """A rule that has no words here is named by its key."""
+    subject, limit = own.subject, own.limit
+    match own.rule:
         case "locked" | "keep_overlong":
-            return f"{name} must stay as booked, at {day.where(day.booked[case.id])}"
+            return f"{day.name(subject)} must stay as booked, at {day.where(day.booked[subject])}"
         case "pinned_start":
-            return f"{name} is pinned to {day.clock(case.pinned_start or 0)}"
+            return f"{day.name(subject)} is pinned to {day.clock(limit)}"
+        case "rooms" if not subject:
+            return f"the day has only {count(len(limit), 'open room')}"
+        case "rooms" if limit and subject in pins.cases:
+            return f"{day.name(subject)} is pinned to {limit[0]}"
         case "rooms":
-            if case.pinned_start is not None and case.rooms:
-                return f"{name} is pinned to {case.rooms[0]}"
-            allowed = case.rooms or day.cases[case.id].rooms
-            return f"{name} may only use {listed(allowed, 'or')}" if allowed else f"{name} may use no room"
+            allowed = listed(limit or day.cases[subject].rooms or (), "or")
+            return f"{day.name(subject)} may {f'only use {allowed}' if allowed else 'use no room'}"
         case "max_move":
-            cap = pinned.max_move if case.max_move is None else case.max_move
-            return f"{name} must start within {duration(cap or 0)} of {day.clock(case.start or 0)}"
+            booked = day.clock(day.cases[subject].start or 0)
+            return f"{day.name(subject)} must start within {duration(limit)} of {booked}"
         case "position":
-            return f"{name} must be {case.position} in its room"
-    return None
-
-
-def surgeon_rule(day: PublishedDay, pinned: Day, key: str, surgeon: str) -> str | None:
-    rules = pinned.surgeons.get(surgeon, SurgeonRules())
-    match key:
+            return f"{day.name(subject)} must be {limit} in its room"
+        case "grid":
+            return f"{day.name(subject)} must start as booked, or on the {limit}-minute marks"
         case "earliest":
-            return f"{surgeon} cannot start before {day.clock(rules.earliest or 0)}"
+            return f"{subject} cannot start before {day.clock(limit)}"
         case "latest":
-            return f"{surgeon} must finish by {day.clock(rules.latest or 0)}"
+            return f"{subject} must finish by {day.clock(limit)}"
         case "max_spread":
-            return f"{surgeon} may stay at most {duration(rules.max_spread or 0)}"
+            return f"{subject} may stay at most {duration(limit)}"
         case "max_added_spread":
-            caps = [cap for cap in (rules.max_added_spread, pinned.max_added_spread) if cap is not None]
-            return f"{surgeon} may stay at most {duration(min(caps, default=0))} longer than booked"
+            return f"{subject} may stay at most {duration(limit)} longer than booked"
         case "half_day":
             opens, middle, closes = (day.clock(half * HALF_DAY_MINUTES) for half in range(3))
-            return f"{surgeon} has a half day, either {opens} to {middle} or {middle} to {closes}"
+            return f"{subject} has a half day, either {opens} to {middle} or {middle} to {closes}"
         case "keep_order":
-            return f"the cases of {surgeon} must stay in their booked order"
+            return f"the cases of {subject} must stay in their booked order"
         case "one_room_per_surgeon":
-            return f"{surgeon} must work in one room"
-    return None
-
-
-def day_rule(pinned: Day, key: str, subject: str = "") -> str | None:
-    match key:
-        case "rooms":
-            return f"the day has only {count(len(pinned.rooms or ()), 'open room')}"
+            return f"{subject or 'each surgeon'} must work in one room"
+        case "overlong":
+            alone = f"needs a room to itself from {day.clock(0)}, with no gaps"
+            needs = "stays as booked" if day.inputs.day.keep_overlong else alone
+            return f"the list of {subject} is longer than any shift, so it {needs}"
         case "max_long_rooms":
-            return f"at most {count(pinned.max_long_rooms or 0, 'room')} may work the long shift"
+            return f"at most {count(limit, 'room')} may work the long shift"
         case "recovery_beds":
-            return f"recovery has {count(pinned.recovery_beds or 0, 'bed')}"
-        case "one_room_per_surgeon":
-            return "each surgeon must work in one room"
+            return f"recovery has {count(limit, 'bed')}"
         case "equipment":
-            return f"the hospital has {pinned.equipment.get(subject, 0)} of {subject}"
+            return f"the hospital has {limit} of {subject}"
         case "anaesthetist":
-            return f"{subject} can cover {count(pinned.anaesthetists.get(subject, 1), 'room')} at a time"
-    return None
+            return f"{subject} can cover {count(limit, 'room')} at a time"
+    return f"the rule {own.rule} must hold"
 
 
-def why_no_plan(day: PublishedDay, pinned: Day, status: str, reason: str | None) -> list[str]:
-    """An opening sentence, then each rule that the solver's reason names."""
+def why_no_plan(day: PublishedDay, pins: Pins, status: str, conflict: Sequence[Conflicting]) -> list[str]:
+    """An opening sentence, then each rule in conflict."""
     if status == "failed":
         return ["Planning this day failed. Ask whoever runs orsched to look at its report."]
     if status != "infeasible":
         return ["No plan that obeys every rule was found in the time allowed, though one may exist."]
-    rules = list(dict.fromkeys(_conflicting(day, pinned, reason or "")))
-    if not rules:
+    if not conflict:
         return ["No plan fits this day's cases into its shifts."]
-    opening = "No plan can meet all of these together:"
-    return [opening, *map(sentence, [*rules, *_limits(day, pinned, reason or "")])]
+    lines = [*_conflicting(day, pins, conflict), *_limits(day, conflict)]
+    return ["No plan can meet all of these together:", *map(sentence, lines)]
 
 
-def _limits(day: PublishedDay, pinned: Day, reason: str) -> Iterator[str]:
-    """What the reason leaves unsaid, as it is true of every plan: the work to fit, and the day's hours."""
-    named = [name for name in pinned.lists() if re.search(rf"surgeon {re.escape(name)}[:;)]", reason)]
-    for name in named[:MOST_LISTED]:
-        yield f"{name} has {duration(sum(case.minutes for case in pinned.lists()[name]))} of cases"
-    cases = [case for case in pinned.cases if re.search(rf"case {re.escape(case.id)}[:;)]", reason)]
-    for case in cases[:MOST_LISTED]:
-        yield f"{day.name(case.id)} takes {duration(case.minutes)}"
-    cap = overtime_cap(pinned, day.inputs.options)
-    closing = "" if math.isinf(cap) else f", and must finish by {day.clock(max(pinned.shifts) + int(cap))}"
+def _conflicting(day: PublishedDay, pins: Pins, conflict: Sequence[Conflicting]) -> Iterator[str]:
+    for rule, kind in dict.fromkeys((own.rule, own.kind) for own in conflict):
+        if (rule, kind) == ("rooms", "day") and (closed := sorted(pins.closed_rooms)):
+            yield f"{listed(closed)} {'is' if len(closed) == 1 else 'are'} closed"
+        alike = [own for own in conflict if (own.rule, own.kind) == (rule, kind)]
+        yield from (rule_in_words(day, pins, own) for own in alike[:MOST_LISTED])
+        if len(alike) > MOST_LISTED:
+            yield f"the same goes for {len(alike) - MOST_LISTED} more"
+
+
+def _limits(day: PublishedDay, conflict: Sequence[Conflicting]) -> Iterator[str]:
+    """What the conflict leaves unsaid, as it is true of every plan: the work to fit, and the day's hours."""
+    for name, ids in [*{own.subject: own.cases for own in conflict if own.kind == "surgeon"}.items()][
+        :MOST_LISTED
+    ]:
+        yield f"{name} has {duration(sum(day.cases[id_].minutes for id_ in ids))} of cases"
+    for id_ in [*dict.fromkeys(own.subject for own in conflict if own.kind == "case")][:MOST_LISTED]:
+        yield f"{day.name(id_)} takes {duration(day.cases[id_].minutes)}"
+    cap, longest = overtime_cap(day.inputs.day, day.inputs.options), max(day.inputs.day.shifts)
+    closing = "" if math.isinf(cap) else f", and must finish by {day.clock(longest + int(cap))}"
     yield f"the rooms open at {day.clock(0)}{closing}"
-
-
-def _conflicting(day: PublishedDay, pinned: Day, reason: str) -> Iterator[str]:
-    parts = _KEY.split(reason)
-    for key, subjects in zip(parts[1::2], parts[2::2], strict=True):
-
-        def names(subject: str, subjects: str = subjects) -> bool:
-            return bool(re.search(rf"(?:^ \(|; ){subject}(?:[:;)]|$)", subjects))
-
-        found = [case_rule(day, pinned, key, c) for c in pinned.cases if names(f"case {re.escape(c.id)}")]
-        found += [
-            surgeon_rule(day, pinned, key, s) for s in pinned.lists() if names(f"surgeon {re.escape(s)}")
-        ]
-        found += [day_rule(pinned, key, e) for e in pinned.equipment if names(rf"\d+ of {re.escape(e)}")]
-        anaesthetists = sorted({case.anaesthetist for case in pinned.cases if case.anaesthetist})
-        found += [
-            day_rule(pinned, key, a) for a in anaesthetists if names(rf"{re.escape(a)} covers \d+ rooms?")
-        ]
-        if key == "rooms" and subjects.startswith(" (the day has") and (closed := _closed(day, pinned)):
-            found = [f"{listed(closed)} {'is' if len(closed) == 1 else 'are'} closed", *found]
-        yield from filter(None, found or [day_rule(pinned, key)])
-        if more := re.search(r"; (\d+) more(?:\)|$)", subjects):
-            yield f"the same goes for {more[1]} more"
-    if "overlong list" in reason:
-        whose = listed([name for name in pinned.overlong_surgeons() if name in reason])
-        needs = "stays as booked" if pinned.keep_overlong else f"needs a room to itself from {day.clock(0)}"
-        yield f"a list that is longer than any shift ({whose}) {needs}"
-
-
-def _closed(day: PublishedDay, pinned: Day) -> list[str]:
-    return [room for room in known_rooms(day.inputs.day) if room not in (pinned.rooms or ())]
 
 
 def listed(names: Sequence[str], word: str = "and") -> str:

@@ -1,5 +1,6 @@
 """Writes answers to the store. A day's rows are replaced together or not at all."""
 
+import json
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
@@ -58,6 +59,7 @@ def _day_rows(answer: Answer) -> Iterator[Row]:
         task.day.extra_turnover,
         task.day.first_case_lateness,
         task.day.tolerate_booked,
+        json.dumps(first.conflict) if first and first.conflict else None,
     )
 
 

@@ -31,7 +31,8 @@ CREATE TABLE IF NOT EXISTS day_plans (
     recovery_beds INTEGER,
     extra_turnover INTEGER,  -- NULL, like the next, in plans of earlier formats
     first_case_lateness INTEGER,
-    tolerates_booked BOOLEAN DEFAULT false
+    tolerates_booked BOOLEAN DEFAULT false,
+    conflict VARCHAR  -- the rules that the reason names, as JSON
 );
 CREATE TABLE IF NOT EXISTS planned_cases (
     hospital VARCHAR NOT NULL,
@@ -133,5 +134,6 @@ DROP TABLE IF EXISTS expected_cases;
 ALTER TABLE day_plans ADD COLUMN extra_turnover INTEGER;
 ALTER TABLE day_plans ADD COLUMN first_case_lateness INTEGER;
 ALTER TABLE day_plans ADD COLUMN tolerates_booked BOOLEAN DEFAULT false;
+ALTER TABLE day_plans ADD COLUMN conflict VARCHAR;
 """,
 }

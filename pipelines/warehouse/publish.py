@@ -32,7 +32,9 @@ STEPS: list[Model | Computed] = [*models("intermediate", "marts"), *COMPUTED]
 # The planner reads only the warehouse, as a backfill may hold the store for hours.
 _FOR_THE_PLANNER = """
     CREATE SCHEMA warehouse.internal;
-    CREATE TABLE warehouse.internal.plan_inputs AS FROM store.plan_inputs;
+    CREATE TABLE warehouse.internal.plan_inputs AS
+        SELECT plan_inputs.*, conflict
+        FROM store.plan_inputs JOIN store.day_plans USING (hospital, surgery_date);
     CREATE TABLE warehouse.internal.acceptances AS
         SELECT DISTINCT hospital, surgery_date, acceptance, submission FROM store.accepted_cases;
 """

@@ -3,26 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from solver_core.exact.infeasibility import infeasible_part, proved_infeasible
 from solver_core.model.budget import Budget
 from solver_core.model.day import Case, Day, SurgeonRules
 from solver_core.model.instance import Instance
 from solver_core.model.options import Options
+from solver_core.model.plan import Conflicting
 from solver_core.model.rules_in_force import rules_in_force, surgeon_keys
 
 _MOST_NAMED = 6
 Proof = Callable[[Instance, Budget], bool]
-
-
-class Rule(NamedTuple):
-    """One rule for one subject, which can be dropped by itself. `kind` is the kind of subject."""
-
-    key: str
-    kind: str
-    subject: str
-    value: Any
 
 
 def explain_unknown(day: Day) -> str:
@@ -30,8 +22,10 @@ def explain_unknown(day: Day) -> str:
     return f"no plan was found within the work limit under {rules}; more budget or time may settle it"
 
 
-def explain_conflict(day: Day, options: Options, budget: Budget, counting: Proof) -> str:
-    """For a day proved infeasible. Each rule named is needed for the conflict, as far as could be proved.
+def explain_conflict(
+    day: Day, options: Options, budget: Budget, counting: Proof
+) -> tuple[str, tuple[Conflicting, ...]]:
+    """The reason why a day is infeasible, and its rules. Each is needed, as far as could be proved.
 
     `counting` is a proof from the rooms' minutes, which is tried before the slower one by CP-SAT.
     """
@@ -40,16 +34,28 @@ def explain_conflict(day: Day, options: Options, budget: Budget, counting: Proof
     rules = list(_single_rules(day))
     for test in (_plainly_infeasible, counting, proved_infeasible):
 
-        def conflict(some: list[Rule], test: Proof = test) -> bool:
+        def conflict(some: list[Conflicting], test: Proof = test) -> bool:
             return not budget.out_of_time() and test(Instance(_with_only(day, some), options), budget)
 
         if len(rules) > 1 and conflict(rules):
             rules = _needed(conflict, [], rules)
-    note = "" if options.plans_for_risk and not day.keep_overlong else _overlong_note(day, rules)
-    return f"no plan obeys {_in_words(rules) or 'the shifts with their overtime on this grid'}{note}"
+    overlong = [] if options.plans_for_risk and not day.keep_overlong else _overlong_concerned(day, rules)
+    reason = f"no plan obeys {_in_words(rules) or 'the shifts with their overtime on this grid'}"
+    rules += [Conflicting("overlong", "surgeon", surgeon, None) for surgeon in overlong]
+    return reason + _overlong_note(day, overlong), tuple(_with_cases(day, own) for own in rules)
 
 
-def _needed(conflict: Callable[[list[Rule]], bool], given: list[Rule], rules: list[Rule]) -> list[Rule]:
+def _with_cases(day: Day, own: Conflicting) -> Conflicting:
+    def subjects(case: Case) -> tuple[str | None, ...]:
+        named = {"case": (case.id,), "surgeon": (case.surgeon,), "anaesthetist": (case.anaesthetist,)}
+        return case.equipment if own.kind == "equipment" else named.get(own.kind, ())
+
+    return own._replace(cases=tuple(case.id for case in day.cases if own.subject in subjects(case)))
+
+
+def _needed(
+    conflict: Callable[[list[Conflicting]], bool], given: list[Conflicting], rules: list[Conflicting]
+) -> list[Conflicting]:
     """Those of `rules` that the conflict needs besides `given`, by halving (Junker's QuickXplain)."""
     if given and conflict(given):
         return []
@@ -64,16 +70,16 @@ def _plainly_infeasible(instance: Instance, _budget: Budget) -> bool:
     return instance.plainly_infeasible()
 
 
-def _single_rules(day: Day) -> Iterator[Rule]:
+def _single_rules(day: Day) -> Iterator[Conflicting]:
     """Rules for the whole day are split up, so that the reason can say whom they hit."""
     for key in ("rooms", "max_long_rooms", "recovery_beds"):
         if getattr(day, key) is not None:
-            yield Rule(key, "day", "", getattr(day, key))
+            yield Conflicting(key, "day", "", getattr(day, key))
     if day.one_room_per_surgeon:
-        yield Rule("one_room_per_surgeon", "day", "", True)
-    yield from (Rule("equipment", "equipment", name, copies) for name, copies in day.equipment.items())
+        yield Conflicting("one_room_per_surgeon", "day", "", True)
+    yield from (Conflicting("equipment", "equipment", name, copies) for name, copies in day.equipment.items())
     for name in dict.fromkeys(case.anaesthetist for case in day.cases if case.anaesthetist):
-        yield Rule("anaesthetist", "anaesthetist", name, day.anaesthetists.get(name, 1))
+        yield Conflicting("anaesthetist", "anaesthetist", name, day.anaesthetists.get(name, 1))
     for surgeon, own in day.lists().items():
         rules = day.surgeons.get(surgeon, SurgeonRules())
         caps = [cap for cap in (rules.max_added_spread, day.max_added_spread) if cap is not None]
@@ -83,7 +89,7 @@ def _single_rules(day: Day) -> Iterator[Rule]:
             max_added_spread=min(caps, default=None),
             surgeon_overlap=None,
         )
-        yield from (Rule(key, "surgeon", surgeon, getattr(rules, key)) for key in surgeon_keys(rules))
+        yield from (Conflicting(key, "surgeon", surgeon, getattr(rules, key)) for key in surgeon_keys(rules))
         for case in own:
             max_move = day.max_move if case.max_move is None else case.max_move
             for key, value in (
@@ -94,16 +100,16 @@ def _single_rules(day: Day) -> Iterator[Rule]:
                 ("position", case.position),
             ):
                 if value is not None:
-                    yield Rule(key, "case", case.id, value)
+                    yield Conflicting(key, "case", case.id, value)
 
 
-def _with_only(day: Day, rules: list[Rule]) -> Day:
+def _with_only(day: Day, rules: list[Conflicting]) -> Day:
     """Turnovers, overlaps, `max_overtime` and `keep_overlong` stay: dropping them would not ease the day."""
     values: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
     for surgeon in day.lists():
         values["surgeon"][surgeon] = {"surgeon_overlap": day.overlap_of(surgeon) or None}
-    for rule in rules:
-        values[rule.kind].setdefault(rule.subject, {})[rule.key] = rule.value
+    for own in rules:
+        values[own.kind].setdefault(own.subject, {})[own.rule] = own.limit
     cases = tuple(
         Case(
             *(case.id, case.surgeon, case.minutes, case.start, case.room),
@@ -126,39 +132,39 @@ def _with_only(day: Day, rules: list[Rule]) -> Day:
     )
 
 
-def _in_words(rules: list[Rule]) -> str:
-    groups: dict[tuple[str, str], list[Rule]] = {}
-    for rule in rules:
-        groups.setdefault((rule.key, rule.kind), []).append(rule)
+def _in_words(rules: list[Conflicting]) -> str:
+    groups: dict[tuple[str, str], list[Conflicting]] = {}
+    for own in rules:
+        groups.setdefault((own.rule, own.kind), []).append(own)
     phrases = []
     for (key, kind), group in groups.items():
-        named = [_detail(rule) for rule in group[:_MOST_NAMED]]
+        named = [_detail(own) for own in group[:_MOST_NAMED]]
         if len(group) > _MOST_NAMED:
             named.append(f"{len(group) - _MOST_NAMED} more")
-        phrases.append(key if kind == "day" and group[0].value is True else f"{key} ({'; '.join(named)})")
+        phrases.append(key if kind == "day" and group[0].limit is True else f"{key} ({'; '.join(named)})")
     return " together with ".join([", ".join(phrases[:-1]), phrases[-1]] if len(phrases) > 1 else phrases)
 
 
-def _detail(rule: Rule) -> str:
-    if rule.kind == "day":
-        return f"the day has {len(rule.value)}" if rule.key == "rooms" else str(rule.value)
-    if rule.kind == "equipment":
-        return f"{rule.value} of {rule.subject}"
-    if rule.kind == "anaesthetist":
-        return f"{rule.subject} covers {rule.value} room{'' if rule.value == 1 else 's'}"
-    subject = f"{rule.kind} {rule.subject}"
-    if rule.value is True:
+def _detail(own: Conflicting) -> str:
+    if own.kind == "day":
+        return f"the day has {len(own.limit)}" if own.rule == "rooms" else str(own.limit)
+    if own.kind == "equipment":
+        return f"{own.limit} of {own.subject}"
+    if own.kind == "anaesthetist":
+        return f"{own.subject} covers {own.limit} room{'' if own.limit == 1 else 's'}"
+    subject = f"{own.kind} {own.subject}"
+    if own.limit is True:
         return subject
-    return f"{subject}: {', '.join(rule.value) or 'none' if rule.key == 'rooms' else rule.value}"
+    return f"{subject}: {', '.join(own.limit) or 'none' if own.rule == 'rooms' else own.limit}"
 
 
-def _overlong_note(day: Day, rules: list[Rule]) -> str:
-    """Mentions the overlong lists that the rules bear on."""
-    named = {(rule.kind, rule.subject) for rule in rules}
-    lists, count_of_rooms = day.lists(), any(rule[:2] == ("rooms", "day") for rule in rules)
-    contested = {case.room for case in day.cases if Rule("locked", "case", case.id, True) in rules}
-    contested |= {name for rule in rules if rule[:2] == ("rooms", "case") for name in rule.value}
-    concerned = [
+def _overlong_concerned(day: Day, rules: list[Conflicting]) -> list[str]:
+    """The surgeons whose overlong lists the rules bear on."""
+    named = {(own.kind, own.subject) for own in rules}
+    lists, count_of_rooms = day.lists(), any(own[:2] == ("rooms", "day") for own in rules)
+    contested = {case.room for case in day.cases if Conflicting("locked", "case", case.id, True) in rules}
+    contested |= {name for own in rules if own[:2] == ("rooms", "case") for name in own.limit}
+    return [
         surgeon
         for surgeon in day.overlong_surgeons()
         if count_of_rooms
@@ -167,6 +173,9 @@ def _overlong_note(day: Day, rules: list[Rule]) -> str:
         or any(("case", case.id) in named for case in lists[surgeon])
         or any(("equipment", name) in named for case in lists[surgeon] for name in case.equipment)
     ]
+
+
+def _overlong_note(day: Day, concerned: list[str]) -> str:
     if not concerned:
         return ""
     whose = f"the overlong list of surgeon {concerned[0]}"

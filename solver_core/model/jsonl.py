@@ -50,7 +50,9 @@ def day_to_dict(day: Day) -> dict[str, Any]:
 
 def plan_to_dict(plan: Plan) -> dict[str, Any]:
     """A plan's JSON object. JSON has no infinity, so an infinite figure becomes `null`."""
-    data = {field.name: _plain(getattr(plan, field.name)) for field in fields(plan)}
+    data = {
+        field.name: _plain(getattr(plan, field.name)) for field in fields(plan) if field.name != "conflict"
+    }
     data["seconds"] = round(plan.seconds, 6)
     for key in ("overlong", "reason"):
         if not data[key]:

@@ -2,11 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Placement = Mapping[str, tuple[str, int]]
 """Each case's room and start, by its id."""
+
+
+class Conflicting(NamedTuple):
+    """One rule for one subject, among those that cannot all hold. Its fields mean what a violation's do."""
+
+    rule: str
+    kind: str
+    """What the subject is: day, case, surgeon, equipment or anaesthetist."""
+    subject: str
+    limit: Any
+    cases: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +60,8 @@ class Plan:
     overlong: tuple[str, ...] = ()
     """The surgeons with overlong lists."""
     reason: str | None = None
+    conflict: tuple[Conflicting, ...] = field(default=(), compare=False, repr=False)
+    """The rules that `reason` names. The plan's JSON leaves them out."""
     least_staffed_minutes: int | None = None
     """For `expected_cost`: the least staffing found that holds the booked lengths with no overtime."""
     expected_overtime_minutes: float | None = None

@@ -19,18 +19,21 @@ def misplacements(day: Day, rooms: Sequence[Room]) -> Iterator[Violation]:
         times = Counter(placed)
         for case in day.cases:
             if times[case.id] != 1:
-                yield Violation(f"case {case.id} is placed {times[case.id]} times", case.id)
-        yield from (Violation(f"case {id_} is not one of the day's") for id_ in times if id_ not in wanted)
+                yield Violation(f"case {case.id} is placed {times[case.id]} times", "placement", case.id)
+        for id_ in times:
+            if id_ not in wanted:
+                yield Violation(f"case {id_} is not one of the day's", "placement")
     names = set()
     for room in rooms:
         if not room.room or room.room in names:
-            yield Violation(f"two rooms are named {room.room}" if room.room else "a room has no name")
+            text = f"two rooms are named {room.room}" if room.room else "a room has no name"
+            yield Violation(text, "placement")
         names.add(room.room)
         if not room.cases:
-            yield Violation(f"room {room.room} is empty")
+            yield Violation(f"room {room.room} is empty", "placement")
         for slot in room.cases:
             if type(slot.start) is not int and not isinstance(slot.start, Integral):
-                yield Violation(f"case {slot.id} does not start at a whole minute", slot.id)
+                yield Violation(f"case {slot.id} does not start at a whole minute", "placement", slot.id)
 
 
 def violations(index: PlanIndex) -> Iterator[Violation]:
@@ -44,13 +47,14 @@ def violations(index: PlanIndex) -> Iterator[Violation]:
             for first, second in pairwise(sorted([case.id for case in own], key=start.__getitem__)):
                 if end[first] - overlap > start[second] or start[first] == start[second]:
                     text = f"surgeon {surgeon} has cases {first} and {second} at once{beyond}"
-                    yield Violation(text, first, second)
+                    yield Violation(text, "surgeon_overlap", first, second, subject=surgeon, limit=overlap)
 
 
 def _room_violations(index: PlanIndex, room: Room) -> Iterator[Violation]:
     day, kept = index.day, index.kept
     if room.shift not in day.shifts:
-        yield Violation(f"room {room.room} has a shift of {room.shift} minutes, which the day does not offer")
+        text = f"room {room.room} has a shift of {room.shift} minutes, which the day does not offer"
+        yield Violation(text, "shifts", subject=room.room, limit=day.shifts)
     close = index.close(room)
     # Kept cases may overlap one another, so they wait only for the others.
     previous = room.cases[0]
@@ -58,10 +62,11 @@ def _room_violations(index: PlanIndex, room: Room) -> Iterator[Violation]:
     for slot in room.cases:
         case, end = index.cases[slot.id], index.end[slot.id]
         if slot.start < previous.start:
-            yield Violation(f"room {room.room} does not list its cases in order of start")
+            yield Violation(f"room {room.room} does not list its cases in order of start", "placement")
         elif slot.start < (free_for_kept if slot.id in kept else free):
             text = f"room {room.room} has an overlap or a short turnover before case {slot.id}"
-            yield Violation(text, previous.id, slot.id)
+            turnover = day.turnover_after(index.cases[previous.id])
+            yield Violation(text, "turnover", previous.id, slot.id, subject=room.room, limit=turnover)
         previous, ready = slot, end + day.turnover_after(case)
         if ready > free:
             free = ready
@@ -69,7 +74,8 @@ def _room_violations(index: PlanIndex, room: Room) -> Iterator[Violation]:
             continue
         free_for_kept = ready
         if slot.start < 0:
-            yield Violation(f"case {slot.id} starts before minute 0", slot.id)
+            yield Violation(f"case {slot.id} starts before minute 0", "opening", slot.id, limit=0)
         if end > close and case.surgeon not in index.overlong:
             limit = "its shift" if day.max_overtime is None else "its shift and max_overtime"
-            yield Violation(f"case {slot.id} in room {room.room} runs past {limit}", slot.id)
+            text = f"case {slot.id} in room {room.room} runs past {limit}"
+            yield Violation(text, "closing", slot.id, subject=room.room, limit=close)

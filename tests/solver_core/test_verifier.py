@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import pytest
@@ -119,6 +120,18 @@ def test_it_allows_a_surgeon_just_the_overlap_and_names_the_cases_at_fault(overl
     rooms = (first_room(("a", 50)), R2, Room("r3", 480, (Slot("b", 130),)))
     day = replace(DAY, surgeon_overlap=90, **surgeon(surgeon_overlap=overlap))
     assert [violation.cases for violation in violations(day, rooms)] == cases
+
+
+@pytest.mark.parametrize(
+    ("changes", "fields"),
+    [
+        (surgeon(max_added_spread=39), ("max_added_spread", ("a", "b"), "s", 39)),
+        ({"rooms": ("r1",)}, ("rooms", ("c",), "", ("r1",))),
+    ],
+)
+def test_a_violation_carries_its_rule_cases_and_limit(changes, fields):
+    [found] = pickle.loads(pickle.dumps(verify(replace(DAY, **changes), PLAN)))
+    assert (found.rule, found.cases, found.subject, found.limit) == fields
 
 
 def test_overtime_is_capped_and_priced():

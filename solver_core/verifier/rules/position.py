@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from solver_core.verifier.plan_index import PlanIndex
-from solver_core.verifier.violation import Violation
+from solver_core.verifier.violation import Violation, broken_by_case
 
 
 def violations(index: PlanIndex) -> Iterator[Violation]:
@@ -11,4 +11,4 @@ def violations(index: PlanIndex) -> Iterator[Violation]:
         for slot in room.cases:
             position = index.cases[slot.id].position
             if position and slot.start != room.cases[0 if position == "first" else -1].start:
-                yield Violation(f"position: case {slot.id} is not {position} in room {room.room}", slot.id)
+                yield broken_by_case("position", slot.id, f"is not {position} in room {room.room}", position)

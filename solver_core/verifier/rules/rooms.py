@@ -3,19 +3,21 @@
 from collections.abc import Iterator
 
 from solver_core.verifier.plan_index import PlanIndex
-from solver_core.verifier.violation import Violation
+from solver_core.verifier.violation import Violation, broken, broken_by_case
 
 
 def violations(index: PlanIndex) -> Iterator[Violation]:
     day = index.day
     for room in index.rooms:
         if day.rooms is not None and room.room not in day.rooms:
-            yield Violation(f"rooms: {room.room} does not exist", *(slot.id for slot in room.cases))
+            ids = (slot.id for slot in room.cases)
+            yield broken("rooms", f"{room.room} does not exist", *ids, limit=day.rooms)
     if day.max_long_rooms is not None:
         long = [room for room in index.rooms if room.shift > min(day.shifts) and not index.must_be_long(room)]
         if len(long) > day.max_long_rooms:
             last_cases = (room.cases[-1].id for room in long)
-            yield Violation(f"max_long_rooms: {len(long)} rooms are on the long shift", *last_cases)
+            text = f"{len(long)} rooms are on the long shift"
+            yield broken("max_long_rooms", text, *last_cases, limit=day.max_long_rooms)
     for case in day.cases:
         if case.rooms is not None and index.room[case.id] not in case.rooms:
-            yield Violation(f"rooms: case {case.id} may not use room {index.room[case.id]}", case.id)
+            yield broken_by_case("rooms", case.id, f"may not use room {index.room[case.id]}", case.rooms)

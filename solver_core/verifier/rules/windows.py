@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from solver_core.verifier.plan_index import PlanIndex
-from solver_core.verifier.violation import Violation
+from solver_core.verifier.violation import Violation, broken_by_case
 
 
 def violations(index: PlanIndex) -> Iterator[Violation]:
@@ -11,11 +11,13 @@ def violations(index: PlanIndex) -> Iterator[Violation]:
     for case in index.day.cases:
         start = index.start[case.id]
         if case.locked and (start, index.room[case.id]) != (case.start, case.room):
-            yield Violation(f"locked: case {case.id} is not as booked", case.id)
+            yield broken_by_case("locked", case.id, "is not as booked", True)
         if case.pinned_start is not None and start != case.pinned_start:
-            yield Violation(f"pinned_start: case {case.id} does not start where it is pinned", case.id)
+            yield broken_by_case(
+                "pinned_start", case.id, "does not start where it is pinned", case.pinned_start
+            )
         cap = index.day.max_move if case.max_move is None else case.max_move
         if cap is not None and case.start is not None and abs(start - case.start) > cap:
-            yield Violation(f"max_move: case {case.id} moves more than {cap} minutes", case.id)
+            yield broken_by_case("max_move", case.id, f"moves more than {cap} minutes", cap)
         if start % grid and start not in (case.start, case.pinned_start):
-            yield Violation(f"grid: case {case.id} has a new start off the {grid}-minute marks", case.id)
+            yield broken_by_case("grid", case.id, f"has a new start off the {grid}-minute marks", grid)

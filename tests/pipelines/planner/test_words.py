@@ -121,6 +121,6 @@ def test_any_placement_is_judged_as_the_verifier_does_and_without_its_terms(plac
 )
 def test_a_conflict_in_words(day, rules):
     plan = solve(day.inputs.day)
-    lines = why_no_plan(day, day.inputs.day, plan.status, plan.reason)
+    lines = why_no_plan(day, Pins(), plan.status, plan.conflict)
     assert set(rules) <= set(lines), plan.reason
     assert [line for line in lines if SOLVER_TALK.search(line)] == []

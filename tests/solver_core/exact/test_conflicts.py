@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from solver_core import Case, Day, Options, SurgeonRules, solve
+from solver_core import Case, Day, Options, SurgeonRules, plan_to_dict, solve
 
 A, B, C = Case("a", "s", 200, 0, "r1"), Case("b", "t", 200, 100, "r1"), Case("c", "u", 200, 0, "r2")
 
@@ -76,3 +76,12 @@ def test_a_conflict_is_found_among_a_few_cases_of_a_large_day():
         plan.reason
         == "no plan obeys locked (case a); keep_overlong holds the overlong list of surgeon v as booked"
     )
+
+
+def test_a_conflict_carries_its_rules_as_fields_that_the_json_leaves_out():
+    plan = solve(Day("d", (480,), (A, B), surgeons={"s": SurgeonRules(earliest=100, latest=250)}))
+    assert [(own.rule, own.subject, own.limit, own.cases) for own in plan.conflict] == [
+        ("earliest", "s", 100, ("a",)),
+        ("latest", "s", 250, ("a",)),
+    ]
+    assert "conflict" not in plan_to_dict(plan)
