@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from pipelines.common.names import name_key
+from pipelines.intake.common.names import name_key
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.store.bulk import replace_table
 
