@@ -1,4 +1,4 @@
-"""`int_roster_trial`: each weekday's rosters, and each priced day's cost under one that was chosen earlier."""
+"""`int_roster_trial`: each weekday's rosters, and each priced day's cost under one chosen earlier."""
 
 from collections import defaultdict
 from typing import Any

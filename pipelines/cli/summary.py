@@ -41,6 +41,15 @@ _WARNINGS = {
         SELECT hospital || ' ' || surgery_date || ' keeps its booked plan: ' || reason
         FROM daily_efficiency WHERE status IN ('infeasible', 'unknown') ORDER BY surgery_date DESC, hospital
     """,
+    "replay_check": """
+        SELECT format(
+            '{}: the replay does not reproduce the days on record, so read the realised savings with care. '
+            || 'It gives {:.0f} minutes of overtime and {:.0f} of waiting a day, against {:.0f} and {:.0f}.',
+            hospital, replayed_overtime_minutes, replayed_delay_minutes,
+            recorded_overtime_minutes, recorded_delay_minutes
+        )
+        FROM replay_check WHERE is_apart
+    """,
     "missing_days": """
         SELECT hospital || ': no extract covers ' || count(*) || ' working day(s), the latest '
             || max(surgery_date) || '. See the table missing_days.'
@@ -52,14 +61,17 @@ _WARNINGS = {
     """,
 }
 # What following the advice gives, so a day that is not recommended counts as booked.
-_ADVISED = """
+_MEANS = """
     WITH means AS (
         SELECT
             hospital,
             map(list(metric), list(mean_before)) AS booked,
             map(list(metric), list(mean_after)) AS advised
         FROM efficiency_summary GROUP BY hospital
-    ),
+    )"""
+_ADVISED = (
+    _MEANS
+    + """,
     totals AS (
         SELECT
             hospital,
@@ -75,6 +87,7 @@ _ADVISED = """
         format('{:,}', proved) AS "Proved",
         format('{:,}', recommended) AS "Recommended",
         format('{:.1f} to {:.1f}', booked['rooms'], advised['rooms']) AS "Rooms a day","""
+)
 _SOURCES = "FROM totals JOIN means USING (hospital) JOIN hospitals USING (hospital)"
 _RESULTS = (
     f"""{_ADVISED}
@@ -91,6 +104,25 @@ _RESULTS = (
         format('{{:,}} {{}}', round(advised['savings'])::BIGINT, currency) AS "Planned savings a day"
     {_SOURCES} WHERE advised['expected_savings'] IS NULL ORDER BY hospital""",
 )
+_GUESSES = """
+    SELECT
+        hospital || ': the shifts are only a guess, and the savings depend on them'
+        || coalesce(format(
+            ': other usual shifts give from {:,} to {:,} {} a day',
+            round(min(savings))::BIGINT, round(max(savings))::BIGINT, currency
+        ), '') || '. Check shift_minutes against the rota.'
+    FROM hospitals SEMI JOIN daily_efficiency USING (hospital) LEFT JOIN other_shifts USING (hospital)
+    WHERE has_guessed_shifts GROUP BY hospital, currency ORDER BY hospital
+"""
+_ASKS = f"""{_MEANS}
+    SELECT format(
+        '{{}}: an average day calls {{:.1f}} surgeon(s), breaks {{:.1f}} list(s), moves {{:.1f}} case(s) '
+        || 'by over two hours, and has {{:.1f}} late room(s), against {{:.1f}} as booked.',
+        hospital, advised['surgeons_called'], advised['lists_broken'], advised['far_moves'],
+        advised['late_rooms'], booked['late_rooms']
+    )
+    FROM means ORDER BY hospital
+"""
 _ROSTER = """
     SELECT hospital || ': ' || if(
         priced_days = 0,
@@ -125,7 +157,7 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
                 warn(warning)
         [(cases, urgent, superseded, rejected)] = warehouse.execute(_COUNTS).fetchall()
         results = [(found.columns, found.fetchall()) for found in map(warehouse.sql, _RESULTS)]
-        rosters = _texts(warehouse, _ROSTER)
+        remarks = [text for query in (_GUESSES, _ASKS, _ROSTER) for text in _texts(warehouse, query)]
     for message in outcome.files_being_copied:
         warn(message)
     for failure in outcome.failed_files + _shortened(outcome.failed_days, LISTED, "daily_efficiency"):
@@ -140,8 +172,8 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
     for columns, rows in results:
         if rows:
             print_table(columns, rows)
-    for roster in rosters:
-        print(roster)
+    for remark in remarks:
+        print(remark)
     if not cases and not outcome.failed_files:
         print(f"Nothing to plan yet. Name an extract, or put one in {folder.inbox}.")
     print(f"Report: {folder.reports / 'index.html'}")

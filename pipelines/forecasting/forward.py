@@ -36,7 +36,8 @@ _CASES = """
         greatest(actual_end::DATE, surgery_date) AS ended_on,
         hash(case_id, planned_minutes, service, procedure, surgeon) AS booking_hash,
         hash(booking_hash, minutes) AS outcome_hash
-    FROM stg_cases WHERE hospital = ? AND (is_reschedulable OR is_cancelled_late) ORDER BY surgery_date, case_id"""
+    FROM stg_cases WHERE hospital = ? AND (is_reschedulable OR is_cancelled_late)
+    ORDER BY surgery_date, case_id"""
 
 
 def update_forecasts(store: DuckDBPyConnection, settings: Settings) -> None:

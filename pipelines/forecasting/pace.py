@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from pipelines.common.names import name_key
+from pipelines.intake.common.names import name_key
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.store.bulk import replace_table
 
@@ -59,7 +59,7 @@ def _paces(
     ended_on = starts["ended_on"].astype("datetime64[D]")
 
     def known_mean(values: Any, chosen: Any) -> Any:
-        """For each day, the mean of the latest values that were known when it was planned; NaN for too few."""
+        """For each day, the mean of the latest values known when it was planned; NaN for too few."""
         ends = np.searchsorted(ended_on[chosen], days - np.timedelta64(settings.lead_days, "D"))
         firsts, sums = np.maximum(0, ends - MOST_MEASURED), np.concatenate([[0], np.cumsum(values[chosen])])
         return (sums[ends] - sums[firsts]) / np.where(ends < FEWEST_MEASURED, np.nan, ends - firsts)

@@ -22,7 +22,7 @@ _INPUTS = {
         hospital VARCHAR, has_settings BOOLEAN, short_shift_minutes INTEGER, long_shift_minutes INTEGER,
         has_shifts BOOLEAN, turnover_minutes INTEGER, currency VARCHAR, staffed_minute_cost DOUBLE,
         overtime_minute_cost DOUBLE, min_savings_per_disruption_minute DOUBLE, lead_days INTEGER,
-        is_snapshot BOOLEAN, is_forecast BOOLEAN""",
+        is_snapshot BOOLEAN, is_forecast BOOLEAN, has_guessed_shifts BOOLEAN""",
     "set_weekdays": "hospital VARCHAR, iso_weekday INTEGER, is_working_day BOOLEAN, start_minute INTEGER",
     "set_holidays": "hospital VARCHAR, holiday DATE",
     "set_urgent_rooms": "hospital VARCHAR, pattern VARCHAR, room_key VARCHAR",
@@ -68,7 +68,8 @@ def _load_settings(store: DuckDBPyConnection, settings: Settings) -> None:
         shifts = own.shift_minutes[0], own.shift_minutes[-1], "shift_minutes" in own.model_fields_set
         rates = own.staffed_minute_cost, own.overtime_minute_cost, own.min_savings_per_disruption_minute
         values = *shifts, own.turnover_minutes, own.currency, *rates, own.lead_days, own.snapshot
-        rows["set_hospitals"].append((name, name in settings.hospital, *values, is_forecast(settings, name)))
+        flags = is_forecast(settings, name), own.shifts_are_guessed
+        rows["set_hospitals"].append((name, name in settings.hospital, *values, *flags))
         for number, weekday in enumerate(WEEKDAYS, 1):
             start = own.day_start.get(weekday, own.day_start.get("default"))
             minute = None if start is None else 60 * start.hour + start.minute

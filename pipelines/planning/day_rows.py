@@ -1,5 +1,6 @@
 """Evaluates one stored day on every basis, as the rows of the store. It imports only the solver."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from pipelines.planning.pricing import (
     price,
     price_booked,
 )
+from pipelines.planning.proposals import proposals_of
 from solver_core import Case, Day, Options, Room
 from solver_core.interface import Actual, Basis, Evaluation, Placement
 
@@ -58,7 +60,7 @@ class _RoomWork(NamedTuple):
 
 
 def day_rows(stored: StoredDay) -> Rows:
-    rows: Rows = {f"evaluated_{name}": [] for name in ("days", "plans", "rooms", "cases")}
+    rows: Rows = defaultdict(list)
     plan, shifts = stored.plan, stored.shifts
     booked: dict[Basis, dict[str, _RoomWork]] = {"booked": _as_booked({}, stored.non_urgent, shifts)}
     if plan is None:
@@ -89,11 +91,12 @@ def day_rows(stored: StoredDay) -> Rows:
 
 
 def _add_plans(rows: Rows, plan: StoredPlan, prices: Prices) -> Comparison:
-    """Adds the plan in force and its choices, and returns the first."""
+    """Adds the plan in force, its proposals and its choices, and returns the first."""
     day, options = plan.day, plan.options
     booked = price_booked(day, options)
     in_force = Comparison(booked, Figures(day, options, plan.rooms) if plan.rooms else booked, prices)
     rows["evaluated_plans"].append((None, *_plan_summary(in_force)))
+    rows["evaluated_proposals"] += [(number, *own) for number, own in enumerate(proposals_of(in_force), 1)]
     for choice, moves in plan.moves.items():
         own = in_force
         if choice != plan.choice:

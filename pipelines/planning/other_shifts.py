@@ -12,7 +12,7 @@ from pipelines.planning.task_builder import TaskBuilder, prices_of
 from pipelines.planning.worker import Task
 from pipelines.settings import Settings
 from pipelines.store.bulk import insert_rows
-from pipelines.store.connection import literal, transaction
+from pipelines.store.connection import transaction
 from pipelines.store.sql_models import model_sql
 
 USUAL_SHIFTS = ((480,), (600,), (720,), (480, 600), (480, 720), (600, 720))
@@ -23,7 +23,8 @@ EFFORT = 0.1
 _SAMPLE = f"""(
     SELECT hospital, surgery_date FROM planned_cases
     JOIN ({model_sql("day_provenance")}) USING (hospital, surgery_date)
-    WHERE is_current AND acceptance IS NULL AND hospital IN (GUESSED) GROUP BY hospital, surgery_date
+    JOIN stg_hospitals USING (hospital)
+    WHERE is_current AND acceptance IS NULL AND has_guessed_shifts GROUP BY hospital, surgery_date
     WINDOW drawn AS (PARTITION BY hospital ORDER BY md5(surgery_date::VARCHAR))
     QUALIFY row_number() OVER drawn <= {MOST_DAYS} AND sum(count(*)) OVER drawn - count(*) < {MOST_CASES}
 )"""
@@ -57,9 +58,9 @@ def try_other_shifts(store: DuckDBPyConnection, settings: Settings) -> None:
 
 
 def _trials(store: DuckDBPyConnection, settings: Settings) -> Iterator[tuple[str, Task]]:
-    hospitals = [name for (name,) in store.execute("SELECT hospital FROM stg_hospitals").fetchall()]
-    guessed = ", ".join(literal(name) for name in hospitals if settings.of(name).shifts_are_guessed)
-    for task in TaskBuilder(store, settings).tasks(_SAMPLE.replace("GUESSED", guessed)) if guessed else ():
+    if not store.execute("FROM stg_hospitals WHERE has_guessed_shifts").fetchall():
+        return
+    for task in TaskBuilder(store, settings).tasks(_SAMPLE):
         options = replace(task.options, effort=EFFORT * task.options.effort)
         inputs = task.hospital, task.cases_hash, task.settings_hash, task.solver_version
         for shifts in USUAL_SHIFTS:

@@ -1,12 +1,15 @@
 """One day's page and spreadsheet."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
+from pipelines.planning.proposals import Proposal
 from pipelines.reports.day_charts import gantt_pairs, recovery_beds
 from pipelines.reports.formatting import minutes_between, natural_order
 from pipelines.reports.html import fill
+from pipelines.reports.proposal_words import PlacedCase, asks_in_words, gain_in_words
 from pipelines.reports.rows import Row, Tables
 from pipelines.reports.workbook import Cell, workbook
 
@@ -45,6 +48,7 @@ def render_day(tables: Tables) -> tuple[bytes, bytes]:
         "day.html",
         day=day,
         moves=moves,
+        proposals=list(_proposals(day, tables)),
         pairs=list(gantt_pairs(tables, {move.case_id for move in moves})),
         beds=recovery_beds(day, tables["cases"]),
         has_little_history=day.history_cases is not None and day.history_cases < LITTLE_HISTORY_CASES,
@@ -55,6 +59,20 @@ def render_day(tables: Tables) -> tuple[bytes, bytes]:
         choice_moves=choice_moves,
     )
     return page.encode(), _spreadsheet(day, moves)
+
+
+def _proposals(day: Row, tables: Tables) -> Iterator[tuple[str, list[str]]]:
+    """What each gains, and what it asks."""
+    cases = [PlacedCase(*(getattr(row, name) for name in PlacedCase._fields)) for row in tables["cases"]]
+    for row in tables["proposals"]:
+        moves = [move for move in tables["proposal_moves"] if move.proposal == row.proposal]
+        proposal = Proposal(
+            cases=tuple(move.case_id for move in moves),
+            in_unusual_rooms=tuple(move.case_id for move in moves if move.is_unusual_room),
+            **{name: value for name, value in vars(row).items() if name in Proposal._fields},
+        )
+        asks = asks_in_words(proposal, cases, day.surgery_date)
+        yield gain_in_words(proposal, day.currency), list(asks.values())
 
 
 def _end(case: Row) -> datetime:

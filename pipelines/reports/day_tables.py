@@ -48,6 +48,8 @@ _QUERIES = {
             QUALIFY NOT is_chosen
                 AND (choice = min(choice) FILTER (rooms < rooms_before) OVER own OR frontier.cases_moved <= 6)
         ) USING (hospital, surgery_date, choice)""",
+    "proposals": "FROM proposals",
+    "proposal_moves": "FROM proposal_moves",
     "changes": "FROM plan_changes",
 }
 

@@ -1,10 +1,12 @@
 """Numbers and times as a reader expects them. A missing value is a dash."""
 
 import re
+from collections.abc import Sequence
 from datetime import date, datetime
 
 MISSING = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
+MOST_LISTED = 6
 
 _SYMBOLS = {"USD": "$", "EUR": "€", "GBP": "£"}
 
@@ -32,6 +34,11 @@ def money(value: float | None, currency: str, digits: int = 0) -> str:
 
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def listed(names: Sequence[str], word: str = "and") -> str:
+    shown = list(names[:MOST_LISTED]) + [f"{len(names) - MOST_LISTED} more"] * (len(names) > MOST_LISTED)
+    return f" {word} ".join([", ".join(shown[:-1]), shown[-1]] if len(shown) > 1 else shown)
 
 
 def duration(minutes: int) -> str:

@@ -39,6 +39,7 @@ _DAYS = """
     SELECT
         hospital, surgery_date, cases, cases_moved, rooms_before, rooms_after, savings, realised_savings,
         expected_savings, expected_delay_minutes_before, expected_delay_minutes_after, cases_retimed,
+        surgeons_called, lists_broken, far_moves, late_rooms_after,
         if(is_followed, coalesce(expected_savings, savings), 0) AS advised_savings,
         recommended, kept_as_booked, overlong_lists, coalesce(is_current, false) AS is_current,
         (hospital, surgery_date) IN (SELECT (hospital, surgery_date) FROM accepted_plans WHERE is_in_force)
@@ -59,8 +60,12 @@ _QUERIES = {
     "days": f"{_DAYS} ORDER BY surgery_date",
     "efficiency": "FROM efficiency_summary",
     "impact": "FROM surgeon_impact_summary",
-    "surgeons": _first(500, "surgeon_summary", "added_idle_minutes DESC, cases_moved DESC, surgeon"),
+    "surgeons": _first(
+        500, "surgeon_summary", "savings_credit DESC, added_idle_minutes DESC, cases_moved DESC, surgeon"
+    ),
     "urgent_rooms": "FROM urgent_room_search",
+    "replay_check": "FROM replay_check",
+    "other_shifts": "FROM other_shifts",
     "roster": "FROM roster",
     "roster_summary": "FROM roster_summary",
     "quarters": "FROM rooms_in_use",
@@ -107,15 +112,13 @@ class Page:
 
 def summary_pages(warehouse: DuckDBPyConnection) -> Iterator[Page]:
     by_hospital: dict[str | None, Tables] = defaultdict(lambda: {name: [] for name in _QUERIES})
-    # A warehouse that was published without the roster gets its pages without that section.
-    absent = {"roster", "roster_summary"} - {name for (name,) in warehouse.execute("SHOW TABLES").fetchall()}
-    everything = {name: [] if name in absent else fetch(warehouse, query) for name, query in _QUERIES.items()}
+    everything = {name: fetch(warehouse, query) for name, query in _QUERIES.items()}
     for name, rows in everything.items():
         for row in rows:
             by_hospital[row.hospital][name].append(row)
 
     hospitals = [row.hospital for row in everything["totals"]]
-    overview = {name: everything[name] for name in ("totals", "efficiency")}
+    overview = {name: everything[name] for name in ("totals", "efficiency", "other_shifts")}
     # Files and rows whose hospital could not be told would otherwise show nowhere.
     strays = {
         name: [row for row in everything[name] if row.hospital not in hospitals]

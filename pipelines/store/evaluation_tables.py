@@ -1,6 +1,6 @@
 """The store's tables of the evaluator's rows. They hold nothing that cannot be worked out again."""
 
-TABLES = ("evaluated_days", "evaluated_plans", "evaluated_rooms", "evaluated_cases")
+TABLES = ("evaluated_days", "evaluated_plans", "evaluated_rooms", "evaluated_cases", "evaluated_proposals")
 SCHEMA = """
 CREATE TABLE evaluated_days (
     hospital VARCHAR NOT NULL,
@@ -62,6 +62,19 @@ CREATE TABLE evaluated_cases (  -- none at booked lengths, where every case runs
     held_minutes INTEGER NOT NULL,
     likely_end_minute INTEGER NOT NULL,
     late_end_minute INTEGER NOT NULL
+);
+CREATE TABLE evaluated_proposals (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    proposal INTEGER NOT NULL,
+    cases VARCHAR[] NOT NULL,
+    savings DOUBLE NOT NULL,
+    expected_savings DOUBLE,
+    delay_minutes_saved DOUBLE,
+    rooms_freed VARCHAR[] NOT NULL,
+    rooms_shortened VARCHAR[] NOT NULL,
+    rooms_added VARCHAR[] NOT NULL,
+    in_unusual_rooms VARCHAR[] NOT NULL
 );
 CREATE TABLE shift_trials (
     hospital VARCHAR NOT NULL,

@@ -7,8 +7,9 @@
 -- staffed_minute_cost: The cost of one minute of one room's shift.
 -- overtime_minute_cost: The cost of one case minute outside a room's shift.
 -- min_savings_per_disruption_minute: What a plan must save for each minute of disruption to be recommended.
+-- has_guessed_shifts: Whether the shifts are not set, or are still those that `orsched init` proposed.
 SELECT
     hospital, short_shift_minutes, long_shift_minutes, turnover_minutes, currency,
-    staffed_minute_cost, overtime_minute_cost, min_savings_per_disruption_minute
+    staffed_minute_cost, overtime_minute_cost, min_savings_per_disruption_minute, has_guessed_shifts
 FROM stg_hospitals
 ORDER BY hospital

@@ -12,7 +12,31 @@
 -- added_idle_minutes: Idle minutes added over all the days; negative when the new plans take some away.
 -- delay_minutes_before: Minutes of delay a replayed day, as booked; NULL with no replayed day.
 -- delay_minutes_after: The same in the new plans.
-WITH delays AS (
+-- calls: The days on which following the advice changes one of the surgeon's starts.
+-- savings_credit: The surgeon's share of the headline savings, as a basis for gain sharing. Each proposal of
+--   a day that is recommended or accepted is shared equally among the surgeons whose cases it moves.
+WITH needed AS (
+    SELECT
+        hospital, surgery_date, proposal, surgeon,
+        bool_or(new_start != booked_start) AS is_called,
+        count(*) OVER (PARTITION BY hospital, surgery_date, proposal) AS surgeons
+    FROM proposal_moves
+    GROUP BY hospital, surgery_date, proposal, surgeon
+),
+
+credits AS (
+    SELECT
+        hospital, surgeon,
+        count_if(is_called) AS calls,
+        sum((coalesce(proposals.expected_savings, proposals.savings) / surgeons)::DECIMAL(24, 6)) AS credit
+    FROM needed
+    INNER JOIN proposals USING (hospital, surgery_date, proposal)
+    INNER JOIN int_plans USING (hospital, surgery_date)
+    WHERE is_followed
+    GROUP BY ALL
+),
+
+delays AS (
     SELECT
         hospital, surgeon,
         sum(if(scenario = 'before', delay_minutes, 0)) AS delay_before,
@@ -34,9 +58,12 @@ SELECT
     round(avg(spread_minutes_after), 2) AS spread_minutes_after,
     sum(idle_minutes_after - idle_minutes_before)::INTEGER AS added_idle_minutes,
     round(coalesce(delay_before, 0) / nullif(count_if(is_replayed), 0), 2) AS delay_minutes_before,
-    round(coalesce(delay_after, 0) / nullif(count_if(is_replayed), 0), 2) AS delay_minutes_after
+    round(coalesce(delay_after, 0) / nullif(count_if(is_replayed), 0), 2) AS delay_minutes_after,
+    coalesce(credits.calls, 0)::INTEGER AS calls,
+    round(coalesce(credit, 0)::DOUBLE, 2) AS savings_credit
 FROM surgeon_days
 INNER JOIN (SELECT hospital, surgery_date, is_replayed FROM int_plans) AS plans USING (hospital, surgery_date)
 LEFT JOIN delays USING (hospital, surgeon)
-GROUP BY hospital, surgeon, delay_before, delay_after
+LEFT JOIN credits USING (hospital, surgeon)
+GROUP BY hospital, surgeon, delay_before, delay_after, credits.calls, credit
 ORDER BY hospital, surgeon

@@ -7,6 +7,7 @@ SELECT
     set_hospitals.currency,
     set_hospitals.staffed_minute_cost,
     set_hospitals.overtime_minute_cost,
-    set_hospitals.min_savings_per_disruption_minute
+    set_hospitals.min_savings_per_disruption_minute,
+    set_hospitals.has_guessed_shifts
 FROM set_hospitals
 INNER JOIN stg_turnovers ON set_hospitals.hospital = stg_turnovers.hospital

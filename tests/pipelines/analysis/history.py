@@ -6,8 +6,11 @@ from datetime import date, datetime, time, timedelta
 import duckdb
 
 from pipelines.analysis import COMPUTED
-from pipelines.store.plan_tables import SCHEMA
+from pipelines.planning.evaluate_days import evaluate_days
+from pipelines.planning.plan_inputs import PlanInputs
+from pipelines.store import evaluation_tables, plan_tables
 from pipelines.store.sql_models import build, models
+from solver_core import Case, Day, Options
 
 MONDAY = date(2026, 3, 2)
 DAY_START = time(7, 30)
@@ -19,7 +22,13 @@ CREATE TABLE stg_hospitals (
     min_savings_per_disruption_minute DOUBLE
 );
 CREATE TABLE stg_days (hospital VARCHAR, surgery_date DATE, day_start TIMESTAMP);
-CREATE TABLE day_provenance (hospital VARCHAR, surgery_date DATE, is_current BOOLEAN);
+CREATE TABLE day_paces (
+    hospital VARCHAR, surgery_date DATE, extra_turnover INTEGER, first_case_lateness INTEGER
+);
+CREATE TABLE wanted_plans (
+    hospital VARCHAR, surgery_date DATE, cases_hash VARCHAR, settings_hash VARCHAR, solver_version VARCHAR,
+    acceptance INTEGER
+);
 CREATE TABLE stg_cases (
     hospital VARCHAR, case_id VARCHAR, surgery_date DATE, surgeon VARCHAR, room VARCHAR, service VARCHAR,
     scheduled_start TIMESTAMP, planned_minutes INTEGER, booked_at TIMESTAMP, is_urgent BOOLEAN,
@@ -47,6 +56,7 @@ class Booking:
     arrived: int | None = None
     service: str | None = None
     overlong: bool = False
+    recovery: int | None = None
 
 
 class History:
@@ -54,7 +64,7 @@ class History:
         self.hospital, self.shifts, self.turnover = hospital, (min(shifts), max(shifts)), turnover
         self.db = connection or duckdb.connect(config={"threads": 1})
         if connection is None:
-            self.db.execute(SCHEMA + GIVEN)
+            self.db.execute(plan_tables.SCHEMA + evaluation_tables.SCHEMA + GIVEN)
         self.insert("stg_hospitals", [(*self.shifts, turnover, "USD", 15, 22.5, least_savings)])
 
     def insert(self, table, rows):
@@ -65,7 +75,7 @@ class History:
             columns = ", ".join(self.db.table(table).columns[: len(rows[0]) + 1])
             self.db.execute(f"INSERT INTO {table} ({columns}) VALUES {marks}", values)
 
-    def day(self, *bookings, on=0, status="optimal", reason=None, disruption=0, is_current=True):
+    def day(self, *bookings, on=0, status="optimal", reason=None, is_current=True, options=None, **rules):
         """Add the day `on` days after the first Monday, and its plan if it has non-urgent cases."""
         day = MONDAY + timedelta(on)
         opening = datetime.combine(day, DAY_START)
@@ -74,7 +84,7 @@ class History:
         def at(minute):
             return None if minute is None else opening + timedelta(minutes=minute)
 
-        staged, planned = [], []
+        staged, planned, cases = [], [], []
         for b in bookings:
             began = None if b.actual is None else b.start if b.began is None else b.began
             ended = None if b.actual is None else began + b.actual
@@ -84,18 +94,24 @@ class History:
                 room, start, shift = b.to or (b.room, b.start, None if kept else self.shifts[0])
                 places = (b.room, at(b.start), room, at(start), shift)
                 planned.append((day, b.id, b.surgeon, b.minutes, self.turnover, *places, b.overlong))
+                cases.append(Case(b.id, b.surgeon, b.minutes, b.start, b.room, recovery_minutes=b.recovery))
         self.insert("stg_cases", staged)
         self.insert("stg_days", [(day, opening)])
         self.insert("planned_cases", planned)
         if planned:
-            verdict = (day, status, reason, kept, opening, *self.shifts, self.turnover, 480, disruption)
+            verdict = (day, status, reason, kept, opening, *self.shifts, self.turnover, 480)
             self.insert("day_plans", [(*verdict, None, "", "", "", 0, opening)])
-            self.insert("day_provenance", [(day, is_current)])
+            self.db.execute("UPDATE day_plans SET recovery_beds = ?", [rules.get("recovery_beds")])
+            self.insert("wanted_plans", [(day, "" if is_current else "other", "", "")])
+            solver_day = Day("d", self.shifts, tuple(cases), self.turnover, **rules)
+            self.insert(
+                "plan_inputs", [(day, PlanInputs(solver_day, options or Options(), opening).packed())]
+            )
         return self
 
     def build(self, *tables):
-        steps = [step for step in models("intermediate", "marts") if step.name != "day_provenance"]
-        build(self.db, [*steps, *COMPUTED], only=tables)
+        evaluate_days(self.db)
+        build(self.db, [*models("intermediate", "marts"), *COMPUTED], only=tables)
         return self
 
     def rows(self, table, columns, where="true"):

@@ -27,7 +27,7 @@ def test_a_booked_room_is_long_when_its_work_fills_half_the_extra_time():
 
 def test_one_shift_length_has_no_long_rooms():
     history = History(shifts=(600,)).day(Booking("a", "s1", "r1", 500, 300, ("r1", 0, 600)))
-    assert history.select("int_day_costs", f"{COSTS}, long_rooms_before") == [(600, 200, 600, 0, 0)]
+    assert history.select("daily_efficiency", f"{COSTS}, long_rooms_before") == [(600, 200, 600, 0, 0)]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +55,7 @@ def test_savings_match_the_papers_table_5(
             for n in range(overtime_after - overtime_before)
         ),
     )
-    assert history.select("int_day_costs", "savings") == [(savings,)]
+    assert history.select("daily_efficiency", "savings") == [(savings,)]
 
 
 def test_a_dearer_plan_shows_its_loss_and_is_not_recommended():
@@ -68,8 +68,8 @@ def test_a_dearer_plan_shows_its_loss_and_is_not_recommended():
 @pytest.mark.parametrize(("least_savings", "recommended"), [(0, True), (71, True), (72, False)])
 def test_savings_must_outweigh_the_disruption(least_savings, recommended):
     cases = Booking("a", "s1", "r1", 0, 100), Booking("b", "s2", "r2", 0, 60, ("r1", 100, 480))
-    history = History(least_savings=least_savings).day(*cases, disruption=100)
-    assert history.select("int_day_costs", "savings, cases_moved, recommended") == [(7200, 1, recommended)]
+    history = History(least_savings=least_savings).day(*cases)
+    assert history.select("daily_efficiency", "savings, cases_moved, recommended") == [(7200, 1, recommended)]
 
 
 def test_a_day_kept_as_booked_is_the_same_before_and_after():
@@ -113,6 +113,6 @@ def test_booked_costs_agree_with_counting_minute_by_minute():
         expected.append((staffed, overtime))
     assert history.select("daily_efficiency", "staffed_minutes_before, overtime_minutes_before") == expected
     booked = history.select(
-        "int_booked_days", "staffed_minutes, overtime_minutes", "scope = 'all' ORDER BY surgery_date"
+        "int_day_totals", "staffed_minutes, overtime_minutes", "scenario = 'all' ORDER BY surgery_date"
     )
     assert booked == expected

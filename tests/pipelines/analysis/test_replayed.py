@@ -8,8 +8,8 @@ def test_the_three_types_of_delay():
     history = History().day(
         Booking("A", "s1", "r1", 0, 60, actual=90),
         Booking("B", "s2", "r1", 60, 60, actual=60),
-        Booking("C", "s2", "r2", 120, 60, ("r1", 130, 480), actual=80),
-        Booking("D", "s2", "r2", 180, 30, ("r1", 300, 480), actual=30),
+        Booking("C", "s2", "r2", 120, 60, ("r1", 130, 480), began=150, actual=80),
+        Booking("D", "s2", "r2", 180, 30, ("r1", 300, 480), began=230, actual=30),
     )
     assert history.select("case_delays", DELAYS, BEFORE) == [("B", 1, 30), ("C", 2, 30), ("D", 3, 50)]
     assert history.rows("case_delays", DELAYS, "scenario = 'after'") == [("B", 1, 30), ("C", 3, 20)]
@@ -79,6 +79,7 @@ def test_only_days_with_all_their_actual_times_are_replayed():
         ("comparable_savings", 1, 7200),
         ("realised_savings", 1, 7200),
         ("savings", 4, 10_800),
+        ("urgent_room_savings", 4, 0),
         ("with_urgent_savings", 4, 10_800),
     ]
 
@@ -92,12 +93,10 @@ def test_days_and_hospitals_do_not_hold_each_other_up():
 
 def test_a_patient_with_no_bed_holds_the_room_and_the_case_after():
     history = History().day(
-        Booking("A", "s1", "r1", 0, 60, actual=60),
-        Booking("B", "s2", "r2", 0, 120, actual=70),
-        Booking("C", "s3", "r2", 100, 60, actual=30),
-    )
-    history.db.execute(
-        "UPDATE planned_cases SET recovery_minutes = 60; UPDATE day_plans SET recovery_beds = 1"
+        Booking("A", "s1", "r1", 0, 60, actual=60, recovery=60),
+        Booking("B", "s2", "r2", 0, 120, actual=70, recovery=60),
+        Booking("C", "s3", "r2", 100, 60, actual=30, recovery=60),
+        recovery_beds=1,
     )
     # A has the bed until 120, so B stays 50 minutes. C then ends at 150, and B has recovered by 130.
     assert history.select("case_delays", DELAYS, BEFORE) == [("C", 1, 20)]
@@ -106,9 +105,10 @@ def test_a_patient_with_no_bed_holds_the_room_and_the_case_after():
 
 def test_a_surgeon_allowed_to_overlap_leaves_before_the_case_ends():
     history = History().day(
-        Booking("A", "s", "r1", 0, 60, actual=90), Booking("B", "s", "r2", 40, 60, actual=60)
+        Booking("A", "s", "r1", 0, 60, actual=90),
+        Booking("B", "s", "r2", 40, 60, actual=60, began=90),
+        surgeon_overlap=20,
     )
-    history.db.execute("UPDATE planned_cases SET surgeon_overlap_minutes = 20")
     assert history.select("case_delays", DELAYS, BEFORE) == [("B", 2, 30)]
 
 
@@ -129,3 +129,23 @@ def test_a_procedure_is_booked_too_short_only_on_enough_evidence():
         ("hip", 20, "too short"),
         ("knee", 20, "about right"),
     ]
+
+
+def test_a_surgeon_who_really_ran_two_rooms_at_once_has_no_overtime_in_the_replay():
+    history = History().day(
+        Booking("A", "s", "r1", 0, 420, actual=430), Booking("B", "s", "r2", 0, 400, actual=410, began=5)
+    )
+    columns = "realised_overtime_minutes_before, realised_delay_minutes_before"
+    assert history.select("daily_efficiency", columns) == [(0, 0)]
+
+
+def test_the_record_is_set_beside_the_replay_and_a_gap_between_them_is_flagged():
+    def day(second_began):
+        cases = Booking("A", "s", "r", 0, 240, actual=250), Booking("B", "s", "r", 240, 240, actual=240)
+        cases[1].began = second_began
+        columns = """recorded_overtime_minutes, replayed_overtime_minutes, recorded_delay_minutes,
+            replayed_delay_minutes, is_apart"""
+        return History(shifts=(480,)).day(*cases).select("replay_check", columns)
+
+    assert day(second_began=260) == [(20, 10, 20, 10, False)]
+    assert day(second_began=290) == [(50, 10, 50, 10, True)]

@@ -1,20 +1,28 @@
 """The roster, against values worked out by hand and against enumeration."""
 
+import math
 from datetime import date, timedelta
 from itertools import product
 from random import Random
+from statistics import NormalDist
 
 import pytest
 
-from pipelines.analysis.roster import Demand, Prices, Roster, cheapest_roster, overflow, room_overflow
+from pipelines.analysis.roster import Demand, Prices, Roster, cheapest_rosters, overflow, room_overflow
+from pipelines.store.access import open_store
+from solver_core.interface import Rates
 from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
 
-PRICES = Prices(480, 720, 15, 22.5)
+PRICES = Prices(480, 720, Rates(15, 22.5))
 FITS = (0, 0)
 FIGURES = """
     SELECT days, priced_days, is_history_short, roster_savings, day_by_day_savings, bookable_hours_a_week,
         typical_cases_a_week
     FROM roster_summary"""
+
+
+def cheapest_roster(days, prices):
+    return cheapest_rosters(days, prices, [len(days)])[0]
 
 
 def mondays(count):
@@ -80,23 +88,37 @@ def test_the_worked_example(site, capsys):
     assert site.query(
         "SELECT weekday, scenario, trial_short_rooms, overflow_minutes, extra_room_days, daily_cost"
         " FROM roster"
-    ) == [("Monday", "before", 3, 0, 0, 21_600), ("Monday", "after", 1, 240, 1, 12_600)]
-    assert site.query(FIGURES) == [(6, 2, True, 9_000, 7_200, 12, 3)]
-    assert "saves 9,000 USD a day, against 7,200 day by day" in capsys.readouterr().out
+    ) == [("Monday", "before", 3, 0, 0, 21_600), ("Monday", "after", 1, 160, 1, 10_800)]
+    assert site.query(FIGURES) == [(6, 3, True, 10_800, 9_600, 13.3, 4)]
+    assert "saves 10,800 USD a day, against 9,600 day by day" in capsys.readouterr().out
     [page] = [page.read_text() for page in site.folder.reports.glob("*/index.html")]
     assert "only 6 Mondays." in page
-    assert "$21,600 → $12,600" in page
+    assert "$21,600 → $10,800" in page
 
 
-def test_later_days_do_not_steer_the_trial_and_unchanged_days_save_nothing(site):
-    site.configure(SETTINGS + "overtime_minute_cost = 1")
-    counts = [2] * 8 + [1] * 4
+def test_each_split_is_priced_under_a_roster_from_earlier_days_and_unchanged_days_save_nothing(site):
+    counts = [2] * 6 + [1] * 6
     site.drop(
         "d.csv", [row for day, n in zip(mondays(12), counts, strict=True) for row in full_rooms(day, n)]
     )
     site.update()
-    assert site.query("SELECT short_rooms, trial_short_rooms, daily_cost FROM roster") == [(1, 2, 14_400)] * 2
-    assert site.query(FIGURES) == [(12, 4, False, 0, 0, 0, 0)]
+    # Two rooms are rostered until fewer than two days in three have needed them: for four of the last six.
+    assert site.query("SELECT short_rooms, trial_short_rooms, daily_cost FROM roster") == [(1, 1, 12_000)] * 2
+    assert site.query(FIGURES) == [(12, 6, False, 0, 0, 0, 0)]
+
+
+def test_a_long_rooms_work_on_a_short_shift_has_its_simulated_overtime(site):
+    site.configure(SETTINGS.replace("[480]", "[480, 720]") + 'objective = "expected_cost"')
+    site.drop("d.csv", [f"a,{MONDAY},08:00,650,Ash,R1,general"])
+    site.update()
+    [(median, log_sd)] = site.query("SELECT median_minutes, log_sd FROM forecasts")
+    z, normal = math.log(median / 480) / log_sd, NormalDist()
+    overtime = median * math.exp(log_sd**2 / 2) * normal.cdf(z + log_sd) - 480 * normal.cdf(z)
+    with open_store(site.folder) as store:
+        query = "SELECT shift_minutes, overtime_on_short FROM evaluated_rooms WHERE basis = 'forecast'"
+        assert store.execute(f"{query} AND scenario = 'before'").fetchall() == [
+            (720, pytest.approx(overtime, rel=0.01))
+        ]
 
 
 def test_rescheduling_pays_for_the_gap_that_urgent_cases_used(site):

@@ -56,4 +56,31 @@ def test_the_cheapest_number_of_rooms_is_charged_whether_used_or_not():
     # As booked, the urgent case makes r1 a long room and runs 220 minutes past it.
     assert means["with_urgent_staffed_minutes"] == ((3 * 1200 + 480) / 4, 960)
     assert means["with_urgent_overtime_minutes"] == (3 * 220 / 4, 45)
-    assert means["with_urgent_savings"] == (0, 15 * 60 + 22.5 * 120)
+    assert means["with_urgent_savings"] == (0, 0)
+    assert means["urgent_room_savings"] == (0, 15 * 60 + 22.5 * 120)
+
+
+def savings(history):
+    metrics = "('savings', 'with_urgent_savings', 'urgent_room_savings')"
+    return dict(history.select("efficiency_summary", "metric, mean_after", f"metric IN {metrics}"))
+
+
+def test_with_no_urgent_case_the_savings_are_the_same():
+    unmoved = History().day(Booking("a", "s", "r", 0, 560, ("r", 0, 720)), max_overtime=60)
+    assert savings(unmoved) == {"savings": 0, "with_urgent_savings": 0, "urgent_room_savings": 0}
+    # Closing q saves its shift, and the 100 minutes from there to the end of its late case.
+    moved = History().day(
+        Booking("a", "s", "r", 0, 60), Booking("b", "t", "q", 520, 60, ("r", 60, 480)), max_overtime=60
+    )
+    assert savings(moved) == {"savings": 9450, "with_urgent_savings": 9450, "urgent_room_savings": 0}
+
+
+def test_rescheduling_gets_no_credit_for_the_room_of_a_night_case():
+    history = History().day(Booking("full", "s", "r1", 0, 480), urgent("night", "r2", 840, 60))
+    assert savings(history) == {"savings": 0, "with_urgent_savings": 0, "urgent_room_savings": 7200}
+
+
+def test_rescheduling_pays_for_an_urgent_case_that_used_a_gap():
+    cases = Booking("a", "s", "r1", 0, 200), Booking("b", "t", "r2", 0, 200, ("r1", 200, 480))
+    history = History().day(*cases, urgent("gap", "r1", 200, 100))
+    assert savings(history) == {"savings": 7200, "with_urgent_savings": 7200 - 2250, "urgent_room_savings": 0}

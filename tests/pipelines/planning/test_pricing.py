@@ -3,17 +3,17 @@
 import math
 import random
 from statistics import NormalDist
-from types import SimpleNamespace
 
 import pytest
 
-from pipelines.planning.pricing import baseline, price, price_booked
-from pipelines.planning.worker import Answer, Prices
+from pipelines.planning.pricing import Comparison, Figures, Prices, price_booked
 from solver_core import Case, Day, Options, Room, Slot
+from solver_core.interface import Rates
 from tests.pipelines.analysis.history import Booking, History
 from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
 
 RISK = Options(objective="expected_cost")
+PRICES = Prices(Rates(15, 22.5))
 TWO_SHIFTS = SETTINGS.replace("[480]", "[480, 720]")
 
 
@@ -24,7 +24,9 @@ def test_booked_days_are_priced_as_the_tables_price_them():
         history.day(*(Booking(id_, "s", *booked) for id_, *booked in cases), on=number)
         day = Day("d", (480, 720), tuple(Case(id_, "s", length, at, room) for id_, room, at, length in cases))
         booked = price_booked(day, Options())
-        priced.append((booked.staffed_minutes, booked.overtime_minutes, booked.money(15, 22.5)))
+        priced.append(
+            (booked.staffed_minutes, booked.planned.overtime_minutes, booked.planned.money(PRICES.rates))
+        )
     columns, where = (
         "staffed_minutes, overtime_minutes, day_cost",
         "scenario = 'before' ORDER BY surgery_date",
@@ -37,15 +39,16 @@ def test_expected_overtime_is_the_lognormals():
     z, normal = math.log(420 / 480) / 0.25, NormalDist()
     overtime = 420 * math.exp(0.25**2 / 2) * normal.cdf(z + 0.25) - 480 * normal.cdf(z)
     outlook = price_booked(day, RISK).expected
-    assert outlook.rooms["r"] == pytest.approx((overtime, normal.cdf(z)), rel=0.01)
-    assert outlook.cases["a"] == pytest.approx((0, 420, 420 * math.exp(1.2816 * 0.25)), abs=1)
+    room, case = outlook.rooms["r"], outlook.cases["a"]
+    assert (room.overtime_minutes, room.overrun_chance) == pytest.approx((overtime, normal.cdf(z)), rel=0.01)
+    assert (case.likely_end, case.late_end) == pytest.approx((420, 420 * math.exp(1.2816 * 0.25)), abs=1)
 
 
 def test_no_saving_comes_from_a_shift_that_a_cap_forces_on_the_booked_day():
     day = Day("d", (480, 720), (Case("a", "s", 545, 0, "r"),), max_overtime=60)
-    booked, capped = price_booked(day, RISK), price(day, RISK, (Room("r", 720, (Slot("a", 0),)),))
-    assert (booked.staffed_minutes, booked.expected.cost) == (480, pytest.approx(480 + 1.5 * 65))
-    assert baseline(booked, capped) is capped
+    booked, capped = price_booked(day, RISK), Figures(day, RISK, (Room("r", 720, (Slot("a", 0),)),))
+    assert (booked.staffed_minutes, booked.expected_cost) == (480, pytest.approx(480 + 1.5 * 65 + 60))
+    assert Comparison(booked, capped, PRICES).before is capped
 
 
 @pytest.mark.parametrize("objective", ["", 'objective = "expected_cost"\neffort = 0.05'])
@@ -86,11 +89,11 @@ def test_a_plan_is_picked_by_the_overtime_that_is_reported():
     """The gap after the shift counts: 480 + 1.5 x 170 is dearer than 720."""
     day = Day("d", (480, 720), (Case("a", "s", 480, 0, "r"), Case("b", "t", 70, 0, "q")), max_overtime=240)
     long, late = (
-        price(day, Options(), (Room("r", shift, (Slot("a", 0), Slot("b", 580))),)) for shift in (720, 480)
+        Figures(day, Options(), (Room("r", shift, (Slot("a", 0), Slot("b", 580))),)) for shift in (720, 480)
     )
-    task = SimpleNamespace(prices=Prices(1, 1.5, 0))
-    assert late.overtime_minutes == 170
-    assert Answer(task, booked=price_booked(day, Options()), choices=(long, late)).chosen is long
+    gains = [Comparison(price_booked(day, Options()), own, PRICES).gain for own in (long, late)]
+    assert late.planned.overtime_minutes == 170
+    assert gains == [15 * (960 - 720), 15 * 480 - 22.5 * 170]
 
 
 def test_a_turnover_after_the_shift_is_reported_as_the_solver_counts_it(site):
@@ -103,8 +106,17 @@ def test_a_turnover_after_the_shift_is_reported_as_the_solver_counts_it(site):
 
 
 def test_under_expected_cost_a_gap_after_the_shift_is_overtime_in_python_and_in_the_tables():
-    history = History(shifts=(480,)).day(Booking("a", "s", "r", 500, 60, actual=80))
-    history.db.execute("UPDATE day_plans SET gaps_are_overtime = true")
+    history = History(shifts=(480,)).day(Booking("a", "s", "r", 500, 60, actual=80), options=RISK)
     columns = "overtime_minutes_before, realised_overtime_minutes_before"
     assert history.select("daily_efficiency", columns) == [(80, 100)]
-    assert price_booked(Day("d", (480,), (Case("a", "s", 60, 500, "r"),)), RISK).overtime_minutes == 80
+    assert (
+        price_booked(Day("d", (480,), (Case("a", "s", 60, 500, "r"),)), RISK).planned.overtime_minutes == 80
+    )
+
+
+@pytest.mark.parametrize("setting", ["rules.max_overtime = 60", 'objective = "expected_cost"'])
+def test_a_case_at_six_has_two_hours_of_overtime(site, setting):
+    site.configure(SETTINGS + setting)
+    site.drop("day.csv", [f"a,{MONDAY},06:00,180,Ash,R1,eyes"])
+    site.update()
+    assert site.query("SELECT overtime_minutes_before FROM daily_efficiency") == [(120,)]

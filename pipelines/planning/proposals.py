@@ -1,0 +1,153 @@
+"""Splits a plan into the smallest groups of moves that can each be applied alone to the booked day."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache
+from itertools import combinations
+from typing import NamedTuple
+
+from pipelines.planning.pricing import Comparison, Figures
+from solver_core import Room
+from solver_core.interface import staff, violations
+
+Group = frozenset[str]
+"""The ids of some cases that move."""
+
+# Two groups are one proposal when either changes the other's worth by more than so many staffed minutes.
+MOST_INTERPLAY_MINUTES = 15
+
+
+class Proposal(NamedTuple):
+    cases: tuple[str, ...]
+    """The cases that it moves, in order of new start."""
+    savings: float
+    expected_savings: float | None
+    delay_minutes_saved: float | None
+    """Expected, so None under `staffing`, like the savings above."""
+    rooms_freed: tuple[str, ...]
+    rooms_shortened: tuple[str, ...]
+    rooms_added: tuple[str, ...]
+    """Opened, or put on the long shift."""
+    in_unusual_rooms: tuple[str, ...]
+    """Those of its cases that go to a room which is not usual for them."""
+
+
+def proposals_of(whole: Comparison) -> list[Proposal]:
+    """Most valuable first. Their savings add up to the plan's."""
+    splitter = _Splitter(whole)
+    groups = splitter.groups()
+    parts = [splitter.alone(group) for group in groups]
+    savings = _shares(whole.savings, [part.savings for part in parts])
+    headlines = _shares(whole.headline_savings, [part.headline_savings for part in parts])
+    ranked = sorted(
+        zip(headlines, savings, parts, groups, strict=True), key=lambda own: (-own[0], -own[2].gain)
+    )
+    return [_proposal(group, part, saved, headline) for headline, saved, part, group in ranked]
+
+
+class _Splitter:
+    """A surgeon gives one answer, so it starts from each one's moves, and joins those that need others."""
+
+    def __init__(self, whole: Comparison) -> None:
+        self._whole, self._old, self._new = whole, whole.booked.placement, whole.plan.placement
+        # What is wrong with the bookings is the hospital's own, and no proposal's fault.
+        self._day, self._options = replace(whole.plan.day, tolerate_booked=True), whole.plan.options
+        self._staffed, self.alone = cache(self._staff), cache(self._price)
+
+    def groups(self) -> list[Group]:
+        lists = ([case.id for case in own] for own in self._day.lists().values())
+        groups = [moved for own in lists if (moved := Group(i for i in own if self._old[i] != self._new[i]))]
+        for ids in self._changing_shifts():
+            groups = _joined(groups, ids)
+        known = set(violations(self._day, self._staffed(Group()), self._options)) if groups else set()
+        settled: set[Group] = set()
+        while len(groups) > 1:
+            if group := next((group for group in groups if group not in settled), None):
+                settled.add(group)
+                groups = _joined(groups, group | self._needed_by(group, groups, known))
+            elif ids := self._closest_pair(groups):
+                groups = _joined(groups, ids)
+            else:
+                break
+        return groups
+
+    def _changing_shifts(self) -> Iterable[Group]:
+        """For each room whose shift changes, the cases that must all move for that."""
+        before, after = _shifts(self._whole.booked), _shifts(self._whole.plan)
+        for room in sorted(before.keys() | after.keys()):
+            if (change := after.get(room, 0) - before.get(room, 0)) != 0:
+                places = self._new if change > 0 else self._old
+                yield Group(id_ for id_, (own, _) in places.items() if own == room)
+
+    def _needed_by(self, group: Group, groups: Sequence[Group], known: set[str]) -> Group:
+        """The other moves without which this group breaks a rule; as far as is known, where it names none."""
+        faults = [
+            own for own in violations(self._day, self._staffed(group), self._options) if own not in known
+        ]
+        if not faults:
+            return Group()
+        others = Group().union(*groups) - group
+        named, rooms = others & {id_ for fault in faults for id_ in fault.cases}, self._rooms(group)
+        return named or Group(id_ for id_ in others if rooms & self._rooms([id_])) or others
+
+    def _closest_pair(self, groups: Sequence[Group]) -> Group | None:
+        """Two groups in one room that change each other's worth much, or where one only helps the other."""
+        limit = self._whole.prices.rates.money(MOST_INTERPLAY_MINUTES, 0)
+        for first, second in combinations(groups, 2):
+            if self._rooms(first) & self._rooms(second):
+                gains = self.alone(first).gain, self.alone(second).gain
+                interplay = self.alone(first | second).gain - sum(gains)
+                if abs(interplay) > limit or min(gains) <= 0 < interplay:
+                    return first | second
+        return None
+
+    def _rooms(self, ids: Iterable[str]) -> set[str]:
+        return {places[id_][0] for id_ in ids for places in (self._old, self._new)}
+
+    def _staff(self, group: Group) -> tuple[Room, ...]:
+        return staff(self._day, self._options, {**self._old, **{id_: self._new[id_] for id_ in group}})
+
+    def _price(self, group: Group) -> Comparison:
+        """A room that the group does not touch keeps its booked shift."""
+        whole, touched = self._whole, self._rooms(group)
+        if len(group) == whole.plan.asks.moved:
+            return whole
+        rooms = [room for room in self._staffed(group) if room.room in touched]
+        rooms += [room for room in whole.booked.rooms if room.room not in touched]
+        return replace(whole, plan=replace(whole.plan, rooms=tuple(rooms)))
+
+
+def _joined(groups: Sequence[Group], ids: Group) -> list[Group]:
+    """With every group that has one of these cases made into one."""
+    together = Group().union(*(group for group in groups if group & ids))
+    return [*(group for group in groups if not group & ids), *([together] if together else [])]
+
+
+def _shifts(figures: Figures) -> dict[str, int]:
+    return {room.room: room.shift for room in figures.rooms}
+
+
+def _shares(total: float, parts: Sequence[float]) -> list[float]:
+    """The parts, with what they lack of the total shared out by their size. It is little, and seldom any."""
+    rest, size = total - sum(parts), sum(map(abs, parts))
+    shares = [round(part + rest * (abs(part) / size if size else 1 / len(parts)), 2) for part in parts]
+    return [*shares[:-1], round(total - sum(shares[:-1]), 2)] if shares else []
+
+
+def _proposal(group: Group, part: Comparison, savings: float, headline: float) -> Proposal:
+    plan, was, now = part.plan, part.booked.expected, part.plan.expected
+    before, after = _shifts(part.booked), _shifts(plan)
+    moved = sorted(
+        (case for case in plan.day.cases if case.id in group), key=lambda c: plan.placement[c.id][1]
+    )
+    touched = sorted({room for case in moved for room in (case.room or "", plan.placement[case.id][0])})
+    return Proposal(
+        cases=tuple(case.id for case in moved),
+        savings=savings,
+        expected_savings=headline if now else None,
+        delay_minutes_saved=round(was.delay_minutes - now.delay_minutes, 2) if was and now else None,
+        rooms_freed=tuple(room for room in touched if room not in after),
+        rooms_shortened=tuple(room for room in touched if 0 < after.get(room, 0) < before.get(room, 0)),
+        rooms_added=tuple(room for room in touched if after.get(room, 0) > before.get(room, 0)),
+        in_unusual_rooms=tuple(case.id for case in moved if not case.is_usual(plan.placement[case.id][0])),
+    )
