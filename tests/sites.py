@@ -4,7 +4,7 @@ import os
 import shutil
 import sys
 import time
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import duckdb
@@ -25,6 +25,8 @@ ORSCHED = str(Path(sys.executable).with_name("orsched"))
 HEADER = "case_id,surgery_date,scheduled_start,planned_minutes,surgeon,room,service"
 SETTINGS = '[hospital.main]\nday_start = "08:00"\nshift_minutes = [480]\nturnover_minutes = 0\n'
 MONDAY, TUESDAY, WEDNESDAY = "2025-03-03", "2025-03-04", "2025-03-05"
+# A Monday at least three days ahead, so that its bookings can be made in good time.
+COMING = str(date.today() + timedelta(days=3 + (4 - date.today().weekday()) % 7))
 # These hold clock times, so they differ between runs that are otherwise the same.
 TIMED_TABLES = ("day_provenance", "extracts")
 

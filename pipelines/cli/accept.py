@@ -27,9 +27,11 @@ def run(args: argparse.Namespace) -> int:
     from pipelines.settings import load_settings
     from pipelines.store.access import open_store
     from pipelines.store.connection import open_warehouse, transaction
+    from pipelines.warehouse.publish import publish_if_older
 
     folder = DataFolder.locate(args.dir)
     load_settings(folder.settings)
+    publish_if_older(folder)
     # Opened before waiting for any other run, so that what is accepted is what the manager saw.
     with open_warehouse(folder) as warehouse, open_store(folder) as store, transaction(store):
         done = _revoke(store, args) if args.revoke else _accept(store, warehouse, args)

@@ -16,7 +16,7 @@ from pipelines.planning.bookings import MINUTE
 from pipelines.planning.pins import Pins, Place
 from pipelines.planning.plan_inputs import PlanInputs, published_inputs
 from pipelines.planning.pricing import Comparison, Figures, Prices, price, price_booked
-from pipelines.planning.stored_plans import published_choices
+from pipelines.planning.stored_plans import ALL_PLACED, published_choices
 from pipelines.reports.formatting import clock
 from pipelines.reports.rows import Row, fetch
 from pipelines.store.connection import open_warehouse
@@ -157,7 +157,7 @@ def _read(folder: DataFolder, hospital: str, day: date, _version: object) -> Pub
             inputs,
             facts,
             published_choices(warehouse, hospital, inputs),
-            places("new_room, new_start", "schedule"),
+            places("new_room, new_start", ALL_PLACED),
             places("room, start", "accepted_plans", "AND is_in_force"),
             Pins.from_rows(pins).bearing_on(inputs.day),
             tuple(id_ for (id_,) in rows("submission", "internal.acceptances", "ORDER BY acceptance")),

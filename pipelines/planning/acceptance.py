@@ -10,14 +10,28 @@ from pipelines.common.errors import UsageError
 from pipelines.planning.bookings import MINUTE
 from pipelines.planning.pins import Pins
 from pipelines.planning.plan_inputs import PlanInputs, published_inputs
-from pipelines.planning.stored_plans import published_choices, rooms_of
+from pipelines.planning.stored_plans import ALL_PLACED, published_choices, rooms_of
 from pipelines.store.bulk import insert_rows
 from solver_core import Plan, Room
 from solver_core.interface import staff
 
 PIN_COLUMNS = "kind, subject, room, earliest, latest"
-_CASE_COLUMNS = "case_id, surgeon, planned_minutes, new_room, new_start, shift_minutes"
+_CASE_COLUMNS = """
+    case_id, surgeon, planned_minutes, new_room, new_start, shift_minutes,
+    booked_room, booked_start, is_held"""
 _OF_DAY = "hospital = $hospital AND surgery_date = $day"
+# What the advice was worth before any acceptance, and the day's cancelled cases.
+_WHEN_ACCEPTED = f"""
+    SELECT
+        coalesce(
+            (SELECT max(advised_savings) FROM accepted_cases WHERE {_OF_DAY} AND revoked_at IS NULL),
+            (
+                SELECT if(recommended, coalesce(expected_savings, savings), 0)
+                FROM evaluated_plans JOIN day_plans USING (hospital, surgery_date)
+                WHERE {_OF_DAY} AND choice IS NULL AND acceptance IS NULL
+            )
+        ),
+        (SELECT coalesce(list(case_id), []) FROM stg_cases WHERE {_OF_DAY} AND status != 'booked')"""
 
 
 def acceptances_in_force(store: DuckDBPyConnection) -> dict[tuple[str, date], int]:
@@ -70,7 +84,7 @@ def accept(
         query = f"SELECT {_CASE_COLUMNS} FROM {table} WHERE {_OF_DAY} ORDER BY case_id"
         return connection.execute(query, key).fetchall()
 
-    seen = cases(warehouse, "schedule") if choice is None else _choice_rows(warehouse, hospital, day, choice)
+    seen = cases(warehouse, ALL_PLACED) if choice is None else _choice_rows(warehouse, hospital, day, choice)
     pins = accepted_pins(store, hospital, day, acceptances_in_force(store).get((hospital, day)))
     acceptance = _add(store, hospital, day, seen, pins, account_name(), datetime.now(), None)
     if seen == cases(store, "planned_cases"):
@@ -112,7 +126,11 @@ def _add(
     query = f"SELECT coalesce(max(acceptance), 0) + 1 FROM accepted_cases WHERE {_OF_DAY}"
     [(acceptance,)] = store.execute(query, {"hospital": hospital, "day": day}).fetchall()
     key = hospital, day, acceptance
-    insert_rows(store, "accepted_cases", [(*key, at, *case, None, by, submission) for case in cases])
+    [(advised, cancelled)] = store.execute(_WHEN_ACCEPTED, {"hospital": hospital, "day": day}).fetchall()
+    rows = [
+        (*key, at, *own[:6], None, by, submission, *own[6:], own[0] in cancelled, advised) for own in cases
+    ]
+    insert_rows(store, "accepted_cases", rows)
     insert_rows(store, "pins", [(*key, *row) for row in pins.rows()])
     return acceptance
 
@@ -130,11 +148,15 @@ def _choice_rows(warehouse: DuckDBPyConnection, hospital: str, day: date, choice
 
 
 def _case_rows(inputs: PlanInputs, rooms: Sequence[Room]) -> list[tuple]:
-    cases = {case.id: (case.id, case.surgeon, case.minutes) for case in inputs.day.cases}
+    cases, day_start = {case.id: case for case in inputs.day.cases}, inputs.day_start
     return sorted(
-        (*cases[slot.id], room.room, inputs.day_start + slot.start * MINUTE, room.shift)
+        (
+            *(case.id, case.surgeon, case.minutes, room.room, day_start + slot.start * MINUTE, room.shift),
+            *(case.room, day_start + (case.start or 0) * MINUTE, case.id in inputs.held),
+        )
         for room in rooms
         for slot in room.cases
+        for case in [cases[slot.id]]
     )
 
 

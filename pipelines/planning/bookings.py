@@ -40,6 +40,7 @@ class Booking(NamedTuple):
     log_sd: float | None
     history_cases: int | None
     usual_rooms: list[str] | None
+    is_held: bool
 
 
 class BookedDay(NamedTuple):
@@ -64,24 +65,23 @@ def booked_days(store: DuckDBPyConnection, days: str = "stg_days") -> Iterator[B
                 hospital, surgery_date, day_start, turnover_minutes,
                 coalesce(kept_paces.extra_turnover, day_paces.extra_turnover, 0),
                 coalesce(kept_paces.first_case_lateness, day_paces.first_case_lateness, 0),
-                case_id, surgeon, room, service, scheduled_start, planned_minutes,
+                case_id, surgeon, room, service, start, planned_minutes,
                 locked, allowed_rooms, equipment, max_move, recovery_minutes, position, anaesthetist,
                 coalesce(kept.median_minutes, fresh.median_minutes),
                 coalesce(kept.log_sd, fresh.log_sd),
                 coalesce(kept.history_cases, fresh.history_cases),
-                usual_rooms
-            FROM stg_cases
+                usual_rooms, is_held
+            FROM cases_to_plan
+            JOIN (SELECT * EXCLUDE (surgeon, room) FROM stg_cases) USING (hospital, surgery_date, case_id)
             JOIN stg_days USING (hospital, surgery_date)
             JOIN stg_hospitals USING (hospital)
             LEFT JOIN case_forecasts AS fresh USING (hospital, surgery_date, case_id)
             LEFT JOIN kept USING (hospital, surgery_date, case_id, surgeon, planned_minutes)
             LEFT JOIN day_paces USING (hospital, surgery_date)
             LEFT JOIN kept_paces USING (hospital, surgery_date)
-            LEFT JOIN stg_usual_rooms USING (hospital, surgery_date, case_id)
-            LEFT JOIN kept_slots USING (hospital, case_id)
+            LEFT JOIN stg_usual_rooms USING (hospital, row_id)
             SEMI JOIN {days} AS wanted USING (hospital, surgery_date)
-            WHERE is_reschedulable OR kept_slots.case_id IS NOT NULL
-            ORDER BY surgery_date, hospital, scheduled_start, room, case_id
+            ORDER BY surgery_date, hospital, start, room, case_id
         """)
         rows = (row for batch in iter(lambda: cursor.fetchmany(_ROWS_AT_ONCE), []) for row in batch)
         for day, own in groupby(rows, lambda row: row[:6]):

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from pipelines.planning.banking import banked_savings
 from pipelines.planning.pricing import (
     Comparison,
     Figures,
@@ -24,6 +25,15 @@ Rows = dict[str, list[Row]]
 """By table, each row without its hospital and date."""
 
 
+class BookedCase(NamedTuple):
+    """A case as the latest extract has it."""
+
+    case: Case
+    is_urgent: bool
+    status: str
+    actual: Actual | None
+
+
 @dataclass(frozen=True)
 class StoredPlan:
     day: Day
@@ -34,8 +44,8 @@ class StoredPlan:
     """The choice that those rooms are."""
     moves: Mapping[int, Placement]
     """What each choice changes."""
-    record: Mapping[str, Actual]
-    cases_without_actuals: int
+    held: frozenset[str]
+    is_accepted: bool
     pace: tuple[int, int]
     """The extra turnover and the first-case lateness with which to replay it."""
     is_current: bool
@@ -45,10 +55,8 @@ class StoredPlan:
 class StoredDay:
     prices: Prices
     shifts: tuple[int, ...]
+    bookings: Sequence[BookedCase]
     plan: StoredPlan | None
-    non_urgent: Sequence[Case] = field(default_factory=list)
-    """The bookings now, which stand in for the plan's where it has none that is current."""
-    urgent: Sequence[Case] = field(default_factory=list)
 
 
 class _RoomWork(NamedTuple):
@@ -62,32 +70,53 @@ class _RoomWork(NamedTuple):
 def day_rows(stored: StoredDay) -> Rows:
     rows: Rows = defaultdict(list)
     plan, shifts = stored.plan, stored.shifts
-    booked: dict[Basis, dict[str, _RoomWork]] = {"booked": _as_booked({}, stored.non_urgent, shifts)}
+    before = _add_planned_day(rows, stored, plan) if plan else {}
+    standing = [own for own in stored.bookings if own.status != "cancelled_before"]
+    non_urgent = {"booked": _as_booked({}, [own.case for own in standing if not own.is_urgent], shifts)}
+    others = [own.case for own in standing if own.is_urgent]
     if plan is None:
-        rows["evaluated_days"].append((None, None))
+        rows["evaluated_days"].append((None, None, None))
+    if plan is None or not plan.is_current:
+        before = non_urgent
     else:
-        rows["evaluated_days"].append((len(plan.record), plan.cases_without_actuals))
-        comparison = _add_plans(rows, plan, stored.prices)
-        plan_shifts = min(plan.day.shifts), max(plan.day.shifts)
-        for scenario, basis, outcome in _outcomes(plan, comparison):
-            work = {
-                room: _work(outcome.evaluation, room, shift, plan_shifts, basis)
-                for room, shift in outcome.shifts.items()
-            }
-            for room, own in work.items():
-                summary = _room_summary(own, plan_shifts, stored.prices)
-                rows["evaluated_rooms"].append((scenario, basis, room, *summary, *outcome.rooms[room][1:]))
-            if basis != "booked":
-                rows["evaluated_cases"] += [(scenario, basis, *case) for case in outcome.cases.values()]
-            if plan.is_current and scenario == "before" and basis in ("booked", "forecast"):
-                booked[basis] = work
-    for basis, work in booked.items():
-        for scope, rooms in (("non_urgent", work), ("all", _as_booked(work, stored.urgent, shifts))):
-            rows["evaluated_rooms"] += [
-                (scope, basis, room, *_room_summary(own, shifts, stored.prices), None, None, None, None)
-                for room, own in rooms.items()
-            ]
+        others = [case for case in others if all(case.id != own.id for own in plan.day.cases)]
+        non_urgent = non_urgent if plan.held else before
+    with_urgent = {basis: _as_booked(work, others, shifts) for basis, work in before.items()}
+    for scope, bases in (("non_urgent", non_urgent), ("all", with_urgent)):
+        rows["evaluated_rooms"] += [
+            (scope, basis, room, *_room_summary(own, shifts, stored.prices), None, None, None, None)
+            for basis, work in bases.items()
+            for room, own in work.items()
+        ]
     return rows
+
+
+def _add_planned_day(rows: Rows, stored: StoredDay, plan: StoredPlan) -> dict[str, dict[str, _RoomWork]]:
+    """Returns the booked rooms, at booked and forecast lengths."""
+    comparison, shifts = _add_plans(rows, plan, stored.prices), (min(plan.day.shifts), max(plan.day.shifts))
+    as_run = replace(plan.day, extra_turnover=plan.pace[0], first_case_lateness=plan.pace[1])
+    record = {own.case.id: own.actual for own in stored.bookings if own.actual}
+    # A case that has since left the day counts as having no actual times.
+    cancelled = {own.case.id for own in stored.bookings if own.status != "booked"}
+    known = [case.id in record for case in plan.day.cases if case.id not in cancelled]
+    went_ahead = [own.case for own in stored.bookings if own.status == "booked"]
+    banked = banked_savings(comparison, as_run, went_ahead, record) if plan.is_accepted else None
+    rows["evaluated_days"].append((sum(known), known.count(False), banked))
+
+    before: dict[str, dict[str, _RoomWork]] = {}
+    for scenario, basis, outcome in _outcomes(comparison, as_run, record if known and all(known) else {}):
+        work = {
+            room: _work(outcome.evaluation, room, own, shifts, basis) for room, own in outcome.shifts.items()
+        }
+        rows["evaluated_rooms"] += [
+            (scenario, basis, room, *_room_summary(own, shifts, stored.prices), *outcome.rooms[room][1:])
+            for room, own in work.items()
+        ]
+        if basis != "booked":
+            rows["evaluated_cases"] += [(scenario, basis, *case) for case in outcome.cases.values()]
+        if scenario == "before" and basis in ("booked", "forecast"):
+            before[basis] = work
+    return before
 
 
 def _add_plans(rows: Rows, plan: StoredPlan, prices: Prices) -> Comparison:
@@ -120,19 +149,19 @@ def _plan_summary(own: Comparison) -> Row:
     )
 
 
-def _outcomes(plan: StoredPlan, comparison: Comparison) -> Iterator[tuple[str, Basis, Outcome]]:
+def _outcomes(
+    comparison: Comparison, as_run: Day, record: Mapping[str, Actual]
+) -> Iterator[tuple[str, Basis, Outcome]]:
     """A booked length never stands in for a missing actual one: a tight plan would look safer than it is."""
-    extra_turnover, lateness = plan.pace
-    as_run = replace(plan.day, extra_turnover=extra_turnover, first_case_lateness=lateness)
     for scenario, figures in (("before", comparison.before), ("after", comparison.plan)):
         yield scenario, "booked", figures.planned
         if figures.expected:
             yield scenario, "forecast", figures.expected
-        if plan.record and not plan.cases_without_actuals:
+        if record:
             replayed = replace(figures, day=as_run)
-            yield scenario, "actual", replayed.on("actual", plan.record)
+            yield scenario, "actual", replayed.on("actual", record)
             if scenario == "before":
-                yield scenario, "recorded", replayed.on("recorded", plan.record)
+                yield scenario, "recorded", replayed.on("recorded", record)
 
 
 def _work(run: Evaluation, room: str, shift: int, shifts: tuple[int, ...], basis: Basis) -> _RoomWork:

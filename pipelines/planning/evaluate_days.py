@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.planning.bookings import MINUTE
-from pipelines.planning.day_rows import Rows, StoredDay, StoredPlan, day_rows
+from pipelines.planning.day_rows import BookedCase, Rows, StoredDay, StoredPlan, day_rows
 from pipelines.planning.plan_inputs import PlanInputs
 from pipelines.planning.pool import available_cores, map_in_order
 from pipelines.planning.pricing import Prices
@@ -34,7 +34,7 @@ def _days() -> str:
     return f"""
         WITH cases AS (
             SELECT {_KEY}, sum(hash(
-                case_id, room, scheduled_start, planned_minutes, is_urgent, status,
+                case_id, surgeon, room, scheduled_start, planned_minutes, is_urgent, status,
                 actual_start, actual_minutes, surgeon_late_minutes
             )) AS digest
             FROM stg_cases GROUP BY ALL
@@ -54,28 +54,24 @@ def _days() -> str:
 def _read() -> str:
     return f"""
         WITH bookings AS (
-            SELECT {_KEY}, list((is_urgent, case_id, planned_minutes, scheduled_start, room) ORDER BY case_id)
-                AS bookings
-            FROM stg_cases SEMI JOIN days_read USING ({_KEY}) WHERE status != 'cancelled_before' GROUP BY ALL
+            SELECT
+                {_KEY},
+                list((
+                    case_id, surgeon, planned_minutes, scheduled_start, room, is_urgent, status,
+                    actual_start, actual_minutes, greatest(0, coalesce(surgeon_late_minutes, 0))
+                ) ORDER BY scheduled_start, case_id) AS bookings
+            FROM stg_cases SEMI JOIN days_read USING ({_KEY}) GROUP BY ALL
         ),
-        -- A case that has since left the day counts as having no actual times.
         planned AS (
             SELECT
                 {_KEY},
                 list((new_room, shift_minutes, case_id, new_start) ORDER BY new_room, new_start, case_id)
                     AS places,
                 list(
-                    (case_id, planned.surgeon, planned.planned_minutes, booked_start, booked_room,
-                    turnover_minutes) ORDER BY booked_start, booked_room, case_id
-                ) FILTER (inputs IS NULL) AS bare_cases,
-                list((case_id, actual_start, actual_minutes, greatest(0, coalesce(surgeon_late_minutes, 0))))
-                    FILTER (status = 'booked' AND actual_minutes IS NOT NULL) AS record,
-                count(*) FILTER (coalesce(status, 'booked') = 'booked' AND actual_minutes IS NULL)
-                    AS unrecorded
-            FROM planned_cases AS planned
-            SEMI JOIN days_read USING ({_KEY})
-            LEFT JOIN plan_inputs USING ({_KEY})
-            LEFT JOIN stg_cases USING ({_KEY}, case_id)
+                    (case_id, surgeon, planned_minutes, booked_start, booked_room, turnover_minutes)
+                    ORDER BY booked_start, booked_room, case_id
+                ) FILTER (inputs IS NULL) AS bare_cases
+            FROM planned_cases SEMI JOIN days_read USING ({_KEY}) LEFT JOIN plan_inputs USING ({_KEY})
             GROUP BY ALL
         ),
         choices AS (
@@ -88,9 +84,9 @@ def _read() -> str:
         SELECT
             staffed_minute_cost, overtime_minute_cost, min_savings_per_disruption_minute,
             [hospitals.short_shift_minutes, hospitals.long_shift_minutes] AS shifts,
-            if(is_current, day_plans.day_start, stg_days.day_start) AS bookings_start, bookings,
-            day_plans.day_start, [day_plans.short_shift_minutes, day_plans.long_shift_minutes] AS plan_shifts,
-            kept_as_booked, inputs, bare_cases, places, record, unrecorded, chosen, moves, is_current,
+            coalesce(day_plans.day_start, stg_days.day_start) AS day_start, bookings, day_plans.acceptance,
+            [day_plans.short_shift_minutes, day_plans.long_shift_minutes] AS plan_shifts,
+            kept_as_booked, inputs, bare_cases, places, chosen, moves, is_current,
             day_paces.extra_turnover, day_paces.first_case_lateness
         FROM days_read
         JOIN stg_days USING ({_KEY})
@@ -138,15 +134,18 @@ def _stored_days(store: DuckDBPyConnection, keys: Sequence[Key]) -> Iterator[Sto
     found = store.execute(_read())
     names = [column[0] for column in found.description]
     for row in [dict(zip(names, values, strict=True)) for values in found.fetchall()]:
-        bookings: dict[bool, list[Case]] = {False: [], True: []}
-        for is_urgent, id_, minutes, start, room in row["bookings"] or ():
-            bookings[is_urgent].append(
-                Case(id_, "", minutes, (start - row["bookings_start"]) // MINUTE, room)
-            )
         rates = Rates(row["staffed_minute_cost"], row["overtime_minute_cost"])
         prices = Prices(rates, row["min_savings_per_disruption_minute"])
         plan = _stored_plan(row) if row["places"] else None
-        yield StoredDay(prices, tuple(row["shifts"]), plan, bookings[False], bookings[True])
+        yield StoredDay(prices, tuple(row["shifts"]), list(_bookings(row)), plan)
+
+
+def _bookings(row: dict[str, Any]) -> Iterator[BookedCase]:
+    for id_, surgeon, minutes, start, room, is_urgent, status, began, took, late in row["bookings"] or ():
+        case = Case(id_, surgeon, minutes, (start - row["day_start"]) // MINUTE, room)
+        is_on_record = status == "booked" and took is not None
+        actual = Actual((began - row["day_start"]) // MINUTE, took, late) if is_on_record else None
+        yield BookedCase(case, is_urgent, status, actual)
 
 
 def _stored_plan(row: dict[str, Any]) -> StoredPlan:
@@ -172,8 +171,8 @@ def _stored_plan(row: dict[str, Any]) -> StoredPlan:
         rooms=() if row["kept_as_booked"] else rooms_of(row["places"], day_start),
         choice=row["chosen"],
         moves=moves,
-        record={id_: Actual(minute(start), *rest) for id_, start, *rest in row["record"] or ()},
-        cases_without_actuals=row["unrecorded"],
+        held=inputs.held,
+        is_accepted=row["acceptance"] is not None,
         pace=(row["extra_turnover"] or 0, row["first_case_lateness"] or 0),
         is_current=bool(row["is_current"]),
     )

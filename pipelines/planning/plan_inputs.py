@@ -32,19 +32,25 @@ class PlanInputs:
     """Under the hospital's rules, without any pins."""
     options: Options
     day_start: datetime
+    real_rooms: tuple[str, ...] = ()
+    """The rooms that the hospital has for non-urgent cases. Empty in a plan of format 2."""
+    held: frozenset[str] = frozenset()
+    """The urgent and late cases, which `day` has as locked ones."""
 
     @classmethod
     def of(cls, task: Task) -> "PlanInputs":
-        return cls(task.unpinned_day or task.day, task.options, task.day_start)
+        return cls(task.unpinned_day or task.day, task.options, task.day_start, task.real_rooms, task.held)
 
     @classmethod
     def unpacked(cls, packed: bytes) -> "PlanInputs":
-        day, options, day_start = json.loads(zlib.decompress(packed))
-        return cls(day_from_dict(day), Options(**_UNPRICED | options), datetime.fromisoformat(day_start))
+        day, options, day_start, *added_in_3 = json.loads(zlib.decompress(packed))
+        real_rooms, held = added_in_3 or ((), ())
+        options, day_start = Options(**_UNPRICED | options), datetime.fromisoformat(day_start)
+        return cls(day_from_dict(day), options, day_start, tuple(real_rooms), frozenset(held))
 
     def packed(self) -> bytes:
         parts = [day_to_dict(self.day), asdict(self.options), self.day_start.isoformat()]
-        return zlib.compress(json.dumps(parts).encode())
+        return zlib.compress(json.dumps([*parts, self.real_rooms, sorted(self.held)]).encode())
 
     @cached_property
     def digest(self) -> str:

@@ -1,6 +1,6 @@
 """Splits a plan into the smallest groups of moves that can each be applied alone to the booked day."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
@@ -65,8 +65,8 @@ class _Splitter:
             if group := next((group for group in groups if group not in settled), None):
                 settled.add(group)
                 groups = _joined(groups, group | self._needed_by(group, groups, known))
-            elif ids := self._closest_pair(groups):
-                groups = _joined(groups, ids)
+            elif pair := self._closest_pair(groups):
+                groups = _joined(groups, pair)
             else:
                 break
         return groups
@@ -79,7 +79,7 @@ class _Splitter:
                 places = self._new if change > 0 else self._old
                 yield Group(id_ for id_, (own, _) in places.items() if own == room)
 
-    def _needed_by(self, group: Group, groups: Sequence[Group], known: set[str]) -> Group:
+    def _needed_by(self, group: Group, groups: Sequence[Group], known: Collection[str]) -> Group:
         """The other moves without which this group breaks a rule; as far as is known, where it names none."""
         faults = [
             own for own in violations(self._day, self._staffed(group), self._options) if own not in known

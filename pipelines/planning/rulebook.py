@@ -1,16 +1,20 @@
 """Turns a booked day and its hospital's settings into the solver's day."""
 
-from datetime import datetime, time
+from bisect import bisect_left
+from datetime import date, datetime, time, timedelta
 
 from duckdb import DuckDBPyConnection
 
 from pipelines.planning.bookings import MINUTE, BookedDay, Booking
+from pipelines.planning.held_cases import around_held_cases
 from pipelines.planning.names import Names
 from pipelines.settings import HospitalSettings
 from pipelines.settings.rules import CaseSettings, ServiceSettings
 from solver_core import Case, Day, SurgeonRules
 
 _ANY_CASE, _ANY_SERVICE = CaseSettings(), ServiceSettings()
+# Where the settings list no rooms, a room is the hospital's on a day if it has a booking this near to it.
+ROOMS_BEFORE, ROOMS_AFTER = timedelta(days=365), timedelta(days=28)
 
 
 class Rulebook:
@@ -43,6 +47,10 @@ class Rulebook:
         self._special = rooms.matching(rules.special_rooms)
         self._reserved = rooms.matching(rules.reserved_rooms)
         self._unreserved = (self._existing or frozenset(known("room", "is_reschedulable"))) - self._reserved
+        query = """
+            SELECT room, list(DISTINCT surgery_date ORDER BY surgery_date) FROM stg_cases
+            WHERE hospital = ? AND NOT is_urgent GROUP BY room"""
+        self._days_of_room: dict[str, list[date]] = dict(store.execute(query, [hospital]).fetchall())
         self._room_sets: dict[tuple[str, ...], frozenset[str]] = {}
         # Resolved now, so that a mistyped name is reported even while no case uses its rule.
         named: list[ServiceSettings | CaseSettings] = [*rules.services.values(), *rules.cases.values()]
@@ -70,7 +78,23 @@ class Rulebook:
         start = self._settings.start_on(booked.surgery_date)
         return booked.day_start if start is None else datetime.combine(booked.surgery_date, start)
 
+    def real_rooms(self, booked: BookedDay) -> tuple[str, ...]:
+        """The rooms that non-urgent cases can go to on that day."""
+        if self._existing is not None:
+            return tuple(sorted(self._existing))
+        first, last = booked.surgery_date - ROOMS_BEFORE, booked.surgery_date + ROOMS_AFTER
+        near = (
+            room
+            for room, days in self._days_of_room.items()
+            if (next_day := bisect_left(days, first)) < len(days) and days[next_day] <= last
+        )
+        return tuple(sorted({*near, *(booking.room for booking in booked.bookings if not booking.is_held)}))
+
     def day(self, booked: BookedDay) -> Day:
+        day, held = self._day(booked), {booking.case_id for booking in booked.bookings if booking.is_held}
+        return around_held_cases(day, held, self.real_rooms(booked)) if held else day
+
+    def _day(self, booked: BookedDay) -> Day:
         settings, rules, day_start = self._settings, self._settings.rules, self.day_start(booked)
         cases = tuple(self._case(booking, day_start) for booking in booked.bookings)
         ruled = sorted({case.surgeon for case in cases} & self._surgeons.keys())

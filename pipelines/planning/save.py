@@ -85,6 +85,7 @@ def _case_rows(answer: Answer) -> Iterator[Row]:
             day.overlap_of(case.surgeon),
             case.recovery_minutes,
             *task.forecasts.get(case.id, (None, None, None)),
+            case.id in task.held,
         )
 
 

@@ -10,7 +10,7 @@ from pipelines.forecasting.forward import update_forecasts
 from pipelines.intake.staging import stage
 from pipelines.planning.acceptance import acceptances_in_force
 from pipelines.planning.coverage import gaps
-from pipelines.planning.day_life import list_kept_slots
+from pipelines.planning.day_life import first_coming_days, list_cases_to_plan
 from pipelines.planning.save import PLAN_TABLES
 from pipelines.planning.task_builder import TaskBuilder
 from pipelines.settings import Settings
@@ -20,17 +20,28 @@ from pipelines.store.sql_models import model_sql
 from solver_core import SOLVER_VERSION
 
 _DAY = "hospital VARCHAR, surgery_date DATE"
+# Nothing is planned for a day that has been carried out, so its plan stays as the hospital had it.
+_KEEP_CARRIED_OUT = """
+    UPDATE wanted_plans AS wanted
+    SET cases_hash = kept.cases_hash, settings_hash = kept.settings_hash, solver_version = kept.solver_version
+    FROM (
+        FROM day_plans SEMI JOIN plan_inputs USING (hospital, surgery_date)
+        SEMI JOIN (FROM day_stages WHERE is_carried_out) AS done USING (hospital, surgery_date)
+    ) AS kept
+    WHERE (wanted.hospital, wanted.surgery_date) = (kept.hospital, kept.surgery_date)
+        AND wanted.acceptance = kept.acceptance"""
 
 
 def refresh(store: DuckDBPyConnection, settings: Settings) -> str:
     """Bring the staging tables, forecasts and wanted plans up to date. Returns a digest of their inputs."""
     hospitals = settings.model_dump_json(include={"hospital"})
-    staged = stage(store, settings), list_kept_slots(store, settings)
-    state = fingerprint(staged, hospitals, acceptances_in_force(store), SOLVER_VERSION, __version__)
+    staged, coming = stage(store, settings), first_coming_days(store, settings)
+    state = fingerprint(staged, coming, hospitals, acceptances_in_force(store), SOLVER_VERSION, __version__)
     store.execute("CREATE TABLE IF NOT EXISTS wanted_plans_state (state VARCHAR)")
     if store.execute("SELECT state FROM wanted_plans_state").fetchall() != [(state,)]:
         # Committed first, as the bookings are read through another cursor.
         with transaction(store):
+            list_cases_to_plan(store, coming)
             update_forecasts(store, settings)
         with transaction(store):
             list_wanted_plans(store, settings)
@@ -57,6 +68,7 @@ def list_wanted_plans(store: DuckDBPyConnection, settings: Settings) -> None:
             for task in maker.tasks()
         ],
     )
+    store.execute(_KEEP_CARRIED_OUT)
     warnings = [(name, warning) for name, book in maker.rulebooks.items() for warning in book.warnings()]
     replace_table(store, "rule_warnings", "hospital VARCHAR, warning VARCHAR", warnings)
     replace_table(store, "coverage_gaps", _DAY, gaps(store, settings))

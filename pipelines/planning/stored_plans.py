@@ -11,6 +11,16 @@ from pipelines.planning.plan_inputs import PlanInputs
 from solver_core import Room, Slot
 from solver_core.interface import Placement
 
+ALL_PLACED = """(
+    SELECT *, false AS is_held FROM schedule
+    UNION ALL BY NAME
+    SELECT
+        * EXCLUDE (room, start), room AS booked_room, start AS booked_start, room AS new_room,
+        start AS new_start, 0 AS moved_minutes, false AS is_moved, false AS is_overlong, true AS is_held
+    FROM held_cases
+)"""
+"""The warehouse's `schedule`, with the held cases in it too."""
+
 
 def stored_rooms(
     store: DuckDBPyConnection, hospital: str, first: date, last: date

@@ -39,11 +39,15 @@ class TaskBuilder:
     def _task(self, booked: BookedDay) -> Task:
         settings, rulebook = self._settings.of(booked.hospital), self.rulebooks[booked.hospital]
         day, day_start = rulebook.day(booked), rulebook.day_start(booked)
+        real_rooms = rulebook.real_rooms(booked)
         options, prices = options_of(settings), _prices_for_choosing(settings)
         acceptance = self._acceptances.get((booked.hospital, booked.surgery_date))
         accepted = (
             None if acceptance is None else accepted_plan(self._store, booked.hospital, day_start, acceptance)
         )
+        held = frozenset(booking.case_id for booking in booked.bookings if booking.is_held)
+        if held and options.engine == "paper":  # It cannot keep a case as booked.
+            options = replace(options, engine="auto")
         settings_hash = fingerprint(day_start.time(), _rules_of(day), options, prices)
         if accepted and _is_off_grid(accepted, day, options):
             options = replace(options, grid=1)
@@ -52,12 +56,14 @@ class TaskBuilder:
             pins := accepted_pins(self._store, booked.hospital, booked.surgery_date, acceptance)
         ):
             unpinned, options = day, pins.options(options)
-            day = pins.bind(day, day_start, (room.room for room in accepted.rooms))
+            day = pins.bind(day, day_start, real_rooms)
         return Task(
             hospital=booked.hospital,
             surgery_date=booked.surgery_date,
             day_start=day_start,
             day=day,
+            real_rooms=real_rooms,
+            held=held,
             unpinned_day=unpinned,
             options=options,
             prices=prices,
@@ -65,7 +71,7 @@ class TaskBuilder:
             acceptance=acceptance,
             cases_hash=fingerprint(
                 [
-                    (case.case_id, case.surgeon, case.minutes, str(case.start), case.room)
+                    (case.case_id, case.surgeon, case.minutes, str(case.start), case.room, case.is_held)
                     for case in booked.bookings
                 ],
                 [(case.median_minutes, case.log_sd, case.usual_rooms) for case in day.cases],

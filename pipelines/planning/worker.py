@@ -1,13 +1,14 @@
 """One day's work, as sent to a worker. It imports only the solver, so that workers start quickly."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from time import perf_counter
 
 import solver_core
 from pipelines.planning.pricing import Comparison, Figures, Prices, price_booked
 from solver_core import Day, InvalidDayError, Options, Plan, UnsupportedRuleError
+from solver_core.interface import known_rooms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,10 @@ class Task:
     cases_hash: str
     settings_hash: str
     solver_version: str
+    real_rooms: tuple[str, ...]
+    """The rooms that the hospital has for non-urgent cases, whether or not its settings list them."""
+    held: frozenset[str]
+    """The urgent and late cases, which `day` has as locked ones."""
     needs_frontier: bool = True
     unpinned_day: Day | None = None
     """The day without its accepted plan's pins, if there are any."""
@@ -50,7 +55,7 @@ def answer(task: Task) -> Answer:
     try:
         solver_core.warm_up(task.options)
         started = perf_counter()
-        plans = _plans(task)
+        plans = _plans_in_real_rooms(task)
         return Answer(task, tuple(plans), None, perf_counter() - started, _chosen(task, plans))
     except (InvalidDayError, UnsupportedRuleError) as error:
         return Answer(task, failure=str(error))
@@ -60,6 +65,21 @@ def answer(task: Task) -> Answer:
 
 def crashed(task: Task) -> Answer:
     return Answer(task, failure="Its worker process died repeatedly. The machine may be out of memory.")
+
+
+def _plans_in_real_rooms(task: Task) -> list[Plan]:
+    """Few days need more rooms than they name, and a list of rooms slows every search, so it comes second."""
+    plans, day = _plans(task), task.day
+    rooms = dict.fromkeys([*task.real_rooms, *known_rooms(day)])
+    if day.rooms is not None or all(room.room in rooms for plan in plans for room in plan.rooms):
+        return plans
+    engine = "auto" if task.options.engine == "paper" else task.options.engine
+    plans = _plans(
+        replace(task, day=replace(day, rooms=tuple(rooms)), options=replace(task.options, engine=engine))
+    )
+    if plans[0].status != "infeasible":
+        return plans
+    return [replace(plans[0], reason=f"the day needs a room that it does not have: {plans[0].reason}")]
 
 
 def _plans(task: Task) -> list[Plan]:

@@ -71,13 +71,15 @@ def _places(case: Row) -> dict[str, tuple[str, datetime]]:
 def _bar(day: Row, case: Row, start: datetime, outlook: Row | None, label: str, is_marked: bool) -> Bar:
     minute, ends = minutes_between(day.day_start, start), None
     details = f"{case.case_id}: {case.surgeon}, {clock(start, day.surgery_date)}, "
-    details += duration(case.planned_minutes)
+    details += duration(case.planned_minutes) + ", urgent or late" * case.is_held
     if outlook:
         likely, late = outlook.likely_end, outlook.late_end
         ends = minutes_between(day.day_start, likely), minutes_between(day.day_start, late)
         details += f"; likely to end at {clock(likely, day.surgery_date)}"
         details += f", and nine times in ten by {clock(late, day.surgery_date)}"
-    return Bar(case.case_id, minute, minute + case.planned_minutes, label, details, is_marked, ends)
+    return Bar(
+        case.case_id, minute, minute + case.planned_minutes, label, details, is_marked, ends, case.is_held
+    )
 
 
 @dataclass(frozen=True, slots=True)

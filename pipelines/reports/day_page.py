@@ -48,6 +48,8 @@ def render_day(tables: Tables) -> tuple[bytes, bytes]:
         "day.html",
         day=day,
         moves=moves,
+        held=[case for case in tables["cases"] if case.is_held],
+        to_enter=_by_surgeon([_to_enter(row) for row in tables["to_enter"]]),
         proposals=list(_proposals(day, tables)),
         pairs=list(gantt_pairs(tables, {move.case_id for move in moves})),
         beds=recovery_beds(day, tables["cases"]),
@@ -92,6 +94,10 @@ def _staffing_changes(staffed: list[Row]) -> list[tuple[tuple[int, int], list[st
 
 def _since_booked(row: Row) -> Move:
     return Move(row.case_id, row.surgeon, row.booked_room, row.booked_start, row.new_room, row.new_start)
+
+
+def _to_enter(row: Row) -> Move:
+    return Move(row.case_id, row.surgeon, row.current_room, row.current_start, row.new_room, row.new_start)
 
 
 def _since_accepted(row: Row) -> Move:

@@ -7,6 +7,7 @@ from operator import itemgetter
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.planning.stored_plans import ALL_PLACED
 from pipelines.reports.rows import Tables, fetch
 
 DAYS_PER_READ = 200
@@ -16,13 +17,15 @@ _QUERIES = {
         SELECT
             daily_efficiency.*, hospitals.* EXCLUDE (hospital),
             coalesce(is_current, false) AS is_current,
-            accepted_at, accepted_by, history_cases, rejected_rows,
+            accepted_at, accepted_by, history_cases, banked_savings, rejected_rows,
             hospital IN (SELECT hospital FROM assumptions WHERE topic = 'surgeon') AS has_unnamed_surgeons,
             lag(surgery_date) OVER days AS previous_day,
             lead(surgery_date) OVER days AS next_day
         FROM daily_efficiency
         JOIN hospitals USING (hospital)
         LEFT JOIN day_provenance USING (hospital, surgery_date)
+        LEFT JOIN (SELECT hospital, surgery_date, banked_savings FROM savings_ledger)
+            USING (hospital, surgery_date)
         LEFT JOIN (
             SELECT hospital, surgery_date, max(accepted_at) AS accepted_at, max(accepted_by) AS accepted_by
             FROM accepted_plans WHERE is_in_force GROUP BY ALL
@@ -34,7 +37,7 @@ _QUERIES = {
             SELECT hospital, surgery_date, count(*) AS rejected_rows FROM rejected_rows GROUP BY ALL
         ) USING (hospital, surgery_date)
         WINDOW days AS (PARTITION BY hospital ORDER BY surgery_date)""",
-    "cases": "FROM schedule",
+    "cases": f"FROM {ALL_PLACED}",
     "rooms": "FROM room_days",
     "outlooks": "FROM case_outlook",
     "surgeons": "FROM surgeon_days",
@@ -50,6 +53,7 @@ _QUERIES = {
         ) USING (hospital, surgery_date, choice)""",
     "proposals": "FROM proposals",
     "proposal_moves": "FROM proposal_moves",
+    "to_enter": "FROM accepted_moves WHERE NOT is_entered",
     "changes": "FROM plan_changes",
 }
 

@@ -64,6 +64,12 @@ _QUERIES = {
         500, "surgeon_summary", "savings_credit DESC, added_idle_minutes DESC, cases_moved DESC, surgeon"
     ),
     "urgent_rooms": "FROM urgent_room_search",
+    "ledger": _first(10, "savings_ledger", "surgery_date DESC"),
+    "ledger_totals": """
+        SELECT
+            hospital, banked_savings IS NOT NULL AS is_known, count(*) AS days,
+            sum(COLUMNS('savings|moves')::DECIMAL(24, 2))::DOUBLE
+        FROM savings_ledger GROUP BY ALL ORDER BY hospital, is_known DESC""",
     "replay_check": "FROM replay_check",
     "other_shifts": "FROM other_shifts",
     "roster": "FROM roster",

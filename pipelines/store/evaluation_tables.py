@@ -7,7 +7,8 @@ CREATE TABLE evaluated_days (
     surgery_date DATE NOT NULL,
     inputs_hash UBIGINT NOT NULL,  -- of all that the day's rows were worked out from
     cases_with_actuals INTEGER,  -- NULL, like the next, on a day with no plan
-    cases_without_actuals INTEGER
+    cases_without_actuals INTEGER,
+    banked_savings DOUBLE  -- only for an accepted day that is on record
 );
 CREATE TABLE evaluated_plans (
     hospital VARCHAR NOT NULL,

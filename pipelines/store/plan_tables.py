@@ -8,6 +8,29 @@ CREATE TABLE IF NOT EXISTS plan_inputs (
 );
 """
 
+_ACCEPTED_CASES = """
+CREATE TABLE IF NOT EXISTS accepted_cases (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    acceptance INTEGER NOT NULL,  -- from 1 for each day; the highest not revoked is in force
+    accepted_at TIMESTAMP NOT NULL,
+    case_id VARCHAR NOT NULL,
+    surgeon VARCHAR NOT NULL,
+    planned_minutes INTEGER NOT NULL,
+    room VARCHAR NOT NULL,
+    start TIMESTAMP NOT NULL,
+    shift_minutes INTEGER NOT NULL,
+    revoked_at TIMESTAMP,
+    accepted_by VARCHAR,  -- NULL in format 1
+    submission VARCHAR,  -- the planner's id for the acceptance, so that it is never saved twice
+    booked_room VARCHAR,  -- with the next, the booking that the case was first accepted against
+    booked_start TIMESTAMP,
+    is_held BOOLEAN DEFAULT false,
+    was_cancelled BOOLEAN DEFAULT false,  -- true only for a slot that a past day's plan keeps
+    advised_savings DOUBLE  -- the whole day's, at its first acceptance; NULL in formats 1 and 2
+);
+"""
+
 SCHEMA = f"""{_ADDED_IN_2}
 CREATE TABLE IF NOT EXISTS day_plans (
     hospital VARCHAR NOT NULL,
@@ -51,7 +74,8 @@ CREATE TABLE IF NOT EXISTS planned_cases (
     recovery_minutes INTEGER,
     median_minutes DOUBLE,
     log_sd DOUBLE,
-    history_cases INTEGER
+    history_cases INTEGER,
+    is_held BOOLEAN DEFAULT false  -- an urgent or late case, which stays as booked
 );
 CREATE TABLE IF NOT EXISTS plan_choices (
     hospital VARCHAR NOT NULL,
@@ -67,21 +91,7 @@ CREATE TABLE IF NOT EXISTS choice_moves (
     new_room VARCHAR NOT NULL,
     new_start TIMESTAMP NOT NULL
 );
-CREATE TABLE IF NOT EXISTS accepted_cases (
-    hospital VARCHAR NOT NULL,
-    surgery_date DATE NOT NULL,
-    acceptance INTEGER NOT NULL,  -- from 1 for each day; the highest not revoked is in force
-    accepted_at TIMESTAMP NOT NULL,
-    case_id VARCHAR NOT NULL,
-    surgeon VARCHAR NOT NULL,
-    planned_minutes INTEGER NOT NULL,
-    room VARCHAR NOT NULL,
-    start TIMESTAMP NOT NULL,
-    shift_minutes INTEGER NOT NULL,
-    revoked_at TIMESTAMP,
-    accepted_by VARCHAR,  -- NULL in format 1
-    submission VARCHAR  -- the planner's id for the acceptance, so that it is never saved twice
-);
+{_ACCEPTED_CASES}
 CREATE TABLE IF NOT EXISTS awaited_days (  -- working days that a run asked for before their extract came
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL
@@ -128,12 +138,21 @@ ALTER TABLE accepted_cases ADD COLUMN submission VARCHAR;
         for table, own in EVALUATED_SINCE_3.items()
         for column in own
     )
-    + """
+    + f"""
 DROP TABLE IF EXISTS expected_rooms;
 DROP TABLE IF EXISTS expected_cases;
 ALTER TABLE day_plans ADD COLUMN extra_turnover INTEGER;
 ALTER TABLE day_plans ADD COLUMN first_case_lateness INTEGER;
 ALTER TABLE day_plans ADD COLUMN tolerates_booked BOOLEAN DEFAULT false;
 ALTER TABLE day_plans ADD COLUMN conflict VARCHAR;
+ALTER TABLE planned_cases ADD COLUMN is_held BOOLEAN DEFAULT false;
+ALTER TABLE accepted_cases RENAME TO accepted_in_2;
+{_ACCEPTED_CASES}
+-- Earlier formats kept no bookings with an acceptance. Those of the day's latest plan are the nearest.
+INSERT INTO accepted_cases BY NAME
+SELECT accepted_in_2.*, booked_room, booked_start
+FROM accepted_in_2 LEFT JOIN planned_cases USING (hospital, surgery_date, case_id)
+ORDER BY accepted_in_2.rowid;
+DROP TABLE accepted_in_2;
 """,
 }

@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.errors import OrschedError
+from pipelines.planning.stored_plans import ALL_PLACED
 from pipelines.store.sql_models import Model, models
 
 _LISTED_FAULTS = 5
 
 # A day kept as booked, and overlong or tolerated cases left as booked, may overlap as their bookings do.
-_DOUBLE_BOOKINGS = """
+_DOUBLE_BOOKINGS = f"""
     WITH slots AS (
         SELECT
-            hospital, surgery_date, case_id, schedule.surgeon, schedule.new_room, schedule.new_start,
-            schedule.new_start + to_minutes(schedule.planned_minutes) AS new_end,
+            hospital, surgery_date, case_id, placed.surgeon, placed.new_room, placed.new_start,
+            placed.new_start + to_minutes(placed.planned_minutes) AS new_end,
             to_minutes(planned_cases.surgeon_overlap_minutes) AS allowed_overlap,
-            (schedule.is_overlong OR tolerates_booked) AND NOT schedule.is_moved AS is_kept
-        FROM schedule
+            (placed.is_overlong OR tolerates_booked) AND NOT placed.is_moved AS is_kept
+        FROM {ALL_PLACED} AS placed
         JOIN planned_cases USING (hospital, surgery_date, case_id)
         JOIN day_plans USING (hospital, surgery_date)
         WHERE NOT day_plans.kept_as_booked
@@ -27,7 +28,7 @@ _DOUBLE_BOOKINGS = """
         UNION ALL
         SELECT *, 'surgeon ' || surgeon, new_end - allowed_overlap FROM slots
     )
-    SELECT format('{} {}: {} has {} and {} at once', hospital, surgery_date, resource, a.case_id, b.case_id)
+    SELECT printf('%s %s: %s has %s and %s at once', hospital, surgery_date, resource, a.case_id, b.case_id)
     FROM claims AS a JOIN claims AS b USING (hospital, surgery_date, resource)
     WHERE (a.new_start, a.case_id) < (b.new_start, b.case_id)
         AND b.new_start < a.held_until

@@ -29,7 +29,8 @@ _COPIED = (
     "stg_hospitals",
     "stg_usual_rooms",
     "case_forecasts",
-    "kept_slots",
+    "cases_to_plan",
+    "day_stages",
     *PLAN_TABLES,
 )
 

@@ -2,7 +2,7 @@
 WITH sizes AS (
     SELECT
         hospital, surgery_date,
-        count(*)::INTEGER AS cases,
+        count_if(NOT is_held)::INTEGER AS cases,
         (count(DISTINCT surgeon) FILTER (WHERE is_overlong))::INTEGER AS overlong_lists
     FROM planned_cases
     GROUP BY ALL

@@ -6,12 +6,12 @@
 -- scheduled_start: The booked start.
 -- planned_minutes: The booked length, rounded up.
 -- booked_at: When the case was booked, if given.
--- is_urgent: Whether the case is urgent, and so left out of the new plan.
+-- is_urgent: Whether the case is urgent, and so never moved.
 -- urgency_basis: What decided that: `urgency column`, `urgent room`, `holiday`, `not a working day`,
 --   `booked late`, `booked ahead` or `no booking time: assumed booked ahead`.
--- status: `booked`, `cancelled_before` the day, or `cancelled_on_day`, which keeps its slot.
--- is_reschedulable: Whether the case is planned: it is neither urgent nor cancelled before the day. On a past
---   day that was never accepted, a case that was cancelled after the day of planning is planned too.
+-- status: `booked`, `cancelled_before` the day, or `cancelled_on_day`.
+-- is_reschedulable: Whether a plan may move the case, which is not urgent and still has its slot. A cancelled
+--   case keeps its slot only on a past day, if it was cancelled after the day of planning.
 -- actual_start: When the case really began, if given and usable.
 -- actual_end: When the case really ended, if given and usable.
 -- actual_minutes: The minutes that passed between the two.
@@ -29,10 +29,7 @@
 -- position: `first` or `last`, where the extract asks for that place in the case's room.
 -- anaesthetist: The anaesthetist's name or code, if given.
 -- source_sheet: Its sheet, where several sheets of a workbook are read.
-SELECT
-    stg_cases.* EXCLUDE (is_cancelled_late) REPLACE (
-        is_reschedulable OR kept_slots.case_id IS NOT NULL AS is_reschedulable
-    )
+SELECT stg_cases.* EXCLUDE (is_cancelled_late, row_id) REPLACE (is_held IS FALSE AS is_reschedulable)
 FROM stg_cases
-LEFT JOIN kept_slots USING (hospital, case_id)
+LEFT JOIN cases_to_plan USING (hospital, surgery_date, case_id)
 ORDER BY hospital, surgery_date, scheduled_start, case_id

@@ -1,5 +1,6 @@
 -- One row per rescheduled case: where and when it was booked, and where and when the new plan puts it.
--- On a day kept as booked, the two are the same.
+-- On a day kept as booked, the two are the same. An accepted day keeps the bookings that it was accepted
+-- against. The urgent and late cases of a coming day are in `held_cases`.
 -- Grain: hospital, surgery_date, case_id
 -- planned_minutes: The case's booked length.
 -- booked_room: The room that it was booked in.
@@ -25,4 +26,5 @@ SELECT
     is_overlong, recovery_minutes
 FROM planned_cases
 INNER JOIN new_rooms USING (hospital, surgery_date, new_room)
+WHERE NOT is_held
 ORDER BY hospital, surgery_date, new_room, new_start, case_id

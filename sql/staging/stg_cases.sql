@@ -144,7 +144,8 @@ SELECT
     classified.anaesthetist,
     classified.source_sheet,
     NOT is_urgent AND classified.status = 'cancelled_before' AND coalesce(classified.is_after_planning, FALSE)
-        AS is_cancelled_late
+        AS is_cancelled_late,
+    classified.row_id
 FROM classified
 INNER JOIN stg_extracts ON classified.extract_id = stg_extracts.extract_id
 LEFT JOIN clashes ON classified.row_id = clashes.row_id

@@ -2,7 +2,7 @@
 -- worked in the year before its day was planned. Fewer than five days of work in that year tell too little.
 WITH cases AS (
     SELECT
-        hospital, case_id, surgery_date, room, status, team.kind, team.name,
+        hospital, row_id, surgery_date, room, status, team.kind, team.name,
         surgery_date - lead_days AS planned_on
     FROM stg_cases
     INNER JOIN set_hospitals USING (hospital)
@@ -49,7 +49,7 @@ usual AS (
     GROUP BY ALL
 )
 
-SELECT hospital, surgery_date, case_id, arg_min(rooms, kind != 'service') AS usual_rooms
+SELECT hospital, row_id, arg_min(rooms, kind != 'service') AS usual_rooms
 FROM cases
 INNER JOIN usual USING (hospital, kind, name, planned_on)
 GROUP BY ALL

@@ -19,7 +19,7 @@ GIVEN = """
 CREATE TABLE stg_hospitals (
     hospital VARCHAR, short_shift_minutes INTEGER, long_shift_minutes INTEGER, turnover_minutes INTEGER,
     currency VARCHAR, staffed_minute_cost DOUBLE, overtime_minute_cost DOUBLE,
-    min_savings_per_disruption_minute DOUBLE
+    min_savings_per_disruption_minute DOUBLE, has_guessed_shifts BOOLEAN DEFAULT false
 );
 CREATE TABLE stg_days (hospital VARCHAR, surgery_date DATE, day_start TIMESTAMP);
 CREATE TABLE day_paces (

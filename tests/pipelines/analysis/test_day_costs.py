@@ -15,6 +15,7 @@ def test_a_booked_room_is_long_when_its_work_fills_half_the_extra_time():
         Booking("add up", "s4", "r3", 660, 90),
         Booking("night", "s5", "r4", 700, 300),
         Booking("early", "s6", "r5", -30, 100),
+        status="unknown",
     )
     assert history.select("room_days", "room, shift_minutes, overtime_minutes", "scenario = 'before'") == [
         ("r1", 480, 119),
@@ -59,7 +60,7 @@ def test_savings_match_the_papers_table_5(
 
 
 def test_a_dearer_plan_shows_its_loss_and_is_not_recommended():
-    history = History().day(Booking("a", "s1", "r1", 0, 490, ("r1", 0, 720)))
+    history = History().day(Booking("a", "s1", "r1", 0, 490, ("r2", 0, 720)))
     assert history.select("daily_efficiency", f"{COSTS}, savings, recommended") == [
         (480, 10, 720, 0, -3375, False)
     ]
@@ -101,7 +102,7 @@ def test_booked_costs_agree_with_counting_minute_by_minute():
             Booking(f"{day}-{n}", f"s{draw(5)}", f"r{draw(4)}", 10 * draw(-6, 80), 10 * draw(1, 25))
             for n in range(draw(1, 12))
         ]
-        history.day(*cases, on=day)
+        history.day(*cases, on=day, status="unknown")
         staffed = overtime = 0
         for room in {case.room for case in cases}:
             minutes = [

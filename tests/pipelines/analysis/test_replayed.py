@@ -133,7 +133,7 @@ def test_a_procedure_is_booked_too_short_only_on_enough_evidence():
 
 def test_a_surgeon_who_really_ran_two_rooms_at_once_has_no_overtime_in_the_replay():
     history = History().day(
-        Booking("A", "s", "r1", 0, 420, actual=430), Booking("B", "s", "r2", 0, 400, actual=410, began=5)
+        Booking("A", "s", "r1", 0, 420, actual=430), Booking("B", "s", "r2", 0, 400, actual=410, began=0)
     )
     columns = "realised_overtime_minutes_before, realised_delay_minutes_before"
     assert history.select("daily_efficiency", columns) == [(0, 0)]

@@ -109,7 +109,7 @@ def test_each_split_is_priced_under_a_roster_from_earlier_days_and_unchanged_day
 
 def test_a_long_rooms_work_on_a_short_shift_has_its_simulated_overtime(site):
     site.configure(SETTINGS.replace("[480]", "[480, 720]") + 'objective = "expected_cost"')
-    site.drop("d.csv", [f"a,{MONDAY},08:00,650,Ash,R1,general"])
+    site.drop("d.csv", [f"a,{MONDAY},08:00,700,Ash,R1,general"])
     site.update()
     [(median, log_sd)] = site.query("SELECT median_minutes, log_sd FROM forecasts")
     z, normal = math.log(median / 480) / log_sd, NormalDist()

@@ -17,8 +17,8 @@ def history():
         Booking("b", "s1", "r1", 90, 60, ("r1", 160, 480), actual=60),
         Booking("c", "s2", "r2", 0, 100, ("r1", 60, 480), actual=120),
         Booking("d", "s3", "r3", 0, 200, ("r3", 0, 480), actual=200),
-        Booking("e", "s3", "r4", 50, 50, ("r3", 200, 480), actual=50),
-        Booking("f", "s3", "r4", 230, 30, ("r3", 250, 480), actual=30),
+        Booking("e", "s3", "r4", 50, 50, ("r3", 200, 480), actual=50, began=200),
+        Booking("f", "s3", "r4", 230, 30, ("r3", 250, 480), actual=30, began=250),
     )
 
 

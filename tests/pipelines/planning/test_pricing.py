@@ -21,14 +21,14 @@ def test_booked_days_are_priced_as_the_tables_price_them():
     draw, history, priced = random.Random(2).randrange, History(), []
     for number in range(25):
         cases = [(f"{number}-{n}", f"r{draw(4)}", draw(-60, 800), draw(10, 250)) for n in range(draw(1, 12))]
-        history.day(*(Booking(id_, "s", *booked) for id_, *booked in cases), on=number)
+        history.day(*(Booking(id_, "s", *booked) for id_, *booked in cases), on=number, status="unknown")
         day = Day("d", (480, 720), tuple(Case(id_, "s", length, at, room) for id_, room, at, length in cases))
         booked = price_booked(day, Options())
         priced.append(
             (booked.staffed_minutes, booked.planned.overtime_minutes, booked.planned.money(PRICES.rates))
         )
     columns, where = (
-        "staffed_minutes, overtime_minutes, day_cost",
+        "staffed_minutes, overtime_minutes, day_cost::DOUBLE",
         "scenario = 'before' ORDER BY surgery_date",
     )
     assert history.select("int_day_totals", columns, where) == priced

@@ -30,7 +30,8 @@ CREATE TABLE extracts AS
 TABLES = """hospitals schedule room_days daily_efficiency surgeon_days data_summary baseline_statistics
     case_mix efficiency_summary surgeon_impact_summary surgeon_summary urgent_room_search open_intervals
     rooms_in_use sequence_check frontier frontier_moves accepted_plans plan_changes
-    case_outlook forecasts forecast_accuracy booking_bias roster roster_summary"""
+    case_outlook forecasts forecast_accuracy booking_bias roster roster_summary replay_check other_shifts
+    proposals proposal_moves held_cases accepted_moves savings_ledger"""
 
 
 def two_rooms_into_one(day, surgeon="Okoye"):
@@ -46,7 +47,7 @@ def main_hospital():
         Booking("urgent", "Lind", "OR 2", 200, 90, urgent=True),
     )
     monday = date(2026, 3, 2)
-    choices = [(1, 1440, 0, 3, 0, 0, False), (2, 960, 0, 2, 30, 1, False), (3, 480, 0, 1, 340, 2, True)]
+    choices = [(1, False), (2, False), (3, True)]
     history.insert("plan_choices", [(monday, *choice) for choice in choices])
     history.insert("choice_moves", [(monday, 2, "http://a.example", "OR 2", datetime(2026, 3, 2, 9))])
 

@@ -81,7 +81,7 @@ def test_double_bookings_are_those_found_by_comparing_every_pair():
         is_moved = day % 2 == 1
         rows += [(day, index, *case, overlap, is_kept_day, is_moved) for index, case in enumerate(cases)]
         for first, second in combinations(sorted(cases, key=lambda case: case[2]), 2):
-            if not is_kept_day and (is_moved or not first[0] == second[0] == "A"):
+            if not is_kept_day and day % 4 and (is_moved or not first[0] == second[0] == "A"):
                 shared = first[2] + first[3] - second[2]
                 expected += (first[1] == second[1] and shared > 0) + (
                     first[0] == second[0] and shared > overlap
@@ -98,7 +98,9 @@ def test_double_bookings_are_those_found_by_comparing_every_pair():
             );
             CREATE TABLE schedule AS SELECT * EXCLUDE (kept_as_booked) FROM planned_cases;
             CREATE TABLE day_plans AS
-            SELECT DISTINCT hospital, surgery_date, kept_as_booked FROM planned_cases;
+            SELECT DISTINCT hospital, surgery_date, kept_as_booked, day % 4 = 0 AS tolerates_booked
+            FROM planned_cases;
+            CREATE TABLE held_cases AS SELECT hospital, new_room AS room, new_start AS start FROM schedule LIMIT 0;
         """)
         [check] = [check for check in checks() if check.name == "no_double_booking"]
         assert len(db.execute(check.query).fetchall()) == expected > 50

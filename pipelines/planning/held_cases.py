@@ -1,0 +1,28 @@
+"""Makes a day's plan go around its urgent and late cases, which stay where they are booked."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from pipelines.forecasting.length_model import PRIOR_LOG_SD
+from pipelines.planning.pricing import booked_places
+from solver_core import Case, Day, Options
+from solver_core.interface import obeys, staff
+
+
+def around_held_cases(day: Day, held: Collection[str], real_rooms: tuple[str, ...]) -> Day:
+    """A held case is a fact, so no rule on where or when it may be applies to it."""
+    urgent_rooms = sorted({case.room or "" for case in day.cases if case.id in held}.difference(real_rooms))
+    is_forecast = any(case.log_sd for case in day.cases)
+
+    def bound(case: Case) -> Case:
+        if case.id in held:
+            log_sd = case.log_sd or PRIOR_LOG_SD * is_forecast
+            return replace(case, locked=True, rooms=None, position=None, log_sd=log_sd)
+        # A room that only urgent cases use is not there to be filled.
+        return replace(case, rooms=real_rooms) if urgent_rooms and case.rooms is None else case
+
+    day = replace(day, cases=tuple(map(bound, day.cases)), rooms=day.rooms and (*day.rooms, *urgent_rooms))
+    # Held cases that clash with each other or lie outside the shifts would leave no plan at all.
+    alone = Day("", day.shifts, tuple(case for case in day.cases if case.id in held), day.turnover)
+    is_valid = obeys(alone, staff(alone, Options(), booked_places(alone)))
+    return day if is_valid else replace(day, tolerate_booked=True)
