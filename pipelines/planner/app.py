@@ -16,9 +16,9 @@ from pipelines import reports
 from pipelines.common.errors import OrschedError
 from pipelines.planner.commands import OpenDay
 from pipelines.planner.day_list import day_list
-from pipelines.planner.desk import Desk, Order, OvertakenError
 from pipelines.planner.drafts import draft_file, read_draft
 from pipelines.planner.guards import Access, Guards
+from pipelines.planner.open_days import OpenDays, Order, OvertakenError
 from pipelines.planner.pages import day_values, fill, moves_workbook, print_values
 from pipelines.planner.published import NoSuchDayError, NotPlannedError
 from pipelines.planning.submissions import submissions
@@ -27,7 +27,7 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _REPORT_STYLE = Path(reports.__file__).parent / "templates" / "style.css"
 
 
-def planner_app(desk: Desk, access: Access) -> Starlette:
+def planner_app(days: OpenDays, access: Access) -> Starlette:
     app = Starlette(
         routes=[
             Route("/", _days),
@@ -42,12 +42,12 @@ def planner_app(desk: Desk, access: Access) -> Starlette:
         middleware=[Middleware(Guards, access)],
         exception_handlers={OrschedError: _failure, OSError: _failure},
     )
-    app.state.desk = desk
+    app.state.days = days
     return app
 
 
 def _days(request: Request) -> Response:
-    folder = _desk(request).folder
+    folder = _open_days(request).folder
     first = _date(request.query_params["from"]) if request.query_params.get("from") else None
     listing = day_list(folder, first, date.today())
     keys = [(day.hospital, day.surgery_date) for day in listing.days]
@@ -57,15 +57,15 @@ def _days(request: Request) -> Response:
 
 
 def _day(request: Request) -> Response:
-    values = day_values(_desk(request), _open(request))
+    values = day_values(_open_days(request), _open(request))
     return HTMLResponse(fill("planner_day.html", user=request.state.user, **values))
 
 
 def _draft(request: Request) -> Response:
     """The page asks every few seconds, and gets the day again only if it has changed."""
-    opened, desk = _open(request), _desk(request)
-    is_same = request.query_params.get("stamp") == desk.stamp(opened)
-    return JSONResponse({"isWarm": desk.solver.is_warm, **({} if is_same else _drawn(desk, opened))})
+    opened, days = _open(request), _open_days(request)
+    is_same = request.query_params.get("stamp") == days.stamp(opened)
+    return JSONResponse({"isWarm": days.solver.is_warm, **({} if is_same else _drawn(days, opened))})
 
 
 async def _edit(request: Request) -> Response:
@@ -78,20 +78,20 @@ async def _edit(request: Request) -> Response:
 
 def _carry_out(request: Request, order: Order) -> Response:
     """A refusal is an answer like any other, as it too comes with the day to show."""
-    desk = _desk(request)
+    days = _open_days(request)
     try:
-        outcome, message = "done", desk.carry_out(*_key(request), order, request.state.user)
+        outcome, message = "done", days.carry_out(*_key(request), order, request.state.user)
     except OrschedError as error:
         outcome, message = "overtaken" if isinstance(error, OvertakenError) else "refused", str(error)
-    return JSONResponse({"outcome": outcome, "message": message.strip(), **_drawn(desk, _open(request))})
+    return JSONResponse({"outcome": outcome, "message": message.strip(), **_drawn(days, _open(request))})
 
 
-def _drawn(desk: Desk, opened: OpenDay) -> dict[str, object]:
-    return {"html": fill("planner_work.html", **day_values(desk, opened))}
+def _drawn(days: OpenDays, opened: OpenDay) -> dict[str, object]:
+    return {"html": fill("planner_work.html", **day_values(days, opened))}
 
 
 def _print(request: Request) -> Response:
-    return HTMLResponse(fill("planner_print.html", **print_values(_desk(request), _open(request))))
+    return HTMLResponse(fill("planner_print.html", **print_values(_open_days(request), _open(request))))
 
 
 def _moves(request: Request) -> Response:
@@ -102,7 +102,7 @@ def _moves(request: Request) -> Response:
 
 def _failure(request: Request, error: Exception) -> Response:
     if isinstance(error, NotPlannedError) and request.url.path != "/draft":
-        return HTMLResponse(fill("planner_message.html", message=None, saver=_desk(request).saver))
+        return HTMLResponse(fill("planner_message.html", message=None, watcher=_open_days(request).watcher))
     is_missing = isinstance(error, NoSuchDayError | NotPlannedError)
     message = str(error) if is_missing else f"The planner could not read or write its files: {error}"
     status = 404 if is_missing else 503
@@ -111,12 +111,12 @@ def _failure(request: Request, error: Exception) -> Response:
     return HTMLResponse(fill("planner_message.html", message=message), status)
 
 
-def _desk(request: Request) -> Desk:
-    return request.app.state.desk
+def _open_days(request: Request) -> OpenDays:
+    return request.app.state.days
 
 
 def _open(request: Request) -> OpenDay:
-    return _desk(request).open(*_key(request))
+    return _open_days(request).open(*_key(request))
 
 
 def _key(request: Request) -> tuple[str, date]:

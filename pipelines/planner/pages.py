@@ -10,8 +10,8 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from pipelines.planner.calls import call_list
 from pipelines.planner.charts import charts, room_names
 from pipelines.planner.commands import OpenDay
-from pipelines.planner.desk import Desk
 from pipelines.planner.drafts import Step
+from pipelines.planner.open_days import OpenDays
 from pipelines.planner.pin_edits import hours_in_words
 from pipelines.planner.problems import problems
 from pipelines.planner.published import PublishedDay
@@ -37,7 +37,7 @@ def address(page: str, hospital: str, day: date) -> str:
     return f"{page}?{urlencode({'hospital': hospital, 'date': day})}"
 
 
-def day_values(desk: Desk, opened: OpenDay) -> dict[str, object]:
+def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
     day, draft, step = opened.day, opened.draft, opened.shown
     plan, placement = day.figures(step.places), day.placement(step.places)
     broken = problems(day, step, plan)
@@ -65,16 +65,16 @@ def day_values(desk: Desk, opened: OpenDay) -> dict[str, object]:
         "rooms": room_names(day, step),
         "surgeons": sorted(day.inputs.day.lists(), key=natural_order),
         "case_ids": _by_surgeon(day, step),
-        "saver": desk.saver,
-        "revision": desk.revision(opened),
-        "stamp": desk.stamp(opened),
+        "watcher": days.watcher,
+        "revision": days.revision(opened),
+        "stamp": days.stamp(opened),
     }
 
 
-def print_values(desk: Desk, opened: OpenDay) -> dict[str, object]:
+def print_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
     step = opened.shown
     rooms = sorted(opened.day.figures(step.places).rooms, key=lambda room: natural_order(room.room))
-    return day_values(desk, opened) | {"staffed": rooms}
+    return day_values(days, opened) | {"staffed": rooms}
 
 
 def moves_workbook(opened: OpenDay) -> bytes:

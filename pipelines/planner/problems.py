@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
-from pipelines.planner.rule_words import listed, rule_in_words, sentence
+from pipelines.planner.rule_words import rule_in_words, sentence
 from pipelines.planning.pricing import Figures
-from pipelines.reports.formatting import count, duration
+from pipelines.reports.formatting import count, duration, listed
 from solver_core.interface import Violation, violations
 
 

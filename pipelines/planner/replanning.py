@@ -7,11 +7,11 @@ from pipelines.planner.drafts import Draft, Step
 from pipelines.planner.edits import RefusedError
 from pipelines.planner.problems import problems
 from pipelines.planner.published import PublishedDay
-from pipelines.planner.rule_words import listed, why_no_plan
+from pipelines.planner.rule_words import why_no_plan
 from pipelines.planner.solver_process import SolverProcess
 from pipelines.planning.pins import Pins
 from pipelines.planning.pricing import Figures
-from pipelines.reports.formatting import count, duration, money
+from pipelines.reports.formatting import count, duration, listed, money
 from solver_core.interface import placement_of
 
 

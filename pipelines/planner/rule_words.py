@@ -5,10 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from pipelines.planner.published import PublishedDay
 from pipelines.planning.pins import Pins
-from pipelines.reports.formatting import count, duration
+from pipelines.reports.formatting import MOST_LISTED, count, duration, listed
 from solver_core.interface import HALF_DAY_MINUTES, Conflicting, Violation, overtime_cap
-
-MOST_LISTED = 6
 
 
 def rule_in_words(day: PublishedDay, pins: Pins, own: Violation | Conflicting) -> str:
@@ -96,11 +94,6 @@ def _limits(day: PublishedDay, conflict: Sequence[Conflicting]) -> Iterator[str]
     cap, longest = overtime_cap(day.inputs.day, day.inputs.options), max(day.inputs.day.shifts)
     closing = "" if math.isinf(cap) else f", and must finish by {day.clock(longest + int(cap))}"
     yield f"the rooms open at {day.clock(0)}{closing}"
-
-
-def listed(names: Sequence[str], word: str = "and") -> str:
-    shown = list(names[:MOST_LISTED]) + [f"{len(names) - MOST_LISTED} more"] * (len(names) > MOST_LISTED)
-    return f" {word} ".join([", ".join(shown[:-1]), shown[-1]] if len(shown) > 1 else shown)
 
 
 def sentence(words: str) -> str:

@@ -12,8 +12,8 @@ from pipelines.common.console import say
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
 from pipelines.planner.app import planner_app
-from pipelines.planner.desk import Desk
 from pipelines.planner.guards import Access, folder_token
+from pipelines.planner.open_days import OpenDays
 from pipelines.warehouse.publish import publish_if_older
 
 HOST = "127.0.0.1"
@@ -22,11 +22,11 @@ HOST = "127.0.0.1"
 def serve(folder: DataFolder, port: int, public_url: str | None, user_header: str | None) -> None:
     """Until Ctrl-C or SIGTERM."""
     publish_if_older(folder)
-    with _only_planner(folder), _listening(port) as listener, closing(Desk(folder)) as desk:
+    with _only_planner(folder), _listening(port) as listener, closing(OpenDays(folder)) as days:
         access = Access(folder_token(folder), listener.getsockname()[1], public_url, user_header)
         # No access log, as the first address holds the token and the others hold hospitals' names.
         config = uvicorn.Config(
-            planner_app(desk, access),
+            planner_app(days, access),
             log_level="warning",
             access_log=False,
             server_header=False,

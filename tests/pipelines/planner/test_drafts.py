@@ -1,6 +1,6 @@
 """Nothing is lost or overwritten, whatever else happens to the day."""
 
-from pipelines.planner.saving import save_waiting
+from pipelines.planner.save_job import save_waiting
 from pipelines.planning.submissions import submissions
 from pipelines.store.access import locked
 from tests.planners import planner

@@ -25,7 +25,7 @@ def test_pins_bind_later_plans_and_lapse_with_their_case(published):
     pins = Pins(
         {"03b": Place("R1", at(10, 30))},
         hours={"Ash": Hours(None, at(12))},
-        closed_rooms=frozenset({"R2", "R3"}),
+        closed_rooms=frozenset({"R2"}),
     )
     send(
         published.folder,
@@ -43,11 +43,11 @@ def test_pins_bind_later_plans_and_lapse_with_their_case(published):
     assert published.run() == 0
     assert published.query("SELECT DISTINCT accepted_by FROM accepted_plans") == [("Pat",)]
 
-    # Ash no longer fits before the pinned case, cannot go later, and finds the other rooms closed.
+    # Ash no longer fits before the pinned case, cannot go later, and finds R2 closed.
     published.drop("longer.csv", [f"03a,{MONDAY},08:00,160,Ash,R1,general"])
     published.update()
     assert published.query(PLACES) == [
-        ("03a", "room 1", "08:00"),
+        ("03a", "R3", "08:00"),
         ("03b", "R1", "10:30"),
         ("03c", "R1", "13:30"),
     ]
@@ -57,8 +57,8 @@ def test_pins_bind_later_plans_and_lapse_with_their_case(published):
         "cancelled.csv", [f"03b,{MONDAY},08:30,180,Birch,R2,general,cancelled"], f"{HEADER},status"
     )
     published.update()
-    assert published.query(PLACES) == [("03a", "room 1", "08:00"), ("03c", "R1", "13:30")]
-    assert published.query("SELECT count(*) FROM accepted_pins WHERE acceptance = 2") == [(4,)]
+    assert published.query(PLACES) == [("03a", "R3", "08:00"), ("03c", "R1", "13:30")]
+    assert published.query("SELECT count(*) FROM accepted_pins WHERE acceptance = 2") == [(3,)]
 
 
 def test_a_pin_never_loosens_a_rule():
@@ -67,3 +67,15 @@ def test_a_pin_never_loosens_a_rule():
     bound = Pins({"a": Place("R2", at(9))}, hours={"Ash": Hours(at(8), at(12))}).bind(day, at(8), ["R2"])
     assert (bound.cases[0].rooms, bound.cases[0].pinned_start) == ((), 60)
     assert bound.surgeons == {"Ash": SurgeonRules(earliest=60, latest=240)}
+
+
+def test_a_kept_list_is_free_of_the_rules_that_its_booking_breaks():
+    first = Case("a", "Ash", 60, 0, "R1", rooms=("R2",), position="first")
+    cases = first, Case("b", "Ash", 60, 30, "R1", position="first")
+    day = Day("d", (480,), cases, surgeons={"Ash": SurgeonRules(latest=45)})
+    bound = Pins(kept_surgeons=frozenset({"Ash"})).bind(day, at(8), [])
+    assert [(case.locked, case.rooms, case.position) for case in bound.cases] == [
+        (True, None, "first"),
+        (True, None, None),
+    ]
+    assert (bound.tolerate_booked, bound.surgeons) == (True, {"Ash": SurgeonRules()})

@@ -15,7 +15,7 @@ from pipelines.planner.edits import Edit
 from pipelines.planner.published import NotPlannedError, published_day, version
 from pipelines.planner.rebasing import caught_up, changes, new_draft
 from pipelines.planner.replanning import replanned
-from pipelines.planner.saver import Saver
+from pipelines.planner.save_watcher import SaveWatcher
 from pipelines.planner.solver_process import SolverProcess
 from pipelines.planning.submissions import discard, submissions
 
@@ -38,14 +38,14 @@ class OvertakenError(OrschedError):
     """The page that sent the order showed an earlier draft or day."""
 
 
-class Desk:
+class OpenDays:
     def __init__(self, folder: DataFolder) -> None:
-        self.folder, self.solver, self.saver = folder, SolverProcess(), Saver(folder)
+        self.folder, self.solver, self.watcher = folder, SolverProcess(), SaveWatcher(folder)
         self._turn = RLock()
         self._asked: set[object] = set()
 
     def close(self) -> None:
-        self.saver.close()
+        self.watcher.close()
         self.solver.close()
 
     def open(self, hospital: str, surgery_date: date) -> OpenDay:
@@ -74,10 +74,12 @@ class Desk:
     def stamp(self, opened: OpenDay) -> str:
         """Changes when a page must be drawn again."""
         states = [(own.id, own.refusal) for own in (*opened.waiting, *opened.refused)]
-        saver = (
-            (self.saver.is_blocked, self.saver.failure) if states or not opened.day.facts.is_current else ()
+        watcher = (
+            (self.watcher.is_blocked, self.watcher.failure)
+            if states or not opened.day.facts.is_current
+            else ()
         )
-        return fingerprint(self.revision(opened), opened.day.facts.is_current, states, saver)
+        return fingerprint(self.revision(opened), opened.day.facts.is_current, states, watcher)
 
     def revision(self, opened: OpenDay) -> str:
         return fingerprint(opened.draft.revision, opened.day.inputs.digest, opened.day.facts.acceptance)
@@ -102,7 +104,7 @@ class Desk:
                 done = solved.label
             else:
                 draft, done = run_command(self.folder, opened, edit, user or edit.name)
-                self.saver.wake()
+                self.watcher.wake()
             draft.news, draft.is_edited = [], not draft.step.has_plan_of(new_draft(opened.day).step)
             write_draft(draft_file(self.folder, hospital, surgery_date), draft)
             for own in opened.refused:
@@ -124,8 +126,8 @@ class Desk:
         """Once a publication, so that a day which cannot be planned is not tried for ever."""
         if (key := (day, version(self.folder))) not in self._asked:
             self._asked.add(key)
-            self.saver.outdated_days.add(day)
-            self.saver.wake()
+            self.watcher.outdated_days.add(day)
+            self.watcher.wake()
 
 
 def _last_change(opened: OpenDay) -> str:

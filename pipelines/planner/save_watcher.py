@@ -15,7 +15,7 @@ POLL_SECONDS = 0.5
 RETRY_SECONDS = 30
 
 
-class Saver:
+class SaveWatcher:
     def __init__(self, folder: DataFolder) -> None:
         self._folder = folder
         self._wake, self._stop, self._starting = Event(), Event(), Lock()
@@ -56,7 +56,7 @@ class Saver:
             self.failure = None
             return
         # -P, as the current folder could hold anyone's modules.
-        command = [sys.executable, "-P", "-m", "pipelines.planner.saving", str(self._folder.root)]
+        command = [sys.executable, "-P", "-m", "pipelines.planner.save_job", str(self._folder.root)]
         with self._starting:
             if self._stop.is_set():
                 return

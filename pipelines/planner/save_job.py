@@ -1,6 +1,6 @@
-"""Stores waiting acceptances, plans their days and publishes. `Saver` runs it as a process of its own.
+"""Stores waiting acceptances, plans their days and publishes. `SaveWatcher` runs it as a process of its own.
 
-python -m pipelines.planner.saving FOLDER [DAY...]
+python -m pipelines.planner.save_job FOLDER [DAY...]
 """
 
 import sys
