@@ -6,6 +6,7 @@ from datetime import datetime
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.common.fingerprint import fingerprint
 from pipelines.planning.bookings import MINUTE
 from pipelines.planning.plan_inputs import PlanInputs
 from pipelines.planning.worker import Answer
@@ -60,6 +61,7 @@ def _day_rows(answer: Answer) -> Iterator[Row]:
         task.day.first_case_lateness,
         task.day.tolerate_booked,
         json.dumps(first.conflict) if first and first.conflict else None,
+        fingerprint(task.real_rooms) if answer.rests_on_rooms else None,
     )
 
 

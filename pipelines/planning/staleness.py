@@ -23,7 +23,8 @@ _DAY = "hospital VARCHAR, surgery_date DATE"
 # Nothing is planned for a day that has been carried out, so its plan stays as the hospital had it.
 _KEEP_CARRIED_OUT = """
     UPDATE wanted_plans AS wanted
-    SET cases_hash = kept.cases_hash, settings_hash = kept.settings_hash, solver_version = kept.solver_version
+    SET cases_hash = kept.cases_hash, settings_hash = kept.settings_hash,
+        solver_version = kept.solver_version, rooms_hash = kept.rooms_hash
     FROM (
         FROM day_plans SEMI JOIN plan_inputs USING (hospital, surgery_date)
         SEMI JOIN (FROM day_stages WHERE is_carried_out) AS done USING (hospital, surgery_date)
@@ -55,7 +56,8 @@ def list_wanted_plans(store: DuckDBPyConnection, settings: Settings) -> None:
     replace_table(
         store,
         "wanted_plans",
-        f"{_DAY}, cases_hash VARCHAR, settings_hash VARCHAR, solver_version VARCHAR, acceptance INTEGER",
+        f"{_DAY}, cases_hash VARCHAR, settings_hash VARCHAR, solver_version VARCHAR, acceptance INTEGER, "
+        "rooms_hash VARCHAR",
         [
             (
                 task.hospital,
@@ -64,6 +66,7 @@ def list_wanted_plans(store: DuckDBPyConnection, settings: Settings) -> None:
                 task.settings_hash,
                 task.solver_version,
                 task.acceptance,
+                fingerprint(task.real_rooms),
             )
             for task in maker.tasks()
         ],

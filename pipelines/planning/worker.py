@@ -46,6 +46,8 @@ class Answer:
     seconds: float = 0.0
     chosen: Plan | None = None
     """None where the day keeps its booked plan."""
+    rests_on_rooms: bool = False
+    """Whether the day needed rooms beyond those that it names, so that a new room could change its plan."""
 
 
 def answer(task: Task) -> Answer:
@@ -55,8 +57,10 @@ def answer(task: Task) -> Answer:
     try:
         solver_core.warm_up(task.options)
         started = perf_counter()
-        plans = _plans_in_real_rooms(task)
-        return Answer(task, tuple(plans), None, perf_counter() - started, _chosen(task, plans))
+        plans = _plans(task)
+        if lacks_rooms := _invents_a_room(task, plans):
+            plans = _plans_in_real_rooms(task)
+        return Answer(task, tuple(plans), None, perf_counter() - started, _chosen(task, plans), lacks_rooms)
     except (InvalidDayError, UnsupportedRuleError) as error:
         return Answer(task, failure=str(error))
     except Exception as error:
@@ -67,15 +71,19 @@ def crashed(task: Task) -> Answer:
     return Answer(task, failure="Its worker process died repeatedly. The machine may be out of memory.")
 
 
+def _rooms(task: Task) -> tuple[str, ...]:
+    return tuple(dict.fromkeys([*task.real_rooms, *known_rooms(task.day)]))
+
+
+def _invents_a_room(task: Task, plans: list[Plan]) -> bool:
+    return not {room.room for plan in plans for room in plan.rooms}.issubset(_rooms(task))
+
+
 def _plans_in_real_rooms(task: Task) -> list[Plan]:
     """Few days need more rooms than they name, and a list of rooms slows every search, so it comes second."""
-    plans, day = _plans(task), task.day
-    rooms = dict.fromkeys([*task.real_rooms, *known_rooms(day)])
-    if day.rooms is not None or all(room.room in rooms for plan in plans for room in plan.rooms):
-        return plans
     engine = "auto" if task.options.engine == "paper" else task.options.engine
     plans = _plans(
-        replace(task, day=replace(day, rooms=tuple(rooms)), options=replace(task.options, engine=engine))
+        replace(task, day=replace(task.day, rooms=_rooms(task)), options=replace(task.options, engine=engine))
     )
     if plans[0].status != "infeasible":
         return plans

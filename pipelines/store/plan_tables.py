@@ -55,7 +55,8 @@ CREATE TABLE IF NOT EXISTS day_plans (
     extra_turnover INTEGER,  -- NULL, like the next, in plans of earlier formats
     first_case_lateness INTEGER,
     tolerates_booked BOOLEAN DEFAULT false,
-    conflict VARCHAR  -- the rules that the reason names, as JSON
+    conflict VARCHAR,  -- the rules that the reason names, as JSON
+    rooms_hash VARCHAR  -- of the hospital's rooms; NULL where the plan needs none beyond the day's own
 );
 CREATE TABLE IF NOT EXISTS planned_cases (
     hospital VARCHAR NOT NULL,
@@ -145,6 +146,7 @@ ALTER TABLE day_plans ADD COLUMN extra_turnover INTEGER;
 ALTER TABLE day_plans ADD COLUMN first_case_lateness INTEGER;
 ALTER TABLE day_plans ADD COLUMN tolerates_booked BOOLEAN DEFAULT false;
 ALTER TABLE day_plans ADD COLUMN conflict VARCHAR;
+ALTER TABLE day_plans ADD COLUMN rooms_hash VARCHAR;
 ALTER TABLE planned_cases ADD COLUMN is_held BOOLEAN DEFAULT false;
 ALTER TABLE accepted_cases RENAME TO accepted_in_2;
 {_ACCEPTED_CASES}

@@ -15,6 +15,7 @@ SELECT
     AND stored.cases_hash = wanted.cases_hash
     AND stored.settings_hash = wanted.settings_hash
     AND stored.solver_version = wanted.solver_version
+    AND coalesce(stored.rooms_hash = wanted.rooms_hash, TRUE)
     AND coalesce(stored.acceptance, 0) = coalesce(wanted.acceptance, 0) AS is_current,
     status, stored.cases_hash, stored.settings_hash, stored.solver_version, stored.acceptance,
     solve_seconds, planned_at

@@ -27,7 +27,7 @@ CREATE TABLE day_paces (
 );
 CREATE TABLE wanted_plans (
     hospital VARCHAR, surgery_date DATE, cases_hash VARCHAR, settings_hash VARCHAR, solver_version VARCHAR,
-    acceptance INTEGER
+    acceptance INTEGER, rooms_hash VARCHAR
 );
 CREATE TABLE stg_cases (
     hospital VARCHAR, case_id VARCHAR, surgery_date DATE, surgeon VARCHAR, room VARCHAR, service VARCHAR,

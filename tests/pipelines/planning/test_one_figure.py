@@ -48,7 +48,8 @@ def site(tmp_path_factory):
 @pytest.mark.parametrize("hospital", MEASURES)
 def test_each_day(site, hospital):
     days = site.query(f"""
-        SELECT surgery_date, savings, coalesce(expected_savings, savings), overtime_minutes_before, recommended
+        SELECT surgery_date, savings, coalesce(expected_savings, savings), overtime_minutes_before,
+            recommended
         FROM daily_efficiency WHERE hospital = '{hospital}' AND NOT kept_as_booked""")
     assert any(recommended for *_, recommended in days)
     for day, savings, headline, overtime, recommended in days:
@@ -78,7 +79,8 @@ def test_each_day(site, hospital):
 def test_the_means(site, hospital, capsys):
     own = f"hospital = '{hospital}'"
     [(savings, headline, rooms_before, delay)] = site.query(f"""
-        SELECT avg(is_followed::INTEGER * savings), avg(is_followed::INTEGER * coalesce(expected_savings, savings)),
+        SELECT avg(is_followed::INTEGER * savings),
+            avg(is_followed::INTEGER * coalesce(expected_savings, savings)),
             avg(rooms_before - long_rooms_before), sum(realised_delay_minutes_before)
         FROM daily_efficiency WHERE {own}""")
     means = dict(site.query(f"SELECT metric, mean_after FROM efficiency_summary WHERE {own}"))

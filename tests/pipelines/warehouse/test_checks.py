@@ -100,7 +100,8 @@ def test_double_bookings_are_those_found_by_comparing_every_pair():
             CREATE TABLE day_plans AS
             SELECT DISTINCT hospital, surgery_date, kept_as_booked, day % 4 = 0 AS tolerates_booked
             FROM planned_cases;
-            CREATE TABLE held_cases AS SELECT hospital, new_room AS room, new_start AS start FROM schedule LIMIT 0;
+            CREATE TABLE held_cases AS
+            SELECT hospital, new_room AS room, new_start AS start FROM schedule LIMIT 0;
         """)
         [check] = [check for check in checks() if check.name == "no_double_booking"]
         assert len(db.execute(check.query).fetchall()) == expected > 50
