@@ -28,7 +28,9 @@ _DOUBLE_BOOKINGS = f"""
         UNION ALL
         SELECT *, 'surgeon ' || surgeon, new_end - allowed_overlap FROM slots
     )
-    SELECT printf('%s %s: %s has %s and %s at once', hospital, surgery_date, resource, a.case_id, b.case_id)
+    SELECT concat_ws(
+        ' ', hospital, surgery_date || ':', resource, 'has', a.case_id, 'and', b.case_id, 'at once'
+    )
     FROM claims AS a JOIN claims AS b USING (hospital, surgery_date, resource)
     WHERE (a.new_start, a.case_id) < (b.new_start, b.case_id)
         AND b.new_start < a.held_until

@@ -1,7 +1,8 @@
 -- Each planned case twice, as booked and as rescheduled, so that one query measures both scenarios.
 -- Times are minutes from the day's start.
 SELECT
-    hospital, surgery_date, scenario, case_id, surgeon, planned_minutes, planned_cases.turnover_minutes,
+    hospital, surgery_date, scenarios.scenario, case_id, surgeon, planned_minutes,
+    planned_cases.turnover_minutes,
     if(scenario = 'before', booked_room, new_room) AS room,
     date_diff('minute', day_start, if(scenario = 'before', booked_start, new_start))::INTEGER AS start_minute,
     start_minute + planned_minutes AS end_minute

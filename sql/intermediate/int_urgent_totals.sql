@@ -5,7 +5,7 @@ WITH totals AS (SELECT * FROM int_day_totals WHERE basis = 'booked'),
 
 ways AS (
     SELECT
-        hospital, surgery_date, reported_as, is_dedicated,
+        hospital, surgery_date, reported_as, both_ways.is_dedicated,
         -- A rescheduled day leaves no gaps, so with no rooms of their own its urgent cases are overtime.
         is_dedicated OR scenario = 'after' AS is_apart,
         if(is_apart, scenario, 'all') AS scenario,
@@ -39,11 +39,15 @@ cheapest AS (SELECT * FROM priced INNER JOIN cheaper_ways USING (hospital, repor
 
 as_booked AS (SELECT * FROM priced WHERE reported_as = 'before' AND NOT is_dedicated)
 
-SELECT *, 0 AS savings, 0 AS urgent_room_savings
-FROM as_booked
-UNION ALL BY NAME
 SELECT
-    advised.*,
+    hospital, surgery_date, reported_as, rooms, long_rooms, staffed_minutes, overtime_minutes,
+    0 AS savings,
+    0 AS urgent_room_savings
+FROM as_booked
+UNION ALL
+SELECT
+    hospital, surgery_date, advised.reported_as, advised.rooms, advised.long_rooms, advised.staffed_minutes,
+    advised.overtime_minutes,
     (unmoved.day_cost - advised.day_cost)::DOUBLE AS savings,
     (as_booked.day_cost - unmoved.day_cost)::DOUBLE AS urgent_room_savings
 FROM cheapest AS advised

@@ -16,5 +16,7 @@ SELECT
 FROM schedule
 INNER JOIN day_plans USING (hospital, surgery_date)
 INNER JOIN stg_cases USING (hospital, surgery_date, case_id)
-WHERE acceptance IS NOT NULL AND NOT kept_as_booked AND stg_cases.status = 'booked' AND (is_moved OR NOT is_entered)
+WHERE
+    acceptance IS NOT NULL AND NOT kept_as_booked
+    AND stg_cases.status = 'booked' AND (is_moved OR NOT is_entered)
 ORDER BY hospital, surgery_date, new_start, case_id

@@ -18,7 +18,8 @@ SELECT
     round(avg(recorded.delay_minutes), 2) AS recorded_delay_minutes,
     round(avg(realised_delay_minutes), 2) AS replayed_delay_minutes,
     round(avg(booked.expected_delay_minutes::DECIMAL(18, 9)), 2) AS expected_delay_minutes,
-    abs(replayed_overtime_minutes - recorded_overtime_minutes) > 0.15 * greatest(100, recorded_overtime_minutes)
+    abs(replayed_overtime_minutes - recorded_overtime_minutes)
+    > 0.15 * greatest(100, recorded_overtime_minutes)
     OR abs(replayed_delay_minutes - recorded_delay_minutes) > 0.15 * greatest(100, recorded_delay_minutes)
         AS is_apart
 FROM int_day_totals AS recorded

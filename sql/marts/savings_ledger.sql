@@ -11,7 +11,10 @@
 -- moves: The cases that the plan in force moves.
 -- moves_to_enter: The cases that the latest bookings do not yet show where that plan has them.
 WITH accepted AS (
-    SELECT hospital, surgery_date, acceptance, max(accepted_at) AS accepted_at, max(advised_savings) AS advised
+    SELECT
+        hospital, surgery_date, acceptance,
+        max(accepted_at) AS accepted_at,
+        max(advised_savings) AS advised
     FROM accepted_cases
     WHERE revoked_at IS NULL
     GROUP BY hospital, surgery_date, acceptance

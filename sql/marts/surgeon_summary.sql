@@ -36,6 +36,8 @@ credits AS (
     GROUP BY ALL
 ),
 
+plans AS (SELECT hospital, surgery_date, is_replayed FROM int_plans),
+
 delays AS (
     SELECT
         hospital, surgeon,
@@ -62,7 +64,7 @@ SELECT
     coalesce(credits.calls, 0)::INTEGER AS calls,
     round(coalesce(credit, 0)::DOUBLE, 2) AS savings_credit
 FROM surgeon_days
-INNER JOIN (SELECT hospital, surgery_date, is_replayed FROM int_plans) AS plans USING (hospital, surgery_date)
+INNER JOIN plans USING (hospital, surgery_date)
 LEFT JOIN delays USING (hospital, surgeon)
 LEFT JOIN credits USING (hospital, surgeon)
 GROUP BY hospital, surgeon, delay_before, delay_after, credits.calls, credit

@@ -7,7 +7,9 @@ WITH cases AS (
     FROM stg_cases
     INNER JOIN set_hospitals USING (hospital)
     -- A list that is named after its room has no other, whoever works it.
-    CROSS JOIN (VALUES ('service', service), ('surgeon', nullif(surgeon, 'list of ' || room))) AS team (kind, name)
+    CROSS JOIN (
+        VALUES ('service', service), ('surgeon', nullif(surgeon, 'list of ' || room))
+    ) AS team (kind, name)
     WHERE NOT is_urgent AND team.name IS NOT NULL
 ),
 
@@ -16,7 +18,7 @@ worked AS (SELECT DISTINCT hospital, kind, name, room, surgery_date FROM cases W
 working_days AS (
     SELECT
         *, lag(surgery_date, 4) OVER (PARTITION BY hospital, kind, name ORDER BY surgery_date) AS fifth_latest
-    FROM (SELECT DISTINCT hospital, kind, name, surgery_date FROM worked)
+    FROM (SELECT DISTINCT hospital, kind, name, surgery_date FROM worked) AS days
 ),
 
 known AS (
@@ -29,11 +31,9 @@ known AS (
     WHERE earlier.fifth_latest >= wanted.planned_on - 365
 ),
 
-candidates AS (
-    SELECT *
-    FROM known
-    INNER JOIN (SELECT DISTINCT hospital, kind, name, room FROM worked) AS rooms USING (hospital, kind, name)
-),
+rooms AS (SELECT DISTINCT hospital, kind, name, room FROM worked),
+
+candidates AS (SELECT * FROM known INNER JOIN rooms USING (hospital, kind, name)),
 
 usual AS (
     SELECT
