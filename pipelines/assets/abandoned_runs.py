@@ -11,6 +11,7 @@ from pathlib import Path
 import dagster as dg
 from filelock import FileLock, Timeout
 
+from pipelines.assets.old_runs import is_foreign
 from pipelines.common.folder import DataFolder
 
 # How long a run with no lock may be silent: while it loads its code, and once it has started.
@@ -42,7 +43,7 @@ def close_abandoned_runs(
     found = False
     for record in instance.get_run_records(dg.RunsFilter(statuses=_UNFINISHED)):
         run = record.dagster_run
-        if _is_foreign(run) or _may_be_alive(instance, folder, record, launcher_is_up):
+        if is_foreign(run) or _may_be_alive(instance, folder, record, launcher_is_up):
             continue
         # It may have ended well since the list was read.
         latest = instance.get_run_by_id(run.run_id)
@@ -51,13 +52,6 @@ def close_abandoned_runs(
             found = True
         _lock_file(folder, run.run_id).unlink(missing_ok=True)
     return found
-
-
-def _is_foreign(run: dg.DagsterRun) -> bool:
-    """An operator may load these definitions into a Dagster that runs other code too."""
-    if run.remote_job_origin is None:
-        return run.job_name != "plan_changed_days" and "orsched/holds_lock" not in run.tags
-    return run.remote_job_origin.location_name != "orsched"
 
 
 def _may_be_alive(

@@ -20,13 +20,26 @@ FURTHEST_BOOKING = timedelta(days=2 * 366)
 
 def definitions(folder: DataFolder) -> dg.Definitions:
     return dg.Definitions(
-        assets=all_assets(_partitions(folder)),
+        assets=all_assets(_partitions(folder), _column_types(folder)),
         jobs=[plan_days_job, plan_changed_days_job],
         schedules=daily_schedules(load_settings(folder.settings)),
         sensors=[inbox_sensor(folder)],
         resources={"data_folder": DataFolderResource(dir=str(folder.root))},
         executor=dg.in_process_executor,
     )
+
+
+def _column_types(folder: DataFolder) -> dict[str, dict[str, str]]:
+    """By table and column, as last published."""
+    types: dict[str, dict[str, str]] = {}
+    if folder.warehouse.exists():
+        with open_warehouse(folder) as published:
+            query = (
+                "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE schema_name = 'main'"
+            )
+            for table, column, kind in published.execute(f"{query} ORDER BY column_index").fetchall():
+                types.setdefault(table, {})[column] = kind
+    return types
 
 
 def _partitions(folder: DataFolder) -> dg.DailyPartitionsDefinition:

@@ -1,14 +1,13 @@
 """Each data folder has its own Dagster home, with telemetry off."""
 
-import dagster as dg
-from dagster._core.instance.config import dagster_instance_config
-from dagster._core.instance.ref import InstanceRef
+import re
 
-from pipelines.assets.event_log import OpenEventLog
+import dagster as dg
+
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 
-_DEFAULTS = """\
+_PRIVACY = """\
 telemetry:
   enabled: false
 
@@ -21,29 +20,49 @@ compute_logs:
   module: dagster._core.storage.noop_compute_log_manager
   class: NoOpComputeLogManager
 
+"""
+_QUEUE = """\
+# The data folder's lock makes runs take turns. A backfill's runs wait in the queue, where they use no memory.
+concurrency:
+  runs:
+    max_concurrent_runs: -1
+    tag_concurrency_limits:
+      - key: dagster/backfill
+        limit: 1
+"""
+_QUEUE_OF_0_1 = """\
 # The data folder's lock makes runs take turns. A limit here would be used up by runs that were killed.
 concurrency:
   runs:
     max_concurrent_runs: -1
 """
-
-
-def prepare_home(folder: DataFolder) -> None:
-    """An existing `dagster.yaml` is the operator's, and stays."""
-    if not (folder.dagster_home / "dagster.yaml").exists():
-        write_atomically(folder.dagster_home / "dagster.yaml", _DEFAULTS)
+_RETENTION = """
+# How long Dagster remembers each time that the sensor or a schedule was asked.
+retention:
+  schedule:
+    purge_after_days: 100
+  sensor:
+    purge_after_days:
+      skipped: 1
+      success: 7
+      failure: 7
+"""
 
 
 def open_instance(folder: DataFolder) -> dg.DagsterInstance:
-    """With the quicker event log, unless the operator has chosen where the history is kept."""
-    prepare_home(folder)
-    home = str(folder.dagster_home)
-    chosen, _ = dagster_instance_config(home)
-    if chosen.keys() & {"storage", "event_log_storage"}:
-        return dg.DagsterInstance.from_config(home)
-    event_log = {
-        "module": OpenEventLog.__module__,
-        "class": OpenEventLog.__name__,
-        "config": {"base_dir": str(folder.dagster_home / "history" / "runs")},
-    }
-    return dg.DagsterInstance.from_ref(InstanceRef.from_dir(home, overrides={"event_log_storage": event_log}))
+    file = folder.dagster_home / "dagster.yaml"
+    found = file.read_text(encoding="utf-8") if file.exists() else None
+    wanted = _PRIVACY + _QUEUE + _RETENTION if found is None else _upgraded(found)
+    if wanted != found:
+        write_atomically(file, wanted)
+    return dg.DagsterInstance.from_config(str(folder.dagster_home))
+
+
+def _upgraded(text: str) -> str:
+    """Replaces the queue that orsched 0.1 wrote. What the operator has written or changed stays."""
+    before, old_queue, after = text.partition(_QUEUE_OF_0_1)
+    is_extended = re.match(r"(\s*(#.*)?\n)*[ \t]+[^#\s]", after)
+    if not old_queue or is_extended:
+        return text
+    has_retention = re.search(r"(?m)^retention\s*:", text)
+    return before + _QUEUE + ("" if has_retention else _RETENTION) + after

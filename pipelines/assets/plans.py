@@ -9,7 +9,7 @@ from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases
 from pipelines.assets.plan_summaries import day_checks, kept_as_booked, metadata_by_day
-from pipelines.planning.coverage import await_days, missing_days, overdue
+from pipelines.planning.coverage import await_days, missing_days, overdue, today
 from pipelines.planning.evaluate_days import evaluate_days
 from pipelines.planning.other_shifts import try_other_shifts
 from pipelines.planning.plan_days import plan_days
@@ -76,7 +76,14 @@ def _plan_partitions(
     context: dg.AssetExecutionContext, store: DuckDBPyConnection, settings: Settings
 ) -> dg.MaterializeResult:
     first, last = map(date.fromisoformat, context.partition_key_range)
+    # This run may have learnt of changes to coming days outside its range, and those cannot wait.
+    coming = min(today(own.timezone) for own in (settings.of(""), *settings.hospital.values()))
+    others = {
+        day for day in _unreported_days(context.instance, store, coming, date.max) if not first <= day <= last
+    }
+    plan_days(store, settings, coming, date.max)
     _plan(store, settings, first, last)
+    _report_days(context, store, others)
     missing = overdue(store, settings, first, last)
     await_days(store, missing)
     for day, metadata in metadata_by_day(store, first, last).items():
@@ -94,10 +101,7 @@ def _plan_changed_days(
     planned = _plan(store, settings, first, last)
     if limits.last_day:
         await_days(store, overdue(store, settings, first if limits.first_day else last, last))
-    if changed:
-        for day, metadata in metadata_by_day(store, min(changed), max(changed)).items():
-            if day in changed:
-                context.log_event(dg.AssetMaterialization(DAY_PLANS, partition=str(day), metadata=metadata))
+    _report_days(context, store, changed)
     # A conflict on a day long past would otherwise fail the check for ever.
     kept = [
         (name, day)
@@ -114,12 +118,19 @@ def _plan_changed_days(
     )
 
 
+def _report_days(context: dg.AssetExecutionContext, store: DuckDBPyConnection, days: set[date]) -> None:
+    if days:
+        for day, metadata in metadata_by_day(store, min(days), max(days)).items():
+            if day in days:
+                context.log_event(dg.AssetMaterialization(DAY_PLANS, partition=str(day), metadata=metadata))
+
+
 def _unreported_days(
     instance: dg.DagsterInstance, store: DuckDBPyConnection, first: date, last: date
 ) -> set[date]:
     """Those about to be planned, and those that a killed run saved but never told Dagster of."""
-    latest = instance.get_latest_materialization_event(dg.AssetKey(DAY_PLANS))
-    since = datetime.fromtimestamp(latest.timestamp) if latest else datetime.min
+    ended_well = instance.get_run_records(dg.RunsFilter(statuses=[dg.DagsterRunStatus.SUCCESS]), limit=1)
+    since = datetime.fromtimestamp(ended_well[0].end_time or 0) if ended_well else datetime.min
     days = store.execute(f"""
         SELECT surgery_date FROM {outdated(first, last)}
         UNION SELECT surgery_date FROM day_plans WHERE planned_at > '{since}'

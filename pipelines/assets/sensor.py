@@ -1,21 +1,22 @@
-"""The sensor, which asks for a run when the inbox or the settings change, or when work was left undone."""
+"""The sensor, which asks for a run when an input changes, a pull is due, or work was left undone."""
 
-import os
 import time
-from pathlib import Path
 
 import dagster as dg
 
 from pipelines.assets.abandoned_runs import close_abandoned_runs
 from pipelines.assets.intake import FAILED_PULLS, ROWS
 from pipelines.assets.jobs import BRIEF_LOG, plan_changed_days_job
-from pipelines.common.fingerprint import fingerprint
+from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
-from pipelines.intake.sources.inbox import scan
+from pipelines.planning.input_stamps import inbox_stamp, settings_stamp
+from pipelines.settings import Settings, load_settings
 
 SENSOR = "new_extracts"
 SENSOR_SECONDS = 15
 RETRY_SECONDS = 300
+# The inbox counts as busy once the sensor has started this many runs in twice as many `gather_minutes`.
+BUSY_RUNS = 3
 # The entries of `extract_rows`' metadata that list what waiting may mend.
 _WORTH_ANOTHER_TRY = ("still_being_copied", FAILED_PULLS)
 
@@ -28,38 +29,51 @@ def inbox_sensor(folder: DataFolder) -> dg.SensorDefinition:
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def watch(context: dg.SensorEvaluationContext) -> dg.SensorResult:
-        """Watches the inbox and the settings."""
-        return _tick(context.instance, folder, context.cursor)
+        """Watches the inbox, the settings and the date, and has the databases pulled at intervals."""
+        return _tick(context.instance, folder, context.cursor or "")
 
     return watch
 
 
-def _tick(instance: dg.DagsterInstance, folder: DataFolder, last_state: str | None) -> dg.SensorResult:
+def _tick(instance: dg.DagsterInstance, folder: DataFolder, cursor: str) -> dg.SensorResult:
     found_abandoned = close_abandoned_runs(instance, folder)
-    own = instance.get_run_records(dg.RunsFilter(tags={"dagster/sensor_name": SENSOR}), limit=1)
+    own = instance.get_run_records(dg.RunsFilter(tags={"dagster/sensor_name": SENSOR}), limit=BUSY_RUNS)
     if own and not own[0].dagster_run.is_finished:
         return dg.SensorResult(skip_reason="The last run is still going. Any change waits for the next.")
-    state = _state_of_inputs(folder)
-    if state == last_state and not found_abandoned:
-        since = _undone_since(instance, own[0]) if own else None
-        if since is None:
+    stamps = settings_stamp(folder), inbox_stamp(folder)
+    last_settings, _, last_inbox = cursor.partition(" ")
+    if stamps[0] == last_settings and not found_abandoned:
+        due = _due_times(instance, folder, own, has_new_files=stamps[1] != last_inbox)
+        if not due:
             return dg.SensorResult(skip_reason="The inbox and the settings are unchanged.")
-        wait = since + RETRY_SECONDS - time.time()
-        if wait > 0 and since > _service_start(folder):
-            return dg.SensorResult(skip_reason=f"The last run left work undone. The next is in {wait:.0f} s.")
-    return dg.SensorResult(run_requests=[dg.RunRequest(run_config=BRIEF_LOG)], cursor=state)
+        reason = min(due, key=due.__getitem__)
+        if (wait := due[reason] - time.time()) > 0:
+            return dg.SensorResult(skip_reason=f"{reason} The next run is in {wait:.0f} s.")
+    return dg.SensorResult(run_requests=[dg.RunRequest(run_config=BRIEF_LOG)], cursor=" ".join(stamps))
 
 
-def _state_of_inputs(folder: DataFolder) -> str:
-    seen, root = [], len(str(folder.root))
-    files: list[Path | os.DirEntry[str]] = [folder.settings, *scan(folder.inbox)]
-    for file in files:
-        try:
-            status = file.stat()
-        except FileNotFoundError:
-            continue
-        seen.append(f"{os.fspath(file)[root:]} {status.st_size} {status.st_mtime_ns}")
-    return fingerprint(sorted(seen))
+def _due_times(
+    instance: dg.DagsterInstance, folder: DataFolder, own: list[dg.RunRecord], *, has_new_files: bool
+) -> dict[str, float]:
+    """Each reason for a run, and when that run is due. `own` has the sensor's last runs, newest first."""
+    try:
+        settings = load_settings(folder.settings)
+    except UsageError:  # The run that followed the edit has shown the error.
+        settings = Settings()
+    due, last_end = {}, _end_of(own[0]) if own else 0.0
+    if has_new_files:
+        gather = 60 * settings.run.gather_minutes
+        is_busy = len(own) == BUSY_RUNS and time.time() - _end_of(own[-1]) < 2 * BUSY_RUNS * gather
+        due["The inbox is busy, so its files are being gathered."] = last_end + gather * is_busy
+    if any(hospital.source for hospital in settings.hospital.values()):
+        due["The databases were pulled a short while ago."] = last_end + 60 * settings.run.pull_minutes
+    if own and (since := _undone_since(instance, own[0])) is not None:
+        due["The last run left work undone."] = since + RETRY_SECONDS * (since > _service_start(folder))
+    return due
+
+
+def _end_of(record: dg.RunRecord) -> float:
+    return record.end_time or record.update_timestamp.timestamp()
 
 
 def _undone_since(instance: dg.DagsterInstance, own: dg.RunRecord) -> float | None:
@@ -68,7 +82,7 @@ def _undone_since(instance: dg.DagsterInstance, own: dg.RunRecord) -> float | No
     undone = [*instance.get_run_records(later_failures, limit=1)]
     if not own.dagster_run.is_success or _is_intake_waiting(instance):
         undone.append(own)
-    return max((record.end_time or record.update_timestamp.timestamp() for record in undone), default=None)
+    return max(map(_end_of, undone), default=None)
 
 
 def _is_intake_waiting(instance: dg.DagsterInstance) -> bool:

@@ -1,7 +1,6 @@
 """Describes each warehouse table to Dagster, from its SQL file alone: its parents, columns and checks."""
 
 import re
-from collections.abc import Iterable
 
 import dagster as dg
 
@@ -9,11 +8,12 @@ from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases, extract_rows
 from pipelines.assets.plans import DAY_PLANS, acceptances
 from pipelines.store import evaluation_tables, extract_tables, plan_tables, planner_tables
-from pipelines.store.sql_models import COMMON_COLUMNS, Model
+from pipelines.store.sql_models import COMMON_COLUMNS, Model, in_order
 from pipelines.warehouse.checks import Check
 from pipelines.warehouse.lineage import lineage
 from pipelines.warehouse.publish import STEPS
 
+TABLES = [step for step in in_order(STEPS) if isinstance(step, Model) and step.layer == "marts"]
 # A table of the store belongs to the asset of its schema, but for these.
 _OWN_WRITERS = {
     "accepted_cases": acceptances.key,
@@ -27,9 +27,12 @@ _WRITERS = (
 )
 
 
-def table_spec(model: Model) -> dg.AssetSpec:
+def table_spec(model: Model, column_types: dict[str, str] | None) -> dg.AssetSpec:
+    """The columns' types are known only once the table has been published."""
     found = lineage(model, STEPS)
-    documented = dict.fromkeys([*model.grain, *model.columns])
+    meanings = {**COMMON_COLUMNS, **model.columns}
+    types = column_types or dict.fromkeys([*model.grain, *model.columns], "unknown")
+    columns = [dg.TableColumn(name, kind, meanings.get(name)) for name, kind in types.items()]
     return dg.AssetSpec(
         model.name,
         description=model.description,
@@ -38,7 +41,7 @@ def table_spec(model: Model) -> dg.AssetSpec:
         kinds={"duckdb", "sql"},
         metadata={
             "dagster/table_name": model.name,
-            "dagster/column_schema": column_schema(model, ((name, "unknown") for name in documented)),
+            "dagster/column_schema": dg.TableSchema(columns),
             "grain": ", ".join(model.grain) or "one row",
             "reads": ", ".join(sorted(found.tables | found.sources)),
             "built through": ", ".join(sorted(found.through)),
@@ -51,11 +54,6 @@ def table_spec(model: Model) -> dg.AssetSpec:
 
 def check_spec(check: Check) -> dg.AssetCheckSpec:
     return dg.AssetCheckSpec(check.name, asset=check.table, description=check.description)
-
-
-def column_schema(model: Model, names_and_types: Iterable[tuple[str, str]]) -> dg.TableSchema:
-    meanings = {**COMMON_COLUMNS, **model.columns}
-    return dg.TableSchema([dg.TableColumn(name, kind, meanings.get(name)) for name, kind in names_and_types])
 
 
 def writer_of(table: str) -> dg.AssetKey:

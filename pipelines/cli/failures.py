@@ -1,25 +1,15 @@
 """Words the failures that are no fault of orsched's, which libraries wrap in errors of their own."""
 
 import signal
-import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import dagster as dg
 import duckdb
-from sqlalchemy.exc import OperationalError
 
 from pipelines.common.errors import OrschedError
 from pipelines.common.folder import DataFolder
 
-_STORAGE_ERRORS = (
-    OSError,
-    duckdb.IOException,
-    duckdb.FatalException,
-    duckdb.TransactionException,
-    sqlite3.OperationalError,
-    OperationalError,
-)
+_STORAGE_ERRORS = (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
 
 
 @contextmanager
@@ -27,16 +17,19 @@ def plain_failures(folder: DataFolder) -> Iterator[None]:
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
-    except (Exception, dg.DagsterExecutionInterruptedError) as error:
+    except BaseException as error:
         causes = _causes(error)
-        if any(
-            isinstance(cause, KeyboardInterrupt | dg.DagsterExecutionInterruptedError) for cause in causes
-        ):
+        # Dagster's error is known by its name, as a run with nothing new never loads Dagster.
+        if {type(cause).__name__ for cause in causes} & {
+            "KeyboardInterrupt",
+            "DagsterExecutionInterruptedError",
+        }:
             raise KeyboardInterrupt from None
         for cause in causes:
             if isinstance(cause, OrschedError | BrokenPipeError):
                 raise cause from None
-            if isinstance(cause, _STORAGE_ERRORS):
+            # SQLAlchemy and the drivers of SQLite and PostgreSQL each have an error of this name.
+            if isinstance(cause, _STORAGE_ERRORS) or type(cause).__name__ == "OperationalError":
                 raise OrschedError(
                     f"Could not read or write the storage of {folder.root}: {str(cause).splitlines()[0]}\n"
                     "The last published results are whole. Mend that, such as a full disk, and run again."

@@ -1,18 +1,14 @@
 """`orsched run`."""
 
 import argparse
-import sys
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from pipelines.cli.arguments import add_dir, add_range, add_workers, check_range
+from pipelines.cli.request import Request
 from pipelines.common.errors import UsageError
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
-from pipelines.common.startup import loading_libraries
-from pipelines.intake.validate.early_validator import early_validator
-from pipelines.planning.pool import available_cores
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,19 +23,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_range(args)
-    # With Dagster already loaded, there is no wait for the other process to use.
-    with early_validator() if available_cores() > 1 and "dagster" not in sys.modules else nullcontext():
-        return update(
-            DataFolder.locate(args.dir),
-            config=args.config,
-            workers=args.workers,
-            dask_scheduler=args.dask_scheduler,
-            files=[str(Path(file).absolute()) for file in args.files],
-            hospital=args.hospital,
-            full_pull=args.full_pull,
-            first_day=args.first_day,
-            last_day=args.last_day,
-        )
+    return update(
+        DataFolder.locate(args.dir),
+        config=args.config,
+        workers=args.workers,
+        dask_scheduler=args.dask_scheduler,
+        files=[str(Path(file).absolute()) for file in args.files],
+        hospital=args.hospital,
+        full_pull=args.full_pull,
+        first_day=args.first_day,
+        last_day=args.last_day,
+    )
 
 
 def update(
@@ -51,31 +45,40 @@ def update(
     **request: Any,
 ) -> int:
     """Bring the folder up to date, print the summary, and return the exit status."""
-    from pipelines.settings import load_settings
+    from pipelines.cli.failures import plain_failures
+    from pipelines.cli.last_run import RunRecorder
     from pipelines.store.access import locked
 
     if config is not None and not config.is_file():
         raise UsageError(f"{config}: no such settings file")
     if folder.root.is_file():
         raise UsageError(f"{folder.root} is a file, not a data folder")
-    load_settings(config or folder.settings)
-
-    with loading_libraries():
-        from pipelines.assets.catch_up import Request, catch_up
-        from pipelines.assets.folder_resource import DataFolderResource
-        from pipelines.assets.instance import open_instance
-        from pipelines.cli.failures import plain_failures
-        from pipelines.cli.summary import print_summary
+    if config is not None:
+        _check_settings(config)
 
     with plain_failures(folder), locked(folder):
         folder.inbox.mkdir(exist_ok=True)
         if config is not None:
             _adopt_settings(folder, config.read_bytes())
-        data_folder = DataFolderResource(dir=str(folder.root), workers=workers, dask_scheduler=dask_scheduler)
-        with open_instance(folder) as instance:
-            outcome = catch_up(instance, data_folder, Request(**request))
+        asked = Request(**request)
+        recorder = RunRecorder(folder, asked)
+        if (status := recorder.repeat_if_nothing_is_new()) is not None:
+            return status
+        _check_settings(folder.settings)
+
+        from pipelines.cli.catch_up import catch_up
+        from pipelines.cli.summary import print_summary
+
+        outcome = catch_up(folder, asked, workers, dask_scheduler)
+        recorder.record(outcome)
         print_summary(folder, outcome)
-    return 1 if outcome.failed_files or outcome.failed_days else 0
+    return outcome.exit_status
+
+
+def _check_settings(file: Path) -> None:
+    from pipelines.settings import load_settings
+
+    load_settings(file)
 
 
 def _adopt_settings(folder: DataFolder, new: bytes) -> None:

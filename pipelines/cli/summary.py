@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.assets.catch_up import Outcome
 from pipelines.cli.output import print_table
+from pipelines.cli.request import Outcome
 from pipelines.common.console import say, warn
 from pipelines.common.folder import DataFolder
 from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
@@ -128,7 +128,8 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
         rosters = _texts(warehouse, _ROSTER)
     for message in outcome.files_being_copied:
         warn(message)
-    for failure in outcome.failed_files + _shortened(outcome.failed_days, LISTED, "daily_efficiency"):
+    failed_sources = outcome.failed_files + outcome.failed_pulls
+    for failure in failed_sources + _shortened(outcome.failed_days, LISTED, "daily_efficiency"):
         say(f"Failed: {failure}")
 
     print(
@@ -142,7 +143,7 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
             print_table(columns, rows)
     for roster in rosters:
         print(roster)
-    if not cases and not outcome.failed_files:
+    if not cases and not failed_sources:
         print(f"Nothing to plan yet. Name an extract, or put one in {folder.inbox}.")
     print(f"Report: {folder.reports / 'index.html'}")
     print(f"Tables: {folder.warehouse}")

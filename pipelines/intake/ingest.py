@@ -34,7 +34,9 @@ def ingest(
     """
     procedures.forget_unneeded(store, settings)
     results = _ingest_files(store, IngestPlan(store, folder, settings), settings, files, hospital)
-    return _apply_messages(store, settings, results) + _pull_databases(store, settings, in_full=full_pull)
+    return _apply_messages(store, settings, results) + _pull_databases(
+        store, folder, settings, in_full=full_pull
+    )
 
 
 def _ingest_files(
@@ -105,7 +107,9 @@ def _apply_messages(
     ]
 
 
-def _pull_databases(store: DuckDBPyConnection, settings: Settings, *, in_full: bool) -> list[FileResult]:
+def _pull_databases(
+    store: DuckDBPyConnection, folder: DataFolder, settings: Settings, *, in_full: bool
+) -> list[FileResult]:
     hospitals = [name for name, own in settings.hospital.items() if own.source]
     failures = [entry for entry in catalog.entries(store, "pull") if entry.state == "failed"]
     catalog.delete(store, *(entry for entry in failures if entry.hospital not in hospitals))
@@ -114,6 +118,6 @@ def _pull_databases(store: DuckDBPyConnection, settings: Settings, *, in_full: b
     from pipelines.intake.load.pull import pull
 
     return [
-        pull(store, settings, name, in_full=in_full)
+        pull(store, folder, settings, name, in_full=in_full)
         for name in track(hospitals, "Pulling databases", len(hospitals))
     ]

@@ -19,6 +19,9 @@ class RunSettings(Table):
     """When and where days are solved. None of it affects a plan."""
 
     daily_at: ClockTime = time(6, 0)
+    pull_minutes: float = Field(default=15, gt=0, le=10_080, strict=True)
+    gather_minutes: float = Field(default=5, ge=0, le=1440, strict=True)
+    keep_runs: int = Field(default=100, ge=1, strict=True)
     workers: int | None = Field(default=None, ge=1, strict=True)
     dask_scheduler: str | None = None
 
@@ -32,10 +35,11 @@ class Settings(Table):
         return self.hospital.get(hospital, _DEFAULTS)
 
     def run_with(self, workers: int | None, dask_scheduler: str | None) -> "Settings":
-        """Either one, when given, replaces the whole `[run]` table."""
+        """Either one, when given, replaces both settings."""
         if workers is None and dask_scheduler is None:
             return self
-        return self.model_copy(update={"run": RunSettings(workers=workers, dask_scheduler=dask_scheduler)})
+        run = self.run.model_copy(update={"workers": workers, "dask_scheduler": dask_scheduler})
+        return self.model_copy(update={"run": run})
 
 
 _DEFAULTS = HospitalSettings()

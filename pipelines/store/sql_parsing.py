@@ -1,37 +1,12 @@
 """Finds the tables that a query reads, with sqlglot."""
 
-import json
-from contextlib import suppress
 from functools import cache
-from pathlib import Path
 from typing import Any
-
-from pipelines.common.cache import cache_folder
-from pipelines.common.files import write_atomically
-from pipelines.common.fingerprint import fingerprint
-
-_THIS_CODE = fingerprint(Path(__file__).read_bytes())
 
 
 @cache
 def tables_read(sql: str, source: str) -> frozenset[str]:
-    """Its own common table expressions apart. Raises ValueError, naming `source`, unless it is one query.
-
-    The answer is kept on disk, as parsing every model would add a twentieth to a daily run.
-    """
-    folder = cache_folder("lineage")
-    if folder is None:
-        return _parse(sql, source)
-    kept = folder / f"{fingerprint(sql, _THIS_CODE)}.json"
-    with suppress(OSError, ValueError):
-        return frozenset(json.loads(kept.read_bytes()))
-    tables = _parse(sql, source)
-    with suppress(OSError):
-        write_atomically(kept, json.dumps(sorted(tables)), durable=False)
-    return tables
-
-
-def _parse(sql: str, source: str) -> frozenset[str]:
+    """Its own common table expressions apart. Raises ValueError, naming `source`, unless it is one query."""
     import sqlglot
     from sqlglot import exp
 

@@ -14,7 +14,7 @@ from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.analysis import COMPUTED
-from pipelines.common.files import write_atomically
+from pipelines.common.files import sync_folder, write_atomically
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
 from pipelines.planning.evaluate_days import evaluate_days
@@ -140,7 +140,10 @@ def _swap_in(link: Path, file: Path) -> None:
     except OSError:  # Windows and some network drives allow no links.
         shutil.copyfile(file, new)
     Path(f"{link}.wal").unlink(missing_ok=True)
+    sync_folder(file.parent)
+    sync_folder(file.parent.parent)
     new.replace(link)
+    sync_folder(link.parent)
 
 
 def _versions(folder: DataFolder) -> list[Path]:

@@ -1,5 +1,6 @@
 """Reads files and stores many in one transaction, as each validation and commit has a fixed cost."""
 
+import gc
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,6 @@ from functools import cache, partial
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from pipelines.common.startup import collect_all_garbage
 from pipelines.intake.common.errors import IncompleteFile, UnreadableFile
 from pipelines.intake.common.findings import FileResult
 from pipelines.intake.load import catalog
@@ -130,7 +130,7 @@ class Batch:
         """Frees what the libraries would hold until the run ends. Only a full batch is worth the time."""
         if self._was_full:
             forget_validated_rows()
-            collect_all_garbage()
+            gc.collect()
             pa.default_memory_pool().release_unused()
 
     def _mark_ingested(self, entry: Entry, content: Extract | MessageFile) -> None:

@@ -1,11 +1,13 @@
 """Pulls each hospital's database, and stores the result unless it is unchanged or cannot be trusted."""
 
+import time
 from dataclasses import replace
 from datetime import date, timedelta
 
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
+from pipelines.common.folder import DataFolder
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import FileResult
 from pipelines.intake.load import catalog
@@ -13,6 +15,7 @@ from pipelines.intake.load.catalog import Entry
 from pipelines.intake.load.rows import result_of, save_rows
 from pipelines.intake.read.extract import read_source
 from pipelines.intake.sources.database import ALL_HISTORY, Result, fetch, uses_since
+from pipelines.intake.sources.last_pull import LastPull, note_pull
 from pipelines.intake.validate.reasons import why_no_row_is_usable
 from pipelines.intake.validate.suite import validate
 from pipelines.settings import Settings
@@ -57,7 +60,7 @@ class _Unchanged(Exception):
 
 
 def pull(
-    store: DuckDBPyConnection, settings: Settings, hospital: str, *, in_full: bool = False
+    store: DuckDBPyConnection, folder: DataFolder, settings: Settings, hospital: str, *, in_full: bool = False
 ) -> FileResult:
     """A failed pull never raises, and changes no row."""
     own = settings.of(hospital)
@@ -67,8 +70,9 @@ def pull(
     first_day = ALL_HISTORY
     if pulls and not in_full and pulls[-1].read_with == _reading_hash(settings, pulls[-1]):
         first_day = _window_start(store, own.source, pulls[-1])
+    since, asked_at = max(ALL_HISTORY, first_day - _MARGIN), time.time()
     try:
-        result = fetch(own.source, max(ALL_HISTORY, first_day - _MARGIN), own.timezone)
+        result = fetch(own.source, since, own.timezone)
         outcome = store_pull(store, settings, hospital, result, first_day)
     except UnreadableFile as fault:
         cause = str(fault)
@@ -77,6 +81,11 @@ def pull(
         cause = f"the result could not be read ({type(error).__name__})"
     else:
         catalog.delete(store, *(entry for entry in entries if entry.state == "failed"))
+        [(changed_at,)] = store.execute(
+            "SELECT epoch(max(ingested_at)) FROM stored_extracts WHERE kind = 'pull' AND hospital = ?",
+            [hospital],
+        ).fetchall()
+        note_pull(folder, hospital, LastPull(str(since), result.digest, changed_at, asked_at))
         return outcome
     name, cause = f"{hospital} database", cause + ". The cases pulled before are kept" * bool(pulls)
     failure = next((entry for entry in entries if entry.state == "failed"), None)

@@ -1,14 +1,8 @@
 """Checks rows with Great Expectations, which is slow to import and so is loaded on first use."""
 
-import os
-import pickle
-import sys
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from functools import cache
 from typing import TYPE_CHECKING, Any
-
-from pipelines.intake.validate.early_validator import validated_early
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,8 +41,7 @@ def validate(parts: Sequence["Rows"]) -> list[dict[str, "Array"]]:
 
     if not parts:
         return []
-    frame = _frame(parts)
-    failed = validated_early(frame) or _failed_rows(frame)
+    failed = _failed_rows(_frame(parts))
     starts = np.cumsum([0, *map(len, parts)])
     pieces = {check: np.split(rows, np.searchsorted(rows, starts[1:-1])) for check, rows in failed.items()}
     return [{check: pieces[check][part] - starts[part] for check in CHECKS} for part in range(len(parts))]
@@ -97,9 +90,7 @@ def _frame(parts: Sequence["Rows"]) -> "pd.DataFrame":
 
 @cache
 def _expectations() -> tuple[Any, Any]:
-    from pipelines.intake.validate.expectations_import import import_great_expectations
-
-    gx = import_great_expectations()
+    import great_expectations as gx
     from great_expectations import expectations as expect
     from great_expectations.data_context.types import base
 
@@ -132,13 +123,3 @@ def _expectations() -> tuple[Any, Any]:
         expectation.meta = {"check": check}
     suite = gx.ExpectationSuite("rows", expectations=list(expectations.values()))
     return asset.add_batch_definition_whole_dataframe("all"), suite
-
-
-if __name__ == "__main__":  # as `early_validator` starts it
-    with redirect_stdout(sys.stderr):
-        _expectations()
-        verdict = _failed_rows(pickle.load(sys.stdin.buffer))
-    pickle.dump(verdict, sys.stdout.buffer)
-    sys.stdout.flush()
-    # The command is waiting, and unloading the libraries takes time.
-    os._exit(0)

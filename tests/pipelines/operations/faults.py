@@ -13,7 +13,7 @@ from pipelines.cli import main
 
 # Forking from a server that has the libraries loaded saves seconds a test.
 _CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["great_expectations", "pipelines.assets.catch_up", "numba", __name__])
+_CONTEXT.set_forkserver_preload(["great_expectations", "pipelines.cli.catch_up", "numba", __name__])
 
 
 def start(site, log, *args, after=None, fault=None):

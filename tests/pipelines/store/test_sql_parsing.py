@@ -2,17 +2,10 @@ import duckdb
 import pytest
 
 from pipelines.store.sql_models import Model, models
-from pipelines.store.sql_parsing import tables_read
 
 
 def reads(sql):
-    tables_read.cache_clear()
     return Model("made_up", "marts", sql, "", {}).reads
-
-
-@pytest.fixture(autouse=True)
-def empty_cache(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -51,12 +44,3 @@ def test_sqlglot_finds_in_every_model_the_tables_that_duckdbs_own_parser_does():
         assert reads(model.sql) <= set(named or []), model.name
         # DuckDB's list holds common table expressions too, which may be named after a warehouse table.
         assert {name for name in names & set(named or []) if name[:4] in ("stg_", "int_")} <= model.reads
-
-
-def test_a_damaged_or_unwritable_cache_changes_nothing(tmp_path, monkeypatch):
-    assert reads("FROM a") == {"a"}
-    [kept] = tmp_path.rglob("*.json")
-    kept.write_text('["')
-    assert reads("FROM a") == {"a"}
-    monkeypatch.setenv("XDG_CACHE_HOME", str(kept))
-    assert reads("FROM a") == {"a"}
