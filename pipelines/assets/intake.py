@@ -1,10 +1,12 @@
 """From extract files to classified cases."""
 
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
 import dagster as dg
 
+from pipelines.assets.check_results import check_results
 from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.intake.common.findings import FileResult
 from pipelines.intake.ingest import ingest
@@ -30,39 +32,47 @@ class ExtractFiles(dg.Config):
     full_pull: bool = False
 
 
-@dg.asset(
+@dg.multi_asset(
     name=ROWS,
-    group_name="intake",
-    kinds={"duckdb", "greatexpectations"},
+    specs=[
+        dg.AssetSpec(
+            ROWS,
+            description="The mapped columns of every extract, validated, each row with its file and line.",
+            group_name="intake",
+            kinds={"duckdb", "greatexpectations"},
+        )
+    ],
+    can_subset=True,
     check_specs=[
         dg.AssetCheckSpec(FILES_READ, asset=ROWS, description="No extract failed as a whole."),
         dg.AssetCheckSpec(DATABASES_PULLED, asset=ROWS, description="No pull of a database failed."),
         *(dg.AssetCheckSpec(name, asset=ROWS, description=meaning) for name, meaning in CHECKS.items()),
     ],
 )
-def extract_rows(config: ExtractFiles, data_folder: DataFolderResource) -> dg.MaterializeResult:
-    """The mapped columns of every extract, validated, each row with its file and line."""
+def extract_rows(
+    context: dg.AssetExecutionContext, config: ExtractFiles, data_folder: DataFolderResource
+) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
     with open_store(data_folder.folder) as store:
         files = [Path(file) for file in config.files]
         folder, settings = data_folder.folder, data_folder.settings()
         results = ingest(store, folder, settings, files, config.hospital, full_pull=config.full_pull)
     failures = _messages([result for result in results if not result.is_pull], "failed")
     failed_pulls = _messages([result for result in results if result.is_pull], "failed")
-    return dg.MaterializeResult(
-        metadata={
-            "new_files": sum(result.outcome == "ingested" for result in results),
-            "failures": dg.MetadataValue.json(failures),
-            FAILED_PULLS: dg.MetadataValue.json(failed_pulls),
-            "still_being_copied": dg.MetadataValue.json(_messages(results, "waiting")),
-        },
-        check_results=[
-            dg.AssetCheckResult(check_name=FILES_READ, passed=not failures, metadata={"failures": failures}),
-            dg.AssetCheckResult(
-                check_name=DATABASES_PULLED, passed=not failed_pulls, metadata={"failures": failed_pulls}
-            ),
-            *(_row_check(name, results) for name in CHECKS),
-        ],
-    )
+    if context.selected_asset_keys:
+        yield dg.MaterializeResult(
+            asset_key=ROWS,
+            metadata={
+                "new_files": sum(result.outcome == "ingested" for result in results),
+                "failures": dg.MetadataValue.json(failures),
+                FAILED_PULLS: dg.MetadataValue.json(failed_pulls),
+                "still_being_copied": dg.MetadataValue.json(_messages(results, "waiting")),
+            },
+        )
+    source_checks = [
+        dg.AssetCheckEvaluation(dg.AssetKey(ROWS), name, not causes, {"failures": causes})
+        for name, causes in ((FILES_READ, failures), (DATABASES_PULLED, failed_pulls))
+    ]
+    yield from check_results(context, [*source_checks, *(_row_check(name, results) for name in CHECKS)])
 
 
 def _messages(results: list[FileResult], outcome: str) -> list[str]:
@@ -80,10 +90,11 @@ def _messages(results: list[FileResult], outcome: str) -> list[str]:
     return lines
 
 
-def _row_check(name: str, results: list[FileResult]) -> dg.AssetCheckResult:
+def _row_check(name: str, results: list[FileResult]) -> dg.AssetCheckEvaluation:
     """Only a warning, as the other rows go on."""
     failed = {result.source_file: result.checks[name] for result in results if result.checks.get(name)}
-    return dg.AssetCheckResult(
+    return dg.AssetCheckEvaluation(
+        asset_key=dg.AssetKey(ROWS),
         check_name=name,
         passed=not failed,
         severity=dg.AssetCheckSeverity.WARN,

@@ -6,13 +6,15 @@ from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases, extract_rows
 from pipelines.assets.plans import acceptances, day_plans_asset
 from pipelines.assets.results import reports, warehouse_asset
+from pipelines.intake.validate.suite import CHECKS
 
 # The web UI shows every event, so the service's own log gets only the failures.
 BRIEF_LOG = {"loggers": {"console": {"config": {"log_level": "INFO"}}}}
-# Asking for one table publishes them all. Asking for each would triple the history that a run leaves.
-_STEPS = dg.AssetSelection.all() - (
-    dg.AssetSelection.groups("warehouse") - dg.AssetSelection.assets("schedule")
-)
+# Asking for one table publishes them all, and every check is made whether it is asked for or not.
+# Asking for each would make the history that a run leaves four times as large.
+_OTHER_TABLES = dg.AssetSelection.groups("warehouse") - dg.AssetSelection.assets("schedule")
+_ROW_CHECKS = dg.AssetSelection.checks(*(dg.AssetCheckKey(extract_rows.key, name) for name in CHECKS))
+_STEPS = dg.AssetSelection.all() - _OTHER_TABLES - _ROW_CHECKS
 
 plan_days_job = dg.define_asset_job(
     "plan_days",

@@ -1,9 +1,11 @@
 """The warehouse's tables, one asset each, and the reports."""
 
+import time
 from collections.abc import Iterator
 
 import dagster as dg
 
+from pipelines.assets.check_results import check_results
 from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.assets.table_specs import TABLES, check_spec, table_spec
 from pipelines.common.folder import DataFolder
@@ -12,7 +14,8 @@ from pipelines.store.connection import open_warehouse
 from pipelines.warehouse.checks import Check, ChecksFailedError, checks
 from pipelines.warehouse.publish import publish
 
-_VERSION = "version"
+RECENT_SECONDS = 12 * 3600
+_ROWS = "dagster/row_count"
 
 
 def warehouse_asset(column_types: dict[str, dict[str, str]]) -> dg.AssetsDefinition:
@@ -28,51 +31,41 @@ def warehouse_asset(column_types: dict[str, dict[str, str]]) -> dg.AssetsDefinit
         try:
             publish(data_folder.folder)
         except ChecksFailedError as error:
-            yield from _check_results(context, error.faults)
+            yield from check_results(context, _evaluations(error.faults))
             raise
         yield from _materializations(context, data_folder.folder)
-        yield from _check_results(context, {})
+        yield from check_results(context, _evaluations({}))
 
     return warehouse
 
 
-def _materializations(
-    context: dg.AssetExecutionContext, folder: DataFolder
-) -> Iterator[dg.MaterializeResult]:
-    """A table that was not asked for is recorded once for each version of the warehouse."""
-    version = folder.warehouse.resolve().parent.name
-    keys = [dg.AssetKey(model.name) for model in TABLES]
-    recorded = {
-        record.asset_entry.asset_key
-        for record in context.instance.get_asset_records(keys)
-        if (event := record.asset_entry.last_materialization)
-        and event.asset_materialization
-        and event.asset_materialization.metadata.get(_VERSION) == dg.MetadataValue.text(version)
-    }
+def _materializations(context: dg.AssetExecutionContext, folder: DataFolder) -> Iterator[dg.MaterializeResult]:
+    """A table that the run did not ask for is left out if Dagster has a recent record of its size."""
     with open_warehouse(folder) as published:
-        rows = [len(published.table(model.name)) for model in TABLES]
-    for key, count in zip(keys, rows, strict=True):
-        metadata: dict[str, int | str] = {"dagster/row_count": count, _VERSION: version}
+        rows = {dg.AssetKey(model.name): len(published.table(model.name)) for model in TABLES}
+    recorded = {
+        shown.asset_key: shown.metadata[_ROWS].value
+        for record in context.instance.get_asset_records(list(rows))
+        if (event := record.asset_entry.last_materialization) and time.time() - event.timestamp < RECENT_SECONDS
+        if (shown := event.asset_materialization) and _ROWS in shown.metadata
+    }
+    for key, count in rows.items():
         if key in context.selected_asset_keys:
-            yield dg.MaterializeResult(asset_key=key, metadata=metadata)
-        elif key not in recorded:
-            context.log_event(dg.AssetMaterialization(key, metadata=metadata))
+            yield dg.MaterializeResult(asset_key=key, metadata={_ROWS: count})
+        elif recorded.get(key) != count:
+            context.log_event(dg.AssetMaterialization(key, metadata={_ROWS: count}))
 
 
-def _check_results(
-    context: dg.AssetExecutionContext, faults: dict[Check, list[str]]
-) -> Iterator[dg.AssetCheckResult]:
-    """A check that was not asked for is recorded unless it passed, and Dagster shows that already."""
-    keys = {check: dg.AssetCheckKey(dg.AssetKey(check.table), check.name) for check in checks()}
-    shown = context.instance.event_log_storage.get_latest_asset_check_execution_by_key(list(keys.values()))
-    for check, key in keys.items():
-        passed, metadata = check not in faults, {"faults": faults[check]} if check in faults else {}
-        if key in context.selected_asset_check_keys:
-            yield dg.AssetCheckResult(
-                asset_key=key.asset_key, check_name=key.name, passed=passed, metadata=metadata
-            )
-        elif not (passed and key in shown and shown[key].status.value == "SUCCEEDED"):
-            context.log_event(dg.AssetCheckEvaluation(key.asset_key, key.name, passed, metadata))
+def _evaluations(faults: dict[Check, list[str]]) -> list[dg.AssetCheckEvaluation]:
+    return [
+        dg.AssetCheckEvaluation(
+            asset_key=dg.AssetKey(check.table),
+            check_name=check.name,
+            passed=check not in faults,
+            metadata={"faults": faults[check]} if check in faults else {},
+        )
+        for check in checks()
+    ]
 
 
 @dg.asset(deps=[model.name for model in TABLES], group_name="reports", kinds={"html", "excel"})
