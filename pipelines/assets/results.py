@@ -39,14 +39,17 @@ def warehouse_asset(column_types: dict[str, dict[str, str]]) -> dg.AssetsDefinit
     return warehouse
 
 
-def _materializations(context: dg.AssetExecutionContext, folder: DataFolder) -> Iterator[dg.MaterializeResult]:
+def _materializations(
+    context: dg.AssetExecutionContext, folder: DataFolder
+) -> Iterator[dg.MaterializeResult]:
     """A table that the run did not ask for is left out if Dagster has a recent record of its size."""
     with open_warehouse(folder) as published:
         rows = {dg.AssetKey(model.name): len(published.table(model.name)) for model in TABLES}
     recorded = {
         shown.asset_key: shown.metadata[_ROWS].value
         for record in context.instance.get_asset_records(list(rows))
-        if (event := record.asset_entry.last_materialization) and time.time() - event.timestamp < RECENT_SECONDS
+        if (event := record.asset_entry.last_materialization)
+        and time.time() - event.timestamp < RECENT_SECONDS
         if (shown := event.asset_materialization) and _ROWS in shown.metadata
     }
     for key, count in rows.items():

@@ -1,6 +1,7 @@
 """The sensor, which asks for a run when an input changes, a pull is due, or work was left undone."""
 
 import time
+from collections.abc import Sequence
 
 import dagster as dg
 
@@ -53,7 +54,7 @@ def _tick(instance: dg.DagsterInstance, folder: DataFolder, cursor: str) -> dg.S
 
 
 def _due_times(
-    instance: dg.DagsterInstance, folder: DataFolder, own: list[dg.RunRecord], *, has_new_files: bool
+    instance: dg.DagsterInstance, folder: DataFolder, own: Sequence[dg.RunRecord], *, has_new_files: bool
 ) -> dict[str, float]:
     """Each reason for a run, and when that run is due. `own` has the sensor's last runs, newest first."""
     try:

@@ -93,3 +93,14 @@ def test_a_mistyped_year_stretches_neither_the_partitions_nor_the_missing_days(p
     assert days[0] == "2025-01-01"
     assert 2 <= (date.fromisoformat(days[-1]) - date.today()).days <= 4
     assert published.query("FROM missing_days") == []
+
+
+def test_a_run_for_one_day_also_plans_the_coming_days_that_changed(site):
+    coming = str(date.today() + timedelta(days=9))
+    site.drop("first.csv", three_rooms(MONDAY) + three_rooms(TUESDAY) + three_rooms(coming, prefix="z"))
+    result, _ = plan_partition(site, MONDAY)
+    assert site.query("SELECT surgery_date::VARCHAR FROM daily_efficiency") == [(MONDAY,), (coming,)]
+    assert {each.partition for each in result.asset_materializations_for_node("day_plans")} == {
+        MONDAY,
+        coming,
+    }

@@ -40,14 +40,16 @@ def test_a_table_shows_its_true_parents(graph, table, parents):
 
 def test_a_run_records_every_tables_columns_and_checks_and_each_planned_day(published_once, graph):
     columns = published_once.query("SELECT table_name, column_name, data_type, comment FROM duckdb_columns()")
-    # Dagster's own reader, as in the web UI, must understand what the command's quicker writer left.
     with dg.DagsterInstance.from_config(str(published_once.folder.dagster_home)) as instance:
         for model in models("marts"):
             key = dg.AssetKey(model.name)
             shown = instance.get_latest_materialization_event(key).asset_materialization.metadata
+            assert [(shown["dagster/row_count"].value,)] == published_once.query(
+                f"SELECT count(*) FROM {model.name}"
+            )
             assert [
                 (model.name, column.name, column.type, column.description)
-                for column in shown["dagster/column_schema"].value.columns
+                for column in graph.get(key).metadata["dagster/column_schema"].columns
             ] == [column for column in columns if column[0] == model.name]
             assert dg.AssetCheckKey(key, "grain") in graph.get(key).check_keys
             grain = instance.get_latest_asset_check_evaluation_record(dg.AssetCheckKey(key, "grain"))

@@ -32,9 +32,13 @@ def test_old_runs_leave_nothing_behind_but_their_days_figures(published):
         assert len(kept) == 2
         plans = dg.AssetKey("day_plans")
         assert instance.get_materialized_partitions(plans) == {MONDAY, TUESDAY, WEDNESDAY, "2025-03-06"}
-        [monday] = instance.fetch_materializations(dg.AssetRecordsFilter(plans, asset_partitions=[MONDAY]), limit=5).records
+        [monday] = instance.fetch_materializations(
+            dg.AssetRecordsFilter(plans, asset_partitions=[MONDAY]), limit=5
+        ).records
         assert monday.asset_materialization.metadata["savings (USD)"].value == 14_400
-        grain = instance.get_latest_asset_check_evaluation_record(dg.AssetCheckKey(dg.AssetKey("cases"), "grain"))
+        grain = instance.get_latest_asset_check_evaluation_record(
+            dg.AssetCheckKey(dg.AssetKey("cases"), "grain")
+        )
         assert grain.status.value == "SUCCEEDED"
     with closing(sqlite3.connect(history / "index.db")) as index:
         assert {run for (run,) in index.execute("SELECT run_id FROM asset_check_executions")} == kept
@@ -42,7 +46,11 @@ def test_old_runs_leave_nothing_behind_but_their_days_figures(published):
 
 @pytest.mark.parametrize(
     ("added", "is_upgraded"),
-    [("", True), ("retention: {sensor: {purge_after_days: 3}}\n", True), ("  pools: {granularity: op}\n", False)],
+    [
+        ("", True),
+        ("retention: {sensor: {purge_after_days: 3}}\n", True),
+        ("  pools: {granularity: op}\n", False),
+    ],
 )
 def test_an_older_home_gains_the_queue_and_keeps_what_its_operator_wrote(site, added, is_upgraded):
     file = site.folder.dagster_home / "dagster.yaml"

@@ -1,3 +1,6 @@
+import time
+from types import SimpleNamespace
+
 import dagster as dg
 import pytest
 
@@ -114,4 +117,40 @@ def test_a_failed_run_is_repeated_after_a_wait_or_a_restart(site, instance, fire
         assert fires()
     site.folder.dagster_home.mkdir()
     site.folder.service_lock.touch()
+    assert fires()
+
+
+@pytest.fixture
+def minutes_later(monkeypatch):
+    def move(minutes):
+        clock = SimpleNamespace(time=lambda: time.time() + 60 * minutes)
+        monkeypatch.setattr("pipelines.assets.sensor.time", clock)
+
+    return move
+
+
+def test_a_database_is_pulled_at_the_set_interval(site, instance, fires, minutes_later):
+    site.configure(SETTINGS + "source = { url_env = 'URL', query = 'SELECT 1' }\n[run]\npull_minutes = 20")
+    assert fires()
+    add_run(instance, Status.SUCCESS)
+    minutes_later(19)
+    assert not fires()
+    minutes_later(21)
+    assert fires()
+
+
+def test_a_busy_inbox_is_gathered_but_an_edit_to_the_settings_never_waits(
+    site, instance, fires, minutes_later
+):
+    for number in range(3):
+        site.drop(f"{number}.csv", three_rooms(MONDAY))
+        assert fires()
+        add_run(instance, Status.SUCCESS)
+    site.drop("gathered.csv", three_rooms(MONDAY))
+    minutes_later(4)
+    assert not fires()
+    minutes_later(6)
+    assert [fires(), fires()] == [True, False]
+    minutes_later(0)
+    site.configure(SETTINGS + "lead_days = 3")
     assert fires()

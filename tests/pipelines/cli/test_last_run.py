@@ -24,7 +24,9 @@ sys.exit(status)
 
 
 def run_apart(site, *args):
-    return subprocess.run([sys.executable, "-c", _APART, *site.argv("run", *args)], capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, "-c", _APART, *site.argv("run", *args)], capture_output=True, text=True
+    )
 
 
 def record(site, request=None, **outcome):
@@ -44,7 +46,11 @@ def test_a_run_with_nothing_new_loads_no_large_library_and_repeats_the_summary(p
     for args in ([extract], []):
         again = run_apart(published, *args)
         assert again.returncode == 0
-        assert again.stdout.splitlines() == ["This run: 0 extract(s) read, 0 hospital day(s) planned.", *rest, "[]"]
+        assert again.stdout.splitlines() == [
+            "This run: 0 extract(s) read, 0 hospital day(s) planned.",
+            *rest,
+            "[]",
+        ]
         assert "named.csv, line 5" in again.stderr
     extract.write_text(HEADER)
     assert early_status(published) is None
@@ -129,7 +135,9 @@ def test_a_database_is_asked_before_it_counts_as_unchanged(site, tmp_path, monke
     site.configure(SETTINGS + "source = { url_env = 'BOOKINGS_URL', query = 'SELECT * FROM bookings' }")
     with closing(sqlite3.connect(file, isolation_level=None)) as database:
         database.execute(f"CREATE TABLE bookings ({HEADER})")
-        database.executemany("INSERT INTO bookings VALUES (?,?,?,?,?,?,?)", (r.split(",") for r in three_rooms(MONDAY)))
+        database.executemany(
+            "INSERT INTO bookings VALUES (?,?,?,?,?,?,?)", (r.split(",") for r in three_rooms(MONDAY))
+        )
         site.update()
         record(site)
         assert run_apart(site).stdout.splitlines()[-1] == "[]"
