@@ -17,6 +17,7 @@ from pipelines.common.errors import OrschedError
 from pipelines.planner.commands import OpenDay
 from pipelines.planner.day_list import day_list
 from pipelines.planner.drafts import draft_file, read_draft
+from pipelines.planner.freshness import freshness
 from pipelines.planner.guards import Access, Guards
 from pipelines.planner.open_days import OpenDays, Order, OvertakenError
 from pipelines.planner.pages import day_values, fill, moves_workbook, print_values
@@ -58,7 +59,8 @@ def _days(request: Request) -> Response:
 
 def _day(request: Request) -> Response:
     values = day_values(_open_days(request), _open(request))
-    return HTMLResponse(fill("planner_day.html", user=request.state.user, **values))
+    fresh = freshness(_open_days(request).folder, _key(request)[0])
+    return HTMLResponse(fill("planner_day.html", user=request.state.user, fresh=fresh, **values))
 
 
 def _draft(request: Request) -> Response:

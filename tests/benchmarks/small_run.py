@@ -1,4 +1,4 @@
-"""Times `orsched run` on six rows, which is nearly all overhead, beside an earlier version of orsched.
+"""Times `orsched run` on six rows, which is nearly all overhead, beside another version of orsched.
 
 python -m tests.benchmarks.small_run [--peer COMMIT_OR_FOLDER] [--repeats 5]
 """
@@ -16,7 +16,6 @@ from tempfile import TemporaryDirectory
 from tests.sites import MONDAY, TUESDAY, WEDNESDAY, Site, three_rooms
 
 CHECKOUT = Path(__file__).parents[2]
-FIRST_RELEASE = "382657e"
 COMMAND = "import sys; from pipelines.cli import main; sys.exit(main())"
 EXTRACTS = {
     "Six rows, into a new folder": three_rooms(MONDAY) + three_rooms(TUESDAY),
@@ -57,7 +56,7 @@ def timed_runs(code, root):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--peer", default=FIRST_RELEASE, help="default: the first release")
+    parser.add_argument("--peer", default="HEAD", help="default: the last commit")
     parser.add_argument("--repeats", type=int, default=5)
     args = parser.parse_args()
     with TemporaryDirectory() as name:

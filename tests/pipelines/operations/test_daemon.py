@@ -1,5 +1,7 @@
 """`orsched ui` for real: its daemon fires the sensor and the schedule, and runs what the UI launches."""
 
+import sqlite3
+from contextlib import closing
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -7,7 +9,7 @@ import psutil
 
 from pipelines.store.access import locked
 from tests.servers import free_port, listening_addresses, wait_until, web_ui
-from tests.sites import MONDAY, ORSCHED, SETTINGS, TUESDAY, WEDNESDAY, three_rooms
+from tests.sites import HEADER, MONDAY, ORSCHED, SETTINGS, TUESDAY, WEDNESDAY, three_rooms
 
 ZONE = "Asia/Tokyo"
 EVERY_DAY = '["mon", "tue", "wed", "thu", "fri", "sat", "sun"]'
@@ -16,14 +18,26 @@ LAUNCH = "mutation($run: ExecutionParams!) { launchRun(executionParams: $run) { 
 BACKFILL = (
     "mutation($days: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $days) { __typename } }"
 )
-RUNS = "{ runsOrError { ... on Runs { results { status tags { key value } } } } }"
+RUNS = (
+    "{ runsOrError { ... on Runs { results { id status jobName startTime endTime tags { key value } } } } }"
+)
+LAUNCHED = """query($id: ID!) {
+    runOrError(runId: $id) { ... on Run { stats { ... on RunStatsSnapshot { launchTime } } } }
+}"""
+PULLED = """
+pull_minutes = 0.01
+keep_runs = 2
+[hospital.pulled]
+timezone = "Asia/Tokyo"
+source = { url_env = "BOOKINGS_URL", query = "SELECT * FROM bookings" }
+"""
 
 
 def finished_run(ui, tag, value=None):
     """Waits for a run with the tag to end well, and returns its tags."""
 
     def ended():
-        for run in ui.ask(RUNS)["runsOrError"]["results"]:
+        for run in runs(ui):
             tags = {each["key"]: each["value"] for each in run["tags"]}
             if tag in tags and value in (None, tags[tag]) and run["status"] in ("SUCCESS", "FAILURE"):
                 assert run["status"] == "SUCCESS", tags
@@ -35,9 +49,10 @@ def finished_run(ui, tag, value=None):
 
 def statuses(ui):
     """Of the runs that no schedule began, the newest first."""
-    runs = ui.ask(RUNS)["runsOrError"]["results"]
     return [
-        run["status"] for run in runs if "dagster/schedule_name" not in {tag["key"] for tag in run["tags"]}
+        run["status"]
+        for run in runs(ui)
+        if "dagster/schedule_name" not in {tag["key"] for tag in run["tags"]}
     ]
 
 
@@ -57,7 +72,44 @@ def kill_during_the_sensors_run(site):
         wait_until(lambda: not any(map(is_running, processes)), "the rest to end")
 
 
-def test_the_service_recovers_runs_all_that_is_asked_and_fails_when_its_daemon_dies(published):
+def runs(ui):
+    return ui.ask(RUNS)["runsOrError"]["results"]
+
+
+def backfill_takes_turns(ui):
+    """Days that are apart get a run each. One that starts only after the last has ended was in the queue."""
+    days = {"assetSelection": [{"path": ["day_plans"]}], "partitionNames": [TUESDAY, WEDNESDAY, "2025-03-08"]}
+    assert ui.ask(BACKFILL, days=days)["launchPartitionBackfill"]["__typename"] == "LaunchBackfillSuccess"
+    for last_day in (WEDNESDAY, "2025-03-08"):
+        finished_run(ui, "dagster/asset_partition_range_end", last_day)
+    own = [run for run in runs(ui) if "dagster/backfill" in {tag["key"] for tag in run["tags"]}]
+    first, second = sorted(own, key=lambda run: run["startTime"])
+    assert first["endTime"] < launch_time(ui, second)
+
+
+def launch_time(ui, run):
+    return ui.ask(LAUNCHED, id=run["id"])["runOrError"]["stats"]["launchTime"]
+
+
+def database_is_followed(site, ui, file, tomorrow):
+    """No file changes after the settings, so only the interval can bring the removal."""
+    planned = "SELECT case_id FROM schedule WHERE hospital = 'pulled' ORDER BY ALL"
+    with closing(sqlite3.connect(file, isolation_level=None)) as database:
+        database.execute(f"CREATE TABLE bookings ({HEADER})")
+        rows = [row.split(",") for row in three_rooms(tomorrow, prefix="")]
+        database.executemany("INSERT INTO bookings VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+        site.configure(site.folder.settings.read_text() + PULLED)
+        wait_until(lambda: site.query(planned) == [("a",), ("b",), ("c",)], "the first pull")
+        database.execute("DELETE FROM bookings WHERE case_id = 'b'")
+        wait_until(lambda: site.query(planned) == [("a",), ("c",)], "the removal")
+    # Without `keep_runs` there would be five by now.
+    assert sum(run["jobName"] == "plan_changed_days" for run in runs(ui)) == 3
+
+
+def test_the_service_recovers_runs_all_that_is_asked_and_fails_when_its_daemon_dies(
+    published, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("BOOKINGS_URL", f"sqlite:///{tmp_path / 'bookings.db'}")
     # Late enough for the daemon to be up, as a schedule never fires for a time before it started.
     tick = datetime.now(ZoneInfo(ZONE)) + timedelta(seconds=120)
     ahead = str(tick.date() + timedelta(days=2))
@@ -76,10 +128,9 @@ def test_the_service_recovers_runs_all_that_is_asked_and_fails_when_its_daemon_d
             "executionMetadata": {"tags": [{"key": "dagster/partition", "value": MONDAY}]},
         }
         assert ui.ask(LAUNCH, run=one_day)["launchRun"]["__typename"] == "LaunchRunSuccess"
-        days = {"assetSelection": [{"path": ["day_plans"]}], "partitionNames": [TUESDAY, WEDNESDAY]}
-        assert ui.ask(BACKFILL, days=days)["launchPartitionBackfill"]["__typename"] == "LaunchBackfillSuccess"
+        backfill_takes_turns(ui)
         finished_run(ui, "dagster/partition", MONDAY)
-        assert finished_run(ui, "dagster/backfill")["dagster/asset_partition_range_end"] == WEDNESDAY
+        database_is_followed(published, ui, tmp_path / "bookings.db", str(tick.date() + timedelta(days=1)))
 
         assert finished_run(ui, "dagster/schedule_name")["dagster/partition"] == ahead
         assert published.query("SELECT max(surgery_date)::VARCHAR FROM missing_days") == [(ahead,)]

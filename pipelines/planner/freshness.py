@@ -1,0 +1,31 @@
+"""How fresh a hospital's published bookings are."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from pipelines.common.folder import DataFolder
+from pipelines.intake.sources.last_pull import last_pulls
+from pipelines.store.connection import open_warehouse
+
+
+@dataclass(frozen=True)
+class Freshness:
+    at: datetime
+    """By the machine's clock."""
+    is_from_database: bool
+
+
+def freshness(folder: DataFolder, hospital: str) -> Freshness | None:
+    """A pull that found no change publishes nothing, and still shows that the bookings were right then."""
+    with open_warehouse(folder) as warehouse:
+        [(read_at,)] = warehouse.execute(
+            "SELECT epoch(max(ingested_at)) FROM extracts WHERE hospital = ? AND status != 'failed'",
+            [hospital],
+        ).fetchall()
+    if read_at is None:
+        return None
+    pull = last_pulls(folder).get(hospital)
+    # The last pull does not count until what it brought has been published.
+    if pull and pull.changed_at <= read_at <= max(pull.changed_at, pull.checked_at):
+        return Freshness(datetime.fromtimestamp(max(pull.checked_at, read_at)), is_from_database=True)
+    return Freshness(datetime.fromtimestamp(read_at), is_from_database=False)
