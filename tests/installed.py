@@ -2,6 +2,7 @@
 
 python -m tests.installed wheel    from a built wheel
 python -m tests.installed git      from this repository's last commit, by its URL
+python -m tests.installed lowest   with the lowest versions that pyproject.toml allows, and runs a few tests instead
 """
 
 import json
@@ -16,6 +17,16 @@ from tests.planners import planner
 from tests.servers import web_ui
 
 CHECKOUT = Path(__file__).parent.parent
+# Between them these use every library that orsched names, but for those of Dask and PostgreSQL.
+LOWEST_TESTS = [
+    "tests/pipelines/assets/test_graph.py",
+    "tests/pipelines/assets/test_history.py",
+    "tests/pipelines/cli/test_last_run.py::test_a_database_is_asked_before_it_counts_as_unchanged",
+    "tests/pipelines/intake/test_formats.py",
+    "tests/pipelines/analysis/test_sequence_model.py",
+    "tests/pipelines/planner/test_guards.py",
+]
+TEST_TOOLS = "hypothesis", "openpyxl", "psutil", "pytest", "xlwt"
 
 
 def uv(*args):
@@ -64,7 +75,19 @@ def check(source):
     print(f"Installed from {source}: the demo, the planner and the web UI work.")
 
 
+def check_lowest():
+    with TemporaryDirectory() as scratch:
+        python = Path(scratch, "bin", "python")
+        uv("venv", "--python", sys.executable, scratch)
+        lowest = "--resolution", "lowest-direct", "--only-binary", ":all:"
+        uv("pip", "install", "--python", python, *lowest, "--all-extras", "-r", CHECKOUT / "pyproject.toml")
+        uv("pip", "install", "--python", python, "--constraint", CHECKOUT / "requirements.txt", *TEST_TOOLS)
+        uv("pip", "install", "--python", python, "--no-deps", "--editable", CHECKOUT)
+        subprocess.run([python, "-m", "pytest", "--quiet", *LOWEST_TESTS], cwd=CHECKOUT, check=True)
+    print("The lowest versions work.")
+
+
 if __name__ == "__main__":
-    if sys.argv[1:] not in (["wheel"], ["git"]):
+    if sys.argv[1:] not in (["wheel"], ["git"], ["lowest"]):
         sys.exit(__doc__)
-    check(sys.argv[1])
+    check_lowest() if sys.argv[1] == "lowest" else check(sys.argv[1])
