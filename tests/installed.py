@@ -2,7 +2,7 @@
 
 python -m tests.installed wheel    from a built wheel
 python -m tests.installed git      from this repository's last commit, by its URL
-python -m tests.installed lowest   with the lowest versions that pyproject.toml allows, and runs a few tests instead
+python -m tests.installed lowest   with the lowest versions allowed, where it runs a few tests instead
 """
 
 import json
