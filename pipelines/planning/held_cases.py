@@ -19,7 +19,9 @@ def around_held_cases(day: Day, held: Collection[str], real_rooms: tuple[str, ..
             log_sd = case.log_sd or PRIOR_LOG_SD * is_forecast
             return replace(case, locked=True, rooms=None, position=None, log_sd=log_sd)
         # A room that only urgent cases use is not there to be filled.
-        return replace(case, rooms=real_rooms) if urgent_rooms and case.rooms is None else case
+        allowed = real_rooms if case.rooms is None else case.rooms
+        others = tuple(room for room in allowed if room not in urgent_rooms)
+        return replace(case, rooms=others) if urgent_rooms else case
 
     day = replace(day, cases=tuple(map(bound, day.cases)), rooms=day.rooms and (*day.rooms, *urgent_rooms))
     # Held cases that clash with each other or lie outside the shifts would leave no plan at all.
