@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import accumulate, takewhile
 
 from solver_core.bounds.open_mixes import OpenMixes
+from solver_core.model.bookings import booked_sizes
 from solver_core.model.instance import Instance, Mix
 from solver_core.model.jobs import SurgeonList
 
@@ -32,7 +33,10 @@ class CountingBound:
         self.least_stretched = 0
         """No plan staffs fewer minutes, counting every room as if it used all of `max_overtime`."""
         movable = [job for job in instance.shared if not job.kept]
-        self._work = sum(job.size for job in movable)
+        # Tolerated cases may overlap, so each counts only for the minutes that it adds to its booked room.
+        sizes = booked_sizes(instance.day)
+        self._work = sum(sizes[job.case.id] if job.tolerated else job.size for job in movable)
+        self._tolerated_overtime = sum(map(instance.tolerated_overtime, instance.tolerated))
         for name in instance.kept:
             # Overtime that kept cases cause is counted apart, and others may use its gaps for nothing.
             close = max(instance.long, min(instance.kept_end(name), instance.long + instance.max_overtime))
@@ -40,7 +44,7 @@ class CountingBound:
             self._work -= close - instance.long
         # Each room is spared one turnover, after its last case.
         self._spared = list(accumulate(sorted((job.turnover for job in movable), reverse=True), initial=0))
-        free_lists = [own for own in instance.lists if not (own.kept or own.alone)]
+        free_lists = [own for own in instance.lists if not (own.kept or own.alone or own.has_tolerated)]
         self._latest_end = max(map(_earliest_end, free_lists), default=0)
         self._late_work = sum(_work_after(own, instance.short) for own in free_lists)
         self._kept_overtime = sum(max(0, instance.kept_end(name) - instance.long) for name in instance.kept)
@@ -49,7 +53,8 @@ class CountingBound:
             {name for job in instance.shared if job.rooms and len(job.rooms) == 1 for name in job.rooms}
         )
         for position in ("first", "last"):
-            self.least_rooms = max(self.least_rooms, sum(job.case.position == position for job in movable))
+            wanting = sum(job.case.position == position and not job.tolerated for job in movable)
+            self.least_rooms = max(self.least_rooms, wanting)
         self._most_rooms = len(instance.shared)
         if instance.day.rooms is not None:
             self._most_rooms = min(self._most_rooms, len(instance.day.rooms) - len(instance.alone))
@@ -75,12 +80,12 @@ class CountingBound:
         late_excess = self._late_work - mix.longs * (instance.long - instance.short)
         overtime = max(excess, late_excess, self.open is not None and mix not in self.open)
         too_short = mix.longs == 0 and self._latest_end > instance.short + instance.max_overtime
-        if overtime > stretch or too_short or staffed + stretch < self.least_stretched:
+        if overtime > stretch + self._tolerated_overtime or too_short or staffed + stretch < self.least_stretched:
             return math.inf
         units = instance.fixed_units + instance.units(staffed, max(overtime, excess + self._kept_overtime))
         if units >= self.least_units:
             return units
-        return self.least_units if instance.overtime_units and instance.max_overtime else math.inf
+        return self.least_units if instance.weighs_overtime else math.inf
 
     def possible(self, most_staffed: float) -> Iterator[tuple[Mix, float]]:
         """Each mix that may hold the day in so many staffed minutes, with its least cost."""
@@ -94,7 +99,7 @@ class CountingBound:
         instance = self._instance
         most_staffed = (units - instance.fixed_units) // instance.staffed_units
         found = [mix for mix, least in self.possible(most_staffed) if least <= units]
-        if instance.overtime_units and instance.max_overtime:
+        if instance.weighs_overtime:
             return found
         # A further room, or a longer shift, can only help.
         bettered = {Mix(short - 1, long) for short, long in found}
@@ -111,6 +116,8 @@ class CountingBound:
         """The mixes with this many long rooms, from about the fewest short ones that have the minutes."""
         instance = self._instance
         extra = instance.max_overtime + (self._spared[1] if len(self._spared) > 1 else 0)
-        fewest = (self._work - long * (instance.long + extra)) // (instance.short + extra)
+        work = self._work - self._tolerated_overtime
+        fewest = (work - long * (instance.long + extra)) // (instance.short + extra)
         most = self._most_rooms - long if instance.short < instance.long else 0
-        return (Mix(short, long) for short in range(max(0, fewest, self.least_rooms - long), most + 1))
+        least_rooms = max(self.least_rooms, bool(instance.tolerated))
+        return (Mix(short, long) for short in range(max(0, fewest, least_rooms - long), most + 1))

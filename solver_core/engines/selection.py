@@ -1,16 +1,19 @@
 """Chooses the engine for a day, and loads only that one."""
 
+import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
 from solver_core.engines.outcome import Outcome
 from solver_core.model.budget import Budget
-from solver_core.model.cost import staffed_minutes
+from solver_core.model.cost import cost_of, disruption, staffed_minutes
 from solver_core.model.day import Day
 from solver_core.model.errors import UnsupportedRuleError
 from solver_core.model.options import Engine, Options
-from solver_core.model.plan import Room
+from solver_core.model.overlong_choices import overlong_choices
+from solver_core.model.plan import Room, starts_of
 from solver_core.model.rules_in_force import rules_in_force
 
 Solver = Callable[[Day, Options, Budget], Outcome]
@@ -29,7 +32,7 @@ def engine_for(day: Day, options: Options) -> Solver:
             f"day {day.name}: the paper engine cannot honour {', '.join(refused)}; use auto or cpsat"
         )
     if options.plans_for_risk:
-        return _expected_cost(rules not in ([], ["max_overtime"]))
+        return _expected_cost(bool(set(rules) - {"max_overtime", "tolerate_booked"}))
     return _staffing(options.engine, bool(rules), options.cost_only)
 
 
@@ -53,7 +56,7 @@ def _staffing(engine: Engine, with_rules: bool, cost_only: bool) -> Solver:
     if engine == "cpsat":
         from solver_core.engines.cpsat import solve_exactly
 
-        return solve_exactly if with_rules else _around_overlong(solve_exactly)
+        return _over_choices(solve_exactly) if with_rules else _around_overlong(solve_exactly)
     if engine == "paper":
         from solver_core.engines import paper
 
@@ -68,7 +71,32 @@ def _staffing(engine: Engine, with_rules: bool, cost_only: bool) -> Solver:
     from solver_core.engines.auto.with_rules import solve_with_rules
 
     compilation.load_search(with_rules=True)
-    return solve_with_rules
+    return _over_choices(solve_with_rules)
+
+
+def _over_choices(solve_one: Solver) -> Solver:
+    """Solves the day for each choice of the overlong lists that stay as booked, and takes the best."""
+
+    def solve(day: Day, options: Options, budget: Budget) -> Outcome:
+        days, is_complete = overlong_choices(day, options)
+        outcomes = [solve_one(each, options, budget) for each in days]
+        if len(outcomes) == 1:
+            return outcomes[0]
+        bound = min(outcome.lower_bound for outcome in outcomes)
+        if not is_complete:
+            # Whatever the overlong lists do, the other cases cost at least this much.
+            overlong = day.overlong_surgeons()
+            rest = replace(day, cases=tuple(case for case in day.cases if case.surgeon not in overlong))
+            bound = solve_one(rest, replace(options, cost_only=True), budget).lower_bound if rest.cases else 0
+
+        def score(outcome: Outcome) -> tuple[float, float]:
+            if outcome.rooms is None:
+                return math.inf, 0
+            return cost_of(day, options, outcome.rooms), disruption(day, options, starts_of(outcome.rooms))
+
+        return replace(min(outcomes, key=score), lower_bound=bound)
+
+    return solve
 
 
 def _around_overlong(solve_base: Solver) -> Solver:

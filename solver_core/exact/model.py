@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from solver_core.exact.pools import Pool, share_out
-from solver_core.exact.rules import lists, overlong, position, resources
+from solver_core.exact.rules import lists, overtime, position, resources
 from solver_core.exact.staffing import Staffing
 from solver_core.exact.timing import Expression, Timing
 from solver_core.model.budget import Budget
@@ -34,7 +34,7 @@ class DayModel:
         self.staffing = [self._add_staffing(index) for index in range(len(pools))]
         for pool in self.staffing:
             position.add(pool)
-            overlong.add(pool)
+            overtime.add(pool)
         for first, second in pairwise(self.staffing):
             if first.pool.family == second.pool.family:
                 model.add(first.closes[0] >= second.closes[0])
@@ -115,6 +115,10 @@ class DayModel:
         chosen = {index: self.model.new_bool_var("") for index in admitting}
         self.model.add_exactly_one(chosen.values())
         self.chosen |= {job.case.id: chosen for job in together}
+        for job in together:
+            if job.tolerated:
+                booked = [chosen[index] for index in admitting if self.pools[index].names[0] == job.case.room]
+                self.model.add(self.timing.stays[job.case.id] <= sum(booked))
 
     def _add_staffing(self, index: int) -> Staffing:
         members = [
@@ -128,7 +132,7 @@ class DayModel:
     def _add_total_capacity(self) -> None:
         """Implied by the pools' own constraints, but it prunes before any case has chosen its pool."""
         model, instance = self.model, self.instance
-        jobs = [job for job in instance.shared if not job.kept]
+        jobs = [job for job in instance.shared if not (job.kept or job.tolerated)]
         turnover = min((job.turnover for job in jobs), default=0)
         rooms = sum(len(pool.names) for pool in self.pools)
         opened, short = model.new_int_var(0, rooms, ""), model.new_int_var(0, rooms, "")

@@ -22,8 +22,9 @@ class Pool:
 def room_families(instance: Instance, most_rooms: int, apart: Collection[str] = ()) -> list[list[str]]:
     """The rooms, grouped by the jobs that they admit, at most `most_rooms` to a group.
 
-    Each room in `apart` is a group by itself.
+    Each room in `apart` is a group by itself, as is each room with a tolerated booking.
     """
+    apart = [*apart, *instance.tolerated]
     names = known_rooms(instance.day)
     if instance.day.rooms is None:
         names = list(dict.fromkeys([*names, *apart]))

@@ -36,7 +36,7 @@ class Staffing:
             self._add_one_room()
         else:
             self._add_many_rooms()
-        if pool.names[0] not in instance.kept:
+        if pool.names[0] not in instance.kept and pool.names[0] not in instance.tolerated:
             work = sum((job.size) * chosen for job, chosen in candidates)
             spared = max((job.turnover for job, _ in candidates), default=0)
             model.add(work <= self.staffed + self.overtime + spared * self.open)
@@ -50,18 +50,14 @@ class Staffing:
             model.add(edge <= start if position == "first" else edge >= start).only_enforce_if(chosen)
         return edge
 
-    def _intervals(self) -> list[IntervalVar]:
-        return [
-            self._model.new_optional_fixed_size_interval_var(
-                self.timing.start[job.case.id], job.size, chosen, ""
-            )
-            for job, chosen in self.candidates
-        ]
+    def _intervals(self) -> list[tuple[Job, IntervalVar]]:
+        new, start = self._model.new_optional_fixed_size_interval_var, self.timing.start
+        return [(job, new(start[job.case.id], job.size, chosen, "")) for job, chosen in self.candidates]
 
     def _add_one_room(self) -> None:
         model, instance, name = self._model, self._instance, self.pool.names[0]
         kept_end = instance.kept_end(name) if name in instance.kept else None
-        most_overtime = max(instance.max_overtime, (kept_end or 0) - instance.long)
+        most_overtime = max(instance.max_overtime, (kept_end or 0) - instance.long, instance.tolerated_overtime(name))
         if instance.has_uncapped_rooms:
             most_overtime = instance.horizon + instance.long
         self.overtime = model.new_int_var(0, most_overtime, "")
@@ -81,14 +77,17 @@ class Staffing:
             model.new_fixed_size_interval_var(b.start, b.free - b.start, "")
             for b in instance.kept_blocks(name)
         ]
-        model.add_no_overlap(self._intervals() + blocks)
+        if name in instance.tolerated:
+            self.timing.add_no_overlap(self._intervals(), blocks)
+        else:
+            model.add_no_overlap([interval for _, interval in self._intervals()] + blocks)
 
     def _add_many_rooms(self) -> None:
         """A closed room is modelled as one that is busy for the rest of the day."""
         model, instance, size = self._model, self._instance, len(self.pool.names)
         turnover = max((job.turnover for job in instance.shared), default=0)
         horizon = instance.long + instance.max_overtime + turnover
-        intervals = self._intervals()
+        intervals = [interval for _, interval in self._intervals()]
         demands: list[Expression] = [1] * len(intervals)
         if not instance.max_overtime:
             if instance.short < instance.long:

@@ -1,5 +1,7 @@
 """The model's start times, each within its window and on the grid."""
 
+from collections.abc import Iterable
+
 from ortools.sat.python.cp_model import CpModel, Domain, IntervalVar, IntVar, LinearExpr
 
 from solver_core.model.instance import Instance
@@ -12,6 +14,24 @@ class Timing:
     def __init__(self, model: CpModel, instance: Instance) -> None:
         self.model, self.instance = model, instance
         self.start = {job.case.id: self._new_start(job) for job in instance.jobs}
+        self.stays = {job.case.id: self._new_stay(job) for job in instance.jobs if job.tolerated}
+        """For each tolerated case, the literal that says that it stands as booked."""
+
+    def _new_stay(self, job: Job) -> IntVar:
+        stays, start = self.model.new_bool_var(""), self.start[job.case.id]
+        self.model.add(start == (job.case.start or 0)).only_enforce_if(stays)
+        self.model.add(start >= 0).only_enforce_if(~stays)
+        return stays
+
+    def add_no_overlap(self, intervals: list[tuple[Job, IntervalVar]], others: Iterable[IntervalVar] = ()) -> None:
+        """Cases that stay take one unit each of a capacity that holds them all. Any other takes all of it."""
+        all_intervals = [*(interval for _, interval in intervals), *others]
+        capacity = sum(job.tolerated for job, _ in intervals)
+        if capacity < 2:
+            self.model.add_no_overlap(all_intervals)
+            return
+        demands = [capacity - (capacity - 1) * self.stays.get(job.case.id, 0) for job, _ in intervals]
+        self.model.add_cumulative(all_intervals, demands + [capacity] * (len(all_intervals) - len(demands)), capacity)
 
     def _new_start(self, job: Job) -> IntVar:
         options = self.instance.options

@@ -1,5 +1,7 @@
 """Keeps compiled kernels on disk. The cache only saves time, so no fault in it may stop a run."""
 
+import os
+import re
 import sys
 from contextlib import suppress
 from functools import cache
@@ -10,6 +12,7 @@ from zlib import crc32
 from numba.core.caching import FunctionCache
 
 _SOLVER = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from (solver_core\.\S+) import (\([^)]*|.*)", re.MULTILINE)
 _UNWRITABLE = (
     "orsched cannot keep its compiled code on disk, so every run compiles it again. "
     "Set NUMBA_CACHE_DIR to a folder that it may write to."
@@ -28,8 +31,8 @@ def keep_on_disk(dispatcher: Any) -> Any:
 class _ForgivingCache(FunctionCache):
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        # Numba watches only the kernel's own file, and would miss an edit to a step in another.
-        self._cache_file._source_stamp = _digest("kernels"), _digest(function.__module__.split(".")[1])
+        # Numba watches only the kernel's own file, and would miss an edit to a step or a constant in another.
+        self._cache_file._source_stamp = source_stamp(function.__module__)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -49,9 +52,26 @@ class _ForgivingCache(FunctionCache):
 
 
 @cache
-def _digest(package: str) -> int:
-    sources = (path.read_bytes() for path in sorted((_SOLVER / package).rglob("*.py")))
-    return crc32(b"".join(source for source in sources if b"solver_core.kernels" in source))
+def source_stamp(module: str) -> int:
+    """A digest of all that a kernel can have compiled in: its module, and the solver's that it imports."""
+    found, waiting = {module}, [module]
+    while waiting:
+        imported = _read(waiting.pop())[1] - found
+        found |= imported
+        waiting += imported
+    return crc32(b"".join(_read(name)[0] for name in sorted(found)))
+
+
+@cache
+def _read(module: str) -> tuple[bytes, set[str]]:
+    """A module's source, and the names that it imports, which may be modules too. Any other name has none."""
+    path = _SOLVER.joinpath(*module.split(".")[1:])
+    files = [file for file in (path.with_suffix(".py"), path / "__init__.py") if os.path.isfile(file)]
+    source = files[0].read_bytes() if files else b""
+    imported = set()
+    for parent, names in _IMPORT.findall(source.decode()):
+        imported |= {parent, *(f"{parent}.{name}" for name in re.findall(r"\b[a-z_]+\b", names))}
+    return source, imported
 
 
 @cache

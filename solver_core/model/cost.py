@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solver_core.model.asks import asks_of
 from solver_core.model.day import Case, Day
-from solver_core.model.options import Options
+from solver_core.model.options import Options, prices_overtime
 from solver_core.model.plan import Room, placement_of, starts_of
 
 
@@ -23,6 +23,15 @@ class Terms(NamedTuple):
     moved: float = 0
     """Minutes that starts move."""
     added_spread: float = 0
+    calls: float = 0
+    """Surgeons with a retimed case."""
+    broken_links: float = 0
+    far_minutes: float = 0
+    """Minutes that starts move, beyond the near minutes of each."""
+    unusual_rooms: float = 0
+    """Cases in a room that is not usual for them."""
+    late_rooms: float = 0
+    """The sum of the rooms' chances of ending late."""
 
     def weighed(self, weights: "Terms") -> float:
         return sum(value * weight for value, weight in zip(self, weights, strict=True))
@@ -39,6 +48,11 @@ def expected_cost_weights(options: Options) -> Terms:
         delay=options.delay_weight,
         retimed=options.retime_weight,
         room_changes=options.room_change_weight,
+        calls=options.call_weight,
+        broken_links=options.break_weight,
+        far_minutes=options.far_move_weight,
+        unusual_rooms=options.unusual_room_weight,
+        late_rooms=options.late_room_weight,
     )
 
 
@@ -54,6 +68,11 @@ def expected_terms(day: Day, options: Options, rooms: Sequence[Room]) -> Terms:
         delay=run.delay_minutes(),
         retimed=asks.retimed,
         room_changes=asks.room_changes,
+        calls=asks.calls,
+        broken_links=asks.broken_links,
+        far_minutes=asks.far_minutes,
+        unusual_rooms=asks.unusual_rooms,
+        late_rooms=sum(run.late_chance(room.room, room.shift) for room in rooms),
     )
 
 
@@ -61,13 +80,13 @@ def cost_of(day: Day, options: Options, rooms: Sequence[Room]) -> float:
     """The objective, in staffed minutes. Under `staffing`, disruption comes second and is no part of it."""
     if options.plans_for_risk:
         return expected_terms(day, options, rooms).weighed(expected_cost_weights(options))
-    overtime = 0 if day.max_overtime is None else overtime_minutes(day, rooms)
+    overtime = overtime_minutes(day, rooms) if prices_overtime(day, options) else 0
     return staffing_cost(day, options, staffed_minutes(rooms), overtime)
 
 
 def staffing_cost(day: Day, options: Options, staffed: int, overtime: int) -> float:
-    """Overtime counts only on a day with `max_overtime`."""
-    if day.max_overtime is None:
+    """Overtime counts only on a day with `max_overtime` or `tolerate_booked`."""
+    if not prices_overtime(day, options):
         return staffed
     return plain_number(staffed + exact_ratio(options.overtime_ratio) * overtime)
 
@@ -77,7 +96,7 @@ def staffed_minutes(rooms: Iterable[Room]) -> int:
 
 
 def overtime_minutes(day: Day, rooms: Iterable[Room]) -> int:
-    """The minutes by which rooms end after their shifts or, with a kept list, start before them."""
+    """The minutes by which rooms end after their shifts or, with a case left as booked, start before them."""
     minutes = {case.id: case.minutes for case in day.cases}
     total = 0
     for room in rooms:

@@ -111,6 +111,10 @@ class Day:
         own = self.surgeons[surgeon].surgeon_overlap if surgeon in self.surgeons else None
         return self.surgeon_overlap if own is None else own
 
+    def busy_minutes(self, case: Case) -> int:
+        """The minutes from its start after which its surgeon may start another case."""
+        return max(1, case.minutes - self.overlap_of(case.surgeon))
+
     def lists(self) -> dict[str, list[Case]]:
         """Each surgeon's cases, in the day's order."""
         lists: dict[str, list[Case]] = {}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from solver_core.model.bookings import tolerated_bookings
 from solver_core.model.cost import (
     exact_ratio,
     overtime_minutes,
@@ -111,7 +112,8 @@ class Instance:
     @cached_property
     def lists(self) -> list[SurgeonList]:
         close = self.long + max(self.max_overtime, self.has_uncapped_rooms and self.horizon)
-        return [surgeon_list(self.day, self.options, own, close) for own in self._lists]
+        tolerated = tolerated_bookings(self.day)
+        return [surgeon_list(self.day, self.options, own, close, tolerated) for own in self._lists]
 
     @cached_property
     def jobs(self) -> list[Job]:
@@ -133,6 +135,26 @@ class Instance:
         for job in sorted((job for job in self.jobs if job.kept), key=lambda job: job.earliest):
             rooms.setdefault(str(job.case.room), []).append(job)
         return rooms
+
+    @cached_property
+    def tolerated(self) -> dict[str, list[Job]]:
+        """The tolerated jobs of each room in which any is booked."""
+        rooms: dict[str, list[Job]] = {}
+        for job in self.jobs:
+            if job.tolerated:
+                rooms.setdefault(str(job.case.room), []).append(job)
+        return rooms
+
+    @cached_property
+    def weighs_overtime(self) -> bool:
+        """Whether plans with the same rooms can differ in cost."""
+        return bool(self.overtime_units and (self.max_overtime or self.tolerated))
+
+    def tolerated_overtime(self, room: str) -> int:
+        """The most overtime that the room's tolerated cases can cause by staying."""
+        cases = [job.case for job in self.tolerated.get(room, ())]
+        early = max([0, *(-(case.start or 0) for case in cases)])
+        return early + max([0, *((case.start or 0) + case.minutes - self.short for case in cases)])
 
     @cached_property
     def resources(self) -> list[Resource]:
@@ -174,7 +196,8 @@ class Instance:
             if own.kept:
                 least = own.booked_spread or 0
             else:
-                least = least_room_time(own.jobs, own.ordered) if own.one_room else own.least_spread
+                in_turn = own.one_room and not own.has_tolerated
+                least = least_room_time(own.jobs, own.ordered) if in_turn else own.least_spread
                 opens = min(job.earliest for job in own.jobs)
                 if least > max(job.latest + job.case.minutes for job in own.jobs) - opens:
                     return True

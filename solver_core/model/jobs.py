@@ -25,6 +25,8 @@ class Job:
     """Part of an overlong list that stays as booked."""
     alone: bool
     """Part of an overlong list that has a room to itself."""
+    tolerated: bool = False
+    """Its booking needs `tolerate_booked`. Anywhere else it must be clear of others, and within the shift."""
 
     @property
     def size(self) -> int:
@@ -46,6 +48,10 @@ class SurgeonList:
     kept: bool
     alone: bool
 
+    @property
+    def has_tolerated(self) -> bool:
+        return any(job.tolerated for job in self.jobs)
+
 
 def least_room_time(jobs: list[Job], ordered: bool) -> int:
     """The least time in which one room gets through the jobs, which spares the last one's turnover."""
@@ -62,17 +68,22 @@ def allowed_rooms(case: Case, *, kept: bool = False) -> set[str] | None:
     return {case.room} if eligible is None else eligible & {case.room}
 
 
-def surgeon_list(day: Day, options: Options, own: list[Case], close: int) -> SurgeonList:
-    """`own` is in booked order, and `close` is the last minute at which any case may end."""
+def surgeon_list(day: Day, options: Options, own: list[Case], close: int, tolerated: set[str]) -> SurgeonList:
+    """`own` is in booked order, and `close` is the last minute at which any but a tolerated case may end."""
     rules, long = day.surgeons.get(own[0].surgeon, _NO_RULES), max(day.shifts)
     minutes, ordered = sum(case.minutes for case in own), day.keep_order or rules.keep_order
     overlong = minutes > long
-    kept = overlong and day.keep_overlong
-    alone = overlong and not kept and not options.plans_for_risk
-    jobs = [_job(day, case, overlong, kept, alone) for case in own]
+    stays = overlong and (day.keep_overlong or (day.tolerate_booked and all(case.locked for case in own)))
+    # Under `tolerate_booked`, a list that stays is no different from any other locked one.
+    kept = stays and not day.tolerate_booked
+    alone = overlong and not stays and not options.plans_for_risk
+    jobs = [_job(day, case, overlong, stays, kept, alone) for case in own]
     close = least_room_time(jobs, ordered) if alone else close
     for job in jobs:
-        if not kept:
+        job.tolerated = job.case.id in tolerated and not alone
+        if job.tolerated and job.case.start is not None:
+            _narrow(job, min(0, job.case.start), max(close - job.case.minutes, job.case.start))
+        elif not kept:
             _narrow(job, 0, close - job.case.minutes)
         _narrow(job, rules.earliest, None if rules.latest is None else rules.latest - job.case.minutes)
         _narrow(job, job.case.pinned_start, job.case.pinned_start)
@@ -82,9 +93,10 @@ def surgeon_list(day: Day, options: Options, own: list[Case], close: int) -> Sur
     added = (day.max_added_spread, rules.max_added_spread)
     caps = [rules.max_spread, *((spread or 0) + cap for cap in added if cap is not None)]
     fits_one_room = sum(job.size for job in jobs) - min(job.turnover for job in jobs) <= long
+    in_turn = [job for job in jobs if not job.tolerated] or jobs[:1]
     return SurgeonList(
         jobs=jobs,
-        least_spread=sum(job.busy for job in jobs) + min(job.case.minutes - job.busy for job in jobs),
+        least_spread=sum(job.busy for job in in_turn) + min(job.case.minutes - job.busy for job in in_turn),
         booked_spread=spread,
         max_spread=min((cap for cap in caps if cap is not None), default=None),
         half_day=rules.half_day and minutes <= HALF_DAY_MINUTES,
@@ -95,15 +107,15 @@ def surgeon_list(day: Day, options: Options, own: list[Case], close: int) -> Sur
     )
 
 
-def _job(day: Day, case: Case, overlong: bool, kept: bool, alone: bool) -> Job:
-    rooms = allowed_rooms(case, kept=kept)
+def _job(day: Day, case: Case, overlong: bool, stays: bool, kept: bool, alone: bool) -> Job:
+    rooms = allowed_rooms(case, kept=stays)
     if day.rooms is not None and rooms is not None:
         rooms &= set(day.rooms)
-    may_move = 0 if case.locked or kept else day.max_move if case.max_move is None else case.max_move
-    earliest, latest = 0, 1 << 40
+    may_move = 0 if case.locked or stays else day.max_move if case.max_move is None else case.max_move
+    earliest, latest = -(1 << 40), 1 << 40
     if may_move is not None and case.start is not None:
         earliest, latest = case.start - may_move, case.start + may_move
-    busy = max(1, case.minutes - day.overlap_of(case.surgeon))
+    busy = day.busy_minutes(case)
     return Job(case, day.turnover_after(case), busy, earliest, latest, rooms, overlong, kept, alone)
 
 

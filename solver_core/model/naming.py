@@ -5,9 +5,14 @@ from itertools import count, islice
 
 import numpy as np
 
+from solver_core.model.bookings import tolerated_bookings
 from solver_core.model.day import Day
 from solver_core.model.jobs import allowed_rooms
+from solver_core.model.options import DEFAULT_OPTIONS, Options
 from solver_core.model.plan import Room
+
+_UNITS_A_MINUTE = 1000
+"""The matching needs whole costs."""
 
 
 def known_rooms(day: Day) -> list[str]:
@@ -16,6 +21,7 @@ def known_rooms(day: Day) -> list[str]:
         return list(day.rooms)
     names = dict.fromkeys([case.room for case in day.cases if case.room is not None])
     names.update(dict.fromkeys([name for case in day.cases if case.rooms for name in case.rooms]))
+    names.update(dict.fromkeys([name for case in day.cases if case.usual_rooms for name in case.usual_rooms]))
     return list(names)
 
 
@@ -26,8 +32,11 @@ def fresh_names(taken: Iterable[str], how_many: int) -> list[str]:
     return list(islice((name for name in names if name not in used), max(0, how_many)))
 
 
-def name_rooms(day: Day, rooms: Sequence[Room]) -> tuple[Room, ...] | None:
-    """An exact matching of rooms to names, in the day's order of rooms; None if the rules allow none."""
+def name_rooms(day: Day, rooms: Sequence[Room], options: Options = DEFAULT_OPTIONS) -> tuple[Room, ...] | None:
+    """An exact matching of rooms to names, in the day's order of rooms; None if the rules allow none.
+
+    Under `expected_cost` it weighs unusual rooms too. A room that holds a tolerated booking keeps its name.
+    """
     names = known_rooms(day)
     if day.rooms is None:
         names += fresh_names(names, len(rooms) - len(names))
@@ -37,7 +46,11 @@ def name_rooms(day: Day, rooms: Sequence[Room]) -> tuple[Room, ...] | None:
     kept = set(day.overlong_surgeons() if day.keep_overlong else ())
     booked = {case.room for case in day.cases}
     # One case that stays outweighs every preference for a name that was in use.
-    stay = len(rooms) + 1
+    stay, usual = len(rooms) + 1, 0
+    if options.plans_for_risk:
+        usual = stay * round(_UNITS_A_MINUTE * options.unusual_room_weight)
+        stay *= max(1, round(_UNITS_A_MINUTE * options.room_change_weight))
+    tolerated = tolerated_bookings(day)
     arcs = [(any_name, node[name], 0) for name in names]
     arcs += [(node[name], sink, int(name not in booked)) for name in names]
     for index, room in enumerate(rooms):
@@ -46,7 +59,11 @@ def name_rooms(day: Day, rooms: Sequence[Room]) -> tuple[Room, ...] | None:
         for slot in room.cases:
             case = cases[slot.id]
             costs[case.room] = costs.get(case.room, 0) - stay
-            if (only := allowed_rooms(case, kept=case.surgeon in kept)) is not None:
+            if usual and case.usual_rooms is not None:
+                for name in dict.fromkeys([case.room, *case.usual_rooms]):
+                    costs[name] = costs.get(name, 0) - usual
+            stands = case.id in tolerated and (room.room, slot.start) == (case.room, case.start)
+            if (only := allowed_rooms(case, kept=stands or case.surgeon in kept)) is not None:
                 allowed = only if allowed is None else allowed & only
         if allowed is None:
             arcs.append((index, any_name, 0))

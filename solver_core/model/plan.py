@@ -41,7 +41,7 @@ class Plan:
     staffed_minutes: int
     overtime_minutes: int
     cost: float
-    """Staffed minutes, plus weighted overtime on a day with `max_overtime`; or the whole expected cost."""
+    """Staffed minutes, plus weighted overtime where a rule prices it; or the whole expected cost."""
     lower_bound: float
     status: Status
     disruption: float = 0

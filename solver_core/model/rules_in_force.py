@@ -12,7 +12,8 @@ def rules_in_force(day: Day) -> list[str]:
     """
     limits = ("rooms", "max_long_rooms", "max_move", "max_added_spread", "max_overtime")
     keys = [key for key in limits if getattr(day, key) is not None]
-    keys += [key for key in ("keep_order", "one_room_per_surgeon", "surgeon_overlap") if getattr(day, key)]
+    switches = ("keep_order", "one_room_per_surgeon", "surgeon_overlap", "tolerate_booked")
+    keys += [key for key in switches if getattr(day, key)]
     if day.keep_overlong and day.overlong_surgeons():
         keys.append("keep_overlong")
     for case in day.cases:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 
+from solver_core.model.bookings import is_as_booked
 from solver_core.model.cost import staffing_cost
 from solver_core.model.day import Day
 from solver_core.model.options import Options
-from solver_core.model.plan import Placement, Room, Slot
+from solver_core.model.plan import Placement, Room, Slot, placement_of
 
 
 def staff(day: Day, options: Options, placement: Placement) -> tuple[Room, ...]:
@@ -14,22 +15,28 @@ def staff(day: Day, options: Options, placement: Placement) -> tuple[Room, ...]:
     short, long = min(day.shifts), max(day.shifts)
     short_close = short + overtime_cap(day, options)
     overlong = set(day.overlong_surgeons())
+    moved = {case.id for case in day.cases if not (day.tolerate_booked and is_as_booked(case, placement))}
+    moved_lists = {case.surgeon for case in day.cases if case.id in moved}
     slots: dict[str, list[Slot]] = {}
     ends: dict[str, int] = {}
-    uncapped, uncounted = set[str](), set[str]()
+    too_late, uncapped, uncounted = set[str](), set[str](), set[str]()
     for case in sorted(day.cases, key=lambda case: placement[case.id][1]):
         name, start = placement[case.id]
         slots.setdefault(name, []).append(Slot(case.id, start))
         ends[name] = max(ends.get(name, 0), start + case.minutes)
+        is_late, is_overlong = start + case.minutes > short_close, case.surgeon in overlong
+        if is_late and case.id in moved and not is_overlong:
+            too_late.add(name)
         if options.plans_for_risk:
-            uncapped = uncapped | {name} if case.surgeon in overlong else uncapped - {name}
-        elif case.surgeon in overlong and (not day.keep_overlong or start + case.minutes > short_close):
+            uncapped = uncapped | {name} if is_overlong else uncapped - {name}
+        elif is_overlong and case.surgeon in moved_lists and (is_late or not day.keep_overlong):
             uncounted.add(name)
-    on_long = {name for name, end in ends.items() if end > short_close} - uncapped | uncounted
-    cost = _room_cost(day, options, placement, ends)
-    saving = {name: cost(name, short) - cost(name, long) for name in ends if name not in on_long}
-    spare = len(ends) if day.max_long_rooms is None else max(0, day.max_long_rooms - len(on_long - uncounted))
-    on_long.update(sorted((name for name in saving if saving[name] > 0), key=lambda n: -saving[n])[:spare])
+    on_long = too_late - uncapped | uncounted
+    spare = len(ends) if day.max_long_rooms is None else day.max_long_rooms - len(on_long - uncounted)
+    if short < long and spare > 0:
+        cost = _room_cost(day, options, placement, ends)
+        saving = {name: cost(name, short) - cost(name, long) for name in ends if name not in on_long}
+        on_long.update(sorted((name for name in saving if saving[name] > 0), key=lambda n: -saving[n])[:spare])
     names = dict.fromkeys(placement[case.id][0] for case in day.cases)
     return tuple(Room(name, long if name in on_long else short, tuple(slots[name])) for name in names)
 
@@ -49,7 +56,11 @@ def _room_cost(
     from solver_core.model.evaluator import Evaluation
 
     run = Evaluation(day, options, placement, "forecast")
-    return lambda name, shift: shift + options.overtime_ratio * run.overtime(name, shift)
+    return lambda name, shift: (
+        shift
+        + options.overtime_ratio * run.overtime(name, shift)
+        + options.late_room_weight * run.late_chance(name, shift)
+    )
 
 
 def booked_placement(day: Day) -> Placement | None:
@@ -58,6 +69,10 @@ def booked_placement(day: Day) -> Placement | None:
     return placement if len(placement) == len(day.cases) else None
 
 
-def anonymous(rooms: tuple[Room, ...]) -> tuple[Room, ...]:
-    """Without their names, so that they are given the best ones."""
+def anonymous(day: Day, options: Options, rooms: tuple[Room, ...]) -> tuple[Room, ...]:
+    """Without their names, so that they are given the best ones. Tolerated bookings need theirs at once."""
+    if day.tolerate_booked:
+        from solver_core.model.naming import name_rooms
+
+        return staff(day, options, placement_of(name_rooms(day, rooms) or rooms))
     return tuple(Room("", room.shift, room.cases) for room in rooms)

@@ -8,8 +8,9 @@ from solver_core.kernels import NEVER
 from solver_core.model.instance import Instance
 from solver_core.model.naming import fresh_names, known_rooms
 from solver_core.model.plan import Placement
-from solver_core.search.rules import eligibility, lists, position, resources, windows
+from solver_core.search.rules import eligibility, lists, position, resources, tolerance, windows
 from solver_core.search.state import CASE, NO_ROOM, SURGEON
+from solver_core.search.terms import asks
 
 
 class InstanceArrays:
@@ -27,14 +28,19 @@ class InstanceArrays:
         cases["minutes"], cases["surgeon"] = instance.minutes, instance.surgeon
         cases["size"] = cases["load"] = [job.size for job in instance.jobs]
         cases["turnover"] = [job.turnover for job in instance.jobs]
-        cases["overlap"] = [job.case.minutes - job.busy for job in instance.jobs]
+        is_real, rank = instance.options.plans_for_risk, {case.id: at for at, case in enumerate(day.cases)}
+        cases["real_turnover"] = [day.real_turnover_after(j.case) if is_real else j.turnover for j in instance.jobs]
+        cases["rank"] = [rank[case.id] for case in instance.cases]
+        cases["overlap"] = [day.overlap_of(case.surgeon) for case in instance.cases]
         cases["busy"] = [0 if job.kept else job.busy for job in instance.jobs]
         surgeons["first"], surgeons["stop"] = instance.first_case[:-1], instance.first_case[1:]
         self._set_targets(targets)
         self._set_overlong()
-        for rule in (windows, position):
+        for rule in (windows, position, asks):
             rule.fill(instance, cases)
         lists.fill(instance, surgeons)
+        tolerance.fill(instance, cases, self.number)
+        self.unusual = asks.unusual_rooms(instance, self.names)
         self.admits = eligibility.table(instance, self.names)
         self.resources, self.uses = resources.tables(instance, cases)
 
@@ -52,8 +58,9 @@ class InstanceArrays:
 
     def _set_overlong(self) -> None:
         instance, cases = self.instance, self.cases
-        overlong = cases["uncapped"] = np.array([job.overlong for job in instance.jobs])
-        cases["load"][overlong] = 0
+        is_exempt = instance.has_uncapped_rooms
+        cases["uncapped"] = [job.kept or job.alone or (job.overlong and is_exempt) for job in instance.jobs]
+        cases["load"][cases["uncapped"] > 0] = 0
         number = {case.id: number for number, case in enumerate(instance.cases)}
         for name, jobs in instance.kept.items():
             # Kept cases may overlap, so each holds its room only until the next one starts.

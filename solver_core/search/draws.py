@@ -14,9 +14,12 @@ from solver_core.search.state import Scenarios, record
 TICKS = 8
 _LONGEST_DRAW = 20_000
 NO_CASE = -1
-_LINK = record("slot previous following closes queued")
-"""A case's neighbours in its room, the room's shift if it is the last there, and the last trial it was in."""
-_REPLAY = record("start previous sibling closes", "cost")
+_LINK = record("slot previous following closes shortest queued")
+"""A case's neighbours in its room, and the last trial that it was in.
+
+If it is the last in its room, `closes` is the room's shift and `shortest` the shortest one that would do.
+"""
+_REPLAY = record("start previous sibling closes shortest", "cost")
 """What a slot was replayed from, and what that cost."""
 
 

@@ -4,10 +4,10 @@ from solver_core.kernels import below, step
 from solver_core.search import replay_queue
 from solver_core.search.isotonic import NEAR_PRESENT, NEAR_TARGET, WITH_WINDOWS, time_by_regression
 from solver_core.search.moves import HOLD, Move
-from solver_core.search.rules import eligibility, lists, position, resources, windows
+from solver_core.search.rules import eligibility, lists, position, resources, tolerance, windows
 from solver_core.search.state import Rules, Scenarios, State, line_of
 from solver_core.search.surgeons import measure_list
-from solver_core.search.terms import disruption, scenarios, staffing
+from solver_core.search.terms import asks, disruption, scenarios, staffing
 from solver_core.search.untangling import untangle
 from solver_core.search.wishes import time_by_wish
 
@@ -24,7 +24,7 @@ def evaluate(
     Each stage can only add to the rise, so the dear stages come last.
     """
     run = state.run
-    change, penalties, touched, tangled, split = _place(state, move)
+    change, penalties, touched, tangled, split = _place(state, rules, move)
     count = state.drafts[0].count + (state.drafts[1].count if move.sides > 1 else 0)
     run.spent += 50 + 20 * count + count * count // 8
     if draws is None and move.timing != HOLD:
@@ -45,7 +45,10 @@ def evaluate(
         draft.violation, draft.overtime, draft.cost = staffing.measure(state, draft, line, draws is None)
         draft.cost += disruption.case_costs(state, line)
         if rules is not None:
-            draft.violation += windows.violation(state.cases, line) + position.violation(state.cases, line)
+            if draws is not None:
+                draft.cost += asks.case_costs(state, rules, line)
+            draft.violation += windows.violation(state.cases, line, run.tolerates > 0)
+            draft.violation += position.violation(state.cases, line)
             draft.violation += eligibility.violation(state.cases, rules, line, draft.number)
         change, penalties = change + draft.cost, penalties + room.penalty * draft.violation
         overtime += draft.overtime - room.overtime
@@ -59,6 +62,8 @@ def evaluate(
         if change + penalties <= threshold:
             first, last, visits, surgeon.new_violation = measure_list(state.cases, surgeon)
             surgeon.new_cost = disruption.list_cost(run, surgeon, last - first, visits)
+            if draws is not None:
+                surgeon.new_cost += asks.list_cost(state, surgeon)
             if rules is not None:
                 surgeon.new_violation += lists.violation(state.cases, surgeon, first, last, visits)
             change, penalties = change + surgeon.new_cost, penalties + surgeon.penalty * surgeon.new_violation
@@ -69,7 +74,7 @@ def evaluate(
 
 
 @step
-def _place(state: State, move: Move) -> tuple[float, float, int, bool, bool]:
+def _place(state: State, rules: Rules | None, move: Move) -> tuple[float, float, int, bool, bool]:
     """Puts the cases in their rooms with no gaps, lists their surgeons, and takes off what all these cost.
 
     Also says whether a surgeon works in both rooms, and whether one was split over rooms before.
@@ -78,10 +83,12 @@ def _place(state: State, move: Move) -> tuple[float, float, int, bool, bool]:
     for side in range(move.sides):
         room, line = state.rooms[state.drafts[side].number], line_of(state, side)
         cost, penalties = cost - room.cost, penalties - room.penalty * room.violation
+        if rules is not None and run.tolerates:
+            tolerance.hold(state, state.drafts[side], line, move.timing == HOLD, move.first, move.stop)
         packed = min(0, state.cases[line[0]].earliest) if len(line) else 0
         for place in range(len(line)):
             case = state.cases[line[place]]
-            case.room, case.packed = room.number, packed
+            case.room, case.place, case.packed = room.number, place, packed
             packed += case.size
             surgeon = state.surgeons[case.surgeon]
             if surgeon.trial != run.trial:
@@ -118,6 +125,8 @@ def _time(
         elif move.timing != HOLD:
             time_by_regression(state, rules, side, line, WITH_WINDOWS)
         if rules is not None:
+            if run.tolerates:
+                tolerance.separate(state, line)
             penalties += resources.change_usage(state, rules, line, False, 1)
     return penalties
 
@@ -133,7 +142,7 @@ def undo(state: State, rules: Rules | None, draws: Scenarios | None, move: Move,
     for side in range(move.sides):
         for place in range(state.drafts[side].count):
             case = state.cases[state.lines[side - 2, place]]
-            case.room, case.start = case.saved_room, case.saved_start
+            case.room, case.place, case.start = case.saved_room, case.saved_place, case.saved_start
 
 
 @step
@@ -156,9 +165,10 @@ def commit(state: State, draws: Scenarios | None, move: Move, change: float, tou
             draft.load,
         )
         room.cost, room.violation, room.overtime = draft.cost, draft.violation, draft.overtime
+        room.fits_short = draft.fits_short
         for place in range(draft.count):
             number = state.lines[draft.number, place] = state.lines[side - 2, place]
             case = state.cases[number]
-            case.saved_room, case.saved_start = case.room, case.start
+            case.saved_room, case.saved_place, case.saved_start = case.room, place, case.start
     if draws is not None:
         replay_queue.commit(draws)

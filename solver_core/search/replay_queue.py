@@ -6,12 +6,12 @@ rows of `queue` list the cases that wait and those that are done, and each ends 
 
 from typing import Any
 
-from solver_core.kernels import NEVER, step
+from solver_core.kernels import step
 from solver_core.search.draws import NO_CASE
 from solver_core.search.state import Scenarios, State
 
 _NUMBER_BITS = 16
-_NUMBER_MASK, _FAR = (1 << _NUMBER_BITS) - 1, NEVER << _NUMBER_BITS
+_NUMBER_MASK, _FAR = (1 << _NUMBER_BITS) - 1, 1 << 62
 
 
 @step
@@ -20,7 +20,7 @@ def queue_changes(state: State, draws: Scenarios, sides: int) -> float:
     pending = 0.0
     for side in range(sides):
         draft, changed = state.drafts[side], False
-        _link(draws, state.lines[side - 2, : draft.count], draft.shift)
+        _link(state.run, draws, state.lines[side - 2, : draft.count], draft)
         for place in range(draft.count):
             number = state.lines[side - 2, place]
             link, case = draws.links[number], state.cases[number]
@@ -29,6 +29,7 @@ def queue_changes(state: State, draws: Scenarios, sides: int) -> float:
                 (known.start != case.start)
                 | (known.previous != link.previous)
                 | (known.closes != link.closes)
+                | (known.shortest != link.shortest)
             )
             if changed:
                 pending += enqueue(state.run, draws, number)
@@ -51,8 +52,9 @@ def enqueue(run: Any, draws: Scenarios, number: int) -> float:
 
 @step
 def _order(state: State, number: int) -> int:
-    """Planned order: by start, then by number."""
-    return (state.cases[number].start << _NUMBER_BITS) + number
+    """Planned order: by start, then in the day's order. The lowest bits hold the case's number."""
+    case = state.cases[number]
+    return (((case.start << _NUMBER_BITS) + case.rank) << _NUMBER_BITS) + number
 
 
 @step
@@ -92,13 +94,14 @@ def undo(state: State, draws: Scenarios, sides: int) -> None:
     done[-1] = 0
     for side in range(sides):
         room = state.rooms[state.drafts[side].number]
-        _link(draws, state.lines[room.number, : room.count], room.shift)
+        _link(state.run, draws, state.lines[room.number, : room.count], room)
 
 
 @step
-def _link(draws: Scenarios, line: Any, shift: int) -> None:
+def _link(run: Any, draws: Scenarios, line: Any, room: Any) -> None:
+    shortest = run.short if room.fits_short else room.shift
     for place in range(len(line)):
         link = draws.links[line[place]]
         link.previous = line[place - 1] if place else NO_CASE
         link.following = line[place + 1] if place + 1 < len(line) else NO_CASE
-        link.closes = shift if link.following == NO_CASE else 0
+        link.closes, link.shortest = (room.shift, shortest) if link.following == NO_CASE else (0, 0)

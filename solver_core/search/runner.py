@@ -66,14 +66,15 @@ class Search:
         self._draws = Draws(instance)
         restricted = arrays.admits[~arrays.admits.all(axis=1)]
         self._needed_rooms = set(np.flatnonzero(restricted.any(axis=0)).tolist())
-        self._rooms_differ = len(restricted) > 0
+        self._needed_rooms |= set(arrays.cases["booked_room"].tolist()) - {NO_ROOM}
+        self._rooms_differ = len(restricted) > 0 or bool(instance.tolerated)
         self.booked: Placement = {c.id: (c.room or f"\0{c.surgeon}", c.start or 0) for c in instance.cases}
         """The booked plan, with a room for each surgeon where it names none."""
 
     def run(self, seed: Placement, mix: Mix, aim: Aim, cooling: Cooling, work: int) -> Run:
         """It does less, or nothing, once the safety stop has come."""
         initial = InitialSolution(self._arrays, seed, mix)
-        minds_homes = bool(aim.weights.room_changes or aim.changed)
+        minds_homes = bool(aim.weights.room_changes or aim.weights.unusual_rooms or aim.changed)
         homes = set(self._arrays.cases["home"].tolist()) - {NO_ROOM} if minds_homes else set()
         numbers = sorted(initial.held.keys() | self._needed_rooms | homes)
         state = self._state(initial, numbers)
@@ -103,12 +104,15 @@ class Search:
         rooms["number"], rooms["shift"] = range(len(numbers)), [initial.shifts.get(n, 0) for n in numbers]
         rooms["least_shift"] = [self.instance.least_shift(arrays.names[n]) for n in numbers]
         rooms["exclusive"] = [n in initial.exclusive for n in numbers]
-        held = [sorted(sorted(initial.held.get(n, ())), key=initial.starts.__getitem__) for n in numbers]
-        room_of = [0] * len(cases)
+        ties = cases["rank"].tolist() if self.instance.tolerated else range(len(cases))
+        order = list(zip(initial.starts, ties, strict=True))
+        held = [sorted(initial.held.get(n, ()), key=order.__getitem__) for n in numbers]
+        room_of, places = [0] * len(cases), [0] * len(cases)
         for room, line in enumerate(held):
             lines[room, : len(line)] = line
-            for case in line:
-                room_of[case] = room
+            for place, case in enumerate(line):
+                room_of[case], places[case] = room, place
+        cases["place"] = cases["saved_place"] = places
         cases["room"] = cases["saved_room"] = room_of
         cases["start"] = cases["saved_start"] = initial.starts
         rooms["count"], rooms["load"] = (
@@ -117,7 +121,7 @@ class Search:
         )
         renumbered = np.full(len(arrays.names) + 1, NO_ROOM)
         renumbered[numbers] = range(len(numbers))
-        cases["home"] = renumbered[cases["home"]]
+        cases["home"], cases["booked_room"] = renumbered[cases["home"]], renumbered[cases["booked_room"]]
         windows = WINDOWS_A_CASE + int((cases["stop_use"] - cases["first_use"]).max())
         return State(
             cases=cases,
@@ -141,15 +145,16 @@ class Search:
         run["short"], run["long"], run["max_overtime"] = instance.short, instance.long, instance.max_overtime
         run["max_turnover"] = max([job.turnover for job in instance.jobs])
         run["grid"] = instance.options.grid if instance.options.plans_for_risk else 1
-        run["overtime_budget"] = NEVER
+        run["lateness"] = instance.day.first_case_lateness if instance.options.plans_for_risk else 0
+        run["tolerates"], run["overtime_budget"] = bool(instance.tolerated), NEVER
         if instance.overtime_units and aim.most_units < math.inf:
             spare = int(aim.most_units) - instance.fixed_units - instance.units(instance.staffed(mix))
             run["overtime_budget"] = min(NEVER, spare // instance.overtime_units)
 
     def _rules(self, state: State, numbers: list[int]) -> Rules:
         arrays = self._arrays
-        admits = np.ascontiguousarray(arrays.admits[:, numbers])
-        rules = Rules(admits, arrays.resources.copy(), arrays.uses, resources.empty_usage(arrays.resources))
+        admits, unusual = (np.ascontiguousarray(table[:, numbers]) for table in (arrays.admits, arrays.unusual))
+        rules = Rules(admits, unusual, arrays.resources.copy(), arrays.uses, resources.empty_usage(arrays.resources))
         rules.resources["penalty"] = state.run["overtime_penalty"]
         return rules
 

@@ -1,6 +1,7 @@
 """The search's state, as record arrays that compiled code changes in place.
 
-Cases in one room never overlap. Everything else may be violated, by so many minutes, at a penalty.
+Cases in one room never overlap, unless their bookings are tolerated. Everything else may be violated, by so
+many minutes, at a penalty.
 """
 
 from typing import Any, NamedTuple
@@ -19,12 +20,16 @@ def record(whole: str, real: str = "") -> np.dtype:
 CASE = record(
     "room start minutes size surgeon busy target has_target home load packed saved_room saved_start "
     "best_room best_start turnover overlap uncapped earliest latest position first_use stop_use "
-    "floor floats firm comfortable"
+    "rank place saved_place link real_turnover booked_room booked_start clashes opens closes "
+    "held floor floats firm comfortable"
 )
 """`size` is the time until its room is free again, and `load` the part of that which must fit the shift.
 
 Moves are measured from the `target` start and the `home` room. `packed` is its start if its room had no
-gaps, and the `saved_` fields say where it was before the move on trial. The last four are for timing.
+gaps, and the `saved_` fields say where it was before the move on trial. `rank` is its place among the day's
+cases, which settles equal starts, and `place` is its place in its room. `link` ties it to its surgeon's next
+case. The fields from `booked_room` to `held` are explained in `rules/tolerance.py`, and those after them in
+`wishes.py`.
 """
 SURGEON = record(
     "first stop booked_spread violation is_split trial trial_side edge new_violation "
@@ -32,12 +37,13 @@ SURGEON = record(
     "cost new_cost penalty",
 )
 """Its cases are `first` up to `stop`, in booked order. `trial` is the last move that touched it."""
-ROOM = record("number shift count load violation overtime edge least_shift exclusive", "cost penalty")
+ROOM = record("number shift count load violation overtime edge least_shift exclusive fits_short", "cost penalty")
 """`shift` is the longest that it may work; 0 closes it. An overlong list's own room is `exclusive`."""
 RUN = record(
-    "short long max_overtime max_turnover grid rooms_differ holds_starts wishes "
+    "short long max_overtime max_turnover grid rooms_differ holds_starts wishes tolerates lateness "
     "work spent trial next_sweep was_valid violation least_violation overtime overtime_budget",
     "staffed overtime_weight delay retimed room_changes moved added_spread changed room_visits "
+    "calls broken_links far_minutes unusual_rooms late_rooms "
     "hot cold least_penalty temperature overtime_penalty cost best goal",
 )
 """The day's constants, the weight of each term, and how far the run has come."""
@@ -64,6 +70,8 @@ class Rules(NamedTuple):
 
     admits: Any
     """Whether each case may use each room."""
+    unusual: Any
+    """Whether each room is unusual for each case."""
     resources: Records
     uses: Records
     usage: Any

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from solver_core.kernels import NEVER, Records, step
+from solver_core.search.rules.tolerance import is_as_booked
 
 
 class Siblings(NamedTuple):
@@ -32,6 +33,8 @@ def measure_list(cases: Records, surgeon: Any) -> tuple[int, int, int, int]:
         for other in range(surgeon.first, own):
             sibling = cases[other]
             is_new_room &= sibling.room != case.room
+            if is_as_booked(case) & is_as_booked(sibling):
+                continue
             # How far apart they must move, so that a case inside another still feels a slope.
             clash += max(
                 0, min(case.start + case.busy - sibling.start, sibling.start + sibling.busy - case.start)

@@ -69,7 +69,8 @@ def time_by_wish(
         free = case.start + case.size
         if likely < case.start - deviation:
             variance = 0.0
-        likely = max(likely, case.start) + draws.moments[line[place], 0] + case.turnover
+        likely = max(likely, case.start + (0 if place else state.run.lateness))
+        likely += draws.moments[line[place], 0] + case.real_turnover
         variance += draws.moments[line[place], 1]
     state.run.spent += 25 * len(line)
 
@@ -83,12 +84,12 @@ def _set_limits(state: State, draws: Scenarios, side: int, line: Ints, yielding:
     run, draft, last = state.run, state.drafts[side], state.cases[line[-1]]
     hard = firm = room_close(run, draft, last) + last.size - last.minutes
     short = last.packed + last.minutes <= run.short + run.max_overtime and chance(state.rng, 70)
-    comfortable = (run.short if short else draft.shift) + last.turnover
+    comfortable = (run.short if short else draft.shift) + last.real_turnover
     for place in range(len(line) - 1, -1, -1):
         case = state.cases[line[place]]
         hard = case.floor = _at_or_before(case, hard - case.size, run.grid)
         firm = case.firm = _at_or_before(case, firm - case.size, run.grid)
-        comfortable = case.comfortable = comfortable - int(draws.moments[line[place], 0]) - case.turnover
+        comfortable = case.comfortable = comfortable - int(draws.moments[line[place], 0]) - case.real_turnover
         if not case.floats:
             comfortable = firm = case.start = min(case.start, firm if place < yielding else hard)
 

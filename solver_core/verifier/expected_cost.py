@@ -1,7 +1,10 @@
 """Works out a plan's expected figures afresh, from the model's draws of the lengths."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from solver_core.model.options import LATE_GRACE_MINUTES, NEAR_MOVE_MINUTES
 from solver_core.model.scenarios import REPORTED_DRAWS, draw_lengths
 from solver_core.verifier.plan_index import PlanIndex
 
@@ -24,14 +27,43 @@ def expected_figures(index: PlanIndex, disruption: float) -> dict[str, float]:
         began[id_] = np.max(waits_for, axis=0)
         last_in_room[room] = last_of_surgeon[surgeon] = id_
     delay = sum(float(began[id_].mean()) - ready[id_] for id_ in began)
-    overtime = 0.0
+    overtime = late_rooms = 0.0
     for staffed in index.rooms:
         last = last_in_room[staffed.room]
-        overtime += float((began[last] + lengths[last] - staffed.shift).clip(0).mean())
+        overrun = began[last] + lengths[last] - staffed.shift
+        overtime += float(overrun.clip(0).mean())
+        late_rooms += float((overrun > LATE_GRACE_MINUTES).mean())
         overtime += float((-np.min([began[slot.id] for slot in staffed.cases], axis=0)).clip(0).mean())
     cost = sum(room.shift for room in index.rooms) + options.disruption_weight * disruption
     cost += options.overtime_ratio * overtime + options.delay_weight * delay
-    for case in day.cases:
-        cost += options.retime_weight * (case.start is not None and index.start[case.id] != case.start)
-        cost += options.room_change_weight * (case.room is not None and index.room[case.id] != case.room)
+    cost += options.late_room_weight * late_rooms + _cost_of_asks(index)
     return {"expected_overtime_minutes": overtime, "expected_delay_minutes": delay, "cost": cost}
+
+
+def _cost_of_asks(index: PlanIndex) -> float:
+    options, called = index.options, set()
+    cost = options.break_weight * _broken_links(index)
+    for case in index.day.cases:
+        if case.start is not None and (move := abs(index.start[case.id] - case.start)):
+            called.add(case.surgeon)
+            cost += options.retime_weight + options.far_move_weight * max(0, move - NEAR_MOVE_MINUTES)
+        if (room := index.room[case.id]) != case.room:
+            cost += options.room_change_weight * (case.room is not None)
+            cost += options.unusual_room_weight * (case.usual_rooms is not None and room not in case.usual_rooms)
+    return cost + options.call_weight * len(called)
+
+
+def _broken_links(index: PlanIndex) -> int:
+    booked = sorted((case for case in index.day.cases if case.start is not None), key=lambda c: c.start or 0)
+    planned = sorted(index.day.cases, key=lambda case: index.start[case.id])
+    links = _neighbours([(case.surgeon, case.id) for case in booked])
+    in_list = _neighbours([(case.surgeon, case.id) for case in planned])
+    were_in_room = _neighbours([(case.room, case.id) for case in booked if case.room is not None])
+    in_room = _neighbours([(index.room[case.id], case.id) for case in planned])
+    return len(links - in_list | (links & were_in_room) - in_room)
+
+
+def _neighbours(members: list[tuple[str, str]]) -> set[tuple[str, str]]:
+    """The pairs of ids that follow each other within a group, given each one's group in order of start."""
+    grouped = sorted(members, key=lambda member: member[0])
+    return {(first, second) for (group, first), (same, second) in pairwise(grouped) if group == same}

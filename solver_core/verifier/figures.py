@@ -37,7 +37,8 @@ def misstatements(index: PlanIndex, plan: Plan) -> Iterator[str]:
 
         figures += [(label, value, _ROUNDING) for label, value in expected_figures(index, disruption).items()]
     else:
-        cost = staffed + (0 if day.max_overtime is None else options.overtime_ratio * overtime)
+        is_priced = day.max_overtime is not None or day.tolerate_booked
+        cost = staffed + (options.overtime_ratio * overtime if is_priced else 0)
         figures.append(("cost", cost, 1e-6 * overtime))
     for label, actual, tolerance in [*figures, ("disruption", disruption, 1e-6)]:
         stated = getattr(plan, label)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 
+from solver_core.model.bookings import is_as_booked
 from solver_core.model.day import HALF_DAY_MINUTES
 from solver_core.model.instance import Instance
 from solver_core.model.jobs import Job, SurgeonList
@@ -42,6 +43,7 @@ def _groups(instance: Instance, accepted: Placement) -> Iterator[list[Job]]:
             exists
             and on_grid
             and job.earliest <= start <= job.latest
+            and (start >= 0 or _stands(job, accepted))
             and (job.rooms is None or name in job.rooms)
         ):
             yield [job]
@@ -67,27 +69,31 @@ def _groups(instance: Instance, accepted: Placement) -> Iterator[list[Job]]:
             yield jobs
 
 
+def _stands(job: Job, accepted: Placement) -> bool:
+    """Whether it may clash with others that do."""
+    return job.kept or (job.tolerated and is_as_booked(job.case, accepted))
+
+
 def _in_the_way(fixed: Job, jobs: list[Job], accepted: Placement) -> Iterator[list[Job]]:
     """The jobs that stand where a locked or kept one must go."""
     free = fixed.earliest + fixed.case.minutes + fixed.turnover
     for job in jobs:
         overlaps = fixed.earliest - job.case.minutes - job.turnover < accepted[job.case.id][1] < free
-        if overlaps and job is not fixed and not (job.kept and fixed.kept):
+        if overlaps and job is not fixed and not (_stands(job, accepted) and (fixed.kept or fixed.tolerated)):
             yield [job]
 
 
 def _out_of_position(jobs: list[Job], accepted: Placement) -> Iterator[list[Job]]:
     for first, second in combinations(sorted(jobs, key=lambda job: accepted[job.case.id][1]), 2):
-        if (first.case.position == "last" or second.case.position == "first") and not (
-            first.kept and second.kept
-        ):
+        is_later = accepted[first.case.id][1] < accepted[second.case.id][1]
+        if is_later and (first.case.position == "last" or second.case.position == "first"):
             yield [first, second]
 
 
 def _overlapping(jobs: list[Job], accepted: Placement, *, with_turnover: bool = False) -> Iterator[list[Job]]:
     for first, second in combinations(sorted(jobs, key=lambda job: accepted[job.case.id][1]), 2):
         free = accepted[first.case.id][1] + (first.size if with_turnover else first.busy)
-        if accepted[second.case.id][1] < free and not (first.kept and second.kept):
+        if accepted[second.case.id][1] < free and not (_stands(first, accepted) and _stands(second, accepted)):
             yield [first, second]
 
 

@@ -48,7 +48,7 @@ def dearer_plans(search: Search, cheapest: Incumbent, ceiling: int) -> list[tupl
         if best is not chain[-1]:
             regroup(search, best)
             chain.append(best)
-    return [anonymous(each.rooms) for each in chain[1:]]
+    return [anonymous(instance.day, instance.options, each.rooms) for each in chain[1:]]
 
 
 def _levels(instance: Instance, floor: float, ceiling: int) -> dict[int, list[Mix]]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from solver_core.engines.auto.needless_changes import without_needless_changes
 from solver_core.engines.auto.relaxation import too_few_minutes
 from solver_core.engines.auto.room_race import Candidate, RoomRace
 from solver_core.engines.outcome import Outcome
@@ -14,7 +15,6 @@ from solver_core.model.instance import Instance
 from solver_core.model.naming import name_rooms
 from solver_core.model.options import Options
 from solver_core.model.plan import Room, placement_of
-from solver_core.model.shifts import staff
 from solver_core.search import Search
 
 Staffing = Callable[[Day, Options, Budget], Outcome]
@@ -42,16 +42,17 @@ def solve_for_risk(day: Day, options: Options, budget: Budget, staffing: Staffin
         return Outcome(None, bound)
 
     def gentler(_ceiling: int) -> list[tuple[Room, ...]]:
-        return [staff(day, options, placement) for placement in race.gentler(best)]
+        return [without_needless_changes(day, options, placement) for placement in race.gentler(best)]
 
-    return Outcome(staff(day, options, best.placement), bound, gentler, staffed_minutes(leanest))
+    rooms = without_needless_changes(day, options, best.placement)
+    return Outcome(rooms, bound, gentler, staffed_minutes(leanest))
 
 
 def _yardstick(
     day: Day, options: Options, budget: Budget, staffing: Staffing
 ) -> tuple[tuple[Room, ...], float]:
     """The cheapest rooms with no overtime, and their bound. Rules that allow no such plan are left out."""
-    outcome = staffing(replace(day, max_overtime=None), options, budget)
+    outcome = staffing(replace(day, max_overtime=None, tolerate_booked=False), options, budget)
     if outcome.rooms is None:
         cases = tuple(Case(case.id, case.surgeon, case.minutes, case.start, case.room) for case in day.cases)
         outcome = staffing(Day(day.name, day.shifts, cases, day.turnover), options, budget)

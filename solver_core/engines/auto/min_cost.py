@@ -27,7 +27,7 @@ class MinCost:
 
     def __init__(self, search: Search, bound: CountingBound, best: Incumbent) -> None:
         self._search, self._instance, self._bound, self._best = search, search.instance, bound, best
-        self._priced = bool(self._instance.overtime_units and self._instance.max_overtime)
+        self._priced = self._instance.weighs_overtime
         self._fitted: set[Mix] = set()
         """The mixes known to hold the day. Overtime is minimised only on these, as it slows a first fit."""
         self._states: dict[Mix, Placement] = {}

@@ -10,7 +10,7 @@ from solver_core.construction.overlong import own_room
 from solver_core.model.budget import Budget
 from solver_core.model.day import Case, Day
 from solver_core.model.instance import Instance
-from solver_core.model.jobs import least_room_time
+from solver_core.model.jobs import SurgeonList, least_room_time
 from solver_core.model.naming import name_rooms
 from solver_core.model.plan import Placement, Room, Slot, placement_of
 
@@ -45,16 +45,18 @@ def too_few_minutes(instance: Instance, budget: Budget) -> bool:
 def relaxed_day(instance: Instance, stretch: int = 0, *, overlaps: bool = True) -> Day:
     """Lists that keep to one room become one case, as do kept cases. Shifts are longer by `stretch`.
 
-    Without `overlaps` no surgeon may overlap, so the day gives good guesses but no bound.
+    Cases that may stand on `tolerate_booked` are left out. Without `overlaps`, they are not and no surgeon
+    may overlap, so the day gives good guesses but no bound.
     """
     close = instance.long + stretch
     cases = []
     for own in instance.lists:
         first = own.jobs[0].case
-        if own.one_room and not own.alone:
+        if _is_merged(own) and not own.alone:
             minutes = min(close, least_room_time(own.jobs, ordered=False))
             cases.append(Case(first.id, first.surgeon, minutes, first.start, first.room))
-    plain = {job.case.id for own in instance.lists if not (own.one_room or own.kept) for job in own.jobs}
+    jobs = [job for own in instance.lists if not (_is_merged(own) or own.kept) for job in own.jobs]
+    plain = {job.case.id for job in jobs if not (job.overlong or (overlaps and job.tolerated))}
     # Closing up a room's lists can make another surgeon's cases clash, so beside merged lists they may.
     beside_merged = bool(cases)
     for case in instance.day.cases:
@@ -76,7 +78,7 @@ def relaxed_day(instance: Instance, stretch: int = 0, *, overlaps: bool = True) 
 def with_real_cases(instance: Instance, relaxed: tuple[Room, ...]) -> Placement:
     """The real cases where the relaxed ones stand, in rooms named as well as can be."""
     day, jobs = instance.day, {job.case.id: job for job in instance.jobs}
-    merged = {own.jobs[0].case.id: own.jobs for own in instance.lists if own.one_room}
+    merged = {own.jobs[0].case.id: own.jobs for own in instance.lists if _is_merged(own)}
     rooms = [own_room(day, [job.case for job in own.jobs], instance.options) for own in instance.alone]
     for room in relaxed:
         slots = []
@@ -88,5 +90,10 @@ def with_real_cases(instance: Instance, relaxed: tuple[Room, ...]) -> Placement:
         rooms.append(replace(room, cases=tuple(slots)))
     bookings = tuple(Case(c.id, c.surgeon, c.minutes, c.start, c.room) for c in day.cases)
     named = name_rooms(day, rooms) or name_rooms(Day("", day.shifts, bookings), rooms)
+    left_out = {case.id: (str(case.room), case.start or 0) for case in day.cases if day.tolerate_booked}
     kept = {job.case.id: (name, job.earliest) for name, own in instance.kept.items() for job in own}
-    return placement_of(named or ()) | kept
+    return left_out | placement_of(named or ()) | kept
+
+
+def _is_merged(own: SurgeonList) -> bool:
+    return own.one_room and not own.has_tolerated

@@ -5,12 +5,14 @@ from dataclasses import replace
 from solver_core.bounds.counting import CountingBound
 from solver_core.engines.auto.broken_groups import broken_groups, fewest_changes
 from solver_core.exact.repair import repair_exactly, wished_starts
+from solver_core.model.bookings import is_as_booked, tolerated_bookings
 from solver_core.model.budget import Budget
 from solver_core.model.cost import Terms, cost_of, expected_cost_weights
 from solver_core.model.day import Day
 from solver_core.model.instance import Instance
 from solver_core.model.naming import name_rooms
 from solver_core.model.options import Options
+from solver_core.model.overlong_choices import overlong_choices
 from solver_core.model.plan import Placement, Room, placement_of
 from solver_core.model.shifts import staff
 from solver_core.search import Aim, Cooling, Search
@@ -27,6 +29,13 @@ def repair(
     day: Day, options: Options, budget: Budget, accepted: Placement, afresh: tuple[Room, ...]
 ) -> tuple[Room, ...] | None:
     """The plan closest to the accepted one that was found. `afresh` is any valid plan, or empty."""
+    found = [_closest(each, options, budget, accepted, afresh) for each in overlong_choices(day, options)[0]]
+    return min(found, key=lambda closest: closest.distance).rooms
+
+
+def _closest(
+    day: Day, options: Options, budget: Budget, accepted: Placement, afresh: tuple[Room, ...]
+) -> "_Closest":
     groups = broken_groups(Instance(day, options), accepted)
     violating = set().union(*groups)
     closest = _Closest(day, options, budget, accepted)
@@ -44,7 +53,7 @@ def repair(
         closest.offer(
             repair_by_annealing(Instance(day, options), budget, accepted, placement_of(closest.rooms))
         )
-    return closest.rooms
+    return closest
 
 
 def repair_by_annealing(
@@ -79,7 +88,7 @@ class _Closest:
         self._day, self._options, self._accepted = day, options, accepted
         self._budget, self._wished = budget, wished_starts(day, accepted)
         self._tried: list[set[str]] = []
-        self._distance = (len(accepted) + 1, 0.0, 0)
+        self.distance = (len(accepted) + 1, 0.0, 0)
         self.rooms: tuple[Room, ...] | None = None
         self.changed = set(accepted)
 
@@ -88,11 +97,14 @@ class _Closest:
             return
         rooms = _renamed(self._day, self._accepted, rooms)
         placement = placement_of(rooms)
+        if self._day.tolerate_booked:
+            # Whether a case stands as booked, and so which shifts will do, depends on its room's name.
+            rooms = staff(self._day, self._options, placement)
         changed = {id_ for id_, place in self._accepted.items() if placement[id_] != place}
         moved = sum(abs(placement[id_][1] - start) for id_, start in self._wished.items())
         distance = (len(changed), cost_of(self._day, self._options, rooms), moved)
-        if distance <= self._distance:
-            self.rooms, self.changed, self._distance = rooms, changed, distance
+        if distance <= self.distance:
+            self.rooms, self.changed, self.distance = rooms, changed, distance
 
     def free(self, free: set[str]) -> None:
         """Lets CP-SAT move these cases, and the new ones."""
@@ -114,10 +126,14 @@ def _colleagues(day: Day, accepted: Placement, violating: set[str]) -> set[str]:
 def _renamed(day: Day, accepted: Placement, rooms: tuple[Room, ...]) -> tuple[Room, ...]:
     """Names for the rooms that leave the most cases unchanged, and a room opened for a new case as booked."""
     placement, kept = placement_of(rooms), day.overlong_surgeons() if day.keep_overlong else ()
-    cases = []
+    tolerated, cases = tolerated_bookings(day), []
+    if day.tolerate_booked:
+        tolerated |= {case.id for surgeon in day.overlong_surgeons() for case in day.lists()[surgeon]}
     for case in day.cases:
-        if case.id in accepted and not case.locked and case.surgeon not in kept:
+        if case.id in tolerated and is_as_booked(case, placement):
+            case = replace(case, locked=True)
+        elif case.id in accepted and not case.locked and case.surgeon not in kept:
             unchanged = placement[case.id] == accepted[case.id]
             case = replace(case, room=accepted[case.id][0], locked=unchanged)
         cases.append(case)
-    return name_rooms(replace(day, cases=tuple(cases)), rooms) or rooms
+    return name_rooms(replace(day, cases=tuple(cases), tolerate_booked=False), rooms) or rooms

@@ -70,7 +70,7 @@ class RoomRace:
             rooms = counts.pop() if counts else self._next_count(field, tried, fewest)
             tried.append(rooms)
             field.append(self._run(self._search.booked, rooms, _SKETCH, _SKETCHES))
-        return sorted(field, key=_cost)
+        return sorted([*field, self.settle(self._search.booked)], key=_cost)
 
     def _next_count(self, field: list[Candidate], tried: list[int], fewest: int) -> int:
         """The middle of the wider gap beside the best number so far, or that number again."""

@@ -46,7 +46,7 @@ def solve_with_rules(day: Day, options: Options, budget: Budget) -> Outcome:
         return Outcome(None, math.inf)
     for guess in (relaxed, booked_placement(day)):
         best.offer(guess, may_be_invalid=True)
-    if "surgeon_overlap" in rules_in_force(day) and best.units > bound.lower_bound():
+    if ("surgeon_overlap" in rules_in_force(day) or instance.tolerated) and best.units > bound.lower_bound():
         best.offer(_without_rules(instance, budget, cost_only=True), may_be_invalid=True)
     if not best.rooms and len(day.cases) > _LARGE_DAY and infeasible_part(instance, budget):
         return Outcome(None, math.inf)
@@ -65,7 +65,7 @@ def solve_with_rules(day: Day, options: Options, budget: Budget) -> Outcome:
         return Outcome(None, least)
     if not options.cost_only:
         _min_disruption(search, bound, best)
-    return Outcome(anonymous(best.rooms), least, partial(dearer_plans, search, best))
+    return Outcome(anonymous(day, options, best.rooms), least, partial(dearer_plans, search, best))
 
 
 def _without_rules(instance: Instance, budget: Budget, *, cost_only: bool) -> Placement:
@@ -87,7 +87,7 @@ def _min_disruption(search: Search, bound: CountingBound, best: Incumbent) -> No
             bound.open.bound()
         )
         hint = None
-        if as_cheap and _CHANGE_THE_MODEL.isdisjoint(rules_in_force(day)):
+        if as_cheap and not instance.tolerated and _CHANGE_THE_MODEL.isdisjoint(rules_in_force(day)):
             hint = _without_rules(instance, budget, cost_only=False)
             # Rules that do not bind leave the plan as it is without them.
             if best.offer(hint, may_be_invalid=True):

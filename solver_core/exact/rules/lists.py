@@ -10,11 +10,12 @@ def add(timing: Timing) -> None:
     model, start = timing.model, timing.start
     for own in timing.instance.lists:
         if not own.kept and len(own.jobs) > 1:
-            model.add_no_overlap(
-                [timing.interval(job, job.size if own.one_room else job.busy) for job in own.jobs]
+            timing.add_no_overlap(
+                [(job, timing.interval(job, job.size if own.one_room else job.busy)) for job in own.jobs]
             )
             for earlier, later in pairwise(own.jobs if own.ordered else ()):
-                model.add(start[earlier.case.id] + earlier.busy <= start[later.case.id])
+                gap = 0 if earlier.tolerated and later.tolerated else earlier.busy
+                model.add(start[earlier.case.id] + gap <= start[later.case.id])
         if own.max_spread is not None:
             first, last = timing.span(own)
             model.add(last - first <= own.max_spread)

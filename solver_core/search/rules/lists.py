@@ -6,6 +6,7 @@ from solver_core.kernels import NEVER, Records, step
 from solver_core.model.day import HALF_DAY_MINUTES
 from solver_core.model.instance import Instance
 from solver_core.search.rules.eligibility import WRONG_ROOM_MINUTES
+from solver_core.search.rules.tolerance import is_as_booked
 
 
 def fill(instance: Instance, surgeons: Records) -> None:
@@ -18,7 +19,8 @@ def fill(instance: Instance, surgeons: Records) -> None:
 def violation(cases: Records, surgeon: Any, first: int, last: int, visits: int) -> int:
     minutes = max(0, last - first - surgeon.max_spread) + surgeon.one_room * (visits - 1) * WRONG_ROOM_MINUTES
     for own in range(surgeon.first + 1, surgeon.stop if surgeon.ordered else 0):
-        minutes += max(0, cases[own - 1].start + cases[own - 1].busy - cases[own].start)
+        if not (is_as_booked(cases[own - 1]) and is_as_booked(cases[own])):
+            minutes += max(0, cases[own - 1].start + cases[own - 1].busy - cases[own].start)
     if surgeon.half_day:
         past_noon = max(0, last - HALF_DAY_MINUTES)
         minutes += min(past_noon, max(0, HALF_DAY_MINUTES - first) + max(0, past_noon - HALF_DAY_MINUTES))

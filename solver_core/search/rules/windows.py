@@ -2,6 +2,7 @@
 
 from solver_core.kernels import Ints, Records, step
 from solver_core.model.instance import Instance
+from solver_core.search.rules.tolerance import is_as_booked
 
 
 def fill(instance: Instance, cases: Records) -> None:
@@ -10,9 +11,11 @@ def fill(instance: Instance, cases: Records) -> None:
 
 
 @step
-def violation(cases: Records, line: Ints) -> int:
+def violation(cases: Records, line: Ints, tolerates: bool) -> int:
     minutes = 0
     for place in range(len(line)):
         case = cases[line[place]]
-        minutes += max(0, case.earliest - case.start) + max(0, case.start - case.latest)
+        if not is_as_booked(case):
+            earliest = max(0, case.earliest) if tolerates else case.earliest
+            minutes += max(0, earliest - case.start) + max(0, case.start - case.latest)
     return minutes

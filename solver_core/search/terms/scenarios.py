@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.kernels import step
+from solver_core.model.options import LATE_GRACE_MINUTES
 from solver_core.search.draws import NO_CASE, TICKS
 from solver_core.search.replay_queue import enqueue, neighbours_in_list, pop_first, queue_changes
 from solver_core.search.state import Scenarios, State
@@ -62,70 +63,76 @@ def _cost_at_mean_lengths(state: State, draws: Scenarios, sides: int) -> float:
         for place in range(draft.count):
             number = state.lines[side - 2, place]
             case = state.cases[number]
-            cost += run.delay * max(0.0, free - case.start)
-            end = max(free, case.start) + draws.moments[number, 0]
-            free = end + case.turnover
-            if place == draft.count - 1:
-                past_short, past_shift = max(0.0, end - run.short), max(0.0, end - draft.shift)
-                cost += shift_cost(run, draft.shift, _fits_short(run, case), past_short, past_shift)
+            ready = case.start + (0 if place else run.lateness)
+            cost += run.delay * max(0.0, free - ready)
+            end = max(free, ready) + draws.moments[number, 0]
+            free = end + case.real_turnover
+        if draft.count:
+            shortest = run.short if draft.fits_short else draft.shift
+            cost += min(
+                shift_cost(run, draft.shift, max(0.0, end - draft.shift), 0.0),
+                shift_cost(run, shortest, max(0.0, end - shortest), 0.0),
+            )
     return cost
-
-
-@step
-def _fits_short(run: Any, last: Any) -> bool:
-    return last.uncapped > 0 or last.start + last.minutes <= run.short + run.max_overtime
 
 
 @step
 def _replay_case(state: State, draws: Scenarios, number: int, sibling: int) -> bool:
     """Fills the case's slot, and says whether it ends at another time in any scenario."""
     run, case, link, ends = state.run, state.cases[number], draws.links[number], draws.ends
-    room_slot = list_slot = turnover = overlap = NO_CASE
+    room_slot = list_slot = NO_CASE
+    ready, turnover, overlap = case.start + run.lateness, 0, 0
     if link.previous != NO_CASE:
-        room_slot, turnover = draws.links[link.previous].slot, state.cases[link.previous].turnover
+        room_slot, ready = draws.links[link.previous].slot, case.start
+        turnover = state.cases[link.previous].real_turnover
     if sibling != NO_CASE:
         list_slot, overlap = draws.links[sibling].slot, state.cases[sibling].overlap
     waited, differs = _run_scenarios(
-        ends[room_slot],
-        ends[list_slot],
-        draws.lengths[number],
+        (ends[room_slot], ends[list_slot], draws.lengths[sibling], draws.lengths[number]),
         ends[link.slot ^ 1],
         ends[link.slot],
-        (np.int32(TICKS * case.start), np.int32(TICKS * turnover), np.int32(TICKS * overlap)),
+        (np.int32(TICKS * ready), np.int32(TICKS * turnover), np.int32(TICKS * overlap)),
     )
     known, scale = draws.replays[link.slot], 1 / (TICKS * ends.shape[1])
-    known.start, known.previous, known.sibling, known.closes = case.start, link.previous, sibling, link.closes
-    known.cost = run.delay * waited * scale
+    known.start, known.previous, known.sibling = case.start, link.previous, sibling
+    known.closes, known.shortest, known.cost = link.closes, link.shortest, run.delay * waited * scale
+    for draw in range(ends.shape[1] if ready < 0 and link.previous == NO_CASE else 0):
+        early = max(0, draws.lengths[number, draw] - ends[link.slot, draw])
+        known.cost += run.overtime_weight * early * scale
     if link.closes:
-        past_short, past_shift = _overruns(
-            ends[link.slot], np.int32(TICKS * run.short), np.int32(TICKS * link.closes)
-        )
-        known.cost += shift_cost(
-            run, link.closes, _fits_short(run, case), past_short * scale, past_shift * scale
-        )
+        least, shift = np.inf, link.shortest
+        # The short shift comes first, and a longer one is tried only if its staff alone cost less.
+        for _ in range(1 + (link.shortest < link.closes)):
+            if run.staffed * shift < least:
+                past, late = _overruns(ends[link.slot], np.int32(TICKS * shift))
+                least = min(least, shift_cost(run, shift, past * scale, late / ends.shape[1]))
+            shift = link.closes
+        known.cost += least
     return differs
 
 
 @step
-def _run_scenarios(
-    room_ends: Any, list_ends: Any, lengths: Any, old: Any, new: Any, ticks: Any
-) -> tuple[int, bool]:
+def _run_scenarios(rows: Any, old: Any, new: Any, ticks: Any) -> tuple[int, bool]:
     """The hot loop. Each result is cast back, or numba would widen it to 64 bits and halve the vectors."""
-    start, turnover, overlap = ticks
+    room_ends, sibling_ends, sibling_lengths, lengths = rows
+    ready, turnover, overlap = ticks
     waited = differs = np.uint32(0)
     for draw in range(len(new)):
-        begins = max(start, max(np.int32(room_ends[draw] + turnover), np.int32(list_ends[draw] - overlap)))
+        surgeon_free = np.int32(sibling_ends[draw] - min(overlap, sibling_lengths[draw]))
+        begins = max(ready, max(np.int32(room_ends[draw] + turnover), surgeon_free))
         end = np.int32(begins + lengths[draw])
-        waited = np.uint32(waited + np.uint32(begins - start))
+        waited = np.uint32(waited + np.uint32(begins - ready))
         differs = np.uint32(differs | np.uint32(end ^ old[draw]))
         new[draw] = end
     return int(waited), differs != 0
 
 
 @step
-def _overruns(ends: Any, short: Any, shift: Any) -> tuple[int, int]:
-    past_short = past_shift = np.uint32(0)
+def _overruns(ends: Any, shift: Any) -> tuple[int, int]:
+    """The ticks past the shift in all scenarios together, and the number in which the room is late."""
+    past = late = np.uint32(0)
+    grace = np.int32(shift + TICKS * LATE_GRACE_MINUTES)
     for draw in range(len(ends)):
-        past_short = np.uint32(past_short + np.uint32(max(ends[draw], short) - short))
-        past_shift = np.uint32(past_shift + np.uint32(max(ends[draw], shift) - shift))
-    return int(past_short), int(past_shift)
+        past = np.uint32(past + np.uint32(max(ends[draw], shift) - shift))
+        late = np.uint32(late + np.uint32(ends[draw] > grace))
+    return int(past), int(late)

@@ -3,39 +3,42 @@
 from typing import Any
 
 from solver_core.kernels import NEVER, Ints, step
+from solver_core.search.rules.tolerance import is_as_booked
 from solver_core.search.state import Rules, State
 
 
 @step
 def room_close(run: Any, room: Any, last: Any) -> int:
     """The minute by which the room's last case must end."""
-    return last.latest + last.minutes if last.uncapped else room.shift + run.max_overtime
+    return last.latest + last.minutes if last.uncapped or last.held else room.shift + run.max_overtime
 
 
 @step
-def shift_cost(run: Any, shift: int, fits_short: bool, past_short: float, past_shift: float) -> float:
-    """What a room costs on its own shift or on the short one, whichever is cheaper."""
-    cost = run.staffed * shift + run.overtime_weight * past_shift
-    return min(cost, run.staffed * run.short + run.overtime_weight * past_short) if fits_short else cost
+def shift_cost(run: Any, shift: int, overtime: float, late_chance: float) -> float:
+    return run.staffed * shift + run.overtime_weight * overtime + run.late_rooms * late_chance
 
 
 @step
 def measure(state: State, room: Any, line: Ints, as_planned: bool) -> tuple[int, int, float]:
-    """The room's minutes past its close, its overtime and, if lengths are as planned, its cost."""
+    """The room's minutes past its close, its overtime and, if lengths are as planned, its cost.
+
+    It also notes whether the room could work the short shift.
+    """
     if room.exclusive or not len(line):
         return 0, 0, 0.0
     run, last = state.run, state.cases[line[-1]]
     end = last.start + last.minutes
-    overflow = 0 if last.uncapped else max(0, end - room.shift - run.max_overtime)
-    for place in range(len(line) if last.uncapped else 0):
-        end = max(end, state.cases[line[place]].start + state.cases[line[place]].minutes)
-    overtime = max(0, end - room.shift)
-    fits_short = end <= run.short + run.max_overtime
-    return (
-        overflow,
-        overtime,
-        as_planned * shift_cost(run, room.shift, fits_short, max(0, end - run.short), overtime),
-    )
+    capped_end = 0 if last.uncapped or run.tolerates else end
+    for place in range(len(line) if last.uncapped or run.tolerates else 0):
+        case = state.cases[line[place]]
+        end = max(end, case.start + case.minutes)
+        if not (last.uncapped or case.uncapped or is_as_booked(case)):
+            capped_end = case.start + case.minutes
+    room.fits_short = capped_end <= run.short + run.max_overtime
+    # A kept list's early start is the same in every plan, and is counted apart.
+    overtime = max(0, end - room.shift) + run.tolerates * max(0, -state.cases[line[0]].start)
+    overflow = max(0, capped_end - room.shift - run.max_overtime)
+    return overflow, overtime, as_planned * shift_cost(run, room.shift, overtime, 0.0)
 
 
 @step
