@@ -45,8 +45,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--call-weight", weight, defaults.call_weight, "staffed minutes for a surgeon with a retimed case"),
         ("--break-weight", weight, defaults.break_weight, "staffed minutes for a broken link in a list"),
         ("--far-move-weight", weight, defaults.far_move_weight, "staffed minutes for one moved past 2 hours"),
-        ("--unusual-room-weight", weight, defaults.unusual_room_weight, "staffed minutes for an unusual room"),
-        ("--late-room-weight", weight, defaults.late_room_weight, "staffed minutes for a room that ends late"),
+        (
+            "--unusual-room-weight",
+            weight,
+            defaults.unusual_room_weight,
+            "staffed minutes for an unusual room",
+        ),
+        (
+            "--late-room-weight",
+            weight,
+            defaults.late_room_weight,
+            "staffed minutes for a room that ends late",
+        ),
     ):
         add(flag, type=kind, default=default, metavar="X", help=f"{meaning} (default: %(default)s)")
     add(

@@ -80,7 +80,11 @@ class CountingBound:
         late_excess = self._late_work - mix.longs * (instance.long - instance.short)
         overtime = max(excess, late_excess, self.open is not None and mix not in self.open)
         too_short = mix.longs == 0 and self._latest_end > instance.short + instance.max_overtime
-        if overtime > stretch + self._tolerated_overtime or too_short or staffed + stretch < self.least_stretched:
+        if (
+            overtime > stretch + self._tolerated_overtime
+            or too_short
+            or staffed + stretch < self.least_stretched
+        ):
             return math.inf
         units = instance.fixed_units + instance.units(staffed, max(overtime, excess + self._kept_overtime))
         if units >= self.least_units:

@@ -27,7 +27,9 @@ def solve_exactly(day: Day, options: Options, budget: Budget) -> Outcome:
         return Outcome(None, instance.in_minutes(bound))
     if not options.cost_only and any(case.start is not None for case in day.cases):
         model.minimise(disruption(model.timing), _DISRUPTION_WORK * options.effort, budget)
-    return Outcome(anonymous(day, options, staff(day, options, model.placement())), instance.in_minutes(bound))
+    return Outcome(
+        anonymous(day, options, staff(day, options, model.placement())), instance.in_minutes(bound)
+    )
 
 
 def _min_cost(instance: Instance, budget: Budget) -> tuple[DayModel, float]:

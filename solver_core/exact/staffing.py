@@ -57,7 +57,9 @@ class Staffing:
     def _add_one_room(self) -> None:
         model, instance, name = self._model, self._instance, self.pool.names[0]
         kept_end = instance.kept_end(name) if name in instance.kept else None
-        most_overtime = max(instance.max_overtime, (kept_end or 0) - instance.long, instance.tolerated_overtime(name))
+        most_overtime = max(
+            instance.max_overtime, (kept_end or 0) - instance.long, instance.tolerated_overtime(name)
+        )
         if instance.has_uncapped_rooms:
             most_overtime = instance.horizon + instance.long
         self.overtime = model.new_int_var(0, most_overtime, "")

@@ -23,7 +23,9 @@ class Timing:
         self.model.add(start >= 0).only_enforce_if(~stays)
         return stays
 
-    def add_no_overlap(self, intervals: list[tuple[Job, IntervalVar]], others: Iterable[IntervalVar] = ()) -> None:
+    def add_no_overlap(
+        self, intervals: list[tuple[Job, IntervalVar]], others: Iterable[IntervalVar] = ()
+    ) -> None:
         """Cases that stay take one unit each of a capacity that holds them all. Any other takes all of it."""
         all_intervals = [*(interval for _, interval in intervals), *others]
         capacity = sum(job.tolerated for job, _ in intervals)
@@ -31,7 +33,9 @@ class Timing:
             self.model.add_no_overlap(all_intervals)
             return
         demands = [capacity - (capacity - 1) * self.stays.get(job.case.id, 0) for job, _ in intervals]
-        self.model.add_cumulative(all_intervals, demands + [capacity] * (len(all_intervals) - len(demands)), capacity)
+        self.model.add_cumulative(
+            all_intervals, demands + [capacity] * (len(all_intervals) - len(demands)), capacity
+        )
 
     def _new_start(self, job: Job) -> IntVar:
         options = self.instance.options

@@ -32,7 +32,9 @@ def fresh_names(taken: Iterable[str], how_many: int) -> list[str]:
     return list(islice((name for name in names if name not in used), max(0, how_many)))
 
 
-def name_rooms(day: Day, rooms: Sequence[Room], options: Options = DEFAULT_OPTIONS) -> tuple[Room, ...] | None:
+def name_rooms(
+    day: Day, rooms: Sequence[Room], options: Options = DEFAULT_OPTIONS
+) -> tuple[Room, ...] | None:
     """An exact matching of rooms to names, in the day's order of rooms; None if the rules allow none.
 
     Under `expected_cost` it weighs unusual rooms too. A room that holds a tolerated booking keeps its name.

@@ -36,7 +36,9 @@ def staff(day: Day, options: Options, placement: Placement) -> tuple[Room, ...]:
     if short < long and spare > 0:
         cost = _room_cost(day, options, placement, ends)
         saving = {name: cost(name, short) - cost(name, long) for name in ends if name not in on_long}
-        on_long.update(sorted((name for name in saving if saving[name] > 0), key=lambda n: -saving[n])[:spare])
+        on_long.update(
+            sorted((name for name in saving if saving[name] > 0), key=lambda n: -saving[n])[:spare]
+        )
     names = dict.fromkeys(placement[case.id][0] for case in day.cases)
     return tuple(Room(name, long if name in on_long else short, tuple(slots[name])) for name in names)
 

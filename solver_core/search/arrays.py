@@ -29,7 +29,9 @@ class InstanceArrays:
         cases["size"] = cases["load"] = [job.size for job in instance.jobs]
         cases["turnover"] = [job.turnover for job in instance.jobs]
         is_real, rank = instance.options.plans_for_risk, {case.id: at for at, case in enumerate(day.cases)}
-        cases["real_turnover"] = [day.real_turnover_after(j.case) if is_real else j.turnover for j in instance.jobs]
+        cases["real_turnover"] = [
+            day.real_turnover_after(j.case) if is_real else j.turnover for j in instance.jobs
+        ]
         cases["rank"] = [rank[case.id] for case in instance.cases]
         cases["overlap"] = [day.overlap_of(case.surgeon) for case in instance.cases]
         cases["busy"] = [0 if job.kept else job.busy for job in instance.jobs]

@@ -7,7 +7,7 @@ from solver_core.search.moves import HOLD, Move
 from solver_core.search.rules import eligibility, lists, position, resources, tolerance, windows
 from solver_core.search.state import Rules, Scenarios, State, line_of
 from solver_core.search.surgeons import measure_list
-from solver_core.search.terms import asks, disruption, scenarios, staffing
+from solver_core.search.terms import asks, disruption, least_cost, scenarios, staffing
 from solver_core.search.untangling import untangle
 from solver_core.search.wishes import time_by_wish
 
@@ -26,6 +26,11 @@ def evaluate(
     run = state.run
     change, penalties, touched, tangled, split = _place(state, rules, move)
     count = state.drafts[0].count + (state.drafts[1].count if move.sides > 1 else 0)
+    if draws is not None and rules is not None:
+        run.spent += 10 + 8 * count
+        threshold += scenarios.present_cost(state, draws, move.sides)
+        if change + penalties + least_cost.of_drafts(state, rules, draws, move.sides) > threshold:
+            return False, 0.0, _UNTIMED
     run.spent += 50 + 20 * count + count * count // 8
     if draws is None and move.timing != HOLD:
         moved = 0
@@ -38,6 +43,8 @@ def evaluate(
     if rules is not None and run.trial > len(state.rooms):
         penalties += resources.release(state, rules, move.sides, True)
     penalties += _time(state, rules, draws, move, tangled, split)
+    if draws is not None and move.sides == 1 and move.timing != HOLD and _is_unchanged(state):
+        return False, 0.0, 0
     overtime = 0
     for side in range(move.sides):
         draft, line = state.drafts[side], line_of(state, side)
@@ -54,8 +61,6 @@ def evaluate(
         overtime += draft.overtime - room.overtime
     if rules is not None:
         penalties += staffing.budget_penalty(run, overtime)
-    if draws is not None:
-        threshold += scenarios.present_cost(state, draws, move.sides)
     for at in range(touched):
         surgeon = state.surgeons[state.scratch[1, at]]
         run.spent += 15 + (surgeon.stop - surgeon.first) * (30 + 2 * (surgeon.stop - surgeon.first))
@@ -71,6 +76,15 @@ def evaluate(
         accepted, rise = scenarios.replay(state, draws, move.sides, threshold - change - penalties)
         return accepted, change + rise, touched
     return change + penalties <= threshold, change, touched
+
+
+@step
+def _is_unchanged(state: State) -> bool:
+    line, is_same = line_of(state, 0), True
+    for place in range(len(line)):
+        case = state.cases[line[place]]
+        is_same &= (case.start == case.saved_start) & (place == case.saved_place)
+    return is_same
 
 
 @step

@@ -13,6 +13,7 @@ from solver_core.search.stretches import (
     place_at,
     rearrange,
     splice,
+    widen_to_lists,
 )
 from solver_core.search.terms.staffing import least_load_cost
 
@@ -50,7 +51,11 @@ def propose(state: State, rules: Rules | None, threshold: float) -> Move:
         place += 1
     first, stop = pick_stretch(cases, state.surgeons, line, place, rng)
     target, kind = _pick_room(state, rules, chosen), below(rng, 100)
-    nudges = 30 if run.wishes else 0
+    whole_lists = run.whole_lists > 0 and chance(rng, run.whole_lists)
+    if whole_lists:
+        first, stop = widen_to_lists(cases, line, first, stop)
+    # A case that starts at its target seldom gains by a nudge.
+    nudges = run.wishes * (10 if cases[chosen].start == cases[chosen].target else 30)
     if not run.holds_starts and (target == source or kind < nudges + 15):
         draft_unchanged(state, source)
         if kind < nudges:
@@ -58,11 +63,16 @@ def propose(state: State, rules: Rules | None, threshold: float) -> Move:
         other_first, other_stop = pick_stretch(cases, state.surgeons, line, below(rng, len(line)), rng)
         if below(rng, 2):
             other_first = other_stop = other_first if other_first < first else other_stop
+        if whole_lists:
+            other_first, other_stop = widen_to_lists(cases, line, other_first, other_stop)
+        # The order would stay the same, so the move could only time the room again.
+        if run.wishes and first <= other_first and other_stop <= stop and chance(rng, 70):
+            return Move(0, HOLD, 0, 0)
         rearrange(line, first, stop, other_first, other_stop, state.lines[-2])
         return Move(1, RETIME, 0, 0)
     if target == source:
         return Move(0, HOLD, 0, 0)
-    return _exchange(state, rules, source, target, first, stop, threshold)
+    return _exchange(state, rules, source, target, first, stop, whole_lists, threshold)
 
 
 @step
@@ -103,7 +113,14 @@ def _pick_room(state: State, rules: Rules | None, chosen: int) -> int:
 
 @step
 def _exchange(
-    state: State, rules: Rules | None, source: int, target: int, first: int, stop: int, threshold: float
+    state: State,
+    rules: Rules | None,
+    source: int,
+    target: int,
+    first: int,
+    stop: int,
+    whole_lists: bool,
+    threshold: float,
 ) -> Move:
     """Trades the stretch for one of the target room, which may be empty."""
     cases, run, rng = state.cases, state.run, state.rng
@@ -136,6 +153,8 @@ def _exchange(
             other_first, other_stop = pick_stretch(
                 cases, state.surgeons, other, min(place, len(other) - 1), rng
             )
+        if whole_lists:
+            other_first, other_stop = widen_to_lists(cases, other, other_first, other_stop)
     gain = load_of(cases, other, other_first, other_stop) - load_of(cases, line, first, stop)
     ours.number, ours.shift, ours.exclusive, ours.load = (
         source,

@@ -10,6 +10,7 @@ from solver_core.kernels import NEVER, Ints
 from solver_core.model.budget import MILLISECOND, Budget
 from solver_core.model.cost import Terms
 from solver_core.model.instance import Instance, Mix
+from solver_core.model.options import DEFAULT_OPTIONS
 from solver_core.model.plan import Placement
 from solver_core.model.rules_in_force import rules_in_force
 from solver_core.search import annealing
@@ -22,6 +23,8 @@ from solver_core.search.state import NO_ROOM, ROOM, RUN, Rules, State
 from solver_core.search.windows import WINDOWS_A_CASE
 
 _WORK_BETWEEN_CLOCK_CHECKS = 200 * MILLISECOND
+_MOST_WHOLE_LISTS = 80
+"""The percentage of moves that keep lists whole, where breaking one is dear."""
 
 
 class Aim(NamedTuple):
@@ -39,6 +42,11 @@ class Aim(NamedTuple):
     holds_starts: bool = False
     draws: int = 0
     """With any, overtime and delay are expected ones, over so many scenarios."""
+
+    @property
+    def list_cohesion(self) -> float:
+        """From 0, where a list is broken for nothing, to 1 at the default weight of a link and above."""
+        return min(1, self.weights.broken_links / DEFAULT_OPTIONS.break_weight)
 
 
 class Run(NamedTuple):
@@ -141,6 +149,7 @@ class Search:
         for term, weight in aim.weights._asdict().items():
             run["overtime_weight" if term == "overtime" else term] = weight
         run["changed"], run["room_visits"], run["goal"] = aim.changed, aim.room_visits, aim.goal + 1e-6
+        run["whole_lists"] = _MOST_WHOLE_LISTS * aim.list_cohesion
         run["holds_starts"], run["wishes"] = aim.holds_starts, aim.draws > 0
         run["short"], run["long"], run["max_overtime"] = instance.short, instance.long, instance.max_overtime
         run["max_turnover"] = max([job.turnover for job in instance.jobs])
@@ -153,8 +162,12 @@ class Search:
 
     def _rules(self, state: State, numbers: list[int]) -> Rules:
         arrays = self._arrays
-        admits, unusual = (np.ascontiguousarray(table[:, numbers]) for table in (arrays.admits, arrays.unusual))
-        rules = Rules(admits, unusual, arrays.resources.copy(), arrays.uses, resources.empty_usage(arrays.resources))
+        admits, unusual = (
+            np.ascontiguousarray(table[:, numbers]) for table in (arrays.admits, arrays.unusual)
+        )
+        rules = Rules(
+            admits, unusual, arrays.resources.copy(), arrays.uses, resources.empty_usage(arrays.resources)
+        )
         rules.resources["penalty"] = state.run["overtime_penalty"]
         return rules
 

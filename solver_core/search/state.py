@@ -37,11 +37,13 @@ SURGEON = record(
     "cost new_cost penalty",
 )
 """Its cases are `first` up to `stop`, in booked order. `trial` is the last move that touched it."""
-ROOM = record("number shift count load violation overtime edge least_shift exclusive fits_short", "cost penalty")
+ROOM = record(
+    "number shift count load violation overtime edge least_shift exclusive fits_short", "cost penalty"
+)
 """`shift` is the longest that it may work; 0 closes it. An overlong list's own room is `exclusive`."""
 RUN = record(
     "short long max_overtime max_turnover grid rooms_differ holds_starts wishes tolerates lateness "
-    "work spent trial next_sweep was_valid violation least_violation overtime overtime_budget",
+    "whole_lists work spent trial next_sweep was_valid violation least_violation overtime overtime_budget",
     "staffed overtime_weight delay retimed room_changes moved added_spread changed room_visits "
     "calls broken_links far_minutes unusual_rooms late_rooms "
     "hot cold least_penalty temperature overtime_penalty cost best goal",

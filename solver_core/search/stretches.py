@@ -31,6 +31,27 @@ def pick_stretch(cases: Records, surgeons: Records, line: Ints, place: int, rng:
 
 
 @step
+def _is_linked(cases: Records, line: Ints, place: int) -> bool:
+    """Whether the cases on either side of the place follow each other in one list, as they were booked to."""
+    if not 0 < place < len(line):
+        return False
+    return line[place] == line[place - 1] + 1 and cases[line[place - 1]].link > 0
+
+
+@step
+def widen_to_lists(cases: Records, line: Ints, first: int, stop: int) -> tuple[int, int]:
+    """The stretch grown until it cuts no link. An empty one moves to the nearer end of its list."""
+    opens, closes = first, stop
+    while _is_linked(cases, line, opens):
+        opens -= 1
+    while _is_linked(cases, line, closes):
+        closes += 1
+    if first < stop:
+        return opens, closes
+    return (opens, opens) if first - opens < closes - stop else (closes, closes)
+
+
+@step
 def place_at(cases: Records, line: Ints, minute: int) -> int:
     """How many of the room's cases are more than half done at that minute."""
     place = 0

@@ -49,7 +49,9 @@ def _cost_of_asks(index: PlanIndex) -> float:
             cost += options.retime_weight + options.far_move_weight * max(0, move - NEAR_MOVE_MINUTES)
         if (room := index.room[case.id]) != case.room:
             cost += options.room_change_weight * (case.room is not None)
-            cost += options.unusual_room_weight * (case.usual_rooms is not None and room not in case.usual_rooms)
+            cost += options.unusual_room_weight * (
+                case.usual_rooms is not None and room not in case.usual_rooms
+            )
     return cost + options.call_weight * len(called)
 
 

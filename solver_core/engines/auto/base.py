@@ -36,7 +36,9 @@ def solve_base(day: Day, options: Options, budget: Budget) -> Outcome:
         min_disruption(search, best, _equal_mixes(fitter, best))
     best.offer(placement_of(name_rooms(day, best.rooms) or best.rooms))
     regroup(search, best)
-    return Outcome(anonymous(day, options, best.rooms), fitter.open.bound(), partial(dearer_plans, search, best))
+    return Outcome(
+        anonymous(day, options, best.rooms), fitter.open.bound(), partial(dearer_plans, search, best)
+    )
 
 
 def _named(instance: Instance, timetable: Timetable) -> Placement:

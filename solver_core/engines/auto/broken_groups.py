@@ -93,7 +93,9 @@ def _out_of_position(jobs: list[Job], accepted: Placement) -> Iterator[list[Job]
 def _overlapping(jobs: list[Job], accepted: Placement, *, with_turnover: bool = False) -> Iterator[list[Job]]:
     for first, second in combinations(sorted(jobs, key=lambda job: accepted[job.case.id][1]), 2):
         free = accepted[first.case.id][1] + (first.size if with_turnover else first.busy)
-        if accepted[second.case.id][1] < free and not (_stands(first, accepted) and _stands(second, accepted)):
+        if accepted[second.case.id][1] < free and not (
+            _stands(first, accepted) and _stands(second, accepted)
+        ):
             yield [first, second]
 
 

@@ -52,5 +52,7 @@ def _joined(cases: Iterable[Case], placement: Placement) -> list[list[Case]]:
         keys = {("surgeon", case.surgeon), ("room", case.room), ("room", placement[case.id][0])}
         linked = [group for group in groups if not keys.isdisjoint(group[0])]
         groups = [group for group in groups if keys.isdisjoint(group[0])]
-        groups.append((keys.union(*(own for own, _ in linked)), [*(c for _, own in linked for c in own), case]))
+        groups.append(
+            (keys.union(*(own for own, _ in linked)), [*(c for _, own in linked for c in own), case])
+        )
     return [members for _, members in groups]

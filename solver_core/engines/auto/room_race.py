@@ -17,6 +17,8 @@ from solver_core.model.plan import Placement
 from solver_core.search import Aim, Cooling, Run, Search
 
 _TYPICAL_MS, _MOST_MS, _GROWTH = 300, 12_000, 1.4
+_SAVED_BY_WHOLE_LISTS = 0.72
+"""Where lists stay whole there are far fewer plans to choose from, so this share of the work is left out."""
 _SKETCHES = 7
 _FIELDS = (3, 2, 1)
 """How many candidates run in each heat."""
@@ -52,6 +54,7 @@ class RoomRace:
         self._search, instance = search, search.instance
         self._bound, self._weights = CountingBound(instance), expected_cost_weights(instance.options)
         milliseconds = min(_TYPICAL_MS * (len(instance.cases) / TYPICAL_CASES) ** _GROWTH, _MOST_MS)
+        milliseconds *= 1 - _SAVED_BY_WHOLE_LISTS * Aim(self._weights).list_cohesion
         self._work = search.budget.work(milliseconds / (10 if instance.options.cost_only else 1))
         self._booked_rooms = _rooms_in(search.booked)
 
