@@ -10,13 +10,12 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from pipelines.planner.calls import call_list
 from pipelines.planner.charts import charts, room_names
 from pipelines.planner.commands import OpenDay
-from pipelines.planner.desk import Desk
 from pipelines.planner.drafts import Step
+from pipelines.planner.open_days import OpenDays
 from pipelines.planner.pin_edits import hours_in_words
 from pipelines.planner.problems import problems
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
-from pipelines.planning.pricing import baseline
 from pipelines.reports.formatting import minutes_between, natural_order
 from pipelines.reports.html import environment
 from pipelines.reports.workbook import Cell, workbook
@@ -38,7 +37,7 @@ def address(page: str, hospital: str, day: date) -> str:
     return f"{page}?{urlencode({'hospital': hospital, 'date': day})}"
 
 
-def day_values(desk: Desk, opened: OpenDay) -> dict[str, object]:
+def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
     day, draft, step = opened.day, opened.draft, opened.shown
     plan, placement = day.figures(step.places), day.placement(step.places)
     broken = problems(day, step, plan)
@@ -53,30 +52,29 @@ def day_values(desk: Desk, opened: OpenDay) -> dict[str, object]:
         "draft": draft,
         "step": step,
         "plan": plan,
-        "before": baseline(day.booked_figures, plan),
+        "before": day.compared(plan).before,
         "problems": broken,
         "drafted_chart": drafted,
         "booked_chart": booked,
         "shown_choice": next((number for number, own in day.choices.items() if own == placement), None),
         "is_accepted": is_accepted,
         "since_accepted": list(_since_accepted(day)),
-        "no_plan": facts.kept_as_booked
-        and why_no_plan(day, day.pinned_day(day.pins, day.accepted), facts.status, facts.reason),
+        "no_plan": facts.kept_as_booked and why_no_plan(day, day.pins, facts.status, day.conflict),
         "requests": list(_requests(day, step)),
         "calls": call_list(day, step),
         "rooms": room_names(day, step),
         "surgeons": sorted(day.inputs.day.lists(), key=natural_order),
         "case_ids": _by_surgeon(day, step),
-        "saver": desk.saver,
-        "revision": desk.revision(opened),
-        "stamp": desk.stamp(opened),
+        "watcher": days.watcher,
+        "revision": days.revision(opened),
+        "stamp": days.stamp(opened),
     }
 
 
-def print_values(desk: Desk, opened: OpenDay) -> dict[str, object]:
+def print_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
     step = opened.shown
     rooms = sorted(opened.day.figures(step.places).rooms, key=lambda room: natural_order(room.room))
-    return day_values(desk, opened) | {"staffed": rooms}
+    return day_values(days, opened) | {"staffed": rooms}
 
 
 def moves_workbook(opened: OpenDay) -> bytes:
