@@ -10,6 +10,7 @@ from solver_core.model.budget import Budget
 from solver_core.model.day import Case, Day, SurgeonRules
 from solver_core.model.instance import Instance
 from solver_core.model.options import Options
+from solver_core.model.overlong_choices import overlong_choices
 from solver_core.model.plan import Conflicting
 from solver_core.model.rules_in_force import rules_in_force, surgeon_keys
 
@@ -29,13 +30,18 @@ def explain_conflict(
 
     `counting` is a proof from the rooms' minutes, which is tried before the slower one by CP-SAT.
     """
-    if not counting(Instance(day, options), budget):
-        day = infeasible_part(Instance(day, options), budget) or day
+
+    def proves(test: Proof, some: Day) -> bool:
+        days, is_complete = overlong_choices(some, options)
+        return is_complete and all(test(Instance(each, options), budget) for each in days)
+
+    if not proves(counting, day) and (part := infeasible_part(Instance(day, options), budget)):
+        day = part if not day.tolerate_booked or proves(proved_infeasible, part) else day
     rules = list(_single_rules(day))
     for test in (_plainly_infeasible, counting, proved_infeasible):
 
         def conflict(some: list[Conflicting], test: Proof = test) -> bool:
-            return not budget.out_of_time() and test(Instance(_with_only(day, some), options), budget)
+            return not budget.out_of_time() and proves(test, _with_only(day, some))
 
         if len(rules) > 1 and conflict(rules):
             rules = _needed(conflict, [], rules)
@@ -104,7 +110,7 @@ def _single_rules(day: Day) -> Iterator[Conflicting]:
 
 
 def _with_only(day: Day, rules: list[Conflicting]) -> Day:
-    """Turnovers, overlaps, `max_overtime` and `keep_overlong` stay: dropping them would not ease the day."""
+    """Turnovers, overlaps, overtime and what lets bookings stand stay: the day is no easier without them."""
     values: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
     for surgeon in day.lists():
         values["surgeon"][surgeon] = {"surgeon_overlap": day.overlap_of(surgeon) or None}
@@ -125,6 +131,7 @@ def _with_only(day: Day, rules: list[Conflicting]) -> Day:
         *(day.name, day.shifts, cases, day.turnover),
         max_overtime=day.max_overtime,
         keep_overlong=day.keep_overlong,
+        tolerate_booked=day.tolerate_booked,
         anaesthetists=day.anaesthetists,
         equipment={name: day.equipment[name] for name in values["equipment"]},
         surgeons={surgeon: SurgeonRules(**own) for surgeon, own in values["surgeon"].items()},
@@ -184,4 +191,6 @@ def _overlong_note(day: Day, concerned: list[str]) -> str:
         whose += ", ...)" if len(concerned) > _MOST_NAMED else ")"
     if day.keep_overlong:
         return f"; keep_overlong holds {whose} as booked"
+    if day.tolerate_booked:
+        return f"; {whose} needs a room alone from minute 0, unless it stays as booked"
     return f"; {whose} needs a room alone from minute 0 (keep_overlong would leave it as booked)"

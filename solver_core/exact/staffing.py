@@ -91,6 +91,11 @@ class Staffing:
         horizon = instance.long + instance.max_overtime + turnover
         intervals = [interval for _, interval in self._intervals()]
         demands: list[Expression] = [1] * len(intervals)
+        for job, chosen in self.candidates:
+            if job.tolerated:
+                model.add(self.timing.end(job) <= instance.long + instance.max_overtime).only_enforce_if(
+                    chosen
+                )
         if not instance.max_overtime:
             if instance.short < instance.long:
                 length = instance.long - instance.short

@@ -1,6 +1,5 @@
 """Keeps compiled kernels on disk. The cache only saves time, so no fault in it may stop a run."""
 
-import os
 import re
 import sys
 from contextlib import suppress
@@ -66,7 +65,7 @@ def source_stamp(module: str) -> int:
 def _read(module: str) -> tuple[bytes, set[str]]:
     """A module's source, and the names that it imports, which may be modules too. Any other name has none."""
     path = _SOLVER.joinpath(*module.split(".")[1:])
-    files = [file for file in (path.with_suffix(".py"), path / "__init__.py") if os.path.isfile(file)]
+    files = [file for file in (path.with_suffix(".py"), path / "__init__.py") if file.is_file()]
     source = files[0].read_bytes() if files else b""
     imported = set()
     for parent, names in _IMPORT.findall(source.decode()):

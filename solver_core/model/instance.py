@@ -73,8 +73,9 @@ class Instance:
         return np.array([long] * mix.longs + [short] * mix.shorts, dtype=np.int64)
 
     def mix_of(self, rooms: tuple[Room, ...]) -> Mix:
-        longs = sum(room.shift == self.long for room in rooms)
-        return Mix(len(rooms) - longs, longs - len(self.alone))
+        shared = {job.case.id for job in self.shared}
+        shifts = [room.shift for room in rooms if any(slot.id in shared for slot in room.cases)]
+        return Mix(len(shifts) - shifts.count(self.long), shifts.count(self.long))
 
     def units(self, staffed: int, overtime: int = 0) -> int:
         return self.staffed_units * staffed + self.overtime_units * overtime

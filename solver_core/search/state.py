@@ -20,7 +20,7 @@ def record(whole: str, real: str = "") -> np.dtype:
 CASE = record(
     "room start minutes size surgeon busy target has_target home load packed saved_room saved_start "
     "best_room best_start turnover overlap uncapped earliest latest position first_use stop_use "
-    "rank place saved_place link real_turnover booked_room booked_start clashes opens closes "
+    "rank place saved_place link real_turnover is_booked booked_start booked_room clashes opens closes "
     "held floor floats firm comfortable"
 )
 """`size` is the time until its room is free again, and `load` the part of that which must fit the shift.

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from numbers import Integral
 
 from solver_core.model.day import Day
@@ -44,35 +44,40 @@ def violations(index: PlanIndex) -> Iterator[Violation]:
         if len(own) > 1 and own[0].id not in index.kept:
             overlap = index.day.overlap_of(surgeon)
             beyond = f", for longer than surgeon_overlap allows ({overlap})" if overlap else ""
-            for first, second in pairwise(sorted([case.id for case in own], key=start.__getitem__)):
+            ids = sorted([case.id for case in own], key=start.__getitem__)
+            # A tolerated case may outlast the next one, so checking neighbours is not enough.
+            for first, second in combinations(ids, 2) if index.tolerated else pairwise(ids):
+                if first in index.tolerated and second in index.tolerated:
+                    continue
                 if end[first] - overlap > start[second] or start[first] == start[second]:
                     text = f"surgeon {surgeon} has cases {first} and {second} at once{beyond}"
                     yield Violation(text, "surgeon_overlap", first, second, subject=surgeon, limit=overlap)
 
 
 def _room_violations(index: PlanIndex, room: Room) -> Iterator[Violation]:
-    day, kept = index.day, index.kept
+    day, standing = index.day, index.standing
     if room.shift not in day.shifts:
         text = f"room {room.room} has a shift of {room.shift} minutes, which the day does not offer"
         yield Violation(text, "shifts", subject=room.room, limit=day.shifts)
     close = index.close(room)
-    # Kept cases may overlap one another, so they wait only for the others.
-    previous = room.cases[0]
-    free = free_for_kept = previous.start
+    # Standing cases may overlap one another, so they wait only for the others.
+    previous = holder = room.cases[0]
+    free = free_for_standing = previous.start
     for slot in room.cases:
         case, end = index.cases[slot.id], index.end[slot.id]
         if slot.start < previous.start:
             yield Violation(f"room {room.room} does not list its cases in order of start", "placement")
-        elif slot.start < (free_for_kept if slot.id in kept else free):
+        elif slot.start < (free_for_standing if slot.id in standing else free):
             text = f"room {room.room} has an overlap or a short turnover before case {slot.id}"
-            turnover = day.turnover_after(index.cases[previous.id])
-            yield Violation(text, "turnover", previous.id, slot.id, subject=room.room, limit=turnover)
+            earlier = holder if index.tolerated and slot.id not in standing else previous
+            turnover = day.turnover_after(index.cases[earlier.id])
+            yield Violation(text, "turnover", earlier.id, slot.id, subject=room.room, limit=turnover)
         previous, ready = slot, end + day.turnover_after(case)
         if ready > free:
-            free = ready
-        if slot.id in kept:
+            holder, free = slot, ready
+        if slot.id in standing:
             continue
-        free_for_kept = ready
+        free_for_standing = max(free_for_standing, ready)
         if slot.start < 0:
             yield Violation(f"case {slot.id} starts before minute 0", "opening", slot.id, limit=0)
         if end > close and case.surgeon not in index.overlong:

@@ -21,6 +21,20 @@ class PlanIndex:
         longest = max(day.shifts)
         self.overlong = [name for name, own in self.lists.items() if sum([c.minutes for c in own]) > longest]
         self.kept = {case.id for name in self.overlong for case in self.lists[name] if day.keep_overlong}
+        self.tolerated = {
+            case.id
+            for case in (day.cases if day.tolerate_booked else ())
+            if (self.room[case.id], self.start[case.id]) == (case.room, case.start)
+        }
+        for surgeon in self.overlong if day.tolerate_booked and not options.plans_for_risk else ():
+            # Under `staffing` an overlong list stays whole, or else runs back to back in a room of its own.
+            if not self.is_left_alone(surgeon):
+                self.tolerated -= {case.id for case in self.lists[surgeon]}
+        self.standing = self.kept | self.tolerated
+        """The cases that may clash with one another, and lie outside the shifts."""
+
+    def is_left_alone(self, surgeon: str) -> bool:
+        return all(case.id in self.tolerated for case in self.lists[surgeon])
 
     def close(self, room: Room) -> float:
         """The minute by which the room's cases must end, those of overlong lists apart."""
@@ -52,6 +66,8 @@ class PlanIndex:
         if self.options.plans_for_risk:
             return False
         if not self.day.keep_overlong:
-            return self.cases[room.cases[0].id].surgeon in self.overlong
+            surgeon = self.cases[room.cases[0].id].surgeon
+            return surgeon in self.overlong and not self.is_left_alone(surgeon)
         short_close = min(self.day.shifts) + (self.day.max_overtime or 0)
-        return any(slot.id in self.kept and self.end[slot.id] > short_close for slot in room.cases)
+        kept = self.kept - self.tolerated
+        return any(slot.id in kept and self.end[slot.id] > short_close for slot in room.cases)

@@ -4,6 +4,7 @@ Every time in the day must be a multiple of GRID. All constraints and costs then
 so some best plan starts every case on it.
 """
 
+import functools
 import itertools
 import math
 
@@ -16,23 +17,27 @@ def valid_plans(day, ratio=1.5, names=None):
     Rooms that no case tells apart are tried in one order only, except those in `names`.
     """
     overlong = {s for s, own in day.lists().items() if sum(c.minutes for c in own) > max(day.shifts)}
-    kept = {c.id for c in day.cases if day.keep_overlong and c.surgeon in overlong}
     choices = [_starts(day, case, case.surgeon in overlong) for case in day.cases]
-    assignments = list(_assignments(day, kept, overlong, names or ()))
+    assignments = list(_assignments(day, overlong, names or ()))
     for picked in itertools.product(*choices):
         start = {case.id: minute for case, minute in zip(day.cases, picked, strict=True)}
-        if not (_surgeons_agree(day, start, overlong) and _resources_suffice(day, start)):
+        if not (_lists_obey(day, start) and _resources_suffice(day, start)):
             continue
         clashes = [
             (i, j)
             for (i, a), (j, b) in itertools.combinations(enumerate(day.cases), 2)
-            if not {a.id, b.id} <= kept
-            and start[a.id] < start[b.id] + b.minutes + _turnover(day, b)
+            if start[a.id] < start[b.id] + b.minutes + _turnover(day, b)
             and start[b.id] < start[a.id] + a.minutes + _turnover(day, a)
         ]
-        for rooms in assignments:
-            if all(rooms[i] != rooms[j] for i, j in clashes) and _in_position(day, start, rooms):
-                cost = _cheapest_shifts(day, start, rooms, kept, overlong, ratio)
+        agree = functools.cache(functools.partial(_surgeons_agree, day, start, overlong))
+        for rooms, at_home, alone in assignments:
+            standing = frozenset(c.id for c in at_home if start[c.id] == c.start)
+            if not all(
+                rooms[i] != rooms[j] or {day.cases[i].id, day.cases[j].id} <= standing for i, j in clashes
+            ):
+                continue
+            if agree(standing, alone) and _in_position(day, start, rooms):
+                cost = _cheapest_shifts(day, start, rooms, standing, overlong, ratio)
                 if cost < math.inf:
                     yield cost, {c.id: (room, start[c.id]) for c, room in zip(day.cases, rooms, strict=True)}
 
@@ -67,13 +72,17 @@ def _starts(day, case, overlong):
     if overlong:
         close = sum(c.minutes + _turnover(day, c) for c in day.lists()[case.surgeon])
     cap = 0 if case.locked else day.max_move if case.max_move is None else case.max_move
-    starts = [m for m in range(0, close - case.minutes + 1, GRID) if case.pinned_start in (None, m)]
-    return [m for m in starts if cap is None or abs(m - case.start) <= cap]
+    starts = {*range(0, close - case.minutes + 1, GRID), *[case.start] * day.tolerate_booked}
+    return [
+        m for m in starts if case.pinned_start in (None, m) and (cap is None or abs(m - case.start) <= cap)
+    ]
 
 
-def _assignments(day, kept, overlong, names):
+def _assignments(day, overlong, names):
+    """Yields the rooms, the cases that stand if they start as booked, and the lists with a room alone."""
+    kept = {c.id for c in day.cases if day.keep_overlong and c.surgeon in overlong}
     special = {*names, *(name for c in day.cases for name in c.rooms or ())}
-    special |= {c.room for c in day.cases if c.locked or c.id in kept}
+    special |= {c.room for c in day.cases if c.locked or c.id in kept or day.tolerate_booked}
     spare = [f"spare {number}" for number in range(len(day.cases))]
     if day.rooms is not None:
         special &= set(day.rooms)
@@ -85,16 +94,19 @@ def _assignments(day, kept, overlong, names):
             spares_used == spare[: len(spares_used)]
             and all(case.rooms is None or room in case.rooms for case, room in pairs)
             and all(room == case.room for case, room in pairs if case.locked or case.id in kept)
-            and all(_may_be_so(day, *a, *b, kept, overlong) for a, b in itertools.permutations(pairs, 2))
+            and all(_may_be_so(day, *a, *b) for a, b in itertools.permutations(pairs, 2))
         ):
-            yield rooms
+            at_home = [c for c, room in pairs if room == c.room and (day.tolerate_booked or c.id in kept)]
+            alone = frozenset(
+                case.surgeon
+                for case, room in pairs
+                if all((room == other_room) == (case.surgeon == other.surgeon) for other, other_room in pairs)
+            )
+            if day.tolerate_booked or day.keep_overlong or overlong <= alone:
+                yield rooms, at_home, alone & overlong
 
 
-def _may_be_so(day, case, room, other, other_room, kept, overlong):
-    if case.id in kept:
-        return True
-    if case.surgeon in overlong:
-        return (room == other_room) == (case.surgeon == other.surgeon)
+def _may_be_so(day, case, room, other, other_room):
     if not day.one_room_per_surgeon or case.surgeon != other.surgeon or room == other_room:
         return True
     own = day.lists()[case.surgeon]
@@ -102,7 +114,28 @@ def _may_be_so(day, case, room, other, other_room, kept, overlong):
     return any(whole - _turnover(day, last) > max(day.shifts) for last in own)
 
 
-def _surgeons_agree(day, start, overlong):
+def _surgeons_agree(day, start, overlong, standing, alone):
+    for surgeon, own in day.lists().items():
+        order = sorted(own, key=lambda case: start[case.id])
+        if surgeon not in overlong:
+            for a, b in itertools.combinations(order, 2):
+                if (
+                    start[b.id] < start[a.id] + a.minutes - day.overlap_of(surgeon)
+                    and not {a.id, b.id} <= standing
+                ):
+                    return False
+        elif not all(case.id in standing for case in own):
+            gaps = [start[b.id] - start[a.id] - a.minutes for a, b in itertools.pairwise(order)]
+            turnovers = [_turnover(day, case) for case in order]
+            ordered = day.keep_order or (surgeon in day.surgeons and day.surgeons[surgeon].keep_order)
+            spared = max([_turnover(day, case) for case in order if case.position != "first"], default=0)
+            could_spare_more = not ordered and order[-1].position != "last" and turnovers[-1] < spared
+            if surgeon not in alone or start[order[0].id] != 0 or gaps != turnovers[:-1] or could_spare_more:
+                return False
+    return True
+
+
+def _lists_obey(day, start):
     booked = {case.id: case.start for case in day.cases}
     for surgeon, own in day.lists().items():
         order = sorted(own, key=lambda case: start[case.id])
@@ -114,14 +147,6 @@ def _surgeons_agree(day, start, overlong):
             ordered and order != sorted(own, key=lambda case: case.start),
             any(spread - _spread(own, booked) > cap for cap in caps),
         ]
-        gaps = [start[b.id] - start[a.id] - a.minutes for a, b in itertools.pairwise(order)]
-        turnovers = [_turnover(day, case) for case in order]
-        if surgeon not in overlong:
-            broken.append(any(gap < -day.overlap_of(surgeon) for gap in gaps))
-        elif not day.keep_overlong:
-            free_order = not ordered and order[-1].position != "last"
-            spared = max([_turnover(day, case) for case in order if case.position != "first"], default=0)
-            broken += [first != 0, gaps != turnovers[:-1], free_order and turnovers[-1] < spared]
         if rules:
             short_list = sum(case.minutes for case in own) <= 240
             broken += [
@@ -156,20 +181,25 @@ def _in_position(day, start, rooms):
     )
 
 
-def _cheapest_shifts(day, start, rooms, kept, overlong, ratio):
+def _cheapest_shifts(day, start, rooms, standing, overlong, ratio):
     cap, short, long = day.max_overtime or 0, min(day.shifts), max(day.shifts)
     options = []
     for name in set(rooms):
         held = [case for case, room in zip(day.cases, rooms, strict=True) if room == name]
         end = {case.id: start[case.id] + case.minutes for case in held}
-        forced = any(c.surgeon in overlong and (c.id not in kept or end[c.id] > short + cap) for c in held)
+        forced = any(
+            c.id not in standing or (end[c.id] > short + cap and not day.tolerate_booked)
+            for c in held
+            if c.surgeon in overlong
+        )
+        capped = [case for case in held if case.surgeon not in overlong and case.id not in standing]
         early = max(0, -min(start[case.id] for case in held))
-        rate = 0 if day.max_overtime is None else ratio
+        rate = ratio if day.max_overtime is not None or day.tolerate_booked else 0
         options.append(
             [
                 (shift + rate * (early + max(0, max(end.values()) - shift)), shift > short and not forced)
                 for shift in ({long} if forced else {short, long})
-                if all(end[case.id] <= shift + cap for case in held if case.surgeon not in overlong)
+                if all(0 <= start[case.id] <= shift + cap - case.minutes for case in capped)
             ]
         )
     most_long = len(rooms) if day.max_long_rooms is None else day.max_long_rooms

@@ -28,6 +28,8 @@ def small_day(seed, rules=(), cases=4):
         listed[:2] = [
             replace(c, surgeon="v", minutes=240, start=c.start - _hours(rng, 0, 1)) for c in listed[:2]
         ]
+    if "tolerate_booked" in rules:
+        listed[-1] = replace(listed[-1], start=listed[-1].start + 60 * rng.choice([-2, 0, 3]))
     day = Day(f"small-{seed}", shifts, tuple(listed), rng.choice([0, 0, 60]))
     for rule in rules:
         day = RULES[rule](day, rng)
@@ -93,6 +95,7 @@ RULES = {
     "max_overtime": _on_day("max_overtime", lambda rng: _hours(rng, 0, 2)),
     "one_room_per_surgeon": _on_day("one_room_per_surgeon", lambda rng: True),
     "keep_overlong": _on_day("keep_overlong", lambda rng: True),
+    "tolerate_booked": _on_day("tolerate_booked", lambda rng: True),
     "equipment": _equipment,
     "locked": _on_cases("locked", 0.3, lambda rng: True),
     "case rooms": _on_cases("rooms", 0.6, lambda rng: tuple(rng.sample(ROOMS, rng.randint(1, 2)))),

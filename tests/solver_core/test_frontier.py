@@ -38,7 +38,9 @@ def test_a_negative_ceiling_is_refused():
 
 @pytest.mark.parametrize("seed", range(15))
 def test_under_rules_it_agrees_with_brute_force(seed):
-    day = small_day(seed, ("max_move", *(rule for rule in mixed_rules(seed)[:2] if rule != "max_overtime")))
+    # With overtime priced, the frontier tries only some of the many possible costs.
+    rules = (rule for rule in mixed_rules(seed)[:2] if rule not in ("max_overtime", "tolerate_booked"))
+    day = small_day(seed, ("max_move", *rules))
     expected = []
     for cost, disruption in sorted(
         (c, brute_force.disruption(day, p)) for c, p in brute_force.valid_plans(day)

@@ -8,6 +8,7 @@ from solver_core.engines.auto.needless_changes import without_needless_changes
 from solver_core.engines.auto.relaxation import too_few_minutes
 from solver_core.engines.auto.room_race import Candidate, RoomRace
 from solver_core.engines.outcome import Outcome
+from solver_core.model.bookings import tolerated_bookings
 from solver_core.model.budget import Budget
 from solver_core.model.cost import staffed_minutes
 from solver_core.model.day import Case, Day
@@ -52,7 +53,11 @@ def _yardstick(
     day: Day, options: Options, budget: Budget, staffing: Staffing
 ) -> tuple[tuple[Room, ...], float]:
     """The cheapest rooms with no overtime, and their bound. Rules that allow no such plan are left out."""
-    outcome = staffing(replace(day, max_overtime=None, tolerate_booked=False), options, budget)
+    tolerated = tolerated_bookings(day)
+    unlocked = tuple(replace(case, locked=False) if case.id in tolerated else case for case in day.cases)
+    outcome = staffing(
+        replace(day, cases=unlocked, max_overtime=None, tolerate_booked=False), options, budget
+    )
     if outcome.rooms is None:
         cases = tuple(Case(case.id, case.surgeon, case.minutes, case.start, case.room) for case in day.cases)
         outcome = staffing(Day(day.name, day.shifts, cases, day.turnover), options, budget)

@@ -19,7 +19,7 @@ _ROUNDING = 1e-6
 
 
 def without_needless_changes(day: Day, options: Options, placement: Placement) -> tuple[Room, ...]:
-    """Gives a valid placement's rooms their best names, then undoes each group of moves that saves nothing."""
+    """Names a valid placement's rooms afresh, then undoes each group of moves that saves nothing."""
     rooms = staff(day, options, placement)
     rooms = name_rooms(day, rooms, options) or rooms
     placement = placement_of(rooms)

@@ -56,6 +56,8 @@ class RoomRace:
         milliseconds = min(_TYPICAL_MS * (len(instance.cases) / TYPICAL_CASES) ** _GROWTH, _MOST_MS)
         milliseconds *= 1 - _SAVED_BY_WHOLE_LISTS * Aim(self._weights).list_cohesion
         self._work = search.budget.work(milliseconds / (10 if instance.options.cost_only else 1))
+        # A small day has few plans to try, so its work is better spent on telling close ones apart.
+        self._more_draws = max(1, TYPICAL_CASES // len(instance.cases))
         self._booked_rooms = _rooms_in(search.booked)
 
     def sketches(self) -> list[Candidate]:
@@ -123,9 +125,8 @@ class RoomRace:
         return self._anneal(valid, _rooms_in(valid), aim, _REGROUP_COOLING, _REGROUP_SHARE).best or valid
 
     def _run(self, seed: Placement, rooms: int, stage: Stage, runs: int) -> Candidate:
-        run = self._anneal(
-            seed, rooms, Aim(self._weights, draws=stage.draws), stage.cooling, stage.share / runs
-        )
+        aim = Aim(self._weights, draws=min(_POLISH.draws, stage.draws * self._more_draws))
+        run = self._anneal(seed, rooms, aim, stage.cooling, stage.share / runs)
         return self._judge(run.best) if run.best else Candidate(math.inf, rooms, run.last)
 
     def _judge(self, placement: Placement) -> Candidate:

@@ -22,6 +22,7 @@ def violation(cases: Records, surgeon: Any, first: int, last: int, visits: int) 
         if not (is_as_booked(cases[own - 1]) and is_as_booked(cases[own])):
             minutes += max(0, cases[own - 1].start + cases[own - 1].busy - cases[own].start)
     if surgeon.half_day:
+        minutes += max(0, -first)
         past_noon = max(0, last - HALF_DAY_MINUTES)
         minutes += min(past_noon, max(0, HALF_DAY_MINUTES - first) + max(0, past_noon - HALF_DAY_MINUTES))
     return minutes

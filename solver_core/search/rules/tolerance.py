@@ -25,7 +25,7 @@ def fill(instance: Instance, cases: Records, room_numbers: dict[str, int]) -> No
             continue
         start = job.case.start or 0
         if job.earliest <= start <= job.latest:
-            case["booked_room"], case["booked_start"] = room_numbers.get(str(job.case.room), NO_ROOM), start
+            case["booked_room"] = room_numbers.get(str(job.case.room), NO_ROOM)
         case["clashes"], case["earliest"] = job.case.id in clashing, min(max(0, job.earliest), job.latest)
         outside = max(0, -start) + max(0, start + job.case.minutes - instance.long - instance.max_overtime)
         case["load"] = max(0, min(case["load"], sizes[job.case.id] - outside))

@@ -1,4 +1,7 @@
-"""What a plan asks of people beyond its changes: calls, broken links, far moves and unusual rooms."""
+"""What a plan asks of people beyond its changes: calls, broken links, far moves and unusual rooms.
+
+These are measured from the bookings, whatever the targets are.
+"""
 
 from itertools import pairwise
 from typing import Any
@@ -18,6 +21,8 @@ NO_LINK, IN_LIST, IN_ROOM = range(3)
 
 
 def fill(instance: Instance, cases: Records) -> None:
+    cases["is_booked"] = [case.start is not None for case in instance.cases]
+    cases["booked_start"] = [case.start or 0 for case in instance.cases]
     last_in_room, next_in_room = dict[str, str](), {}
     for case in in_booked_order(instance.day.cases):
         if case.room is not None:
@@ -41,7 +46,7 @@ def case_costs(state: State, rules: Rules, line: Ints) -> float:
     far = unusual = 0
     for place in range(len(line)):
         case = state.cases[line[place]]
-        far += case.has_target * max(0, abs(case.start - case.target) - NEAR_MOVE_MINUTES)
+        far += case.is_booked * max(0, abs(case.start - case.booked_start) - NEAR_MOVE_MINUTES)
         unusual += rules.unusual[line[place], case.room]
     return state.run.far_minutes * far + state.run.unusual_rooms * unusual
 
@@ -50,7 +55,7 @@ def case_costs(state: State, rules: Rules, line: Ints) -> float:
 def list_cost(state: State, surgeon: Any) -> float:
     cases, is_called, in_order, broken = state.cases, False, True, 0
     for own in range(surgeon.first, surgeon.stop):
-        is_called |= (cases[own].has_target > 0) & (cases[own].start != cases[own].target)
+        is_called |= (cases[own].is_booked > 0) & (cases[own].start != cases[own].booked_start)
     for own in range(surgeon.first + 1, surgeon.stop):
         in_order &= cases[own - 1].start < cases[own].start
     for own in range(surgeon.first, surgeon.stop - 1 if state.run.broken_links else 0):

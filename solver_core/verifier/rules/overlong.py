@@ -1,4 +1,4 @@
-"""Overlong lists: a long room alone under `staffing`, or as booked with `keep_overlong`."""
+"""Overlong lists: a long room alone under `staffing`, or as booked where a rule allows that."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,7 @@ def violations(index: PlanIndex) -> Iterator[Violation]:
             for case in index.lists[surgeon]:
                 if (index.start[case.id], index.room[case.id]) != (case.start, case.room):
                     yield broken_by_case("keep_overlong", case.id, "is not as booked", True)
-        elif not index.options.plans_for_risk:
+        elif not (index.options.plans_for_risk or index.is_left_alone(surgeon)):
             yield from _own_room_violations(index, surgeon)
 
 

@@ -4,6 +4,7 @@ import itertools
 import math
 import random
 from dataclasses import replace
+from operator import attrgetter
 from statistics import NormalDist
 
 import numpy as np
@@ -30,25 +31,66 @@ def uncertain(day, seed=0):
     return replace(day, cases=tuple(cases))
 
 
+def with_habits(day, seed=0):
+    """Each surgeon has a usual room or two, turnovers run over, and first cases start late."""
+    rng, rooms = random.Random(seed), sorted({case.room for case in day.cases})
+    usual = {surgeon: tuple(rng.choices(rooms, k=2)) for surgeon in day.lists()}
+    cases = tuple(replace(case, usual_rooms=usual[case.surgeon]) for case in day.cases)
+    return replace(day, cases=cases, extra_turnover=15, first_case_lateness=7)
+
+
 def mean_excess(median, log_sd, limit):
     """E[max(0, X - limit)] for a lognormal X, in closed form."""
     z, cdf = math.log(median / limit) / log_sd, NormalDist().cdf
     return median * math.exp(log_sd**2 / 2) * cdf(z + log_sd) - limit * cdf(z)
 
 
+def next_cases(cases, start, group):
+    order = sorted(cases, key=start)
+    return {
+        a.id: next((b.id for b in order[n + 1 :] if group(b) == group(a)), None) for n, a in enumerate(order)
+    }
+
+
+def price_of_asks(day, placement):
+    """The terms of the contract's sum that do not depend on the lengths."""
+    room, start = (lambda case: placement[case.id][0]), (lambda case: placement[case.id][1])
+    surgeon, booked = attrgetter("surgeon"), attrgetter("start")
+    in_list, in_room = next_cases(day.cases, start, surgeon), next_cases(day.cases, start, room)
+    was_in_room = next_cases(day.cases, booked, attrgetter("room"))
+    cost = 0.05 * brute_force.disruption(day, placement)
+    cost += 40 * len({case.surgeon for case in day.cases if start(case) != case.start})
+    for a, b in next_cases(day.cases, booked, surgeon).items():
+        cost += 60 * (b is not None and (in_list[a] != b or was_in_room[a] == b != in_room[a]))
+    for case in day.cases:
+        cost += 20 * (start(case) != case.start) + 0.5 * max(0, abs(start(case) - case.start) - 120)
+        cost += (room(case) != case.room) * (2 + 30 * (room(case) not in (case.usual_rooms or [room(case)])))
+    return cost
+
+
 def price(day, placement, lengths):
     """The contract's sum, on the best shifts that the rules allow."""
-    room_free, surgeon_free, ends, cost = {}, {}, {}, 0.05 * brute_force.disruption(day, placement)
+    room_free, surgeon_free, ends, capped, cost = {}, {}, {}, {}, price_of_asks(day, placement)
     for case in sorted(day.cases, key=lambda case: placement[case.id][1]):
         room, start = placement[case.id]
-        begins = np.maximum(start, np.maximum(room_free.get(room, 0), surgeon_free.get(case.surgeon, 0)))
-        ends[room] = (start + case.minutes, begins + lengths[case.id])
-        room_free[room] = ends[room][1] + (day.turnover if case.turnover is None else case.turnover)
-        surgeon_free[case.surgeon] = ends[room][1] - day.overlap_of(case.surgeon)
-        cost += np.mean(begins) - start + 20 * (start != case.start) + 2 * (room != case.room)
+        ready = start + day.first_case_lateness * (room not in ends)
+        begins = np.maximum(
+            ready, np.maximum(room_free.get(room, ready), surgeon_free.get(case.surgeon, ready))
+        )
+        cost += np.mean(begins) - ready + 1.5 * np.maximum(0, -begins).mean() * (room not in ends)
+        ends[room] = begins + lengths[case.id]
+        if not (day.tolerate_booked and (room, start) == (case.room, case.start)):
+            capped[room] = start + case.minutes
+        turnover = day.turnover if case.turnover is None else case.turnover
+        room_free[room] = ends[room] + turnover + day.extra_turnover
+        surgeon_free[case.surgeon] = np.maximum(begins, ends[room] - day.overlap_of(case.surgeon))
     choices = [
-        [(s + 1.5 * np.maximum(0, real - s).mean(), s) for s in day.shifts if planned <= s + day.max_overtime]
-        for planned, real in ends.values()
+        [
+            (shift + 1.5 * np.maximum(0, real - shift).mean() + 60 * np.mean(real > shift + 30), shift)
+            for shift in day.shifts
+            if capped.get(room, 0) <= shift + day.max_overtime
+        ]
+        for room, real in ends.items()
     ]
     most_long = len(ends) if day.max_long_rooms is None else day.max_long_rooms
     allowed = (
@@ -57,19 +99,21 @@ def price(day, placement, lengths):
     return cost + min(sum(room_cost for room_cost, _ in each) for each in allowed)
 
 
-@pytest.mark.parametrize("seed", range(len(RULES) + 25))
+@pytest.mark.parametrize("seed", range(len(RULES) + 35))
 def test_on_tiny_days_it_finds_the_best_of_all_plans(seed):
     rules = (sorted(RULES)[seed],) if seed < len(RULES) else mixed_rules(seed)[: seed % 4]
+    rules += ("tolerate_booked",) * (seed > len(RULES) + 15)
     days = (
         small_day(seed + 100 * n, tuple(r for r in rules if r != "keep_overlong"), cases=3) for n in range(50)
     )
     day = next(day for day in days if not day.overlong_surgeons())
     day = uncertain(replace(day, max_overtime=day.max_overtime or 60), seed)
+    day = with_habits(day, seed) if seed % 2 else day
     rng = np.random.default_rng(seed)
     lengths = {c.id: c.median_minutes * np.exp(c.log_sd * rng.standard_normal(4000)) for c in day.cases}
     best = math.inf
     for staffed, placement in sorted(brute_force.valid_plans(day, 0, ROOMS), key=lambda found: found[0]):
-        if staffed + sum(20 * (placement[c.id][1] != c.start) for c in day.cases) < best:
+        if staffed + price_of_asks(day, placement) < best:
             best = min(best, price(day, placement, lengths))
     plan = solve(day, HOURLY)
     if best == math.inf:
@@ -96,8 +140,9 @@ def test_the_figures_are_the_lognormal_ones():
     plan = solve(Day("d", (240,), cases, 10), RISK)
     assert plan.expected_delay_minutes == pytest.approx(mean_excess(190, 0.3, 200), abs=0.05)
     assert plan.expected_overtime_minutes == pytest.approx(mean_excess(190, 0.3, 221), abs=0.05)
+    late = 1 - NormalDist().cdf(math.log(251 / 190) / 0.3)
     assert plan.cost == pytest.approx(
-        240 + mean_excess(190, 0.3, 200) + 1.5 * mean_excess(190, 0.3, 221), abs=0.1
+        240 + mean_excess(190, 0.3, 200) + 1.5 * mean_excess(190, 0.3, 221) + 60 * late, abs=0.1
     )
 
 
@@ -127,7 +172,10 @@ def test_a_room_that_ends_with_an_overlong_list_has_no_cap():
 def test_a_booked_day_stays_when_a_move_is_not_worth_its_call():
     day = Day("d", (480,), (Case("a", "s", 100, 3, "r", median_minutes=115), Case("b", "t", 100, 103, "r")))
     assert solve(day, RISK).disruption == 0
-    assert placement_of(solve(day, replace(RISK, retime_weight=5)).rooms) == {"a": ("r", 3), "b": ("r", 120)}
+    assert placement_of(solve(day, replace(RISK, retime_weight=5, call_weight=0)).rooms) == {
+        "a": ("r", 3),
+        "b": ("r", 120),
+    }
 
 
 @pytest.mark.parametrize("engine", ["paper", "cpsat"])
@@ -180,4 +228,4 @@ def test_a_new_case_is_given_a_margin_on_the_grid():
         replan(Day("d", (480,), (first, Case("n", "t", 60, 7, "q"))), accepted, RISK).rooms
     )
     assert (placement["a"], placement["n"][0], placement["n"][1] % 5) == (("r", 0), "r", 0)
-    assert placement["n"][1] >= 140
+    assert 125 <= placement["n"][1] <= 140

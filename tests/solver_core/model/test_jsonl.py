@@ -32,6 +32,7 @@ CASE_RULES = {
     "recovery_minutes": 45,
     "median_minutes": 88.5,
     "log_sd": 0.2,
+    "usual_rooms": ["r2"],
 }
 FULL_DAY = {
     "name": "d1",
@@ -51,6 +52,9 @@ FULL_DAY = {
     "recovery_beds": 4,
     "surgeon_overlap": 30,
     "anaesthetists": {"a1": 2},
+    "tolerate_booked": True,
+    "extra_turnover": -5,
+    "first_case_lateness": 7,
 }
 
 

@@ -158,7 +158,9 @@ def test_past_the_deadline_a_run_only_judges_its_seed():
 
 def test_the_compiler_vectorises_the_replay_in_32_bits():
     replay = numba.njit(
-        lambda ends, lengths, ticks: _run_scenarios(ends[0], ends[1], lengths, ends[2], ends[3], ticks)
+        lambda ends, lengths, ticks: _run_scenarios(
+            (ends[0], ends[1], lengths, lengths), ends[2], ends[3], ticks
+        )
     )
     ends, lengths = np.array([[5, 50], [30, 0], [0, 0], [0, 0]], np.int32), np.array([7, 7], np.int32)
     assert replay(ends, lengths, tuple(np.array([20, 3, 4], np.int32))) == (6 + 33, True)
