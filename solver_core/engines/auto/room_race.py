@@ -17,6 +17,8 @@ from solver_core.model.plan import Placement
 from solver_core.search import Aim, Cooling, Run, Search
 
 _TYPICAL_MS, _MOST_MS, _GROWTH = 300, 12_000, 1.4
+_SAVED_BY_WHOLE_LISTS = 0.72
+"""Where lists stay whole there are far fewer plans to choose from, so this share of the work is left out."""
 _SKETCHES = 7
 _FIELDS = (3, 2, 1)
 """How many candidates run in each heat."""
@@ -52,7 +54,10 @@ class RoomRace:
         self._search, instance = search, search.instance
         self._bound, self._weights = CountingBound(instance), expected_cost_weights(instance.options)
         milliseconds = min(_TYPICAL_MS * (len(instance.cases) / TYPICAL_CASES) ** _GROWTH, _MOST_MS)
+        milliseconds *= 1 - _SAVED_BY_WHOLE_LISTS * Aim(self._weights).list_cohesion
         self._work = search.budget.work(milliseconds / (10 if instance.options.cost_only else 1))
+        # A small day has few plans to try, so its work is better spent on telling close ones apart.
+        self._more_draws = max(1, TYPICAL_CASES // len(instance.cases))
         self._booked_rooms = _rooms_in(search.booked)
 
     def sketches(self) -> list[Candidate]:
@@ -70,7 +75,7 @@ class RoomRace:
             rooms = counts.pop() if counts else self._next_count(field, tried, fewest)
             tried.append(rooms)
             field.append(self._run(self._search.booked, rooms, _SKETCH, _SKETCHES))
-        return sorted(field, key=_cost)
+        return sorted([*field, self.settle(self._search.booked)], key=_cost)
 
     def _next_count(self, field: list[Candidate], tried: list[int], fewest: int) -> int:
         """The middle of the wider gap beside the best number so far, or that number again."""
@@ -120,9 +125,8 @@ class RoomRace:
         return self._anneal(valid, _rooms_in(valid), aim, _REGROUP_COOLING, _REGROUP_SHARE).best or valid
 
     def _run(self, seed: Placement, rooms: int, stage: Stage, runs: int) -> Candidate:
-        run = self._anneal(
-            seed, rooms, Aim(self._weights, draws=stage.draws), stage.cooling, stage.share / runs
-        )
+        aim = Aim(self._weights, draws=min(_POLISH.draws, stage.draws * self._more_draws))
+        run = self._anneal(seed, rooms, aim, stage.cooling, stage.share / runs)
         return self._judge(run.best) if run.best else Candidate(math.inf, rooms, run.last)
 
     def _judge(self, placement: Placement) -> Candidate:
