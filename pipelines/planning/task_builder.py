@@ -93,7 +93,7 @@ def options_of(settings: HospitalSettings) -> Options:
         engine=settings.engine, effort=float(settings.effort), spread_weight=float(settings.spread_weight)
     )
     rate = settings.staffed_minute_cost
-    if settings.objective == "staffing" and settings.rules.max_overtime is None:
+    if settings.objective == "staffing" and not _weighs_overtime(settings):
         return options
     options = replace(options, overtime_ratio=settings.overtime_minute_cost / rate)
     if settings.objective == "staffing":
@@ -118,6 +118,10 @@ def options_of(settings: HospitalSettings) -> Options:
     )
 
 
+def _weighs_overtime(settings: HospitalSettings) -> bool:
+    return settings.rules.max_overtime is not None or settings.rules.tolerate_booked
+
+
 def prices_of(settings: HospitalSettings) -> Prices:
     rates = Rates(settings.staffed_minute_cost, settings.overtime_minute_cost)
     return Prices(rates, settings.min_savings_per_disruption_minute)
@@ -125,7 +129,7 @@ def prices_of(settings: HospitalSettings) -> Prices:
 
 def _prices_for_choosing(settings: HospitalSettings) -> Prices | None:
     """None where the solver's first plan is also the best as reported, so that rates re-plan nothing."""
-    weighs_overtime = settings.objective == "staffing" and settings.rules.max_overtime is not None
+    weighs_overtime = settings.objective == "staffing" and _weighs_overtime(settings)
     return prices_of(settings) if settings.min_savings_per_disruption_minute or weighs_overtime else None
 
 
