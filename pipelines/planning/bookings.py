@@ -20,6 +20,27 @@ _KEPT_PACES = """
     SELECT hospital, surgery_date, extra_turnover, first_case_lateness
     FROM day_plans
     SEMI JOIN (FROM accepted_cases WHERE revoked_at IS NULL) AS accepted USING (hospital, surgery_date)"""
+_BOOKINGS = f"""
+    WITH kept AS ({_KEPT_FORECASTS}), kept_paces AS ({_KEPT_PACES})
+    SELECT
+        hospital, surgery_date, day_start, turnover_minutes,
+        coalesce(kept_paces.extra_turnover, day_paces.extra_turnover, 0) AS extra_turnover,
+        coalesce(kept_paces.first_case_lateness, day_paces.first_case_lateness, 0) AS first_case_lateness,
+        case_id, surgeon, room, service, start, planned_minutes,
+        locked, allowed_rooms, equipment, max_move, recovery_minutes, position, anaesthetist,
+        coalesce(kept.median_minutes, fresh.median_minutes) AS median_minutes,
+        coalesce(kept.log_sd, fresh.log_sd) AS log_sd,
+        coalesce(kept.history_cases, fresh.history_cases) AS history_cases,
+        usual_rooms, is_held
+    FROM cases_to_plan
+    JOIN (SELECT * EXCLUDE (surgeon, room) FROM stg_cases) USING (hospital, surgery_date, case_id)
+    JOIN stg_days USING (hospital, surgery_date)
+    JOIN stg_hospitals USING (hospital)
+    LEFT JOIN case_forecasts AS fresh USING (hospital, surgery_date, case_id)
+    LEFT JOIN kept USING (hospital, surgery_date, case_id, surgeon, planned_minutes)
+    LEFT JOIN day_paces USING (hospital, surgery_date)
+    LEFT JOIN kept_paces USING (hospital, surgery_date)
+    LEFT JOIN stg_usual_rooms USING (hospital, row_id)"""
 
 
 class Booking(NamedTuple):
@@ -60,29 +81,18 @@ def booked_days(store: DuckDBPyConnection, days: str = "stg_days") -> Iterator[B
     """
     with store.cursor() as cursor:
         cursor.execute(f"""
-            WITH kept AS ({_KEPT_FORECASTS}), kept_paces AS ({_KEPT_PACES})
-            SELECT
-                hospital, surgery_date, day_start, turnover_minutes,
-                coalesce(kept_paces.extra_turnover, day_paces.extra_turnover, 0),
-                coalesce(kept_paces.first_case_lateness, day_paces.first_case_lateness, 0),
-                case_id, surgeon, room, service, start, planned_minutes,
-                locked, allowed_rooms, equipment, max_move, recovery_minutes, position, anaesthetist,
-                coalesce(kept.median_minutes, fresh.median_minutes),
-                coalesce(kept.log_sd, fresh.log_sd),
-                coalesce(kept.history_cases, fresh.history_cases),
-                usual_rooms, is_held
-            FROM cases_to_plan
-            JOIN (SELECT * EXCLUDE (surgeon, room) FROM stg_cases) USING (hospital, surgery_date, case_id)
-            JOIN stg_days USING (hospital, surgery_date)
-            JOIN stg_hospitals USING (hospital)
-            LEFT JOIN case_forecasts AS fresh USING (hospital, surgery_date, case_id)
-            LEFT JOIN kept USING (hospital, surgery_date, case_id, surgeon, planned_minutes)
-            LEFT JOIN day_paces USING (hospital, surgery_date)
-            LEFT JOIN kept_paces USING (hospital, surgery_date)
-            LEFT JOIN stg_usual_rooms USING (hospital, row_id)
+            {_BOOKINGS}
             SEMI JOIN {days} AS wanted USING (hospital, surgery_date)
             ORDER BY surgery_date, hospital, start, room, case_id
         """)
         rows = (row for batch in iter(lambda: cursor.fetchmany(_ROWS_AT_ONCE), []) for row in batch)
         for day, own in groupby(rows, lambda row: row[:6]):
             yield BookedDay._make((*day, tuple(Booking._make(row[6:]) for row in own)))
+
+
+def booking_digests(store: DuckDBPyConnection) -> list[tuple[str, date, int]]:
+    """For each day, a digest of all that `booked_days` gives."""
+    return store.execute(f"""
+        SELECT hospital, surgery_date, sum(hash(booking))
+        FROM ({_BOOKINGS}) AS booking GROUP BY ALL
+    """).fetchall()

@@ -5,6 +5,7 @@ from datetime import date, datetime, time, timedelta
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.common.fingerprint import fingerprint
 from pipelines.planning.bookings import MINUTE, BookedDay, Booking
 from pipelines.planning.held_cases import around_held_cases
 from pipelines.planning.names import Names
@@ -15,6 +16,10 @@ from solver_core import Case, Day, SurgeonRules
 _ANY_CASE, _ANY_SERVICE = CaseSettings(), ServiceSettings()
 # Where the settings list no rooms, a room is the hospital's on a day if it has a booking this near to it.
 ROOMS_BEFORE, ROOMS_AFTER = timedelta(days=365), timedelta(days=28)
+_TO_PLAN = "stg_cases SEMI JOIN cases_to_plan USING (hospital, surgery_date, case_id) WHERE hospital = ?"
+_RULE_COLUMNS = f"""
+    SELECT DISTINCT allowed_rooms, equipment FROM {_TO_PLAN}
+    AND (allowed_rooms IS NOT NULL OR equipment IS NOT NULL) ORDER BY ALL"""
 
 
 class Rulebook:
@@ -38,7 +43,6 @@ class Rulebook:
         anaesthetists = Names("anaesthetist", known("anaesthetist") if rules.anaesthetists else ())
         self._names = rooms, surgeons, services, anaesthetists, self._equipment_names
         self._anaesthetists = {anaesthetists.spelling(name): n for name, n in rules.anaesthetists.items()}
-        self._lacks_recovery_times = False
         self._surgeons = {surgeons.spelling(name): rule for name, rule in rules.surgeons.items()}
         self._services = {services.spelling(name): rule for name, rule in rules.services.items()}
         self._unknown_cases = sorted(rules.cases.keys() - set(known("case_id"))) if rules.cases else []
@@ -57,9 +61,25 @@ class Rulebook:
         for rule in named:
             self._rooms(rule.rooms or ())
             self._equipment(rule.equipment)
+        for allowed, needs in store.execute(_RULE_COLUMNS, [hospital]).fetchall():
+            self._rooms(tuple(allowed or ()))
+            self._equipment(tuple(needs or ()))
+        self._lacks_recovery_times = self._some_case_lacks_recovery(store, hospital)
+
+    def digest(self) -> str:
+        """Of all that `day` and `real_rooms` depend on, besides the booked day and its `nearby_rooms`."""
+        spellings = [*self._surgeons], [*self._services], [*self._anaesthetists]
+        rooms = (
+            self._existing or (),
+            self._special,
+            self._reserved,
+            self._unreserved if self._reserved else (),
+        )
+        matches = [(patterns, sorted(found)) for patterns, found in self._room_sets.items()]
+        return fingerprint(self._settings.model_dump_json(), spellings, [*map(sorted, rooms)], matches)
 
     def warnings(self) -> list[str]:
-        """Covers the extracts' rule columns too, for the days made so far."""
+        """Covers the extracts' rule columns too."""
         cases = [f'A rule names the case "{id_}", which is in no extract.' for id_ in self._unknown_cases]
         found = [warning for names in self._names for warning in names.warnings()] + cases
         if self._lacks_recovery_times:
@@ -82,13 +102,16 @@ class Rulebook:
         """The rooms that non-urgent cases can go to on that day."""
         if self._existing is not None:
             return tuple(sorted(self._existing))
-        first, last = booked.surgery_date - ROOMS_BEFORE, booked.surgery_date + ROOMS_AFTER
-        near = (
+        booked_rooms = (booking.room for booking in booked.bookings if not booking.is_held)
+        return tuple(sorted({*self.nearby_rooms(booked.surgery_date), *booked_rooms}))
+
+    def nearby_rooms(self, day: date) -> list[str]:
+        first, last = day - ROOMS_BEFORE, day + ROOMS_AFTER
+        return sorted(
             room
             for room, days in self._days_of_room.items()
             if (next_day := bisect_left(days, first)) < len(days) and days[next_day] <= last
         )
-        return tuple(sorted({*near, *(booking.room for booking in booked.bookings if not booking.is_held)}))
 
     def day(self, booked: BookedDay) -> Day:
         day, held = self._day(booked), {booking.case_id for booking in booked.bookings if booking.is_held}
@@ -101,8 +124,6 @@ class Rulebook:
         surgeons = {name: self._surgeon(name, day_start) for name in ruled}
         needed = sorted({name for case in cases for name in case.equipment})
         covering = sorted({case.anaesthetist or "" for case in cases} & self._anaesthetists.keys())
-        if rules.recovery_beds is not None and any(case.recovery_minutes is None for case in cases):
-            self._lacks_recovery_times = True
         plans_for_risk = settings.objective == "expected_cost"
         return Day(
             f"{booked.hospital} {booked.surgery_date}",
@@ -126,6 +147,17 @@ class Rulebook:
             extra_turnover=booked.extra_turnover if plans_for_risk else 0,
             first_case_lateness=booked.first_case_lateness if plans_for_risk else 0,
         )
+
+    def _some_case_lacks_recovery(self, store: DuckDBPyConnection, hospital: str) -> bool:
+        rules = self._settings.rules
+        if rules.recovery_beds is None or rules.recovery_minutes is not None:
+            return False
+        timed = [id_ for id_, own in rules.cases.items() if own.recovery_minutes is not None]
+        query = f"""
+            SELECT DISTINCT coalesce(service, '') FROM {_TO_PLAN}
+            AND recovery_minutes IS NULL AND NOT list_contains(?::VARCHAR[], case_id)"""
+        services = store.execute(query, [hospital, timed]).fetchall()
+        return any(self._services.get(name, _ANY_SERVICE).recovery_minutes is None for (name,) in services)
 
     def _case(self, booking: Booking, day_start: datetime) -> Case:
         rules, plans_for_risk = self._settings.rules, self._settings.objective == "expected_cost"

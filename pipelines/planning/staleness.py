@@ -14,12 +14,15 @@ from pipelines.planning.day_life import first_coming_days, list_cases_to_plan
 from pipelines.planning.save import PLAN_TABLES
 from pipelines.planning.task_builder import TaskBuilder
 from pipelines.settings import Settings
-from pipelines.store.bulk import replace_table
-from pipelines.store.connection import transaction
+from pipelines.store.bulk import insert_rows, replace_table
+from pipelines.store.connection import literal, transaction
 from pipelines.store.sql_models import model_sql
 from solver_core import SOLVER_VERSION
 
 _DAY = "hospital VARCHAR, surgery_date DATE"
+_TASK_DIGESTS = f"""
+    {_DAY}, cases_hash VARCHAR, settings_hash VARCHAR, solver_version VARCHAR, acceptance INTEGER,
+    rooms_hash VARCHAR, inputs_hash VARCHAR"""
 # Nothing is planned for a day that has been carried out, so its plan stays as the hospital had it.
 _KEEP_CARRIED_OUT = """
     UPDATE wanted_plans AS wanted
@@ -53,24 +56,8 @@ def refresh(store: DuckDBPyConnection, settings: Settings) -> str:
 def list_wanted_plans(store: DuckDBPyConnection, settings: Settings) -> None:
     """Also drops the plans of days that no longer have non-urgent cases."""
     maker = TaskBuilder(store, settings)
-    replace_table(
-        store,
-        "wanted_plans",
-        f"{_DAY}, cases_hash VARCHAR, settings_hash VARCHAR, solver_version VARCHAR, acceptance INTEGER, "
-        "rooms_hash VARCHAR",
-        [
-            (
-                task.hospital,
-                task.surgery_date,
-                task.cases_hash,
-                task.settings_hash,
-                task.solver_version,
-                task.acceptance,
-                fingerprint(task.real_rooms),
-            )
-            for task in maker.tasks()
-        ],
-    )
+    _update_task_digests(store, maker)
+    store.execute("CREATE OR REPLACE TABLE wanted_plans AS SELECT * EXCLUDE (inputs_hash) FROM task_digests")
     store.execute(_KEEP_CARRIED_OUT)
     warnings = [(name, warning) for name, book in maker.rulebooks.items() for warning in book.warnings()]
     replace_table(store, "rule_warnings", "hospital VARCHAR, warning VARCHAR", warnings)
@@ -80,6 +67,33 @@ def list_wanted_plans(store: DuckDBPyConnection, settings: Settings) -> None:
             DELETE FROM {table}
             WHERE (hospital, surgery_date) NOT IN (SELECT hospital, surgery_date FROM wanted_plans)
         """)
+
+
+def _update_task_digests(store: DuckDBPyConnection, maker: TaskBuilder) -> None:
+    """Building every day's task takes seconds for years of history, so only changed days are built."""
+    store.execute(f"CREATE TABLE IF NOT EXISTS task_digests ({_TASK_DIGESTS})")
+    inputs = maker.input_digests()
+    kept = {digest for (digest,) in store.execute("SELECT inputs_hash FROM task_digests").fetchall()}
+    gone = sorted(kept - set(inputs.values()))
+    store.execute("DELETE FROM task_digests WHERE inputs_hash IN (SELECT unnest(?::VARCHAR[]))", [gone])
+    if changed := [day for day, digest in inputs.items() if digest not in kept]:
+        # Written out, as the bookings are read through a cursor that sees no uncommitted table.
+        days = ", ".join(f"({literal(hospital)}, DATE '{day}')" for hospital, day in changed)
+        tasks = maker.tasks(f"(FROM (VALUES {days}) AS changed (hospital, surgery_date))")
+        rows = [
+            (
+                *day,
+                task.cases_hash,
+                task.settings_hash,
+                task.solver_version,
+                task.acceptance,
+                fingerprint(task.real_rooms),
+                inputs[day],
+            )
+            for task in tasks
+            for day in [(task.hospital, task.surgery_date)]
+        ]
+        insert_rows(store, "task_digests", rows)
 
 
 def outdated(first: date, last: date) -> str:

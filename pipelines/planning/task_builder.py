@@ -7,9 +7,10 @@ from operator import attrgetter
 
 from duckdb import DuckDBPyConnection
 
+from pipelines import __version__
 from pipelines.common.fingerprint import fingerprint
 from pipelines.planning.acceptance import acceptances_in_force, accepted_pins, accepted_plan
-from pipelines.planning.bookings import BookedDay, booked_days
+from pipelines.planning.bookings import BookedDay, booked_days, booking_digests
 from pipelines.planning.plan_inputs import LEARNT_OF_CASE, without_learning
 from pipelines.planning.pricing import Prices
 from pipelines.planning.rulebook import Rulebook
@@ -35,6 +36,22 @@ class TaskBuilder:
         """None for a day with no non-urgent case."""
         day = f"(SELECT {literal(hospital)} AS hospital, DATE '{surgery_date}' AS surgery_date)"
         return next(iter(list(self.tasks(day))), None)
+
+    def input_digests(self) -> dict[tuple[str, date], str]:
+        """For each day, a digest of all that its task is made from. It is far quicker than the tasks."""
+        rules = {
+            name: fingerprint(book.digest(), SOLVER_VERSION, __version__)
+            for name, book in self.rulebooks.items()
+        }
+        return {
+            (name, day): fingerprint(
+                bookings,
+                rules[name],
+                self.rulebooks[name].nearby_rooms(day),
+                self._acceptances.get((name, day)),
+            )
+            for name, day, bookings in booking_digests(self._store)
+        }
 
     def _task(self, booked: BookedDay) -> Task:
         settings, rulebook = self._settings.of(booked.hospital), self.rulebooks[booked.hospital]

@@ -2,6 +2,9 @@
 
 import pytest
 
+from pipelines.planning.staleness import list_wanted_plans
+from pipelines.settings import load_settings
+from pipelines.store.access import open_store
 from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms
 
 
@@ -69,3 +72,20 @@ def test_days_outside_the_range_keep_their_plans_and_are_marked(published, capsy
     query = "SELECT is_current, staffed_minutes_after FROM day_provenance POSITIONAL JOIN daily_efficiency"
     assert sorted(published.query(query)) == [(False, 480), (True, 600)]
     assert "1 day(s) outside the range" in capsys.readouterr().err
+
+
+def test_the_kept_digests_are_those_that_building_every_day_gives(published):
+    """The new room changes Monday's task, though no booking of that day changes."""
+    published.configure(SETTINGS + 'rules.reserved_rooms = ["R3"]\nrules.cases.03a.rooms = ["R*"]')
+    published.update()
+    published.accept(TUESDAY)
+    published.drop("later.csv", ["z,2025-03-05,08:00,60,Ash,R9,general"])
+    with open_store(published.folder) as store:
+        before = store.execute("FROM wanted_plans ORDER BY ALL").fetchall()
+    assert published.plan() == 3
+    with open_store(published.folder) as store:
+        kept = store.execute("FROM wanted_plans ORDER BY ALL").fetchall()
+        store.execute("DROP TABLE task_digests")
+        list_wanted_plans(store, load_settings(published.folder.settings))
+        assert store.execute("FROM wanted_plans ORDER BY ALL").fetchall() == kept
+    assert set(kept).isdisjoint(before)
