@@ -6,7 +6,7 @@ BYTECODE := --compile-bytecode
 BIOME := npx --yes @biomejs/biome@2.6.9
 LOAD_SEARCH := from solver_core.engines.auto.compilation import load_search; load_search
 
-.PHONY: demo test kernels lint lint-js install docs pins check-wheel
+.PHONY: demo test kernels lint lint-js install docs pins check-wheel check-lowest
 
 demo: $(INSTALLED)
 	$(BIN)/orsched demo
@@ -43,6 +43,9 @@ pins: $(INSTALLED)
 
 check-wheel: kernels
 	$(BIN)/python -m tests.installed wheel
+
+check-lowest: kernels
+	$(BIN)/python -m tests.installed lowest
 
 # uv is several times quicker; pip takes over where only pip is set up to reach the packages.
 $(INSTALLED): pyproject.toml requirements.txt

@@ -2,7 +2,7 @@
 
 import os
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Set before either library is imported, and inherited by every child process: this is hospital data.
 os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"

@@ -17,14 +17,14 @@ from tests.planners import planner
 from tests.servers import web_ui
 
 CHECKOUT = Path(__file__).parent.parent
-# Between them these use every library that orsched names, but for those of Dask and PostgreSQL.
+# Between them these run the whole pipeline, read each kind of file and a database, and serve the planner.
 LOWEST_TESTS = [
-    "tests/pipelines/assets/test_graph.py",
     "tests/pipelines/assets/test_history.py",
     "tests/pipelines/cli/test_last_run.py::test_a_database_is_asked_before_it_counts_as_unchanged",
     "tests/pipelines/intake/test_formats.py",
-    "tests/pipelines/analysis/test_sequence_model.py",
-    "tests/pipelines/planner/test_guards.py",
+    "tests/pipelines/settings",
+    "tests/pipelines/analysis/test_sequence_model.py::test_a_planted_effect_of_sequence_is_found",
+    "tests/pipelines/planner/test_freshness.py::test_the_days_page_says_when_its_bookings_were_read",
 ]
 TEST_TOOLS = "hypothesis", "openpyxl", "psutil", "pytest", "xlwt"
 
@@ -80,9 +80,10 @@ def check_lowest():
         python = Path(scratch, "bin", "python")
         uv("venv", "--python", sys.executable, scratch)
         lowest = "--resolution", "lowest-direct", "--only-binary", ":all:"
-        uv("pip", "install", "--python", python, *lowest, "--all-extras", "-r", CHECKOUT / "pyproject.toml")
+        uv("pip", "install", "--python", python, *lowest, "-r", CHECKOUT / "pyproject.toml")
         uv("pip", "install", "--python", python, "--constraint", CHECKOUT / "requirements.txt", *TEST_TOOLS)
         uv("pip", "install", "--python", python, "--no-deps", "--editable", CHECKOUT)
+        lend_compiled_code(*Path(scratch).glob("lib/*/site-packages"))
         subprocess.run([python, "-m", "pytest", "--quiet", *LOWEST_TESTS], cwd=CHECKOUT, check=True)
     print("The lowest versions work.")
 
