@@ -12,31 +12,35 @@ from pipelines.planning.pricing import Figures
 from pipelines.reports.canvas import clock_span
 from pipelines.reports.formatting import natural_order, percent
 from pipelines.reports.gantt import RULER, Bar, Lane, gantt_chart, without_shared_words
-from solver_core.interface import known_rooms
 
 NOTE_MINUTES = 60
+MOST_OVERTIME_SHOWN = 120
 ROOMS_PER_RULER = 15
 
 
 def room_names(day: PublishedDay, step: Step) -> list[str]:
     """The chart's rows. They stay the same from choice to choice."""
-    in_use = (
-        room for places in (step.places, day.booked, *day.choices.values()) for room, _ in places.values()
-    )
-    return sorted({*known_rooms(day.inputs.day), *in_use, *step.pins.closed_rooms}, key=natural_order)
+    in_use = (room for places in (step.places, day.booked) for room, _ in places.values())
+    return sorted({*day.rooms, *in_use, *step.pins.closed_rooms}, key=natural_order)
 
 
 def charts(day: PublishedDay, step: Step, plan: Figures, at_fault: Collection[str]) -> tuple[Markup, Markup]:
     """The draft's, then the booked day's."""
     rooms, closed = room_names(day, step), step.pins.closed_rooms
-    drafted = _lanes(day, rooms, plan, closed, step, at_fault)
-    booked = _lanes(day, rooms, day.booked_figures, (), None, ())
-    bars = [bar for lane in (*drafted, *booked) for bar in lane.bars]
-    ends = (max([bar.end, *(bar.likely_ends or ())]) for bar in bars)
-    last = max(*day.inputs.day.shifts, *ends) + (NOTE_MINUTES if plan.expected or closed else 10)
-    # Whole hours, so that the axis holds still through most edits.
-    span = day.inputs.day_start, min(0, *(bar.start for bar in bars)) // 60 * 60, -(-last // 60) * 60
+    first, last = _hours_shown(day, plan)
+    drafted = _lanes(day, rooms, plan, closed, step, at_fault, last)
+    booked = _lanes(day, rooms, day.booked_figures, (), None, (), last)
+    span = day.inputs.day_start, first, last + (NOTE_MINUTES if plan.expected or closed else 10)
     return _chart(drafted, *span, True), _chart(booked, *span, False)
+
+
+def _hours_shown(day: PublishedDay, plan: Figures) -> tuple[int, int]:
+    """The working day, with a part of every case. Whole hours, so that it holds still through most edits."""
+    slots = [slot for own in (plan, day.booked_figures) for room in own.rooms for slot in room.cases]
+    starts, close = [slot.start for slot in slots], max(day.inputs.day.shifts)
+    end = max(slot.start + day.cases[slot.id].minutes for slot in slots) + (60 if plan.expected else 0)
+    last = max(close, min(end, max(close + MOST_OVERTIME_SHOWN, max(starts) + 60)))
+    return min(0, *starts) // 60 * 60, -(-last // 60) * 60
 
 
 @lru_cache(maxsize=16)
@@ -56,7 +60,9 @@ def _lanes(
     closed: Collection[str],
     step: Step | None,
     at_fault: Collection[str],
+    last: int,
 ) -> tuple[Lane, ...]:
+    """A case that runs past the last minute shown is cut there, and its label says when it ends."""
     labels = without_shared_words({case.surgeon for case in day.cases.values()})
 
     def bar(id_: str, room: str, start: int) -> Bar:
@@ -65,12 +71,26 @@ def _lanes(
         is_pinned = case.locked or bool(
             step and (id_ in step.pins.cases or case.surgeon in step.pins.kept_surgeons)
         )
+        about, own = day.about(id_), day.details[id_]
+        kind = "cancelled" if own.is_cancelled else "add-on" if own.is_add_on else ""
         details = f"{day.title(id_)}, {case.surgeon}, {room}, {day.clock(start)} to {day.clock(end)}"
+        details += "".join(f", {words}" for words in (about, kind) if words)
         details += f", booked for {day.where(day.booked[id_])}" if is_moved else ""
         details += f", likely to end at {day.clock(outlook.likely_end)}" if outlook else ""
         details += ", pinned" * is_pinned + ", breaks a rule" * (id_ in at_fault)
-        ends = (outlook.likely_end, outlook.late_end) if outlook else None
-        return Bar(id_, start, end, labels[case.surgeon], details, is_moved, ends, is_pinned, id_ in at_fault)
+        return Bar(
+            id_,
+            start,
+            min(end, last),
+            labels[case.surgeon] + (f" → {day.moment(end):%H:%M}" if end > last else ""),
+            details,
+            is_moved,
+            (min(outlook.likely_end, last), min(outlook.late_end, last)) if outlook and end < last else None,
+            is_pinned,
+            id_ in at_fault,
+            caption=own.procedure or own.service or "",
+            kind=kind,
+        )
 
     staffed = {room.room: room for room in plan.rooms}
 

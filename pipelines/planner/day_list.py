@@ -33,7 +33,7 @@ def day_list(folder: DataFolder, first: date | None, today: date) -> DayList:
                    hospital, surgery_date, is_current, currency, cases, cases_retimed, rooms_before,
                    rooms_after, kept_as_booked, recommended, coalesce(expected_savings, savings) AS savings,
                    expected_savings IS NOT NULL AS is_forecast, accepted_at, accepted_by,
-                   coalesce(changes, 0) AS changes
+                   surgeons_called, lists_broken, far_moves, late_rooms_after, coalesce(changes, 0) AS changes
                FROM day_provenance
                JOIN hospitals USING (hospital)
                LEFT JOIN daily_efficiency USING (hospital, surgery_date)

@@ -17,6 +17,22 @@ from pipelines.planning.pins import Pins, Place
 MOST_STEPS = 100
 
 
+class Offer(NamedTuple):
+    """What a surgeon refused, and what it would have saved."""
+
+    places: dict[str, Place]
+    worth: float
+
+
+class Replan(BaseModel):
+    """The choices that a re-plan found, gentlest first, and the requests that they were found under."""
+
+    choices: list[dict[str, Place]]
+    best: int
+    """Its number, from 1."""
+    pins: Pins
+
+
 class Step(BaseModel):
     """The draft after one edit. Undo and redo move between steps."""
 
@@ -30,9 +46,15 @@ class Step(BaseModel):
     agreed: dict[str, dict[str, Place]] = {}
     """What each surgeon has agreed to."""
     refused: frozenset[str] = frozenset()
+    offers: dict[str, Offer] = {}
+    """Kept so that a surgeon who refused can still agree."""
+    replan: str = ""
+    """The key of the last re-plan in its draft's `replans`."""
+    is_settled: bool = False
+    """Whether this step chose or re-planned the plan. What a request costs is measured from there."""
 
     def then(self, label: str, **changes: object) -> "Step":
-        return self.model_copy(update={"label": label, **changes})
+        return self.model_copy(update={"label": label, "is_settled": False, **changes})
 
     def has_plan_of(self, other: "Step") -> bool:
         return (self.places, self.pins) == (other.places, other.pins)
@@ -63,6 +85,8 @@ class Draft(BaseModel):
     basis: Basis
     steps: list[Step]
     at: int = 0
+    replans: dict[str, Replan] = {}
+    """Apart from the steps, as many steps share one."""
     is_edited: bool = False
     """Whether it holds work on the plan that has not been accepted."""
     revision: str = ""
@@ -76,9 +100,14 @@ class Draft(BaseModel):
     def step(self) -> Step:
         return self.steps[self.at]
 
-    def add(self, step: Step) -> None:
+    def add(self, step: Step, replan: Replan | None = None) -> None:
+        if replan:
+            step = step.model_copy(update={"replan": secrets.token_hex(4)})
+            self.replans = self.replans | {step.replan: replan}
         self.steps = [*self.steps[: self.at + 1], step][-MOST_STEPS:]
         self.at = len(self.steps) - 1
+        in_use = {own.replan for own in self.steps}
+        self.replans = {key: own for key, own in self.replans.items() if key in in_use}
 
 
 # Parsing a long history would be a third of an edit's time. A draft's fields are replaced, never changed.

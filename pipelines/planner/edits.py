@@ -25,20 +25,6 @@ class Edit(BaseModel):
         raise NotImplementedError
 
 
-class Choose(Edit):
-    """Choice 0 is the day as booked."""
-
-    action: Literal["choose"]
-    choice: int
-
-    def apply(self, day: PublishedDay, step: Step) -> Step:
-        if self.choice and self.choice not in day.choices:
-            raise RefusedError(f"This day has no choice {self.choice}.")
-        places = day.places(day.choices[self.choice]) if self.choice else dict(day.booked)
-        name = f"choice {self.choice}" if self.choice else "the day as booked"
-        return step.then(f"Switched to {name}.", places=places, by_hand=frozenset())
-
-
 class Move(Edit):
     """To a room and a clock time, or by some minutes and rows of the chart. A pin moves with its case."""
 

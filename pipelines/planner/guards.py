@@ -17,6 +17,11 @@ from pipelines.common.folder import DataFolder
 MOST_BODY_BYTES = 16_384
 TOKEN_BYTES = 32
 COOKIE_SECONDS = 30 * 24 * 3600
+PAGES = ("/", "/day", "/print")
+_NO_TOKEN = (
+    "To open the planner, use its full address, which ends in ?token= and a long code.\n"
+    "Whoever started orsched planner can send it to you. Your bookmarks will then work again."
+)
 HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; "
@@ -60,6 +65,12 @@ def folder_token(folder: DataFolder) -> str:
     return file.read_text().strip()
 
 
+def _is_link_from_elsewhere(request: Request) -> bool:
+    """Whether the browser is opening a page in a tab of its own, at another site's request."""
+    fetch = request.headers.get("sec-fetch-site"), request.headers.get("sec-fetch-dest")
+    return request.method == "GET" and request.url.path in PAGES and fetch == ("cross-site", "document")
+
+
 class Guards(BaseHTTPMiddleware):
     def __init__(self, app: ASGIApp, access: Access) -> None:
         super().__init__(app)
@@ -69,10 +80,15 @@ class Guards(BaseHTTPMiddleware):
         access = self._access
         if refusal := self._refusal(request):
             response: Response = PlainTextResponse(refusal[1], refusal[0])
+            if refusal[1] == _NO_TOKEN and _is_link_from_elsewhere(request):
+                # The cookie is not sent along such a link, but it is when this site loads the page again.
+                response.headers["Refresh"] = f"0; url=?{request.url.query}"
         else:
             request.state.user = self._user(request)
             response = await call_next(request)
-            if self._is_token(request.query_params.get("token")):
+            # Each visit renews the cookie, so a bookmark that is in use goes on working.
+            cookie = request.cookies.get(access.cookie) if request.url.path in PAGES else None
+            if self._is_token(request.query_params.get("token")) or self._is_token(cookie):
                 is_secure = f"https://{request.headers['host']}" == access.public_url
                 response.set_cookie(
                     access.cookie,
@@ -94,10 +110,7 @@ class Guards(BaseHTTPMiddleware):
         bearer = headers.get("authorization", "").removeprefix("Bearer ")
         given = request.cookies.get(access.cookie), request.query_params.get("token"), bearer
         if not any(map(self._is_token, given)):
-            return 403, (
-                "To open the planner, use its full address, which ends in ?token= and a long code.\n"
-                "Whoever started orsched planner can send it to you."
-            )
+            return 403, _NO_TOKEN
         if access.user_header and not self._user(request):
             return 403, "Open the planner through the hospital's login page."
         if request.method in ("GET", "HEAD"):

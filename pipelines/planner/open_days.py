@@ -9,11 +9,11 @@ from pipelines.common.errors import OrschedError
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
 from pipelines.planner import edits, pin_edits
-from pipelines.planner.commands import Command, OpenDay, run_command
+from pipelines.planner.commands import Choose, Command, OpenDay, run_command
 from pipelines.planner.drafts import draft_file, read_draft, write_draft
 from pipelines.planner.edits import Edit
 from pipelines.planner.published import NotPlannedError, published_day, version
-from pipelines.planner.rebasing import caught_up, changes, new_draft
+from pipelines.planner.rebasing import caught_up, changes, has_own_work, new_draft
 from pipelines.planner.replanning import replanned
 from pipelines.planner.save_watcher import SaveWatcher
 from pipelines.planner.solver_process import SolverProcess
@@ -24,7 +24,7 @@ class Order(BaseModel):
     revision: str
     edit: (
         Command
-        | edits.Choose
+        | Choose
         | edits.Move
         | pin_edits.Pin
         | pin_edits.Keep
@@ -99,13 +99,16 @@ class OpenDays:
                     return "Nothing moved."
                 draft.add(step)
                 done = step.label
+            elif isinstance(edit, Choose):
+                draft.add(edit.apply(opened.day, draft))
+                done = draft.step.label
             elif solved:
-                draft.add(solved)
-                done = solved.label
+                draft.add(*solved)
+                done = draft.step.label
             else:
                 draft, done = run_command(self.folder, opened, edit, user or edit.name)
                 self.watcher.wake()
-            draft.news, draft.is_edited = [], not draft.step.has_plan_of(new_draft(opened.day).step)
+            draft.news, draft.is_edited = [], has_own_work(draft, opened.day)
             write_draft(draft_file(self.folder, hospital, surgery_date), draft)
             for own in opened.refused:
                 discard(self.folder, own)

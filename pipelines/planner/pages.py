@@ -7,13 +7,14 @@ from urllib.parse import urlencode
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
+from pipelines.planner.advice import advice
 from pipelines.planner.calls import call_list
 from pipelines.planner.charts import charts, room_names
 from pipelines.planner.commands import OpenDay
 from pipelines.planner.drafts import Step
 from pipelines.planner.open_days import OpenDays
 from pipelines.planner.pin_edits import hours_in_words
-from pipelines.planner.problems import problems
+from pipelines.planner.problems import booked_clashes, review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
 from pipelines.reports.formatting import minutes_between, natural_order
@@ -38,13 +39,15 @@ def address(page: str, hospital: str, day: date) -> str:
 
 
 def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
-    day, draft, step = opened.day, opened.draft, opened.shown
-    plan, placement = day.figures(step.places), day.placement(step.places)
-    broken = problems(day, step, plan)
-    drafted, booked = charts(day, step, plan, {id_ for problem in broken for id_ in problem.cases})
+    day, draft, step = opened.day, opened.draft, opened.shown.step
+    now = review(day, step)
+    # A plan that moves nothing is the booked day, and has its figures.
+    plan = now.plan if now.plan.asks.moved else day.booked_figures
+    drafted, booked = charts(day, step, plan, {id_ for problem in now.problems for id_ in problem.cases})
     facts, sent = day.facts, next(reversed(draft.sent.values()), None)
     is_accepted = step.has_plan_of(sent) if sent else (step.places, step.pins) == (day.accepted, day.pins)
     is_accepted &= bool(sent) or not facts.revised
+    groups = call_list(day, step, day.proposals(now.plan))
     return {
         "opened": opened,
         "day": day,
@@ -52,18 +55,21 @@ def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
         "draft": draft,
         "step": step,
         "plan": plan,
-        "before": day.compared(plan).before,
-        "problems": broken,
+        "before": day.booked_figures,
+        "problems": now.problems,
+        "clashes": booked_clashes(day, step, now),
         "drafted_chart": drafted,
         "booked_chart": booked,
-        "shown_choice": next((number for number, own in day.choices.items() if own == placement), None),
+        "advice": advice(day, opened.shown),
         "is_accepted": is_accepted,
         "since_accepted": list(_since_accepted(day)),
         "no_plan": facts.kept_as_booked and why_no_plan(day, day.pins, facts.status, day.conflict),
         "requests": list(_requests(day, step)),
-        "calls": call_list(day, step),
+        "call_groups": groups,
+        "calls": [call for group in groups for call in group.calls],
+        "has_usual_rooms": any(case.usual_rooms is not None for case in day.cases.values()),
         "rooms": room_names(day, step),
-        "surgeons": sorted(day.inputs.day.lists(), key=natural_order),
+        "surgeons": sorted(day.lists, key=natural_order),
         "case_ids": _by_surgeon(day, step),
         "watcher": days.watcher,
         "revision": days.revision(opened),
@@ -72,25 +78,26 @@ def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
 
 
 def print_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
-    step = opened.shown
-    rooms = sorted(opened.day.figures(step.places).rooms, key=lambda room: natural_order(room.room))
-    return day_values(days, opened) | {"staffed": rooms}
+    """A room that the hospital does not have is left off, and its cases are listed as having none."""
+    day = opened.day
+    rooms = sorted(review(day, opened.shown.step).plan.rooms, key=lambda room: natural_order(room.room))
+    sheets = [(room, [slot for slot in room.cases if slot.id not in day.cancelled]) for room in rooms]
+    return day_values(days, opened) | {"sheets": [(room, slots) for room, slots in sheets if slots]}
 
 
 def moves_workbook(opened: OpenDay) -> bytes:
-    day, step = opened.day, opened.shown
-    answers = {call.surgeon: call.answer for call in call_list(day, step) if not call.is_open}
+    day, step = opened.day, opened.shown.step
     rows: list[list[Cell]] = []
     for id_ in _by_surgeon(day, step):
-        surgeon, old, new = day.cases[id_].surgeon, day.booked[id_], step.places[id_]
-        if new != old:
-            rows.append(
-                [id_, surgeon, *old, *new, minutes_between(old.start, new.start), answers.get(surgeon)]
-            )
+        surgeon, old, new, about = day.cases[id_].surgeon, day.booked[id_], step.places[id_], day.details[id_]
+        if new != old and id_ not in day.cancelled:
+            answer = "agreed" if step.agreed.get(surgeon, {}).get(id_) == new else None
+            minutes = minutes_between(old.start, new.start)
+            rows.append([id_, surgeon, *old, *new, minutes, answer, about.procedure, about.service])
     columns = ["Case", "Surgeon", "Old room", "Old start", "New room", "New start", "Minutes moved", "Answer"]
     # The sheet's name carries the warning, as the file travels without the page.
     name = "Moves (accepted)" if step.places == day.accepted else "Moves (draft)"
-    return workbook(name, f"{day.date}, {day.hospital}", columns, rows)
+    return workbook(name, f"{day.date}, {day.hospital}", [*columns, "Procedure", "Service"], rows)
 
 
 def _by_surgeon(day: PublishedDay, step: Step) -> list[str]:

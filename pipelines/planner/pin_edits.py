@@ -1,15 +1,19 @@
 """The edits that pin or free something: the manager's requests, and the surgeons' answers."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import time
-from typing import Literal
+from typing import Literal, TypeVar
 
-from pipelines.planner.calls import last_told, list_of
+from pipelines.planner.calls import answer_of, last_told, list_of, worth_of
 from pipelines.planner.charts import room_names
-from pipelines.planner.drafts import Step
+from pipelines.planner.drafts import Offer, Step
 from pipelines.planner.edits import Edit, RefusedError, check_known, moment_near
+from pipelines.planner.problems import review
 from pipelines.planner.published import Places, PublishedDay
 from pipelines.planning.pins import Hours, Pins
+
+Value = TypeVar("Value")
 
 
 class Pin(Edit):
@@ -34,13 +38,14 @@ class Keep(Edit):
     on: bool = True
 
     def apply(self, day: PublishedDay, step: Step) -> Step:
-        check_known(self.surgeon, day.inputs.day.lists(), "surgeon")
+        check_known(self.surgeon, day.lists, "surgeon")
         if not self.on:
             pins = replace(step.pins, kept_surgeons=step.pins.kept_surgeons - {self.surgeon})
             return step.then(f"{self.surgeon} may be moved again.", pins=pins)
         booked = list_of(day, self.surgeon, day.booked)
         pins = replace(_without(step.pins, booked), kept_surgeons=step.pins.kept_surgeons | {self.surgeon})
-        return step.then(f"Kept {self.surgeon} as booked.", places={**step.places, **booked}, pins=pins)
+        places, by_hand = {**step.places, **booked}, step.by_hand.difference(booked)
+        return step.then(f"Kept {self.surgeon} as booked.", places=places, pins=pins, by_hand=by_hand)
 
 
 class GiveHours(Edit):
@@ -52,8 +57,8 @@ class GiveHours(Edit):
     latest: time | None = None
 
     def apply(self, day: PublishedDay, step: Step) -> Step:
-        check_known(self.surgeon, day.inputs.day.lists(), "surgeon")
-        others = {name: own for name, own in step.pins.hours.items() if name != self.surgeon}
+        check_known(self.surgeon, day.lists, "surgeon")
+        others = _but(step.pins.hours, self.surgeon)
         if self.earliest is None and self.latest is None:
             if others == step.pins.hours:
                 raise RefusedError("Give the time from which the surgeon can work, or until when, or both.")
@@ -82,33 +87,48 @@ class Close(Edit):
 
 
 class Answer(Edit):
-    """A surgeon's answer on the phone. A refusal puts the list back, and pins it."""
+    """A surgeon's answer on the phone. A refusal puts the list back and pins it, until it is withdrawn."""
 
     action: Literal["agreed", "refused", "unanswered"]
     surgeon: str
 
     def apply(self, day: PublishedDay, step: Step) -> Step:
         name = self.surgeon
-        check_known(name, day.inputs.day.lists(), "surgeon")
-        own = list_of(day, name, step.places)
+        check_known(name, day.lists, "surgeon")
+        has_refused = answer_of(day, step, name) == "refused"
+        if self.action == "refused":
+            return step if has_refused else self._refuse(day, step)
+        back = ""
+        if has_refused:
+            own, offer = list_of(day, name, step.places), step.offers.get(name)
+            pins = replace(_without(step.pins, own), kept_surgeons=step.pins.kept_surgeons - {name})
+            offered = list_of(day, name, offer.places if offer else {})
+            step = step.then("", places={**step.places, **offered}, pins=pins)
+            back = " The offer is back in the plan." if offered else ""
+        step = step.then("", refused=step.refused - {name}, offers=_but(step.offers, name))
         if self.action == "agreed":
-            return step.then(
-                f"{name} agreed.", agreed=step.agreed | {name: own}, refused=step.refused - {name}
-            )
-        if self.action == "unanswered":
-            pins, agreed = step.pins, {other: told for other, told in step.agreed.items() if other != name}
-            if name in step.refused:
-                pins = replace(_without(pins, own), kept_surgeons=pins.kept_surgeons - {name})
-            label = f"Cleared the answer of {name}."
-            return step.then(label, pins=pins, agreed=agreed, refused=step.refused - {name})
+            agreed = step.agreed | {name: dict(list_of(day, name, step.places))}
+            return step.then(f"{name} agreed.{back}", agreed=agreed)
+        # Clearing a refusal leaves an earlier agreement standing.
+        agreed = step.agreed if has_refused else _but(step.agreed, name)
+        return step.then(f"Cleared the answer of {name}.{back}", agreed=agreed)
+
+    def _refuse(self, day: PublishedDay, step: Step) -> Step:
+        name, own = self.surgeon, list_of(day, self.surgeon, step.places)
+        proposals = day.proposals(review(day, step).plan)
+        offer = Offer(dict(own), sum(worth_of(p) for p in proposals if not own.keys().isdisjoint(p.cases)))
         basis, told = last_told(day, step, name)
         if basis == "booked":
-            step = Keep(action="keep", surgeon=name).apply(day, step)
-            step = step.then("", agreed={other: to for other, to in step.agreed.items() if other != name})
+            step = Keep(action="keep", surgeon=name).apply(day, step).then("", agreed=_but(step.agreed, name))
         else:
             pins = replace(step.pins, cases={**step.pins.cases, **told})
             step = step.then("", places={**step.places, **told}, pins=pins)
-        return step.then(f"{name} refused, so that list is pinned as {basis}.", refused=step.refused | {name})
+        label = f"{name} refused, so that list is pinned as {basis}."
+        return step.then(label, refused=step.refused | {name}, offers=step.offers | {name: offer})
+
+
+def _but(by_surgeon: Mapping[str, Value], surgeon: str) -> dict[str, Value]:
+    return {name: own for name, own in by_surgeon.items() if name != surgeon}
 
 
 def hours_in_words(hours: Hours) -> str:

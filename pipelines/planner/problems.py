@@ -1,13 +1,18 @@
 """The verifier's findings in a manager's words. The verifier alone decides what is broken."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import rule_in_words, sentence
+from pipelines.planning.pins import Pins
 from pipelines.planning.pricing import Figures
 from pipelines.reports.formatting import count, duration, listed
 from solver_core.interface import Violation, violations
+
+# A booking outside the shifts is overtime, which the figures show, and no clash.
+_OF_HOURS = ("opening", "closing", "overlong", "shifts", "max_long_rooms")
 
 
 @dataclass(frozen=True)
@@ -16,10 +21,40 @@ class Problem:
     cases: tuple[str, ...]
 
 
-def problems(day: PublishedDay, step: Step, plan: Figures) -> list[Problem]:
-    broken = violations(day.pinned_day(step.pins, step.places), plan.rooms, day.inputs.options)
-    found = {sentence(_in_words(day, step, own)): own.cases for own in broken}
-    return [Problem(text, cases) for text, cases in found.items()]
+@dataclass(frozen=True)
+class Review:
+    plan: Figures
+    pins: Pins
+    """The step's, with what it takes to leave the bookings' own clashes alone."""
+    problems: list[Problem]
+
+
+def review(day: PublishedDay, step: Step) -> Review:
+    """What is wrong only between cases that stay as booked is no problem of the plan's."""
+    strict = _review(day, step, replace(step.pins, leaves_clashes=False))
+    if not strict.problems or day.inputs.day.tolerate_booked or strict.pins.tolerates_booked:
+        return strict
+    tolerant = _review(day, step, replace(step.pins, leaves_clashes=True))
+    return strict if set(strict.problems) <= set(tolerant.problems) else tolerant
+
+
+def booked_clashes(day: PublishedDay, step: Step, now: Review) -> list[Problem]:
+    """What is wrong in the hospital's own bookings, and the plan leaves so."""
+    found = violations(replace(day.inputs.day, tolerate_booked=False), now.plan.rooms, day.inputs.options)
+    as_booked = {id_ for id_, place in step.places.items() if place == day.booked[id_]}
+    own = (v for v in found if v.rule not in _OF_HOURS and as_booked.issuperset(v.cases))
+    return [problem for problem in _problems(day, step, own) if problem not in now.problems]
+
+
+def _review(day: PublishedDay, step: Step, pins: Pins) -> Review:
+    plan = day.figures(step.places, pins)
+    found = violations(day.pinned_day(pins), plan.rooms, day.inputs.options)
+    return Review(plan, pins, _problems(day, step, found))
+
+
+def _problems(day: PublishedDay, step: Step, found: Iterable[Violation]) -> list[Problem]:
+    worded = {sentence(_in_words(day, step, own)): own.cases for own in found}
+    return [Problem(text, cases) for text, cases in worded.items()]
 
 
 def _in_words(day: PublishedDay, step: Step, violation: Violation) -> str:

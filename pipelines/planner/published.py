@@ -2,10 +2,12 @@
 
 import json
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
@@ -15,18 +17,21 @@ from pipelines.planning.acceptance import PIN_COLUMNS
 from pipelines.planning.bookings import MINUTE
 from pipelines.planning.pins import Pins, Place
 from pipelines.planning.plan_inputs import PlanInputs, published_inputs
-from pipelines.planning.pricing import Comparison, Figures, Prices, price, price_booked
+from pipelines.planning.pricing import Comparison, Figures, Prices, price_booked
+from pipelines.planning.proposals import Proposal, proposals_of
 from pipelines.planning.stored_plans import published_choices
 from pipelines.reports.formatting import clock
 from pipelines.reports.rows import Row, fetch
 from pipelines.store.connection import open_warehouse
-from solver_core import Case, Day
-from solver_core.interface import Conflicting, Placement, Rates
+from solver_core import Case, Day, Room
+from solver_core.interface import Conflicting, Placement, Rates, known_rooms, staff
 
 Places = Mapping[str, Place]
 DEFAULT_GRID = 5
 _DERIVED_ID = re.compile(r"\d{8}-(\d\d)(\d\d)-[0-9a-f]{8}\S*")
 _OF_DAY = "hospital = $hospital AND surgery_date = $day"
+_DETAILS = "case_id, procedure, service, is_urgent, status != 'booked'"
+_PLANS_REMEMBERED = 64
 
 
 class NoSuchDayError(OrschedError):
@@ -35,6 +40,15 @@ class NoSuchDayError(OrschedError):
 
 class NotPlannedError(OrschedError):
     """The day has cases, but this release has not planned it yet."""
+
+
+class Details(NamedTuple):
+    """What the manager sees of a case, and the solver does not."""
+
+    procedure: str | None = None
+    service: str | None = None
+    is_add_on: bool = False
+    is_cancelled: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +65,8 @@ class PublishedDay:
     """The ids behind its acceptances, oldest first."""
     conflict: tuple[Conflicting, ...] = ()
     """Why it has no plan, if it has none."""
+    details: Mapping[str, Details] = field(default_factory=lambda: defaultdict(Details))
+    real_rooms: tuple[str, ...] = ()
 
     @property
     def date(self) -> date:
@@ -66,6 +82,21 @@ class PublishedDay:
         return {case.id: case for case in self.inputs.day.cases}
 
     @cached_property
+    def lists(self) -> dict[str, list[Case]]:
+        return self.inputs.day.lists()
+
+    @cached_property
+    def cancelled(self) -> set[str]:
+        """Those that keep their slots, as they do on a past day that was never accepted."""
+        return {id_ for id_ in self.cases if self.details[id_].is_cancelled}
+
+    @cached_property
+    def rooms(self) -> tuple[str, ...]:
+        """All that a plan may use."""
+        day = self.inputs.day
+        return day.rooms or tuple(dict.fromkeys([*known_rooms(day), *self.real_rooms]))
+
+    @cached_property
     def booked(self) -> Places:
         return self.places({id_: (case.room or "", case.start or 0) for id_, case in self.cases.items()})
 
@@ -73,13 +104,24 @@ class PublishedDay:
     def booked_figures(self) -> Figures:
         return price_booked(self.inputs.day, self.inputs.options)
 
-    @cached_property
-    def choice_figures(self) -> dict[int, Figures]:
-        return {number: self.figures(self.places(own)) for number, own in self.choices.items()}
+    def figures(self, places: Places, pins: Pins | None = None) -> Figures:
+        """Pins change a price only where they let a room stay as booked past its shift."""
+        return self._remembered(frozenset(places.items()), bool(pins and pins.tolerates_booked))
 
-    def figures(self, places: Places) -> Figures:
-        """Pins forbid plans, and change no plan's price."""
-        return price(self.inputs.day, self.inputs.options, self.placement(places))
+    @cached_property
+    def _remembered(self) -> Callable[[frozenset[tuple[str, Place]], bool], Figures]:
+        """Every edit shows the same choices again, and each takes a simulation to price."""
+
+        @lru_cache(maxsize=_PLANS_REMEMBERED)
+        def figures(places: frozenset[tuple[str, Place]], tolerates: bool) -> Figures:
+            day, options = self.inputs.day, self.inputs.options
+            staffed = replace(day, tolerate_booked=day.tolerate_booked or tolerates)
+            return Figures(day, options, staff(staffed, options, self.placement(dict(places))))
+
+        return figures
+
+    def proposals(self, plan: Figures) -> list[Proposal]:
+        return _proposals(self, plan.rooms)
 
     def compared(self, plan: Figures) -> Comparison:
         rates = Rates(self.facts.staffed_minute_cost, self.facts.overtime_minute_cost)
@@ -90,8 +132,8 @@ class PublishedDay:
     def savings(self, plan: Figures) -> float:
         return self.compared(plan).headline_savings
 
-    def pinned_day(self, pins: Pins, places: Places) -> Day:
-        return pins.bind(self.inputs.day, self.inputs.day_start, {room for room, _ in places.values()})
+    def pinned_day(self, pins: Pins) -> Day:
+        return pins.bind(replace(self.inputs.day, rooms=self.rooms), self.inputs.day_start, ())
 
     def minute(self, moment: datetime) -> int:
         return (moment - self.inputs.day_start) // MINUTE
@@ -117,11 +159,23 @@ class PublishedDay:
     def name(self, case_id: str) -> str:
         return f"{self.label(case_id)} ({self.cases[case_id].surgeon})"
 
+    def about(self, *case_ids: str) -> str:
+        """The cases' services and procedures, as far as they are stored."""
+        details = [self.details[id_] for id_ in case_ids]
+        services = dict.fromkeys(own.service for own in details if own.service)
+        procedures = dict.fromkeys(own.procedure for own in details if own.procedure)
+        return ": ".join(filter(None, [", ".join(services), "; ".join(procedures)]))
+
     def placement(self, places: Places) -> Placement:
         return {id_: (room, self.minute(start)) for id_, (room, start) in places.items()}
 
     def places(self, placement: Placement) -> dict[str, Place]:
         return {id_: Place(room, self.moment(start)) for id_, (room, start) in placement.items()}
+
+
+@lru_cache(maxsize=_PLANS_REMEMBERED)
+def _proposals(day: PublishedDay, rooms: tuple[Room, ...]) -> list[Proposal]:
+    return proposals_of(day.compared(Figures(day.inputs.day, day.inputs.options, rooms)))
 
 
 def published_day(folder: DataFolder, hospital: str, day: date) -> PublishedDay:
@@ -162,6 +216,14 @@ def _read(folder: DataFolder, hospital: str, day: date, _version: object) -> Pub
             Pins.from_rows(pins).bearing_on(inputs.day),
             tuple(id_ for (id_,) in rows("submission", "internal.acceptances", "ORDER BY acceptance")),
             tuple(map(Conflicting._make, json.loads(conflict))),
+            defaultdict(Details, {id_: Details(*own) for id_, *own in rows(_DETAILS, "cases")}),
+            tuple(
+                room
+                for (room,) in warehouse.execute(
+                    "SELECT DISTINCT room FROM cases WHERE hospital = ? AND is_reschedulable ORDER BY 1",
+                    [hospital],
+                ).fetchall()
+            ),
         )
 
 

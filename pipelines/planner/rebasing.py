@@ -13,8 +13,14 @@ def new_draft(day: PublishedDay, calls: Step | None = None) -> Draft:
     source = day.accepted if day.facts.kept_as_booked else day.schedule
     step = Step(label="", places={id_: source.get(id_, day.booked[id_]) for id_ in day.cases}, pins=day.pins)
     if calls:
-        step = step.then("", agreed=calls.agreed, refused=calls.refused)
+        step = step.then("", agreed=calls.agreed, refused=calls.refused, offers=calls.offers)
     return Draft(basis=Basis.of(day), steps=[step])
+
+
+def has_own_work(draft: Draft, day: PublishedDay) -> bool:
+    """A yes to the advised plan is work too, as new advice could undo it."""
+    has_agreements = bool(draft.step.agreed) and not day.facts.acceptance
+    return has_agreements or not draft.step.has_plan_of(new_draft(day).step)
 
 
 def caught_up(draft: Draft, day: PublishedDay, unsaved: Collection[str]) -> Draft:
@@ -38,7 +44,11 @@ def _after_saving(draft: Draft, day: PublishedDay, id_: str, step: Step | None) 
     if day.facts.acceptance and day.submissions[-1:] == (id_,):
         draft.basis = draft.basis.model_copy(update={"acceptance": day.facts.acceptance})
         if draft.step.has_plan_of(step):
-            draft.steps, draft.at, draft.is_edited = [draft.step.then("", by_hand=frozenset())], 0, False
+            draft.steps, draft.at, draft.is_edited = (
+                [draft.step.then("", by_hand=frozenset(), replan="")],
+                0,
+                False,
+            )
     return draft
 
 
@@ -51,7 +61,7 @@ def carried_over(draft: Draft, day: PublishedDay) -> Draft:
 
     places = {id_: day.booked[id_] if follows_booking(id_) else step.places[id_] for id_ in day.cases}
     pins, by_hand = step.pins.bearing_on(day.inputs.day), step.by_hand.intersection(day.cases)
-    step = step.then("", places=places, pins=pins, by_hand=by_hand)
+    step = step.then("", places=places, pins=pins, by_hand=by_hand, replan="")
     return Draft(basis=Basis.of(day), steps=[step], sent=draft.sent)
 
 

@@ -1,73 +1,111 @@
-"""Re-plan: the fewest changes that make a draft obey its rules and pins, and what they cost."""
+"""Re-plan: the best plan that is left or, on an accepted day, the fewest changes; and what it costs."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pipelines.planner.calls import list_of
-from pipelines.planner.drafts import Draft, Step
+from pipelines.planner.calls import agreed_list, list_of
+from pipelines.planner.drafts import Draft, Replan, Step
 from pipelines.planner.edits import RefusedError
-from pipelines.planner.problems import problems
+from pipelines.planner.problems import Review, review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
 from pipelines.planner.solver_process import SolverProcess
-from pipelines.planning.pins import Pins
 from pipelines.planning.pricing import Figures
 from pipelines.reports.formatting import count, duration, listed, money
+from solver_core import Day, Plan
 from solver_core.interface import placement_of
 
 
-def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> Step:
-    """Raises RefusedError, with a line for each rule in conflict, where there is no plan."""
-    step = draft.step
-    figures = day.figures(step.places)
-    if not problems(day, step, figures):
-        is_request = draft.at and step.pins != draft.steps[draft.at - 1].pins
-        cost = f" {_cost(day, draft, figures)}" if is_request else ""
-        return step.then(f"Nothing needs to move, as the plan obeys every rule and request.{cost}")
-    held, attempts = _attempts(day, step, figures)
-    for pins in attempts:
-        pinned = day.pinned_day(pins, step.places)
-        plan = solver.replan(pinned, figures.rooms, pins.options(day.inputs.options))
-        if plan.rooms:
-            break
-    else:
-        lines = why_no_plan(day, pins, plan.status, plan.conflict)
-        raise RefusedError("\n".join([f"Nothing was changed. {lines[0]}", *lines[1:]]))
-    places = day.places(placement_of(plan.rooms))
-    changed = [id_ for id_ in places if places[id_] != step.places[id_]]
-    label = f"Re-planned by moving {count(len(changed), 'case')}. {_cost(day, draft, day.figures(places))}"
+def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> tuple[Step, Replan | None]:
+    """With the new choices, if any. Raises RefusedError, naming the conflict, if there is no plan."""
+    step, now = draft.step, review(day, draft.step)
+    is_accepted = bool(day.facts.acceptance or draft.sent)
+    if is_accepted and not now.problems:
+        return _unchanged(day, draft, now.plan, "obeys every rule and request"), None
+    held = _held(day, step)
+    plans = _plans(day, step, now, held, solver, is_accepted)
+    found = [day.places(placement_of(plan.rooms)) for plan in reversed(plans)]
+    figures = [day.figures(places, now.pins) for places in found]
+    if not now.problems and all(_gain(day, now.plan) >= _gain(day, own) for own in figures):
+        if step.places not in found:
+            found.append(step.places)
+        replan = Replan(choices=found, best=found.index(step.places) + 1, pins=step.pins)
+        return _unchanged(day, draft, now.plan, "is the best that was found"), replan
+    # Of equal plans, the first is the gentlest.
+    best = max(range(len(found)), key=lambda index: _gain(day, figures[index]))
+    changed = [id_ for id_, place in found[best].items() if place != step.places[id_]]
+    label = f"Re-planned by moving {count(len(changed), 'case')}. {_cost(day, draft, figures[best])}"
     if released := [day.name(id_) for id_ in changed if id_ in held]:
         label += f" It had to move {listed(released)}, which you had placed or agreed."
-    return step.then(label, places=places, by_hand=step.by_hand.difference(changed))
+    step = step.then(label, places=found[best], by_hand=step.by_hand.difference(changed), is_settled=True)
+    return step, None if is_accepted else Replan(choices=found, best=best + 1, pins=step.pins)
 
 
-def _attempts(day: PublishedDay, step: Step, figures: Figures) -> tuple[set[str], list[Pins]]:
-    """Cases placed by hand and lists agreed to are held, unless that leaves no plan. Pins always are."""
-    agreed = {
-        id_ for name, told in step.agreed.items() if told == list_of(day, name, step.places) for id_ in told
-    }
-    held = agreed | step.by_hand
-    at_fault = {id_ for problem in problems(day, step, figures) for id_ in problem.cases}
-    # The agreed cases that are in the way give way first.
-    levels = held, held - (at_fault - step.by_hand), held - at_fault, set[str]()
-    attempts: list[Pins] = []
-    for ids in levels:
-        pins = replace(step.pins, cases={**{id_: step.places[id_] for id_ in ids}, **step.pins.cases})
-        if pins not in attempts:
-            attempts.append(pins)
-    return held, attempts
+def _gain(day: PublishedDay, plan: Figures) -> float:
+    return day.compared(plan).gain
+
+
+def _held(day: PublishedDay, step: Step) -> set[str]:
+    """The cases placed by hand, and the lists that stand as agreed."""
+    lists = ((list_of(day, name, step.places), agreed_list(day, step, name)) for name in day.lists)
+    return set(step.by_hand).union(*(planned for planned, agreed in lists if planned == agreed))
+
+
+def _plans(
+    day: PublishedDay, step: Step, now: Review, held: set[str], solver: SolverProcess, is_accepted: bool
+) -> Sequence[Plan]:
+    """Empty only where the draft is valid, and so can stay."""
+    options = replace(day.inputs.options, engine="auto")
+    for attempt in _attempts(day, step, now, held):
+        if is_accepted:
+            plans = [solver.replan(attempt, now.plan.rooms, options)]
+        else:
+            plans = solver.frontier(attempt, options, day.booked_figures.staffed_minutes)
+        if plans[0].rooms:
+            return plans
+        if not now.problems:
+            return []
+    lines = why_no_plan(day, step.pins, plans[0].status, plans[0].conflict)
+    raise RefusedError("\n".join([f"Nothing was changed. {lines[0]}", *lines[1:]]))
+
+
+def _attempts(day: PublishedDay, step: Step, now: Review, held: set[str]) -> Iterator[Day]:
+    """The day with ever fewer of the held cases fixed. Pins always are."""
+    at_fault = held & {id_ for problem in now.problems for id_ in problem.cases}
+    in_the_way, nothing = at_fault - step.by_hand, set[str]()
+    # Agreed cases that are in the way give way first, and their rooms before their times.
+    levels = (
+        (held, nothing),
+        (held - in_the_way, in_the_way),
+        (held - in_the_way, nothing),
+        (held - at_fault, nothing),
+        (nothing, nothing),
+    )
+    for fixed, timed in (own for index, own in enumerate(levels) if own not in levels[:index]):
+        pins = replace(now.pins, cases={**{id_: step.places[id_] for id_ in fixed}, **step.pins.cases})
+        pinned = day.pinned_day(pins)
+        starts = {id_: day.minute(step.places[id_].start) for id_ in timed - pins.cases.keys()}
+        cases = (replace(case, pinned_start=starts.get(case.id, case.pinned_start)) for case in pinned.cases)
+        yield replace(pinned, cases=tuple(cases))
+
+
+def _unchanged(day: PublishedDay, draft: Draft, plan: Figures, why: str) -> Step:
+    label = f"Nothing needs to move, as the plan {why}. {_cost(day, draft, plan)}"
+    return draft.step.then(label, is_settled=True)
 
 
 def _cost(day: PublishedDay, draft: Draft, after: Figures) -> str:
-    """Against the last plan that broke no rule, which is the one from before the request."""
-    for step in reversed(draft.steps[: draft.at]):
-        if not problems(day, step, before := day.figures(step.places)):
-            break
-    else:
-        before = day.figures(draft.steps[0].places)
-    lost, currency = round(day.savings(before) - day.savings(after)), day.facts.currency
-    text = "Your request costs no money"
-    if lost:
-        text = f"Your request {'costs' if lost > 0 else 'saves another'} {money(abs(lost), currency)}"
+    """Against the last plan that was chosen or re-planned, which is the one from before any request."""
+    step, currency = draft.step, day.facts.currency
+    base = next((own for own in reversed(draft.steps[: draft.at + 1]) if own.is_settled), draft.steps[0])
+    before = day.figures(base.places, base.pins)
+    lost = round(day.savings(before) - day.savings(after))
+    if lost < 0 or not (set(step.pins.rows()) - set(base.pins.rows()) or step.by_hand - base.by_hand):
+        saved = round(day.savings(after))
+        if saved < 0:
+            return f"It costs {money(-saved, currency)} more than the booked day."
+        return f"It saves {money(saved, currency)}."
+    text = f"Your request costs {money(lost, currency) if lost else 'no money'}"
     effects = []
     if rooms := len(after.rooms) - len(before.rooms):
         effects.append(count(abs(rooms), "more room" if rooms > 0 else "fewer room"))
@@ -76,4 +114,6 @@ def _cost(day: PublishedDay, draft: Draft, after: Figures) -> str:
         effects.append(f"{duration(delay)} {'more' if delay > 0 else 'less'} expected delay")
     if retimed := after.asks.retimed - before.asks.retimed:
         effects.append(f"{count(abs(retimed), 'more case' if retimed > 0 else 'fewer case')} to retime")
+    if calls := after.asks.calls - before.asks.calls:
+        effects.append(f"{count(abs(calls), 'more surgeon' if calls > 0 else 'fewer surgeon')} to call")
     return f"{text}, with {listed(effects)}." if effects else f"{text}."

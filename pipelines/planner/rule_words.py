@@ -70,7 +70,10 @@ def why_no_plan(day: PublishedDay, pins: Pins, status: str, conflict: Sequence[C
     if not conflict:
         return ["No plan fits this day's cases into its shifts."]
     lines = [*_conflicting(day, pins, conflict), *_limits(day, conflict)]
-    return ["No plan can meet all of these together:", *map(sentence, lines)]
+    opening = "No plan can meet all of these together:"
+    if any((own.rule, own.kind) == ("rooms", "day") for own in conflict):
+        opening = f"The day needs a room that it does not have. {opening}"
+    return [opening, *map(sentence, lines)]
 
 
 def _conflicting(day: PublishedDay, pins: Pins, conflict: Sequence[Conflicting]) -> Iterator[str]:

@@ -1,19 +1,24 @@
 """Re-plans in a process of its own, so that neither compiling nor searching holds up the page's figures."""
 
 import multiprocessing
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 from threading import Lock
+from typing import TypeVar
 
 import solver_core
 from pipelines.common.errors import OrschedError
 from pipelines.planning.pool import follow_parent
 from solver_core import Case, Day, Options, Plan, Room, Slot
 
+Result = TypeVar("Result")
+
 
 class SolverProcess:
     def __init__(self) -> None:
-        self._turn = Lock()
+        self._turn, self._is_closed = Lock(), False
         self._start()
 
     @property
@@ -21,14 +26,25 @@ class SolverProcess:
         return self._warming.done()
 
     def replan(self, day: Day, rooms: tuple[Room, ...], options: Options) -> Plan:
+        return self._result(partial(_replan, day, rooms, options))
+
+    def frontier(self, day: Day, options: Options, ceiling: int) -> list[Plan]:
+        return self._result(partial(solver_core.frontier, day, options, ceiling=ceiling))
+
+    def _result(self, work: Callable[[], Result]) -> Result:
+        """A process that has died is replaced, and the work is tried once more."""
         with self._turn:
-            try:
-                return self._pool.submit(_replan, day, rooms, options).result()
-            except BrokenProcessPool:
-                self._start()
-                raise OrschedError("The solver stopped unexpectedly. Please try again.") from None
+            for _ in range(2):
+                try:
+                    return self._pool.submit(work).result()
+                except BrokenProcessPool:
+                    if self._is_closed:
+                        break
+                    self._start()
+        raise OrschedError("Nothing was changed, as the solver stopped unexpectedly. Please try again.")
 
     def close(self) -> None:
+        self._is_closed = True
         # Before Python 3.14 there is no public way to stop a worker in the middle of its work.
         for process in list(self._pool._processes.values()):
             process.kill()
@@ -53,8 +69,10 @@ def _replan(day: Day, rooms: tuple[Room, ...], options: Options) -> Plan:
 
 
 def _warm_up() -> None:
-    """A tiny repair under each objective loads all that a real one needs."""
+    """A tiny re-plan under each objective loads all that a real one needs."""
     cases = Case("a", "a", 30, 0, "r", locked=True), Case("b", "b", 30, 0, "r")
     clash = (Room("r", 120, (Slot("a", 0), Slot("b", 0))),)
     for options in (Options(effort=0.01), Options(effort=0.01, objective="expected_cost")):
-        _replan(Day("warm-up", (120,), cases), clash, options)
+        day = Day("warm-up", (120,), cases)
+        _replan(day, clash, options)
+        solver_core.frontier(day, options)

@@ -41,6 +41,10 @@ class Pins:
             self.cases or self.kept_surgeons or self.hours or self.closed_rooms or self.leaves_clashes
         )
 
+    @property
+    def tolerates_booked(self) -> bool:
+        return self.leaves_clashes or bool(self.kept_surgeons)
+
     def rows(self) -> Iterator[PinRow]:
         """As the table `pins` holds them."""
         yield from (("case", id_, room, start, None) for id_, (room, start) in sorted(self.cases.items()))
@@ -87,7 +91,7 @@ class Pins:
             cases=tuple(self._bound(day, case, day_start) for case in day.cases),
             surgeons=surgeons,
             rooms=rooms,
-            tolerate_booked=day.tolerate_booked or self.leaves_clashes or bool(own.kept_surgeons),
+            tolerate_booked=day.tolerate_booked or own.tolerates_booked,
         )
 
     def options(self, options: Options) -> Options:

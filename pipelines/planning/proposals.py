@@ -59,10 +59,12 @@ class _Splitter:
         groups = [moved for own in lists if (moved := Group(i for i in own if self._old[i] != self._new[i]))]
         for ids in self._changing_shifts():
             groups = _joined(groups, ids)
-        known = set(violations(self._day, self._staffed(Group()), self._options)) if groups else set()
+        # A draft may break rules as a whole, and joining more moves would not mend those.
+        ends = (Group(), Group().union(*groups)) if groups else ()
+        known = {str(own) for end in ends for own in violations(self._day, self._staffed(end), self._options)}
         settled: set[Group] = set()
         while len(groups) > 1:
-            if group := next((group for group in groups if group not in settled), None):
+            if group := next((group for group in groups if group not in settled), Group()):
                 settled.add(group)
                 groups = _joined(groups, group | self._needed_by(group, groups, known))
             elif ids := self._closest_pair(groups):

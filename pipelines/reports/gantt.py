@@ -31,6 +31,10 @@ class Bar:
     """Its median end and its late end."""
     is_pinned: bool = False
     is_at_fault: bool = False
+    caption: str = ""
+    """It follows the label, where the bar has room."""
+    kind: str = ""
+    """A class for its style, such as `add-on`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,7 +117,7 @@ class _Rooms(leather.Shape):
                 tall = (ROW_HEIGHT - 6) / levels
                 top = middle - ROW_HEIGHT / 2 + 3 + level * tall
                 kind = "case" + " moved" * bar.is_marked + " fault" * bar.is_at_fault
-                rect, left, wide = box(kind, bar.start, bar.end, top, tall)
+                rect, left, wide = box(f"{kind} {bar.kind}".strip(), bar.start, bar.end, top, tall)
                 rect.set("data-case", bar.case_id)
                 SubElement(rect, "title").text = bar.details
                 if self._is_editable:
@@ -121,9 +125,7 @@ class _Rooms(leather.Shape):
                 if bar.is_pinned:
                     centre = {"cx": f"{left + wide - 5:.1f}", "cy": f"{top + min(5, tall / 2):.1f}"}
                     SubElement(group, "circle", {"class": "pin", "r": "3", **centre})
-                if levels <= 2 and (
-                    label := _fitted("! " * bar.is_at_fault + bar.label, int((wide - 4) / LABEL_LETTER_WIDTH))
-                ):
+                if levels <= 2 and (label := _label(bar, int((wide - 4) / LABEL_LETTER_WIDTH))):
                     write("name" if levels == 1 else "name thin", label, left, top + tall / 2 - levels + 1)
             foot = middle + ROW_HEIGHT / 2 - 3
             for ends in ((bar.end, *bar.likely_ends) for bar in bars if bar.likely_ends):
@@ -155,6 +157,12 @@ def _stacked(bars: Sequence[Bar]) -> Iterator[tuple[Bar, int, int]]:
         level_ends[level : level + 1] = [bar.end]
         run.append((bar, level))
     yield from ((*placed, len(level_ends)) for placed in run)
+
+
+def _label(bar: Bar, letters: int) -> str:
+    label = "! " * bar.is_at_fault + bar.label
+    caption = _fitted(bar.caption, letters - len(label) - 2)
+    return f"{label} · {caption}" if caption else _fitted(label, letters)
 
 
 def _fitted(label: str, letters: int) -> str:

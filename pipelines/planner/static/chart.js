@@ -5,6 +5,8 @@ import { byId, select, state, work } from "./view.js";
 
 const LEAST_DRAG_PIXELS = 4;
 const LONG_STEP_MINUTES = 30;
+const EDGE_PIXELS = 24;
+const SCROLL_PIXELS = 10;
 const DAY_MINUTES = 1440;
 let drag;
 
@@ -50,10 +52,31 @@ function follow(event) {
   );
   drag.room = lane.dataset.room;
 
-  drag.ghost ??= ghostIn(rooms, bar);
+  drag.pointer = event;
+  if (!drag.ghost) {
+    drag.ghost = ghostIn(rooms, bar);
+    requestAnimationFrame(scrollAtEdge);
+  }
   const left = number(bar, "x") + drag.minutes * minuteWidth;
   drag.ghost.setAttribute("transform", `translate(${left} ${number(lane, "y")})`);
   drag.ghost.lastChild.textContent = `${clock(start + drag.minutes)} in ${drag.room}`;
+}
+
+/** A case held at the top or the bottom of what shows of the chart brings the other rooms into view. */
+function scrollAtEdge() {
+  if (!drag?.ghost) {
+    return;
+  }
+  const chart = byId("plan").getBoundingClientRect();
+  const top = Math.max(0, work.querySelector(".bar").getBoundingClientRect().bottom);
+  const bottom = Math.min(innerHeight, byId("tools").getBoundingClientRect().top);
+  const { clientY } = drag.pointer;
+  const isDown = clientY > bottom - EDGE_PIXELS && chart.bottom > bottom;
+  if (isDown || (clientY < top + EDGE_PIXELS && chart.top < top)) {
+    scrollBy(0, isDown ? SCROLL_PIXELS : -SCROLL_PIXELS);
+    follow(drag.pointer);
+  }
+  requestAnimationFrame(scrollAtEdge);
 }
 
 function ghostIn(rooms, bar) {

@@ -9,7 +9,8 @@ const NAME_KEY = "orsched-name";
 
 function click(event) {
   const button = event.target.closest("button");
-  if (!button) {
+  // An answer can reorder the call list, so the second half of a double click could hit another surgeon.
+  if (!button || (event.detail > 1 && button.closest("#calls"))) {
     return;
   }
   const { edit, opens, shows, why } = button.dataset;

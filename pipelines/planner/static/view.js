@@ -16,8 +16,8 @@ export function show(html) {
   const top = document.activeElement.getBoundingClientRect().top;
   const isInCalls = byId("calls").contains(document.activeElement);
   const values = KEPT_FIELDS.map((field) => byId(field).value);
-  const { scrollTop } = byId("tools");
-  const { open } = byId("keys");
+  const { scrollTop } = byId("side");
+  const unfolded = [...work.querySelectorAll("details[open]")].map((own) => own.id);
 
   // The server has escaped every name, and the page's policy runs no inline script.
   work.innerHTML = html;
@@ -28,14 +28,18 @@ export function show(html) {
       byId(field).selectedIndex = 0;
     }
   });
-  byId("keys").open = open;
-  byId("tools").scrollTop = scrollTop;
+  for (const own of unfolded) {
+    byId(own)?.setAttribute("open", "");
+  }
+  byId("side").scrollTop = scrollTop;
   select(byId("case").value);
   if (hadFocus) {
     const same = dataset.case === undefined ? byId(id) : barOf(dataset.case);
-    (same ?? byId("tools")).focus({ preventScroll: true });
+    (same ?? byId("side")).focus({ preventScroll: true });
     if (isInCalls && same) {
-      scrollBy(0, same.getBoundingClientRect().top - top);
+      // An answer can reorder the list, and the button should stay under the pointer.
+      const scroller = getComputedStyle(byId("side")).position === "sticky" ? byId("side") : window;
+      scroller.scrollBy(0, same.getBoundingClientRect().top - top);
     } else if (dataset.case !== undefined) {
       same?.scrollIntoView({ block: "nearest" });
     }

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipelines.planner.drafts import Step
-from pipelines.planner.problems import problems
+from pipelines.planner.problems import review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
 from pipelines.planning.pins import Pins
@@ -30,7 +30,7 @@ def opened(*cases, objective="staffing", **rules):
 
 def said(day, **moves):
     step = Step(label="", places={**day.booked, **day.places(moves)})
-    return [problem.text for problem in problems(day, step, day.figures(step.places))]
+    return [problem.text for problem in review(day, step).problems]
 
 
 @pytest.mark.parametrize(
