@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -57,7 +58,8 @@ def check(source):
         assert len(list((folder / "reports").rglob("*.html"))) > 50, "the reports are missing"
         with planner(orsched, folder, cwd=scratch) as served:
             static = [f"/static/{file.name}" for file in (CHECKOUT / "pipelines/planner/static").iterdir()]
-            for path in ("/", "/day?hospital=synthetic_1&date=2026-02-10", "/report.css", *static):
+            monday = date.today() - timedelta(days=date.today().weekday())
+            for path in ("/", f"/day?hospital=synthetic_1&date={monday}", "/report.css", *static):
                 assert served.request(path)[0] == 200, f"the planner lacks {path}"
         with web_ui(orsched, folder, cwd=scratch) as ui:
             assert {"day_plans", "schedule", "reports"} <= ui.assets()

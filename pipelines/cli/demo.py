@@ -4,13 +4,15 @@ import argparse
 import shlex
 import shutil
 import sys
-from datetime import date
+from datetime import date, timedelta
 
 from pipelines.cli.run import update
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DEMO_DIR, DataFolder
 
-FIRST_DAY, LAST_DAY = date(2026, 1, 5), date(2026, 2, 15)
+# The same history is played whenever the demo is made, moved by whole weeks so that it ends in coming days.
+FIRST_MONDAY = date(2026, 1, 5)
+PAST_WEEKS, COMING_DAYS = 5, 4
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,8 +33,11 @@ def run(args: argparse.Namespace) -> int:
         folder.root.mkdir(parents=True, exist_ok=True)
         marker.touch()
     if not folder.store.exists():
-        write_demo(folder.root, FIRST_DAY, LAST_DAY)
-    say(f"Three synthetic hospitals, {FIRST_DAY} to {LAST_DAY}. The first run also compiles the solver.")
+        today = date.today()
+        first = today - timedelta(weeks=PAST_WEEKS, days=today.weekday())
+        last, weeks_later = today + timedelta(COMING_DAYS), (first - FIRST_MONDAY).days // 7
+        write_demo(folder.root, first, last, today=today, weeks_later=weeks_later)
+        say(f"Three synthetic hospitals, {first} to {last}. The first run also compiles the solver.")
     status = update(folder)
     where = f"--dir {shlex.quote(args.dir)}"
     # After `make demo` the command is not on the path.

@@ -42,11 +42,14 @@ rules.services.Ophthalmology.recovery_minutes = 20
 """
 
 
-def write_demo(folder: Path, first_day: date, last_day: date, *, today: date | None = None) -> list[Path]:
+def write_demo(
+    folder: Path, first_day: date, last_day: date, *, today: date | None = None, weeks_later: int = 0
+) -> list[Path]:
     """Write `orsched.toml` and one CSV a hospital into `inbox/`, replacing files of the same names.
 
     Returns the extracts. Any range of days is a slice of the same history. With `today`, the extracts know
-    only what had happened when that day began: from it on, cases have no actual times.
+    only what had happened when that day began: from it on, cases have no actual times. With
+    `weeks_later`, each day has the cases that the history gives so many weeks before it.
     """
     inbox = folder / "inbox"
     inbox.mkdir(parents=True, exist_ok=True)
@@ -64,15 +67,19 @@ def write_demo(folder: Path, first_day: date, last_day: date, *, today: date | N
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(COLUMNS)
             for offset in range((last_day - first_day).days + 1):
-                writer.writerows(_rows(hospital, first_day + timedelta(offset), today or date.max))
+                writer.writerows(
+                    _rows(hospital, first_day + timedelta(offset), today or date.max, weeks_later)
+                )
         paths.append(path)
     return paths
 
 
-def _rows(hospital: Hospital, day: date, today: date) -> Iterator[tuple[object, ...]]:
+def _rows(hospital: Hospital, day: date, today: date, weeks_later: int) -> Iterator[tuple[object, ...]]:
     origin = day.toordinal() * DAY_MINUTES + hospital.day_start
     exported_at = today.toordinal() * DAY_MINUTES - origin
-    id_prefix = f"C{day:%Y%m%d}"
+    # A case's id seeds the draws of its length, so it is the same whenever the history is played.
+    source = day - timedelta(weeks=weeks_later)
+    id_prefix = f"C{source:%Y%m%d}"
 
     def stamp(minute: int | None) -> str:
         if minute is None:
@@ -80,7 +87,7 @@ def _rows(hospital: Hospital, day: date, today: date) -> Iterator[tuple[object, 
         ordinal, clock = divmod(origin + minute, DAY_MINUTES)
         return f"{_iso_day(ordinal)} {CLOCK[clock]}:00"
 
-    for number, case in enumerate(day_history(hospital, day, SEED), start=1):
+    for number, case in enumerate(day_history(hospital, source, SEED), start=1):
         if case.booked_at >= exported_at:
             continue
         if case.cancelled_at is not None and case.cancelled_at < exported_at:

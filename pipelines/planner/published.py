@@ -30,7 +30,7 @@ Places = Mapping[str, Place]
 DEFAULT_GRID = 5
 _DERIVED_ID = re.compile(r"\d{8}-(\d\d)(\d\d)-[0-9a-f]{8}\S*")
 _OF_DAY = "hospital = $hospital AND surgery_date = $day"
-_DETAILS = "case_id, procedure, service, is_urgent, status != 'booked'"
+_DETAILS = "case_id, coalesce(procedure_description, procedure), service, is_urgent, status != 'booked'"
 _PLANS_REMEMBERED = 64
 
 

@@ -7,8 +7,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from pipelines.planning.pricing import Comparison, Figures
-from solver_core import Room
-from solver_core.interface import staff, violations
+from solver_core import Day, Room
+from solver_core.interface import Violation, staff, violations
 
 Group = frozenset[str]
 """The ids of some cases that move."""
@@ -52,7 +52,9 @@ class _Splitter:
         self._whole, self._old, self._new = whole, whole.booked.placement, whole.plan.placement
         # What is wrong with the bookings is the hospital's own, and no proposal's fault.
         self._day, self._options = replace(whole.plan.day, tolerate_booked=True), whole.plan.options
-        self._staffed, self.alone = cache(self._staff), cache(self._price)
+        self.alone = cache(self._price)
+        # A check needs no more long shifts than the cases force, which spares it a simulation.
+        self._on_short_shifts = replace(self._day, max_long_rooms=0)
 
     def groups(self) -> list[Group]:
         lists = ([case.id for case in own] for own in self._day.lists().values())
@@ -61,14 +63,14 @@ class _Splitter:
             groups = _joined(groups, ids)
         # A draft may break rules as a whole, and joining more moves would not mend those.
         ends = (Group(), Group().union(*groups)) if groups else ()
-        known = {str(own) for end in ends for own in violations(self._day, self._staffed(end), self._options)}
+        known = {str(own) for end in ends for own in self._faults(end)}
         settled: set[Group] = set()
         while len(groups) > 1:
             if group := next((group for group in groups if group not in settled), Group()):
                 settled.add(group)
                 groups = _joined(groups, group | self._needed_by(group, groups, known))
-            elif ids := self._closest_pair(groups):
-                groups = _joined(groups, ids)
+            elif pair := self._closest_pair(groups):
+                groups = _joined(groups, pair)
             else:
                 break
         return groups
@@ -83,9 +85,7 @@ class _Splitter:
 
     def _needed_by(self, group: Group, groups: Sequence[Group], known: set[str]) -> Group:
         """The other moves without which this group breaks a rule; as far as is known, where it names none."""
-        faults = [
-            own for own in violations(self._day, self._staffed(group), self._options) if own not in known
-        ]
+        faults = [own for own in self._faults(group) if own not in known]
         if not faults:
             return Group()
         others = Group().union(*groups) - group
@@ -106,15 +106,18 @@ class _Splitter:
     def _rooms(self, ids: Iterable[str]) -> set[str]:
         return {places[id_][0] for id_ in ids for places in (self._old, self._new)}
 
-    def _staff(self, group: Group) -> tuple[Room, ...]:
-        return staff(self._day, self._options, {**self._old, **{id_: self._new[id_] for id_ in group}})
+    def _faults(self, group: Group) -> Iterable[Violation]:
+        return violations(self._day, self._staff(self._on_short_shifts, group), self._options)
+
+    def _staff(self, day: Day, group: Group) -> tuple[Room, ...]:
+        return staff(day, self._options, {**self._old, **{id_: self._new[id_] for id_ in group}})
 
     def _price(self, group: Group) -> Comparison:
         """A room that the group does not touch keeps its booked shift."""
         whole, touched = self._whole, self._rooms(group)
         if len(group) == whole.plan.asks.moved:
             return whole
-        rooms = [room for room in self._staffed(group) if room.room in touched]
+        rooms = [room for room in self._staff(self._day, group) if room.room in touched]
         rooms += [room for room in whole.booked.rooms if room.room not in touched]
         return replace(whole, plan=replace(whole.plan, rooms=tuple(rooms)))
 

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import leather
@@ -34,11 +34,14 @@ def gantt_pairs(tables: Tables, marked: Collection[str]) -> Iterator[Pair]:
     labels = without_shared_words({case.surgeon for case in cases})
     outlooks = {(row.scenario, row.case_id): row for row in tables["outlooks"]}
     staffed = {(row.scenario, row.room): row for row in tables["rooms"]}
+    captions = {row.case_id: row.procedure or row.service for row in tables["procedures"]}
     bars: dict[tuple[str, str], list[Bar]] = {}
     for case in cases:
         for scenario, (room, start) in _places(case).items():
             outlook = outlooks.get((scenario, case.case_id))
             bar = _bar(day, case, start, outlook, labels[case.surgeon], case.case_id in marked)
+            if caption := captions.get(case.case_id):
+                bar = replace(bar, caption=caption, details=f"{bar.details}; {caption}")
             bars.setdefault((scenario, room), []).append(bar)
 
     everything = [bar for own in bars.values() for bar in own]

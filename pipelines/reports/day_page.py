@@ -44,10 +44,12 @@ def render_day(tables: Tables) -> tuple[bytes, bytes]:
         )
         for choice in tables["choices"]
     }
+    described = _described(tables["procedures"])
     page = fill(
         "day.html",
         day=day,
         moves=moves,
+        described=described,
         proposals=list(_proposals(day, tables)),
         pairs=list(gantt_pairs(tables, {move.case_id for move in moves})),
         beds=recovery_beds(day, tables["cases"]),
@@ -58,7 +60,16 @@ def render_day(tables: Tables) -> tuple[bytes, bytes]:
         choices=tables["choices"],
         choice_moves=choice_moves,
     )
-    return page.encode(), _spreadsheet(day, moves)
+    return page.encode(), _spreadsheet(day, moves, described)
+
+
+def _described(cases: list[Row]) -> dict[str, dict[str, str | None]]:
+    """Each case's procedure and service, under their headings, as far as the day has any."""
+    columns = {
+        "Procedure": {case.case_id: case.procedure for case in cases},
+        "Service": {case.case_id: case.service for case in cases},
+    }
+    return {heading: own for heading, own in columns.items() if any(own.values())}
 
 
 def _proposals(day: Row, tables: Tables) -> Iterator[tuple[str, list[str]]]:
@@ -104,12 +115,14 @@ def _by_surgeon(moves: list[Move]) -> list[Move]:
     return sorted(moves, key=lambda move: (natural_order(move.surgeon), move.new_start or move.old_start))
 
 
-def _spreadsheet(day: Row, moves: list[Move]) -> bytes:
+def _spreadsheet(day: Row, moves: list[Move], described: dict[str, dict[str, str | None]]) -> bytes:
     columns = ["Case", "Surgeon", "Old room", "Old start", "New room", "New start", "Minutes moved", "Change"]
     rows: list[list[Cell]] = [
         [m.case_id, m.surgeon, m.old_room, m.old_start, m.new_room, m.new_start, m.minutes, m.change]
         for m in moves
     ]
+    for move, row in zip(moves, rows, strict=True):
+        row += [own.get(move.case_id) for own in described.values()]
     # The sheet's name carries the warning, as the file may travel without its page.
     if not day.is_current:
         name = "Moves (out of date)"
@@ -119,4 +132,4 @@ def _spreadsheet(day: Row, moves: list[Move]) -> bytes:
         name = "Changes since accepted"
     else:
         name = "Moves" if day.recommended else "Moves (not recommended)"
-    return workbook(name, f"{day.surgery_date}, {day.hospital}", columns, rows)
+    return workbook(name, f"{day.surgery_date}, {day.hospital}", [*columns, *described], rows)

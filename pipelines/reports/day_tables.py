@@ -35,6 +35,10 @@ _QUERIES = {
         ) USING (hospital, surgery_date)
         WINDOW days AS (PARTITION BY hospital ORDER BY surgery_date)""",
     "cases": "FROM schedule",
+    "procedures": """
+        SELECT hospital, surgery_date, case_id, service,
+            coalesce(procedure_description, procedure) AS procedure
+        FROM cases""",
     "rooms": "FROM room_days",
     "outlooks": "FROM case_outlook",
     "surgeons": "FROM surgeon_days",

@@ -72,7 +72,8 @@ CREATE TABLE IF NOT EXISTS stored_rows (
     anaesthetist_key VARCHAR,
     source_sheet VARCHAR,  -- where several sheets of a workbook are read
     is_merged BOOLEAN,  -- into another row of the same case
-    message_turn INTEGER  -- a message's place among its case's, which a repeat shares
+    message_turn INTEGER,  -- a message's place among its case's, which a repeat shares
+    procedure_description VARCHAR
 );
 CREATE TABLE IF NOT EXISTS stored_checks (
     extract_id INTEGER NOT NULL,
@@ -109,5 +110,6 @@ MIGRATIONS = {
     ALTER TABLE stored_extracts ADD COLUMN covers_from DATE;
     ALTER TABLE stored_rows ADD COLUMN message_turn INTEGER;
     ALTER TABLE stored_checks ADD COLUMN row_id BIGINT;
-    """
+    """,
+    3: "ALTER TABLE stored_rows ADD COLUMN procedure_description VARCHAR;",
 }

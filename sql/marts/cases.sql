@@ -29,6 +29,7 @@
 -- position: `first` or `last`, where the extract asks for that place in the case's room.
 -- anaesthetist: The anaesthetist's name or code, if given.
 -- source_sheet: Its sheet, where several sheets of a workbook are read.
+-- procedure_description: The procedure in words, where the extract gives them beside its code.
 SELECT
     stg_cases.* EXCLUDE (is_cancelled_late) REPLACE (
         is_reschedulable OR kept_slots.case_id IS NOT NULL AS is_reschedulable

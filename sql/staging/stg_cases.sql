@@ -143,6 +143,7 @@ SELECT
     classified.position,
     classified.anaesthetist,
     classified.source_sheet,
+    classified.procedure_description,
     NOT is_urgent AND classified.status = 'cancelled_before' AND coalesce(classified.is_after_planning, FALSE)
         AS is_cancelled_late
 FROM classified

@@ -4,6 +4,8 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.settings import Settings
 
+PROCEDURE_COLUMNS = ("procedure", "procedure_description")
+
 
 def is_forecast(settings: Settings, hospital: str | None) -> bool:
     return settings.of(hospital or "").objective == "expected_cost"
@@ -11,8 +13,11 @@ def is_forecast(settings: Settings, hospital: str | None) -> bool:
 
 def forget_unneeded(store: DuckDBPyConnection, settings: Settings) -> None:
     """Deletes the procedures of hospitals that no longer forecast, also where their files are gone."""
-    for table in ("stored_rows", "stored_messages"):
-        holders = store.execute(f"SELECT DISTINCT hospital FROM {table} WHERE procedure IS NOT NULL")
+    for table, column in [
+        *(("stored_rows", name) for name in PROCEDURE_COLUMNS),
+        ("stored_messages", "procedure"),
+    ]:
+        holders = store.execute(f"SELECT DISTINCT hospital FROM {table} WHERE {column} IS NOT NULL")
         for (hospital,) in holders.fetchall():
             if not is_forecast(settings, hospital):
-                store.execute(f"UPDATE {table} SET procedure = NULL WHERE hospital = ?", [hospital])
+                store.execute(f"UPDATE {table} SET {column} = NULL WHERE hospital = ?", [hospital])

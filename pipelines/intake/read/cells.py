@@ -33,7 +33,7 @@ class Match:
     taken_as_planned: list[str] = field(default_factory=list)
     absent: list[str] = field(default_factory=list)  # optional columns that are mapped but missing
     offered: dict[str, int] = field(default_factory=dict)  # for `init` to propose, and read once mapped
-    clues: dict[str, int] = field(default_factory=dict)  # help to tell what a row is, and are never stored
+    clues: dict[str, int] = field(default_factory=dict)  # columns that no setting names
     notes: list[Note] = field(default_factory=list)
 
 

@@ -20,7 +20,7 @@ from pipelines.intake.common import limits
 from pipelines.intake.common.errors import IncompleteFile, MissingColumns, UnreadableFile
 from pipelines.intake.common.findings import Findings
 from pipelines.intake.common.names import spelt_as, tidy
-from pipelines.intake.common.procedures import is_forecast
+from pipelines.intake.common.procedures import PROCEDURE_COLUMNS, is_forecast
 from pipelines.intake.common.sheet import Sheet
 from pipelines.intake.read.cases import make_cases
 from pipelines.intake.read.cells import OPEN_QUOTE, SHORT, TOO_SHORT, WHOLE, Cells, TableLayout
@@ -98,7 +98,8 @@ def read_source(
                 raise
             raise UnreadableFile(f"for hospital {', '.join(filter(None, names))}, {fault}") from None
         for name in (name for name in names if not is_forecast(settings, name)):
-            parsed.values["procedure"][parsed.values["hospital"] == name] = None
+            for column in PROCEDURE_COLUMNS:
+                parsed.values[column][parsed.values["hospital"] == name] = None
         parts.append(parsed)
         notes += [(name, *note) for name in names if name for note in findings.notes]
         of_all.add(findings)

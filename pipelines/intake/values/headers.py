@@ -162,3 +162,8 @@ def _usual_neutral(key: str) -> str | None:
 @lru_cache(maxsize=256)
 def _compiled(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern.format_map(_PARTS))
+
+
+def names_procedure_in_words(key: str) -> bool:
+    """The last two patterns for a procedure are those for its name and its description."""
+    return any(_compiled(pattern).fullmatch(key) for pattern in _PATTERNS["procedure"][-2:])

@@ -144,6 +144,13 @@ def test_an_extract_knows_nothing_after_it_was_made(history, tmp_path):
     assert len(cases.merge(history, on=keys)) == len(cases)
 
 
+def test_the_history_can_be_played_whole_weeks_later(history, tmp_path):
+    later = read(write_demo(tmp_path, date(2024, 3, 18), date(2024, 3, 19), weeks_later=2))
+    later[TIMES] -= pd.Timedelta(weeks=2)
+    then = history[history.surgery_date.between("2024-03-04", "2024-03-05")]
+    assert later.to_csv(index=False) == then.to_csv(index=False)
+
+
 def test_solver_days_follow_their_seed():
     days = generate_days("h1", 100, seed=1)
     assert days[:3] == generate_days("h1", 3, seed=1) != generate_days("h1", 3, seed=2)

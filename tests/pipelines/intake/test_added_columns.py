@@ -16,10 +16,11 @@ def test_a_procedure_is_stored_only_while_the_hospital_forecasts(desk):
     desk.configure(FORECASTING)
     assert desk.ingest() == {"a.csv": "ingested"}
     assert desk.query("SELECT procedure FROM cases") == ["29881", "27130"]
+    assert desk.query("SELECT procedure_description FROM cases") == ["Knee scope", "Hip"]
     file.unlink()
     desk.configure("")
     assert desk.ingest() == {}
-    assert desk.query("SELECT procedure FROM cases") == [None, None]
+    assert desk.query("SELECT coalesce(procedure, procedure_description) FROM cases") == [None, None]
     assert "29881" not in desk.everything()
 
 

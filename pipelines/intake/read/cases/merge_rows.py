@@ -6,6 +6,7 @@ import numpy as np
 
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Findings
+from pipelines.intake.common.procedures import PROCEDURE_COLUMNS
 from pipelines.intake.read.cases.bookings import Bookings, Group, Merge
 from pipelines.intake.read.parse import Rows
 from pipelines.intake.values.column import Array
@@ -79,7 +80,8 @@ def _combine(values: dict[str, Array], group: Group, lead: int) -> None:
         values[name][lead] = choose.reduce(values[name][group])
     if len({*values["actual_end"][group], *values["actual_start"][group]}) > 2:
         values["actual_minutes"][lead] = (values["actual_end"][lead] - values["actual_start"][lead]) / MINUTE
-    values["procedure"][lead] = " + ".join(sorted(set(values["procedure"][group]) - {None})) or None
+    for name in PROCEDURE_COLUMNS:
+        values[name][lead] = " + ".join(sorted(set(values[name][group]) - {None})) or None
     needed = {item for items in values["equipment"][group] for item in items or ()}
     values["equipment"][lead] = sorted(needed) or None
     values["locked"][lead] = values["locked"][group].any()

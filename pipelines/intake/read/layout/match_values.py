@@ -13,7 +13,7 @@ from pipelines.intake.read.cells import TableLayout
 from pipelines.intake.read.layout.match_headers import Sample, values_at
 from pipelines.intake.values import marks, words
 from pipelines.intake.values.column import Column
-from pipelines.intake.values.headers import recognise
+from pipelines.intake.values.headers import names_procedure_in_words, recognise
 from pipelines.settings.extract import ExtractSettings
 
 _JUDGED_BY_VALUES = ("status", "urgency", "position", "procedure")
@@ -50,6 +50,8 @@ def _find_clues(layout: TableLayout, at: int, seen: Counter[str], settings: Extr
         match.clues.setdefault("patient", at)
     elif marks.DETAIL_HEADER.search(header) and texts:
         match.clues.setdefault("detail", at)
+    if names_procedure_in_words(header_key(header)) and "procedure" in match.positions and texts:
+        match.clues.setdefault("procedure_description", at)
     if any(map(marks.NO_CASE_REMARKED.fullmatch, texts)) or any(map(marks.BARE_TOTAL.fullmatch, texts)):
         match.clues[f"label {at}"] = at
     if is_few and any(map(marks.OTHER_ROLE.fullmatch, texts)) and any(map(marks.LEAD_ROLE.fullmatch, texts)):

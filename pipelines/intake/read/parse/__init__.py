@@ -9,6 +9,7 @@ import pyarrow as pa
 from pipelines.intake.common import limits
 from pipelines.intake.common.findings import Note
 from pipelines.intake.common.names import name_key, tidy
+from pipelines.intake.common.procedures import PROCEDURE_COLUMNS
 from pipelines.intake.read.cells import Cells
 from pipelines.intake.read.parse.times import Times, WrittenTimes, read_times
 from pipelines.intake.values.column import UNTIDY, Array, Column
@@ -86,7 +87,8 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
     values["locked"], unusable["locked"] = locked == "yes", locked == UNKNOWN
     for name in ("allowed_rooms", "equipment"):
         values[name] = cells[name].map(split_list)
-    values["procedure"] = _names(cells["procedure"], _UNDECIDED)
+    for name in PROCEDURE_COLUMNS:
+        values[name] = _names(cells[name], _UNDECIDED)
     position = read_position(cells["position"])
     values["position"] = np.where((position == "first") | (position == "last"), position, np.array(None))
     unusable["position"] = position == UNKNOWN
