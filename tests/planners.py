@@ -22,12 +22,19 @@ class Planner:
 
     def request(self, path, body=None, headers=None):
         """A header given as None is left out. Returns the status, the headers and the text."""
+        status, headers, content = self._exchange(path, body, headers)
+        return status, headers, content.decode()
+
+    def download(self, path):
+        return self._exchange(path, None, None)[2]
+
+    def _exchange(self, path, body, headers):
         usual = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
         headers = {name: value for name, value in (usual | (headers or {})).items() if value is not None}
         with closing(HTTPConnection("127.0.0.1", self.port, timeout=180)) as connection:
             connection.request("GET" if body is None else "POST", path, body, headers)
             response = connection.getresponse()
-            return response.status, response.headers, response.read().decode()
+            return response.status, response.headers, response.read()
 
     def tab(self, day, hospital="main", headers=None):
         return Tab(self, urlencode({"hospital": hospital, "date": day}), headers)

@@ -12,7 +12,7 @@ from pipelines.common.folder import DataFolder
 from pipelines.planning.submissions import submissions
 
 POLL_SECONDS = 0.5
-RETRY_SECONDS = 30
+LONGEST_RETRY_SECONDS = 30
 
 
 class SaveWatcher:
@@ -40,13 +40,15 @@ class SaveWatcher:
         self._thread.join()
 
     def _watch(self) -> None:
+        pause = POLL_SECONDS
         while not self._stop.is_set():
             self._wake.clear()
             try:
                 self._save_if_free()
             except OSError as error:
                 self._fail(str(error))
-            self._wake.wait(RETRY_SECONDS if self.failure else POLL_SECONDS)
+            pause = min(2 * pause, LONGEST_RETRY_SECONDS) if self.failure else POLL_SECONDS
+            self._wake.wait(pause)
 
     def _save_if_free(self) -> None:
         days = set(self.outdated_days)

@@ -3,11 +3,16 @@
 from datetime import date, timedelta
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
+from tests.pipelines.planner.browsing import PATIENCE_MS
+from tests.pipelines.reports.test_pages import BROWSER, QUIET
 from tests.planners import planner
-from tests.sites import HEADER, ORSCHED, SETTINGS, Site, three_rooms
+from tests.sites import HEADER, ORSCHED, SETTINGS, Site, require, three_rooms
 
-DAYS = [str(date(2025, 3, 3) + timedelta(days=7 * week)) for week in range(12)]
+DAYS = [str(date(2025, 3, 3) + timedelta(weeks=week, days=day)) for week in range(4) for day in range(5)]
+CLASHING_DAY = "2025-06-03"
+"""Birch is booked in R3 until 09:00, and in R2 from 08:30."""
 ODD_NAME = '<img src=x onerror="alert(1)">'
 OTHERS = """
 [hospital.risky]
@@ -15,6 +20,11 @@ day_start = "08:00"
 shift_minutes = [480]
 turnover_minutes = 0
 objective = "expected_cost"
+
+[hospital.large]
+day_start = "08:00"
+shift_minutes = [480]
+turnover_minutes = 0
 
 [hospital.stuck]
 day_start = "08:00"
@@ -31,6 +41,9 @@ def worked_site(tmp_path_factory):
     rows += [f"{hospital},{row}" for hospital in ("risky", "stuck") for row in three_rooms(DAYS[0], "")]
     quoted = '"' + ODD_NAME.replace('"', '""') + '"'
     rows.append(f"main,{quoted},2025-06-02,08:00,60,{quoted},{quoted},eyes")
+    rows += [f"large,{n},{DAYS[0]},08:00,{900 if n == 30 else 400},S{n},R{n}," for n in range(1, 31)]
+    clashing = [*three_rooms(CLASHING_DAY, "x"), f"xd,{CLASHING_DAY},08:00,60,Birch,R3,general"]
+    rows += [f"main,{row}" for row in clashing]
     site.drop("first.csv", rows, f"hospital,{HEADER}")
     site.update()
     return site
@@ -56,3 +69,35 @@ def day(unused_days):
 @pytest.fixture
 def odd_name():
     return ODD_NAME
+
+
+@pytest.fixture(scope="module")
+def browser():
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=require("Chromium", BROWSER), args=QUIET)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visit(browser, served):
+    """Every test also fails on a console error, an alert, or a request to anywhere else."""
+    context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
+    context.on("console", lambda message: faults.append(message.text))
+    context.on("weberror", lambda error: faults.append(str(error.error)))
+    context.on("dialog", lambda dialog: faults.append(dialog.message))
+    context.on("request", lambda request: request.url.startswith(served.url) or faults.append(request.url))
+
+    def open_day(day, hospital="main"):
+        page = context.new_page()
+        page.goto(served.address)
+        assert "token" not in page.url
+        page.goto(f"{served.url}/?from={day}")
+        page.locator(f"a[href='day?hospital={hospital}&date={day}']").click()
+        page.wait_for_load_state()
+        return page
+
+    yield open_day
+    context.close()
+    assert faults == []

@@ -4,62 +4,9 @@ from datetime import datetime
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.pipelines.reports.test_pages import BROWSER, QUIET
-from tests.sites import require
-
-PATIENCE_MS = 120_000
-
-
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=require("Chromium", BROWSER), args=QUIET)
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
-def visit(browser, served):
-    """Every test also fails on a console error, an alert, or a request to anywhere else."""
-    context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
-    context.on("console", lambda message: faults.append(message.text))
-    context.on("weberror", lambda error: faults.append(str(error.error)))
-    context.on("dialog", lambda dialog: faults.append(dialog.message))
-    context.on("request", lambda request: request.url.startswith(served.url) or faults.append(request.url))
-
-    def open_day(day, hospital="main"):
-        page = context.new_page()
-        page.goto(served.address)
-        assert "token" not in page.url
-        page.goto(f"{served.url}/?from={day}")
-        page.locator(f"a[href='day?hospital={hospital}&date={day}']").click()
-        page.wait_for_load_state()
-        return page
-
-    yield open_day
-    context.close()
-    assert faults == []
-
-
-def bar(page, case):
-    return page.locator(f"#plan [data-case$='{case}']")
-
-
-def done(page):
-    page.wait_for_selector("#work[aria-busy=false]", timeout=PATIENCE_MS)
-    return page.text_content("#spoken")
-
-
-def drag(page, case, room, minutes, length):
-    box, lane = bar(page, case).bounding_box(), page.locator(f".lane[data-room='{room}']").bounding_box()
-    page.mouse.move(box["x"] + 10, box["y"] + 5)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 10 + box["width"] * minutes / length, lane["y"] + 10, steps=2)
-    page.mouse.up()
-    return done(page)
+from tests.pipelines.planner.browsing import bar, done, drag
 
 
 def test_choose_drag_pin_replan_and_accept(visit, day, worked_site):
@@ -82,8 +29,8 @@ def test_choose_drag_pin_replan_and_accept(visit, day, worked_site):
     page.click("#pin")
     done(page)
     page.click("#replan")
-    # The one change that mends it is Ash, whose 150 minutes just fit after Birch.
-    assert "Re-planned by moving 1 case. Your request costs no money" in done(page)
+    # Ash and then Birch move 120 and 240 minutes from their bookings; the other way round, 300 and 90.
+    assert "Re-planned by moving 2 cases. Your request costs no money" in done(page)
     page.reload()
     page.click("#accept")
     page.get_by_label("Your name").fill("Pat O'Neil")
@@ -94,8 +41,8 @@ def test_choose_drag_pin_replan_and_accept(visit, day, worked_site):
     places = f"SELECT surgeon, new_room, strftime(new_start, '%H:%M') FROM schedule {of_day} ORDER BY 3"
     assert worked_site.query(places) == [
         ("Cedar", room, "08:00"),
-        ("Birch", room, "10:30"),
-        ("Ash", room, "13:30"),
+        ("Ash", room, "10:00"),
+        ("Birch", room, "12:30"),
     ]
     assert worked_site.query(f"SELECT DISTINCT accepted_by FROM accepted_plans {of_day}") == [("Pat O'Neil",)]
     assert worked_site.query(f"SELECT kind, subject, room, earliest FROM accepted_pins {of_day}") == [
@@ -107,9 +54,9 @@ def test_choose_drag_pin_replan_and_accept(visit, day, worked_site):
         page.click("text=Download the moves")
     with download.value.path().open("rb") as file:
         sheet = openpyxl.load_workbook(file)["Moves (accepted)"]
-    assert [(row[1], row[6]) for row in sheet.values][1:] == [("Ash", 330), ("Birch", 120), ("Cedar", -240)]
+    assert [(row[1], row[6]) for row in sheet.values][1:] == [("Ash", 120), ("Birch", 240), ("Cedar", -240)]
     page.click("text=Print by room")
-    assert page.locator("td b").all_text_contents() == ["08:00", "10:30", "13:30"]
+    assert page.locator("td b").all_text_contents() == ["08:00", "10:00", "12:30"]
 
 
 def test_the_keyboard_alone_moves_pins_and_undoes(visit, day):
@@ -132,7 +79,7 @@ def test_the_keyboard_alone_moves_pins_and_undoes(visit, day):
 
 def test_calls_and_requests(visit, day):
     page = visit(day)
-    assert "moves to 10:30" in page.locator("#calls tr", has_text="Birch").text_content()
+    assert "moves to 10:30" in page.locator("#calls tr", has_text="from Birch").text_content()
     page.get_by_label("Room to close").select_option("R1")
     page.click("#close")
     assert "R1 is closed, but holds 3 cases" in done(page)
@@ -178,3 +125,49 @@ def test_names_stay_text(visit, odd_name):
     page.locator("#calls button").first.click()
     assert f"{odd_name} agreed." in done(page)
     assert page.locator("img").count() == 0
+
+
+def test_a_large_day_fits_the_screen_and_scrolls_under_a_drag(visit):
+    page = visit("2025-03-03", "large")
+    # R30 is booked until 23:00. The axis ends two hours after the shift.
+    assert page.locator("#plan .hour").all_text_contents()[-1] == "18:00"
+    assert "S30 → 23:00" in page.text_content("#plan")
+    expect(page.locator("#calls")).to_be_in_viewport()
+    expect(page.locator("#booked")).not_to_be_in_viewport()
+    box = page.locator("#plan [data-case='1']").bounding_box()
+    page.mouse.move(box["x"] + 10, box["y"] + 5)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 10, 760, steps=2)
+    expect(page.locator(".ghost text")).to_have_text("08:00 in R30")
+    page.mouse.up()
+    assert "to 08:00 in R30" in done(page)
+
+
+def test_a_link_from_another_site_opens_only_for_someone_who_has_had_the_token(browser, served):
+    with browser.new_context() as context:
+        page = context.new_page()
+        link = f"data:text/html,<a href='{served.url}/day?hospital=main&date=2025-06-02'>The day</a>"
+        page.goto(link)
+        page.click("a")
+        expect(page.locator("body")).to_contain_text("use its full address")
+        page.goto(served.address)
+        page.goto(link)
+        page.click("a")
+        expect(page.locator("h1")).to_contain_text("Monday 2 June 2025")
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        ({"status": 302, "headers": {"Location": "/login"}}, "Your login has expired."),
+        ({"status": 200, "content_type": "text/html", "body": "<h1>Log in</h1>"}, "Your login has expired."),
+        ({"status": 502, "content_type": "text/html", "body": "<h1>502</h1>"}, "is not answering."),
+    ],
+)
+def test_what_a_proxy_answers_is_put_into_words(browser, served, answer, words):
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.route("**/draft?*", lambda route: route.fulfill(**answer))
+        page.goto(f"{served.url}/day?hospital=main&date=2025-06-02&token={served.token}")
+        expect(page.locator("#message")).to_contain_text(words)
+        assert "<" not in page.text_content("#message")

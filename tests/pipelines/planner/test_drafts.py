@@ -1,5 +1,7 @@
 """Nothing is lost or overwritten, whatever else happens to the day."""
 
+import psutil
+
 from pipelines.planner.save_job import save_waiting
 from pipelines.planning.submissions import submissions
 from pipelines.store.access import locked
@@ -133,3 +135,26 @@ def test_a_day_without_a_plan_says_why(served):
     text = served.tab(MONDAY, "stuck").text
     assert "There is no new plan" in text
     assert "Ash must finish by 09:00. Ash has 2 h 30 min of cases." in text
+
+
+def test_a_save_that_fails_is_tried_again(served, day, worked_site):
+    tab, settings = served.tab(day), worked_site.folder.settings.read_text()
+    worked_site.configure("[half an edit")
+    try:
+        tab.do("accept", name="Pat")
+        tab.wait_for("The last attempt failed")
+    finally:
+        worked_site.configure(settings)
+    tab.wait_for("and saved")
+    accepted = f"SELECT DISTINCT acceptance, accepted_by FROM accepted_plans WHERE surgery_date = '{day}'"
+    assert worked_site.query(accepted) == [(1, "Pat")]
+
+
+def test_a_crash_of_the_solver_loses_neither_the_draft_nor_the_replan(served, day):
+    tab = served.tab(day)
+    tab.do("refused", surgeon="Birch")
+    children = psutil.Process(served.process.pid).children()
+    [solver] = [child for child in children if "--multiprocessing-fork" in child.cmdline()]
+    solver.kill()
+    assert "Your request costs $7,200" in tab.do("replan")
+    assert "Birch stays as booked" in tab.text

@@ -33,7 +33,10 @@ def test_the_token_becomes_a_strict_cookie(served):
     cookie, *flags = headers["Set-Cookie"].split("; ")
     assert status == 200
     assert {"HttpOnly", "SameSite=strict"} <= set(flags)
-    assert served.request("/", headers=NO_TOKEN | {"Cookie": cookie})[0] == 200
+    status, renewed, _ = served.request("/", headers=NO_TOKEN | {"Cookie": cookie})
+    assert (status, renewed["Set-Cookie"]) == (200, headers["Set-Cookie"])
+    # A proxy adds the token itself, and its users must never get it.
+    assert "Set-Cookie" not in served.request("/")[1]
     policy = headers["Content-Security-Policy"]
     assert "default-src 'none'" in policy
     assert "frame-ancestors 'none'" in policy
