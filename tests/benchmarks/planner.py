@@ -1,15 +1,26 @@
 """Times the planner in Chromium on synthetic days, beside loading the page and planning the day afresh.
 
+It then has two surgeons refuse on each of the demo's days of about 45 cases, and sets the savings that
+Re-plan keeps beside those of a fresh solve with the two locked.
+
 python -m tests.benchmarks.planner
 """
 
 import random
+import re
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from statistics import median, quantiles
 from tempfile import TemporaryDirectory
+from time import perf_counter
 
 from playwright.sync_api import sync_playwright
 
+from pipelines.demo import write_demo
+from pipelines.planner.published import published_day
+from pipelines.planning.pricing import Figures
+from solver_core import solve
 from tests.pipelines.reports.test_pages import BROWSER, QUIET
 from tests.planners import planner
 from tests.servers import wait_until
@@ -19,6 +30,7 @@ SIZES = ((45, 16), (170, 60))
 OBJECTIVES = ("staffing", "expected_cost")
 EDITS, REPLANS, TURNOVER = 40, 5, 15
 PATIENCE_MS = 300_000
+REFUSING, REFUSAL_CASES = "synthetic_2", range(35, 56)
 # From the event until the answer has been laid out and painted.
 TIMED = """async ([selector, key]) => {
   const [work, target] = ["#work", selector].map((own) => document.querySelector(own));
@@ -76,13 +88,66 @@ def replan_times(page):
     return times
 
 
-def main():
+def kept_after_refusals(served, day):
+    """The savings on the page, those of a fresh solve, and Re-plan's seconds. None if too few are retimed."""
+    retimed = {
+        case.surgeon for id_, case in day.cases.items() if day.schedule[id_].start != day.booked[id_].start
+    }
+    if len(retimed) < 2 or len(day.cases) not in REFUSAL_CASES:
+        return None
+    refusing, tab = random.Random(str(day.date)).sample(sorted(retimed), 2), served.tab(day.date, REFUSING)
+    for surgeon in refusing:
+        tab.do("refused", surgeon=surgeon)
+    began = perf_counter()
+    tab.do("replan")
+    seconds = perf_counter() - began
+    [(loss, shown)] = re.findall(r"Expected savings (\N{MINUS SIGN}?)\$([\d,]+)", tab.text)
+    booked, options = day.inputs.day, day.inputs.options
+    cases = tuple(replace(case, locked=case.locked or case.surgeon in refusing) for case in booked.cases)
+    fresh = solve(replace(booked, cases=cases, tolerate_booked=True), options)
+    kept = int(shown.replace(",", "")) * (-1 if loss else 1)
+    return kept, round(day.savings(Figures(booked, options, fresh.rooms))), seconds
+
+
+def refusals():
+    print(
+        "\n| Objective | Days | Share of a fresh solve (all days, median, least) | Re-plan, s (median, most) |"
+    )
+    print("|---|---|---|---|")
+    for objective in OBJECTIVES:
+        with TemporaryDirectory() as scratch:
+            site = Site(scratch, settings=None)
+            for path in write_demo(site.folder.root, date(2026, 1, 5), date(2026, 2, 13)):
+                if not path.name.startswith(REFUSING):
+                    path.unlink()
+            # At the usual effort, and not the demo's.
+            settings = site.folder.settings.read_text().replace("effort = ", "# effort = ")
+            site.configure(settings.replace('"expected_cost"', f'"{objective}"'))
+            site.update()
+            dates = [own for (own,) in site.query("SELECT surgery_date FROM daily_efficiency ORDER BY 1")]
+            with planner(ORSCHED, site.folder.root) as served:
+                wait_for_solver(served.tab(dates[0], REFUSING))
+                days = (published_day(site.folder, REFUSING, own) for own in dates)
+                found = [own for day in days if (own := kept_after_refusals(served, day))]
+        kept, fresh, seconds = zip(*found, strict=True)
+        shares = [ours / theirs for ours, theirs, _ in found if theirs > 0]
+        print(
+            f"| {objective} | {len(found)} | {sum(kept) / sum(fresh):.1%}, {median(shares):.1%}, "
+            f"{min(shares):.1%} | {median(seconds):.2f}, {max(seconds):.2f} |",
+            flush=True,
+        )
+
+
+def wait_for_solver(tab):
+    wait_until(lambda: tab.reload() and tab.is_warm, "the solver", seconds=600)
+
+
+def edits_and_replans():
     with TemporaryDirectory() as scratch, sync_playwright() as playwright:
         site, days = make_site(Path(scratch))
         afresh = dict(site.query("SELECT hospital, solve_seconds FROM day_provenance"))
         with planner(ORSCHED, site.folder.root) as served:
-            tab = served.tab(MONDAY, next(iter(days)))
-            wait_until(lambda: tab.reload() and tab.is_warm, "the solver")
+            wait_for_solver(served.tab(MONDAY, next(iter(days))))
             browser = playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             page.set_default_timeout(PATIENCE_MS)
@@ -104,4 +169,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    edits_and_replans()
+    refusals()

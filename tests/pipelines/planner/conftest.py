@@ -21,6 +21,11 @@ shift_minutes = [480]
 turnover_minutes = 0
 objective = "expected_cost"
 
+[hospital.small]
+day_start = "08:00"
+shift_minutes = [480]
+turnover_minutes = 0
+
 [hospital.large]
 day_start = "08:00"
 shift_minutes = [480]
@@ -38,7 +43,9 @@ rules.surgeons.Ash.available = [{ latest = "09:00" }]
 def worked_site(tmp_path_factory):
     site = Site(tmp_path_factory.mktemp("planner") / "data", SETTINGS + OTHERS)
     rows = [f"main,{row}" for day in DAYS for row in three_rooms(day, prefix=day[5:])]
-    rows += [f"{hospital},{row}" for hospital in ("risky", "stuck") for row in three_rooms(DAYS[0], "")]
+    rows += [
+        f"{hospital},{row}" for hospital in ("risky", "small", "stuck") for row in three_rooms(DAYS[0], "")
+    ]
     quoted = '"' + ODD_NAME.replace('"', '""') + '"'
     rows.append(f"main,{quoted},2025-06-02,08:00,60,{quoted},{quoted},eyes")
     rows += [f"large,{n},{DAYS[0]},08:00,{900 if n == 30 else 400},S{n},R{n}," for n in range(1, 31)]

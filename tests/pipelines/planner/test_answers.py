@@ -30,15 +30,19 @@ def test_after_a_refusal_the_choices_and_the_advice_are_the_best_that_is_left(se
     tab.do("refused", surgeon="Birch")
     assert "Advice: press Re-plan." in tab.text
     assert "$14,400, 1 room" not in tab.text
-    # Cedar need not be retimed any more, as 12:00 is free after Ash or Birch.
+    # Birch's own room holds Cedar from 11:30 and Ash from 13:30.
+    assert tab.do("replan") == "Re-planned by moving 2 cases. Your request costs no money."
+    assert "Ash, R2, 13:30" in tab.text
+    tab.do("refused", surgeon="Cedar")
+    # Cedar's 12:00 is free after Ash or Birch, so nobody need be retimed.
     assert "Your request costs $7,200, with 1 more room, 2 fewer cases to retime" in tab.do("replan")
+    assert "Tell Ash, whose list would move to R3 at the same time." in tab.text
     assert "Advice: use choice 1." in tab.text
     assert "Choice 1, advised $7,200, 2 rooms 0 retimed" in tab.text
     tab.do("choose", choice=0)
     tab.do("choose", choice=1)
     assert "Birch, R2, 08:30" in tab.text
     tab.do("keep", surgeon="Ash")
-    tab.do("keep", surgeon="Cedar")
     tab.do("replan")
     assert "Advice: leave this day alone" in tab.text
 
@@ -67,8 +71,8 @@ def test_an_agreed_move_stays_agreed_in_the_spreadsheet_when_a_second_is_refused
     ]
 
 
-def test_closing_a_room_keeps_agreed_times_and_uses_only_real_rooms(served, day):
-    tab = served.tab(day)
+def test_closing_a_room_keeps_agreed_times_and_uses_only_real_rooms(served):
+    tab = served.tab(MONDAY, "small")
     tab.do("agreed", surgeon="Birch")
     tab.do("agreed", surgeon="Cedar")
     tab.do("close", room="R1")

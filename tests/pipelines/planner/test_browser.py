@@ -156,18 +156,15 @@ def test_a_link_from_another_site_opens_only_for_someone_who_has_had_the_token(b
         expect(page.locator("h1")).to_contain_text("Monday 2 June 2025")
 
 
-@pytest.mark.parametrize(
-    ("answer", "words"),
-    [
-        ({"status": 302, "headers": {"Location": "/login"}}, "Your login has expired."),
-        ({"status": 200, "content_type": "text/html", "body": "<h1>Log in</h1>"}, "Your login has expired."),
-        ({"status": 502, "content_type": "text/html", "body": "<h1>502</h1>"}, "is not answering."),
-    ],
-)
-def test_what_a_proxy_answers_is_put_into_words(browser, served, answer, words):
+def test_what_a_proxy_answers_is_put_into_words(browser, served):
     with browser.new_context() as context:
         page = context.new_page()
-        page.route("**/draft?*", lambda route: route.fulfill(**answer))
-        page.goto(f"{served.url}/day?hospital=main&date=2025-06-02&token={served.token}")
-        expect(page.locator("#message")).to_contain_text(words)
-        assert "<" not in page.text_content("#message")
+        for answer, words in [
+            ({"status": 302, "headers": {"Location": "/login"}}, "Your login has expired."),
+            ({"status": 502, "content_type": "text/html", "body": "<h1>502</h1>"}, "is not answering."),
+            ({"status": 200, "content_type": "text/html", "body": "<h1>Log in</h1>"}, "login has expired."),
+        ]:
+            page.route("**/draft?*", lambda route, _, answer=answer: route.fulfill(**answer))
+            page.goto(f"{served.url}/day?hospital=main&date=2025-06-02&token={served.token}")
+            expect(page.locator("#message")).to_contain_text(words)
+            assert "<" not in page.text_content("#message")

@@ -152,9 +152,9 @@ def test_a_save_that_fails_is_tried_again(served, day, worked_site):
 
 def test_a_crash_of_the_solver_loses_neither_the_draft_nor_the_replan(served, day):
     tab = served.tab(day)
-    tab.do("refused", surgeon="Birch")
+    tab.do("refused", surgeon="Cedar")
     children = psutil.Process(served.process.pid).children()
     [solver] = [child for child in children if "--multiprocessing-fork" in child.cmdline()]
     solver.kill()
     assert "Your request costs $7,200" in tab.do("replan")
-    assert "Birch stays as booked" in tab.text
+    assert "Cedar stays as booked" in tab.text
