@@ -89,7 +89,7 @@ def replan_times(page):
 
 
 def kept_after_refusals(served, day):
-    """The savings on the page, those of a fresh solve, and Re-plan's seconds. None if too few are retimed."""
+    """The savings on the page and of a fresh solve, and the seconds taken. None if too few are retimed."""
     retimed = {
         case.surgeon for id_, case in day.cases.items() if day.schedule[id_].start != day.booked[id_].start
     }
