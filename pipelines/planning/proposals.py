@@ -1,6 +1,6 @@
 """Splits a plan into the smallest groups of moves that can each be applied alone to the booked day."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
@@ -83,7 +83,7 @@ class _Splitter:
                 places = self._new if change > 0 else self._old
                 yield Group(id_ for id_, (own, _) in places.items() if own == room)
 
-    def _needed_by(self, group: Group, groups: Sequence[Group], known: set[str]) -> Group:
+    def _needed_by(self, group: Group, groups: Sequence[Group], known: Collection[str]) -> Group:
         """The other moves without which this group breaks a rule; as far as is known, where it names none."""
         faults = [own for own in self._faults(group) if own not in known]
         if not faults:

@@ -1,13 +1,14 @@
 """One day's work, as sent to a worker. It imports only the solver, so that workers start quickly."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from time import perf_counter
 
 import solver_core
 from pipelines.planning.pricing import Comparison, Figures, Prices, price_booked
 from solver_core import Day, InvalidDayError, Options, Plan, UnsupportedRuleError
+from solver_core.interface import known_rooms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +25,10 @@ class Task:
     cases_hash: str
     settings_hash: str
     solver_version: str
+    real_rooms: tuple[str, ...]
+    """The rooms that the hospital has for non-urgent cases, whether or not its settings list them."""
+    held: frozenset[str]
+    """The urgent and late cases, which `day` has as locked ones."""
     needs_frontier: bool = True
     unpinned_day: Day | None = None
     """The day without its accepted plan's pins, if there are any."""
@@ -41,6 +46,8 @@ class Answer:
     seconds: float = 0.0
     chosen: Plan | None = None
     """None where the day keeps its booked plan."""
+    rests_on_rooms: bool = False
+    """Whether the day needed rooms beyond those that it names, so that a new room could change its plan."""
 
 
 def answer(task: Task) -> Answer:
@@ -51,7 +58,9 @@ def answer(task: Task) -> Answer:
         solver_core.warm_up(task.options)
         started = perf_counter()
         plans = _plans(task)
-        return Answer(task, tuple(plans), None, perf_counter() - started, _chosen(task, plans))
+        if lacks_rooms := _invents_a_room(task, plans):
+            plans = _plans_in_real_rooms(task)
+        return Answer(task, tuple(plans), None, perf_counter() - started, _chosen(task, plans), lacks_rooms)
     except (InvalidDayError, UnsupportedRuleError) as error:
         return Answer(task, failure=str(error))
     except Exception as error:
@@ -60,6 +69,25 @@ def answer(task: Task) -> Answer:
 
 def crashed(task: Task) -> Answer:
     return Answer(task, failure="Its worker process died repeatedly. The machine may be out of memory.")
+
+
+def _rooms(task: Task) -> tuple[str, ...]:
+    return tuple(dict.fromkeys([*task.real_rooms, *known_rooms(task.day)]))
+
+
+def _invents_a_room(task: Task, plans: list[Plan]) -> bool:
+    return not {room.room for plan in plans for room in plan.rooms}.issubset(_rooms(task))
+
+
+def _plans_in_real_rooms(task: Task) -> list[Plan]:
+    """Few days need more rooms than they name, and a list of rooms slows every search, so it comes second."""
+    engine = "auto" if task.options.engine == "paper" else task.options.engine
+    plans = _plans(
+        replace(task, day=replace(task.day, rooms=_rooms(task)), options=replace(task.options, engine=engine))
+    )
+    if plans[0].status != "infeasible":
+        return plans
+    return [replace(plans[0], reason=f"the day needs a room that it does not have: {plans[0].reason}")]
 
 
 def _plans(task: Task) -> list[Plan]:

@@ -145,7 +145,8 @@ SELECT
     classified.source_sheet,
     classified.procedure_description,
     NOT is_urgent AND classified.status = 'cancelled_before' AND coalesce(classified.is_after_planning, FALSE)
-        AS is_cancelled_late
+        AS is_cancelled_late,
+    classified.row_id
 FROM classified
 INNER JOIN stg_extracts ON classified.extract_id = stg_extracts.extract_id
 LEFT JOIN clashes ON classified.row_id = clashes.row_id
