@@ -21,7 +21,7 @@ ROOMS_PER_RULER = 15
 def room_names(day: PublishedDay, step: Step) -> list[str]:
     """The chart's rows. They stay the same from choice to choice."""
     in_use = (room for places in (step.places, day.booked) for room, _ in places.values())
-    return sorted({*day.rooms, *in_use, *step.pins.closed_rooms}, key=natural_order)
+    return sorted({*day.inputs.rooms, *in_use, *step.pins.closed_rooms}, key=natural_order)
 
 
 def charts(day: PublishedDay, step: Step, plan: Figures, at_fault: Collection[str]) -> tuple[Markup, Markup]:
@@ -68,11 +68,11 @@ def _lanes(
     def bar(id_: str, room: str, start: int) -> Bar:
         case, outlook = day.cases[id_], plan.expected.cases[id_] if plan.expected else None
         end, is_moved = start + case.minutes, (room, start) != (case.room, case.start)
-        is_pinned = case.locked or bool(
+        is_pinned = (case.locked and id_ not in day.inputs.held) or bool(
             step and (id_ in step.pins.cases or case.surgeon in step.pins.kept_surgeons)
         )
         about, own = day.about(id_), day.details[id_]
-        kind = "cancelled" if own.is_cancelled else "add-on" if own.is_add_on else ""
+        kind = "cancelled" if own.is_cancelled else "add-on" if id_ in day.inputs.held else ""
         details = f"{day.title(id_)}, {case.surgeon}, {room}, {day.clock(start)} to {day.clock(end)}"
         details += "".join(f", {words}" for words in (about, kind) if words)
         details += f", booked for {day.where(day.booked[id_])}" if is_moved else ""

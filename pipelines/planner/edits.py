@@ -37,6 +37,8 @@ class Move(Edit):
 
     def apply(self, day: PublishedDay, step: Step) -> Step:
         check_known(self.case, day.cases, "case")
+        if self.case in day.inputs.held:
+            raise RefusedError("An add-on stays where it is booked. Move it in the booking system.")
         old, rooms = step.places[self.case], room_names(day, step)
         check_known(self.room or old.room, rooms, "room")
         row = min(max(rooms.index(self.room or old.room) + self.rows, 0), len(rooms) - 1)

@@ -79,7 +79,9 @@ class OpenDays:
             if states or not opened.day.facts.is_current
             else ()
         )
-        return fingerprint(self.revision(opened), opened.day.facts.is_current, states, watcher)
+        return fingerprint(
+            self.revision(opened), opened.day.facts.is_current, states, watcher, opened.day.entries
+        )
 
     def revision(self, opened: OpenDay) -> str:
         return fingerprint(opened.draft.revision, opened.day.inputs.digest, opened.day.facts.acceptance)

@@ -14,7 +14,7 @@ from pipelines.planner.commands import OpenDay
 from pipelines.planner.drafts import Step
 from pipelines.planner.open_days import OpenDays
 from pipelines.planner.pin_edits import hours_in_words
-from pipelines.planner.problems import booked_clashes, review
+from pipelines.planner.problems import booked_clashes, in_the_way_of_add_ons, review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
 from pipelines.reports.formatting import minutes_between, natural_order
@@ -47,6 +47,7 @@ def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
     facts, sent = day.facts, next(reversed(draft.sent.values()), None)
     is_accepted = step.has_plan_of(sent) if sent else (step.places, step.pins) == (day.accepted, day.pins)
     is_accepted &= bool(sent) or not facts.revised
+    clashes = booked_clashes(day, step, now)
     groups = call_list(day, step, day.proposals(now.plan))
     return {
         "opened": opened,
@@ -57,7 +58,13 @@ def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
         "plan": plan,
         "before": day.booked_figures,
         "problems": now.problems,
-        "clashes": booked_clashes(day, step, now),
+        "clashes": clashes,
+        "add_on_clashes": [own for own in clashes if day.inputs.held.intersection(own.cases)],
+        "can_mend_add_ons": bool(in_the_way_of_add_ons(day, step)),
+        "hides_urgent_cases": any(
+            own.is_urgent and not own.is_cancelled and id_ not in day.cases
+            for id_, own in day.details.items()
+        ),
         "drafted_chart": drafted,
         "booked_chart": booked,
         "advice": advice(day, opened.shown),
@@ -78,7 +85,6 @@ def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
 
 
 def print_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
-    """A room that the hospital does not have is left off, and its cases are listed as having none."""
     day = opened.day
     rooms = sorted(review(day, opened.shown.step).plan.rooms, key=lambda room: natural_order(room.room))
     sheets = [(room, [slot for slot in room.cases if slot.id not in day.cancelled]) for room in rooms]
@@ -121,14 +127,23 @@ def _requests(day: PublishedDay, step: Step) -> Iterator[tuple[str, dict[str, ob
 
 
 def _since_accepted(day: PublishedDay) -> Iterator[str]:
-    """What later extracts have done to the accepted plan."""
+    """What later extracts have done to the accepted plan, and the clashes that made them do it."""
+    if not day.accepted or day.facts.kept_as_booked:
+        return
+    added = [id_ for id_ in day.schedule if id_ not in day.accepted]
+    for id_ in added:
+        what = "is an add-on," if id_ in day.inputs.held else "is new, and goes"
+        yield f"{day.title(id_)} ({day.cases[id_].surgeon}) {what} at {day.where(day.schedule[id_])}."
+    if add_ons := day.inputs.held.intersection(added):
+        places = {id_: day.accepted.get(id_, place) for id_, place in day.schedule.items()}
+        for problem in review(day, Step(label="", places=places, pins=day.pins)).problems:
+            if add_ons.intersection(problem.cases):
+                yield f"That clashed with the accepted plan: {problem.text}"
+    for id_, place in day.schedule.items():
+        case = f"{day.title(id_)} ({day.cases[id_].surgeon})"
+        if id_ in (day.facts.revised or ()):
+            yield f"{case} has a new length or surgeon, and stays at {day.where(place)}."
+        elif place != day.accepted.get(id_, place):
+            yield f"{case} moves from {day.where(day.accepted[id_])} to {day.where(place)}."
     for id_ in sorted(day.accepted.keys() - day.cases.keys()):
         yield f"{day.title(id_)}, at {day.where(day.accepted[id_])}, is no longer booked."
-    for id_, place in day.schedule.items() if day.accepted and not day.facts.kept_as_booked else ():
-        case = f"{day.title(id_)} ({day.cases[id_].surgeon})"
-        if id_ not in day.accepted:
-            yield f"{case} is new, and goes at {day.where(place)}."
-        elif id_ in (day.facts.revised or ()):
-            yield f"{case} has a new length or surgeon, and stays at {day.where(place)}."
-        elif place != day.accepted[id_]:
-            yield f"{case} moves from {day.where(day.accepted[id_])} to {day.where(place)}."

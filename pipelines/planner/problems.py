@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import product
 
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import rule_in_words, sentence
 from pipelines.planning.pins import Pins
-from pipelines.planning.pricing import Figures
+from pipelines.planning.pricing import Figures, booked_places
 from pipelines.reports.formatting import count, duration, listed
-from solver_core.interface import Violation, violations
+from solver_core import Options
+from solver_core.interface import Violation, staff, violations
 
 # A booking outside the shifts is overtime, which the figures show, and no clash.
 _OF_HOURS = ("opening", "closing", "overlong", "shifts", "max_long_rooms")
@@ -46,9 +48,24 @@ def booked_clashes(day: PublishedDay, step: Step, now: Review) -> list[Problem]:
     return [problem for problem in _problems(day, step, own) if problem not in now.problems]
 
 
+def in_the_way_of_add_ons(day: PublishedDay, step: Step) -> set[str]:
+    """The cases that are left as booked, are free to move, and clash with an add-on."""
+    pinned, options, found = day.pinned_day(step.pins), day.inputs.options, set()
+    free = [c for c in pinned.cases if not c.locked and c.pinned_start is None]
+    for add_on, case in product((day.cases[id_] for id_ in day.inputs.held), free):
+        if step.places[case.id] == day.booked[case.id] and (
+            case.room == add_on.room or case.surgeon == add_on.surgeon
+        ):
+            pair = replace(pinned, cases=(add_on, case), tolerate_booked=False)
+            rooms = staff(pair, Options(), booked_places(pair))
+            if any(own.rule in ("turnover", "surgeon_overlap") for own in violations(pair, rooms, options)):
+                found.add(case.id)
+    return found
+
+
 def _review(day: PublishedDay, step: Step, pins: Pins) -> Review:
     plan = day.figures(step.places, pins)
-    found = violations(day.pinned_day(pins), plan.rooms, day.inputs.options)
+    found = violations(day.in_real_rooms(day.pinned_day(pins)), plan.rooms, day.inputs.options)
     return Review(plan, pins, _problems(day, step, found))
 
 

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property, lru_cache
@@ -24,13 +24,14 @@ from pipelines.reports.formatting import clock
 from pipelines.reports.rows import Row, fetch
 from pipelines.store.connection import open_warehouse
 from solver_core import Case, Day, Room
-from solver_core.interface import Conflicting, Placement, Rates, known_rooms, staff
+from solver_core.interface import Conflicting, Placement, Rates, staff
 
 Places = Mapping[str, Place]
 DEFAULT_GRID = 5
 _DERIVED_ID = re.compile(r"\d{8}-(\d\d)(\d\d)-[0-9a-f]{8}\S*")
 _OF_DAY = "hospital = $hospital AND surgery_date = $day"
 _DETAILS = "case_id, coalesce(procedure_description, procedure), service, is_urgent, status != 'booked'"
+_ENTRIES = "case_id, new_room, new_start, current_room, current_start"
 _PLANS_REMEMBERED = 64
 
 
@@ -47,8 +48,21 @@ class Details(NamedTuple):
 
     procedure: str | None = None
     service: str | None = None
-    is_add_on: bool = False
+    is_urgent: bool = False
     is_cancelled: bool = False
+
+
+class Entry(NamedTuple):
+    """A move of the accepted plan, for the booking office to enter."""
+
+    case_id: str
+    wanted: Place
+    current: Place
+    """Where the latest bookings have the case."""
+
+    @property
+    def is_entered(self) -> bool:
+        return self.current == self.wanted
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +80,7 @@ class PublishedDay:
     conflict: tuple[Conflicting, ...] = ()
     """Why it has no plan, if it has none."""
     details: Mapping[str, Details] = field(default_factory=lambda: defaultdict(Details))
-    real_rooms: tuple[str, ...] = ()
+    entries: Sequence[Entry] = ()
 
     @property
     def date(self) -> date:
@@ -89,12 +103,6 @@ class PublishedDay:
     def cancelled(self) -> set[str]:
         """Those that keep their slots, as they do on a past day that was never accepted."""
         return {id_ for id_ in self.cases if self.details[id_].is_cancelled}
-
-    @cached_property
-    def rooms(self) -> tuple[str, ...]:
-        """All that a plan may use."""
-        day = self.inputs.day
-        return day.rooms or tuple(dict.fromkeys([*known_rooms(day), *self.real_rooms]))
 
     @cached_property
     def booked(self) -> Places:
@@ -133,7 +141,10 @@ class PublishedDay:
         return self.compared(plan).headline_savings
 
     def pinned_day(self, pins: Pins) -> Day:
-        return pins.bind(replace(self.inputs.day, rooms=self.rooms), self.inputs.day_start, ())
+        return pins.bind(self.inputs.day, self.inputs.day_start, self.inputs.real_rooms)
+
+    def in_real_rooms(self, day: Day) -> Day:
+        return day if day.rooms is not None else replace(day, rooms=self.inputs.rooms)
 
     def minute(self, moment: datetime) -> int:
         return (moment - self.inputs.day_start) // MINUTE
@@ -217,13 +228,7 @@ def _read(folder: DataFolder, hospital: str, day: date, _version: object) -> Pub
             tuple(id_ for (id_,) in rows("submission", "internal.acceptances", "ORDER BY acceptance")),
             tuple(map(Conflicting._make, json.loads(conflict))),
             defaultdict(Details, {id_: Details(*own) for id_, *own in rows(_DETAILS, "cases")}),
-            tuple(
-                room
-                for (room,) in warehouse.execute(
-                    "SELECT DISTINCT room FROM cases WHERE hospital = ? AND is_reschedulable ORDER BY 1",
-                    [hospital],
-                ).fetchall()
-            ),
+            [Entry(id_, Place(*at[:2]), Place(*at[2:])) for id_, *at in rows(_ENTRIES, "accepted_moves")],
         )
 
 
@@ -232,6 +237,7 @@ def _facts(warehouse: DuckDBPyConnection, key: dict[str, object]) -> Row:
         SELECT
             daily_efficiency.*, hospitals.* EXCLUDE (hospital), is_current, previous_day, next_day,
             accepted.acceptance, accepted_at, accepted_by,
+            (SELECT banked_savings FROM savings_ledger WHERE {_OF_DAY}) AS banked_savings,
             (SELECT choice FROM frontier WHERE {_OF_DAY} AND is_chosen) AS chosen,
             (SELECT list(case_id ORDER BY case_id) FROM plan_changes WHERE {_OF_DAY} AND change = 'revised')
                 AS revised,

@@ -57,7 +57,9 @@ def carried_over(draft: Draft, day: PublishedDay) -> Draft:
     step, before = draft.step, draft.basis.bookings
 
     def follows_booking(id_: str) -> bool:
-        return id_ not in before or (step.places[id_] == before[id_].place and id_ not in step.pins.cases)
+        if id_ not in before or id_ in day.inputs.held:
+            return True
+        return step.places[id_] == before[id_].place and id_ not in step.pins.cases
 
     places = {id_: day.booked[id_] if follows_booking(id_) else step.places[id_] for id_ in day.cases}
     pins, by_hand = step.pins.bearing_on(day.inputs.day), step.by_hand.intersection(day.cases)
@@ -86,7 +88,8 @@ def _booking_changes(draft: Draft, day: PublishedDay) -> Iterator[str]:
         if new is None:
             yield f"{case} was cancelled, or is no longer this day's to plan."
         elif old is None:
-            yield f"{case} was added, booked for {day.where(new.place)}."
+            how = "is an add-on" if id_ in day.inputs.held else "was added"
+            yield f"{case} {how}, booked for {day.where(new.place)}."
         else:
             if new.place != old.place:
                 yield f"{case} was rebooked from {day.where(old.place)} to {day.where(new.place)}."

@@ -1,12 +1,13 @@
 """Re-plan: the best plan that is left or, on an accepted day, the fewest changes; and what it costs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 
 from pipelines.planner.calls import agreed_list, list_of
 from pipelines.planner.drafts import Draft, Replan, Step
 from pipelines.planner.edits import RefusedError
-from pipelines.planner.problems import Review, review
+from pipelines.planner.problems import Review, in_the_way_of_add_ons, review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
 from pipelines.planner.solver_process import SolverProcess
@@ -20,13 +21,25 @@ def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> tuple[S
     """With the new choices, if any. Raises RefusedError, naming the conflict, if there is no plan."""
     step, now = draft.step, review(day, draft.step)
     is_accepted = bool(day.facts.acceptance or draft.sent)
-    if is_accepted and not now.problems:
+    clashing = in_the_way_of_add_ons(day, step)
+    can_stay = not now.problems and not clashing
+    if is_accepted and can_stay:
         return _unchanged(day, draft, now.plan, "obeys every rule and request"), None
-    held = _held(day, step)
-    plans = _plans(day, step, now, held, solver, is_accepted)
-    found = [day.places(placement_of(plan.rooms)) for plan in reversed(plans)]
+    held, options = _held(day, step), replace(day.inputs.options, engine="auto")
+
+    def solve(attempt: Day) -> list[Plan]:
+        if is_accepted:
+            return [solver.replan(attempt, now.plan.rooms, options)]
+        return solver.frontier(attempt, options, day.booked_figures.staffed_minutes)
+
+    attempts = _attempts(day, step, now, held, clashing)
+    plans = _first_plans(day, islice(attempts, 1 if can_stay else None), solve)
+    if not plans[0].rooms and not can_stay:
+        lines = why_no_plan(day, step.pins, plans[0].status, plans[0].conflict)
+        raise RefusedError("\n".join([f"Nothing was changed. {lines[0]}", *lines[1:]]))
+    found = [day.places(placement_of(plan.rooms)) for plan in reversed(plans) if plan.rooms]
     figures = [day.figures(places, now.pins) for places in found]
-    if not now.problems and all(_gain(day, now.plan) >= _gain(day, own) for own in figures):
+    if can_stay and all(_gain(day, now.plan) >= _gain(day, own) for own in figures):
         if step.places not in found:
             found.append(step.places)
         replan = Replan(choices=found, best=found.index(step.places) + 1, pins=step.pins)
@@ -51,27 +64,25 @@ def _held(day: PublishedDay, step: Step) -> set[str]:
     return set(step.by_hand).union(*(planned for planned, agreed in lists if planned == agreed))
 
 
-def _plans(
-    day: PublishedDay, step: Step, now: Review, held: set[str], solver: SolverProcess, is_accepted: bool
-) -> Sequence[Plan]:
-    """Empty only where the draft is valid, and so can stay."""
-    options = replace(day.inputs.options, engine="auto")
-    for attempt in _attempts(day, step, now, held):
-        if is_accepted:
-            plans = [solver.replan(attempt, now.plan.rooms, options)]
-        else:
-            plans = solver.frontier(attempt, options, day.booked_figures.staffed_minutes)
+def _first_plans(
+    day: PublishedDay, attempts: Iterable[Day], solve: Callable[[Day], list[Plan]]
+) -> list[Plan]:
+    """Those of the first attempt that has any, or else the last one's reason for having none."""
+    for attempt in attempts:
+        plans = solve(attempt)
+        # A list of rooms slows the search, so it is given only where a plan goes beyond it.
+        if any(room.room not in day.inputs.rooms for plan in plans for room in plan.rooms):
+            plans = solve(day.in_real_rooms(attempt))
         if plans[0].rooms:
-            return plans
-        if not now.problems:
-            return []
-    lines = why_no_plan(day, step.pins, plans[0].status, plans[0].conflict)
-    raise RefusedError("\n".join([f"Nothing was changed. {lines[0]}", *lines[1:]]))
+            break
+    return plans
 
 
-def _attempts(day: PublishedDay, step: Step, now: Review, held: set[str]) -> Iterator[Day]:
+def _attempts(
+    day: PublishedDay, step: Step, now: Review, held: set[str], clashing: set[str]
+) -> Iterator[Day]:
     """The day with ever fewer of the held cases fixed. Pins always are."""
-    at_fault = held & {id_ for problem in now.problems for id_ in problem.cases}
+    at_fault = held & clashing.union(*(problem.cases for problem in now.problems))
     in_the_way, nothing = at_fault - step.by_hand, set[str]()
     # Agreed cases that are in the way give way first, and their rooms before their times.
     levels = (
@@ -86,7 +97,8 @@ def _attempts(day: PublishedDay, step: Step, now: Review, held: set[str]) -> Ite
         pinned = day.pinned_day(pins)
         starts = {id_: day.minute(step.places[id_].start) for id_ in timed - pins.cases.keys()}
         cases = (replace(case, pinned_start=starts.get(case.id, case.pinned_start)) for case in pinned.cases)
-        yield replace(pinned, cases=tuple(cases))
+        # With no booked room, a case cannot stay as booked on top of an add-on.
+        yield replace(pinned, cases=tuple(replace(c, room=None) if c.id in clashing else c for c in cases))
 
 
 def _unchanged(day: PublishedDay, draft: Draft, plan: Figures, why: str) -> Step:

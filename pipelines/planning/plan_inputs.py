@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from pipelines.common.fingerprint import fingerprint
 from pipelines.planning.worker import Task
 from solver_core import Day, Options, day_from_dict, day_to_dict
+from solver_core.interface import known_rooms
 
 LEARNT_OF_CASE: dict[str, Any] = {"median_minutes": None, "log_sd": 0, "usual_rooms": None}
 """What a case has from history, and its value with none."""
@@ -47,6 +48,11 @@ class PlanInputs:
         real_rooms, held = added_in_3 or ((), ())
         options, day_start = Options(**_UNPRICED | options), datetime.fromisoformat(day_start)
         return cls(day_from_dict(day), options, day_start, tuple(real_rooms), frozenset(held))
+
+    @cached_property
+    def rooms(self) -> tuple[str, ...]:
+        """All that a plan may use."""
+        return tuple(dict.fromkeys([*self.real_rooms, *known_rooms(self.day)]))
 
     def packed(self) -> bytes:
         parts = [day_to_dict(self.day), asdict(self.options), self.day_start.isoformat()]

@@ -90,7 +90,9 @@ def _store(store: DuckDBPyConnection, settings: Settings, own: Submission) -> st
     task = TaskBuilder(store, settings).task(*key)
     if task is None or (inputs := PlanInputs.of(task)).digest != own.digest:
         return "the day's bookings or rules changed before it could be saved"
-    day = own.pins.bind(inputs.day, inputs.day_start, (room.room for room in own.rooms))
+    if any(room.room not in inputs.rooms for room in own.rooms):
+        return "it needs a room that the hospital does not have"
+    day = own.pins.bind(inputs.day, inputs.day_start, inputs.real_rooms)
     if not obeys(day, own.rooms, inputs.options):
         return "it breaks one of the day's rules"
     with transaction(store):

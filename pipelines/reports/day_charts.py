@@ -81,7 +81,14 @@ def _bar(day: Row, case: Row, start: datetime, outlook: Row | None, label: str, 
         details += f"; likely to end at {clock(likely, day.surgery_date)}"
         details += f", and nine times in ten by {clock(late, day.surgery_date)}"
     return Bar(
-        case.case_id, minute, minute + case.planned_minutes, label, details, is_marked, ends, case.is_held
+        case.case_id,
+        minute,
+        minute + case.planned_minutes,
+        label,
+        details,
+        is_marked,
+        ends,
+        kind="add-on" * case.is_held,
     )
 
 

@@ -17,7 +17,7 @@ export function show(html) {
   const isInCalls = byId("calls").contains(document.activeElement);
   const values = KEPT_FIELDS.map((field) => byId(field).value);
   const { scrollTop } = byId("side");
-  const unfolded = [...work.querySelectorAll("details[open]")].map((own) => own.id);
+  const folds = [...work.querySelectorAll("details")].map((own) => [own.id, own.open]);
 
   // The server has escaped every name, and the page's policy runs no inline script.
   work.innerHTML = html;
@@ -28,8 +28,8 @@ export function show(html) {
       byId(field).selectedIndex = 0;
     }
   });
-  for (const own of unfolded) {
-    byId(own)?.setAttribute("open", "");
+  for (const [fold, isOpen] of folds) {
+    byId(fold)?.toggleAttribute("open", isOpen);
   }
   byId("side").scrollTop = scrollTop;
   select(byId("case").value);
