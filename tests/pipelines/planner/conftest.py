@@ -14,34 +14,19 @@ DAYS = [str(date(2025, 3, 3) + timedelta(weeks=week, days=day)) for week in rang
 CLASHING_DAY = "2025-06-03"
 """Birch is booked in R3 until 09:00, and in R2 from 08:30."""
 ODD_NAME = '<img src=x onerror="alert(1)">'
-OTHERS = """
-[hospital.risky]
-day_start = "08:00"
-shift_minutes = [480]
-turnover_minutes = 0
-objective = "expected_cost"
-
-[hospital.small]
-day_start = "08:00"
-shift_minutes = [480]
-turnover_minutes = 0
-
-[hospital.large]
-day_start = "08:00"
-shift_minutes = [480]
-turnover_minutes = 0
-
-[hospital.stuck]
-day_start = "08:00"
-shift_minutes = [480]
-turnover_minutes = 0
-rules.surgeons.Ash.available = [{ latest = "09:00" }]
-"""
+# Each has the settings of `main`, and these besides.
+OTHER_HOSPITALS = {
+    "risky": 'objective = "expected_cost"',
+    "stuck": 'rules.surgeons.Ash.available = [{ latest = "09:00" }]',
+    "tolerant": 'objective = "expected_cost"\neffort = 0.1\nrules.tolerate_booked = true',
+    **dict.fromkeys(("small", "large", "followed", "strict"), ""),
+}
 
 
 @pytest.fixture(scope="session")
 def worked_site(tmp_path_factory):
-    site = Site(tmp_path_factory.mktemp("planner") / "data", SETTINGS + OTHERS)
+    others = (f"{SETTINGS.replace('main', name)}{own}\n" for name, own in OTHER_HOSPITALS.items())
+    site = Site(tmp_path_factory.mktemp("planner") / "data", SETTINGS + "".join(others))
     rows = [f"main,{row}" for day in DAYS for row in three_rooms(day, prefix=day[5:])]
     rows += [
         f"{hospital},{row}" for hospital in ("risky", "small", "stuck") for row in three_rooms(DAYS[0], "")
