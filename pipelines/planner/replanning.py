@@ -39,13 +39,12 @@ def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> tuple[S
         raise RefusedError("\n".join([f"Nothing was changed. {lines[0]}", *lines[1:]]))
     found = [day.places(placement_of(plan.rooms)) for plan in reversed(plans) if plan.rooms]
     figures = [day.figures(places, now.pins) for places in found]
-    if can_stay and all(_gain(day, now.plan) >= _gain(day, own) for own in figures):
+    if can_stay and all(_merit(day, now.plan) >= _merit(day, own) for own in figures):
         if step.places not in found:
             found.append(step.places)
         replan = Replan(choices=found, best=found.index(step.places) + 1, pins=step.pins)
         return _unchanged(day, draft, now.plan, "is the best that was found"), replan
-    # Of equal plans, the first is the gentlest.
-    best = max(range(len(found)), key=lambda index: _gain(day, figures[index]))
+    best = max(range(len(found)), key=lambda index: _merit(day, figures[index]))
     changed = [id_ for id_, place in found[best].items() if place != step.places[id_]]
     label = f"Re-planned by moving {count(len(changed), 'case')}. {_cost(day, draft, figures[best])}"
     if released := [day.name(id_) for id_ in changed if id_ in held]:
@@ -54,8 +53,9 @@ def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> tuple[S
     return step, None if is_accepted else Replan(choices=found, best=best + 1, pins=step.pins)
 
 
-def _gain(day: PublishedDay, plan: Figures) -> float:
-    return day.compared(plan).gain
+def _merit(day: PublishedDay, plan: Figures) -> tuple[float, float, int]:
+    """Of plans that gain the same, the better asks less."""
+    return day.compared(plan).gain, -plan.disruption, -plan.asks.room_changes
 
 
 def _held(day: PublishedDay, step: Step) -> set[str]:

@@ -30,9 +30,9 @@ def test_after_a_refusal_the_choices_and_the_advice_are_the_best_that_is_left(se
     tab.do("refused", surgeon="Birch")
     assert "Advice: press Re-plan." in tab.text
     assert "$14,400, 1 room" not in tab.text
-    # Birch's own room holds Cedar from 11:30 and Ash from 13:30.
+    # Birch's own room holds Ash from 11:30 and Cedar from 14:00.
     assert tab.do("replan") == "Re-planned by moving 2 cases. Your request costs no money."
-    assert "Ash, R2, 13:30" in tab.text
+    assert "Ash, R2, 11:30" in tab.text
     tab.do("refused", surgeon="Cedar")
     # Cedar's 12:00 is free after Ash or Birch, so nobody need be retimed.
     assert "Your request costs $7,200, with 1 more room, 2 fewer cases to retime" in tab.do("replan")
