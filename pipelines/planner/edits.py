@@ -25,20 +25,6 @@ class Edit(BaseModel):
         raise NotImplementedError
 
 
-class Choose(Edit):
-    """Choice 0 is the day as booked."""
-
-    action: Literal["choose"]
-    choice: int
-
-    def apply(self, day: PublishedDay, step: Step) -> Step:
-        if self.choice and self.choice not in day.choices:
-            raise RefusedError(f"This day has no choice {self.choice}.")
-        places = day.places(day.choices[self.choice]) if self.choice else dict(day.booked)
-        name = f"choice {self.choice}" if self.choice else "the day as booked"
-        return step.then(f"Switched to {name}.", places=places, by_hand=frozenset())
-
-
 class Move(Edit):
     """To a room and a clock time, or by some minutes and rows of the chart. A pin moves with its case."""
 
@@ -51,6 +37,8 @@ class Move(Edit):
 
     def apply(self, day: PublishedDay, step: Step) -> Step:
         check_known(self.case, day.cases, "case")
+        if self.case in day.inputs.held:
+            raise RefusedError("An add-on stays where it is booked. Move it in the booking system.")
         old, rooms = step.places[self.case], room_names(day, step)
         check_known(self.room or old.room, rooms, "room")
         row = min(max(rooms.index(self.room or old.room) + self.rows, 0), len(rooms) - 1)

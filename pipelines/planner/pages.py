@@ -7,13 +7,14 @@ from urllib.parse import urlencode
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
+from pipelines.planner.advice import advice
 from pipelines.planner.calls import call_list
 from pipelines.planner.charts import charts, room_names
 from pipelines.planner.commands import OpenDay
 from pipelines.planner.drafts import Step
 from pipelines.planner.open_days import OpenDays
 from pipelines.planner.pin_edits import hours_in_words
-from pipelines.planner.problems import problems
+from pipelines.planner.problems import booked_clashes, in_the_way_of_add_ons, review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
 from pipelines.reports.formatting import minutes_between, natural_order
@@ -38,13 +39,16 @@ def address(page: str, hospital: str, day: date) -> str:
 
 
 def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
-    day, draft, step = opened.day, opened.draft, opened.shown
-    plan, placement = day.figures(step.places), day.placement(step.places)
-    broken = problems(day, step, plan)
-    drafted, booked = charts(day, step, plan, {id_ for problem in broken for id_ in problem.cases})
+    day, draft, step = opened.day, opened.draft, opened.shown.step
+    now = review(day, step)
+    # A plan that moves nothing is the booked day, and has its figures.
+    plan = now.plan if now.plan.asks.moved else day.booked_figures
+    drafted, booked = charts(day, step, plan, {id_ for problem in now.problems for id_ in problem.cases})
     facts, sent = day.facts, next(reversed(draft.sent.values()), None)
     is_accepted = step.has_plan_of(sent) if sent else (step.places, step.pins) == (day.accepted, day.pins)
     is_accepted &= bool(sent) or not facts.revised
+    clashes = booked_clashes(day, step, now)
+    groups = call_list(day, step, day.proposals(now.plan))
     return {
         "opened": opened,
         "day": day,
@@ -52,18 +56,27 @@ def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
         "draft": draft,
         "step": step,
         "plan": plan,
-        "before": day.compared(plan).before,
-        "problems": broken,
+        "before": day.booked_figures,
+        "problems": now.problems,
+        "clashes": clashes,
+        "add_on_clashes": [own for own in clashes if day.inputs.held.intersection(own.cases)],
+        "can_mend_add_ons": bool(in_the_way_of_add_ons(day, step)),
+        "hides_urgent_cases": any(
+            own.is_urgent and not own.is_cancelled and id_ not in day.cases
+            for id_, own in day.details.items()
+        ),
         "drafted_chart": drafted,
         "booked_chart": booked,
-        "shown_choice": next((number for number, own in day.choices.items() if own == placement), None),
+        "advice": advice(day, opened.shown),
         "is_accepted": is_accepted,
         "since_accepted": list(_since_accepted(day)),
         "no_plan": facts.kept_as_booked and why_no_plan(day, day.pins, facts.status, day.conflict),
         "requests": list(_requests(day, step)),
-        "calls": call_list(day, step),
+        "call_groups": groups,
+        "calls": [call for group in groups for call in group.calls],
+        "has_usual_rooms": any(case.usual_rooms is not None for case in day.cases.values()),
         "rooms": room_names(day, step),
-        "surgeons": sorted(day.inputs.day.lists(), key=natural_order),
+        "surgeons": sorted(day.lists, key=natural_order),
         "case_ids": _by_surgeon(day, step),
         "watcher": days.watcher,
         "revision": days.revision(opened),
@@ -72,25 +85,25 @@ def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
 
 
 def print_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
-    step = opened.shown
-    rooms = sorted(opened.day.figures(step.places).rooms, key=lambda room: natural_order(room.room))
-    return day_values(days, opened) | {"staffed": rooms}
+    day = opened.day
+    rooms = sorted(review(day, opened.shown.step).plan.rooms, key=lambda room: natural_order(room.room))
+    sheets = [(room, [slot for slot in room.cases if slot.id not in day.cancelled]) for room in rooms]
+    return day_values(days, opened) | {"sheets": [(room, slots) for room, slots in sheets if slots]}
 
 
 def moves_workbook(opened: OpenDay) -> bytes:
-    day, step = opened.day, opened.shown
-    answers = {call.surgeon: call.answer for call in call_list(day, step) if not call.is_open}
+    day, step = opened.day, opened.shown.step
     rows: list[list[Cell]] = []
     for id_ in _by_surgeon(day, step):
-        surgeon, old, new = day.cases[id_].surgeon, day.booked[id_], step.places[id_]
-        if new != old:
-            rows.append(
-                [id_, surgeon, *old, *new, minutes_between(old.start, new.start), answers.get(surgeon)]
-            )
+        surgeon, old, new, about = day.cases[id_].surgeon, day.booked[id_], step.places[id_], day.details[id_]
+        if new != old and id_ not in day.cancelled:
+            answer = "agreed" if step.agreed.get(surgeon, {}).get(id_) == new else None
+            minutes = minutes_between(old.start, new.start)
+            rows.append([id_, surgeon, *old, *new, minutes, answer, about.procedure, about.service])
     columns = ["Case", "Surgeon", "Old room", "Old start", "New room", "New start", "Minutes moved", "Answer"]
     # The sheet's name carries the warning, as the file travels without the page.
     name = "Moves (accepted)" if step.places == day.accepted else "Moves (draft)"
-    return workbook(name, f"{day.date}, {day.hospital}", columns, rows)
+    return workbook(name, f"{day.date}, {day.hospital}", [*columns, "Procedure", "Service"], rows)
 
 
 def _by_surgeon(day: PublishedDay, step: Step) -> list[str]:
@@ -114,14 +127,23 @@ def _requests(day: PublishedDay, step: Step) -> Iterator[tuple[str, dict[str, ob
 
 
 def _since_accepted(day: PublishedDay) -> Iterator[str]:
-    """What later extracts have done to the accepted plan."""
+    """What later extracts have done to the accepted plan, and the clashes that made them do it."""
+    if not day.accepted or day.facts.kept_as_booked:
+        return
+    added = [id_ for id_ in day.schedule if id_ not in day.accepted]
+    for id_ in added:
+        what = "is an add-on," if id_ in day.inputs.held else "is new, and goes"
+        yield f"{day.title(id_)} ({day.cases[id_].surgeon}) {what} at {day.where(day.schedule[id_])}."
+    if add_ons := day.inputs.held.intersection(added):
+        places = {id_: day.accepted.get(id_, place) for id_, place in day.schedule.items()}
+        for problem in review(day, Step(label="", places=places, pins=day.pins)).problems:
+            if add_ons.intersection(problem.cases):
+                yield f"That clashed with the accepted plan: {problem.text}"
+    for id_, place in day.schedule.items():
+        case = f"{day.title(id_)} ({day.cases[id_].surgeon})"
+        if id_ in (day.facts.revised or ()):
+            yield f"{case} has a new length or surgeon, and stays at {day.where(place)}."
+        elif place != day.accepted.get(id_, place):
+            yield f"{case} moves from {day.where(day.accepted[id_])} to {day.where(place)}."
     for id_ in sorted(day.accepted.keys() - day.cases.keys()):
         yield f"{day.title(id_)}, at {day.where(day.accepted[id_])}, is no longer booked."
-    for id_, place in day.schedule.items() if day.accepted and not day.facts.kept_as_booked else ():
-        case = f"{day.title(id_)} ({day.cases[id_].surgeon})"
-        if id_ not in day.accepted:
-            yield f"{case} is new, and goes at {day.where(place)}."
-        elif id_ in (day.facts.revised or ()):
-            yield f"{case} has a new length or surgeon, and stays at {day.where(place)}."
-        elif place != day.accepted[id_]:
-            yield f"{case} moves from {day.where(day.accepted[id_])} to {day.where(place)}."

@@ -1,13 +1,20 @@
 """The verifier's findings in a manager's words. The verifier alone decides what is broken."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import product
 
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import rule_in_words, sentence
-from pipelines.planning.pricing import Figures
+from pipelines.planning.pins import Pins
+from pipelines.planning.pricing import Figures, booked_places
 from pipelines.reports.formatting import count, duration, listed
-from solver_core.interface import Violation, violations
+from solver_core import Options
+from solver_core.interface import Violation, staff, violations
+
+# A booking outside the shifts is overtime, which the figures show, and no clash.
+_OF_HOURS = ("opening", "closing", "overlong", "shifts", "max_long_rooms")
 
 
 @dataclass(frozen=True)
@@ -16,10 +23,55 @@ class Problem:
     cases: tuple[str, ...]
 
 
-def problems(day: PublishedDay, step: Step, plan: Figures) -> list[Problem]:
-    broken = violations(day.pinned_day(step.pins, step.places), plan.rooms, day.inputs.options)
-    found = {sentence(_in_words(day, step, own)): own.cases for own in broken}
-    return [Problem(text, cases) for text, cases in found.items()]
+@dataclass(frozen=True)
+class Review:
+    plan: Figures
+    pins: Pins
+    """The step's, with what it takes to leave the bookings' own clashes alone."""
+    problems: list[Problem]
+
+
+def review(day: PublishedDay, step: Step) -> Review:
+    """What is wrong only between cases that stay as booked is no problem of the plan's."""
+    strict = _review(day, step, replace(step.pins, leaves_clashes=False))
+    if not strict.problems or day.inputs.day.tolerate_booked or strict.pins.tolerates_booked:
+        return strict
+    tolerant = _review(day, step, replace(step.pins, leaves_clashes=True))
+    return strict if set(strict.problems) <= set(tolerant.problems) else tolerant
+
+
+def booked_clashes(day: PublishedDay, step: Step, now: Review) -> list[Problem]:
+    """What is wrong in the hospital's own bookings, and the plan leaves so."""
+    found = violations(replace(day.inputs.day, tolerate_booked=False), now.plan.rooms, day.inputs.options)
+    as_booked = {id_ for id_, place in step.places.items() if place == day.booked[id_]}
+    own = (v for v in found if v.rule not in _OF_HOURS and as_booked.issuperset(v.cases))
+    return [problem for problem in _problems(day, step, own) if problem not in now.problems]
+
+
+def in_the_way_of_add_ons(day: PublishedDay, step: Step) -> set[str]:
+    """The cases that are left as booked, are free to move, and clash with an add-on."""
+    pinned, options, found = day.pinned_day(step.pins), day.inputs.options, set()
+    free = [c for c in pinned.cases if not c.locked and c.pinned_start is None]
+    for add_on, case in product((day.cases[id_] for id_ in day.inputs.held), free):
+        if step.places[case.id] == day.booked[case.id] and (
+            case.room == add_on.room or case.surgeon == add_on.surgeon
+        ):
+            pair = replace(pinned, cases=(add_on, case), tolerate_booked=False)
+            rooms = staff(pair, Options(), booked_places(pair))
+            if any(own.rule in ("turnover", "surgeon_overlap") for own in violations(pair, rooms, options)):
+                found.add(case.id)
+    return found
+
+
+def _review(day: PublishedDay, step: Step, pins: Pins) -> Review:
+    plan = day.figures(step.places, pins)
+    found = violations(day.in_real_rooms(day.pinned_day(pins)), plan.rooms, day.inputs.options)
+    return Review(plan, pins, _problems(day, step, found))
+
+
+def _problems(day: PublishedDay, step: Step, found: Iterable[Violation]) -> list[Problem]:
+    worded = {sentence(_in_words(day, step, own)): own.cases for own in found}
+    return [Problem(text, cases) for text, cases in worded.items()]
 
 
 def _in_words(day: PublishedDay, step: Step, violation: Violation) -> str:

@@ -13,8 +13,14 @@ def new_draft(day: PublishedDay, calls: Step | None = None) -> Draft:
     source = day.accepted if day.facts.kept_as_booked else day.schedule
     step = Step(label="", places={id_: source.get(id_, day.booked[id_]) for id_ in day.cases}, pins=day.pins)
     if calls:
-        step = step.then("", agreed=calls.agreed, refused=calls.refused)
+        step = step.then("", agreed=calls.agreed, refused=calls.refused, offers=calls.offers)
     return Draft(basis=Basis.of(day), steps=[step])
+
+
+def has_own_work(draft: Draft, day: PublishedDay) -> bool:
+    """A yes to the advised plan is work too, as new advice could undo it."""
+    has_agreements = bool(draft.step.agreed) and not day.facts.acceptance
+    return has_agreements or not draft.step.has_plan_of(new_draft(day).step)
 
 
 def caught_up(draft: Draft, day: PublishedDay, unsaved: Collection[str]) -> Draft:
@@ -38,7 +44,11 @@ def _after_saving(draft: Draft, day: PublishedDay, id_: str, step: Step | None) 
     if day.facts.acceptance and day.submissions[-1:] == (id_,):
         draft.basis = draft.basis.model_copy(update={"acceptance": day.facts.acceptance})
         if draft.step.has_plan_of(step):
-            draft.steps, draft.at, draft.is_edited = [draft.step.then("", by_hand=frozenset())], 0, False
+            draft.steps, draft.at, draft.is_edited = (
+                [draft.step.then("", by_hand=frozenset(), replan="")],
+                0,
+                False,
+            )
     return draft
 
 
@@ -47,11 +57,13 @@ def carried_over(draft: Draft, day: PublishedDay) -> Draft:
     step, before = draft.step, draft.basis.bookings
 
     def follows_booking(id_: str) -> bool:
-        return id_ not in before or (step.places[id_] == before[id_].place and id_ not in step.pins.cases)
+        if id_ not in before or id_ in day.inputs.held:
+            return True
+        return step.places[id_] == before[id_].place and id_ not in step.pins.cases
 
     places = {id_: day.booked[id_] if follows_booking(id_) else step.places[id_] for id_ in day.cases}
     pins, by_hand = step.pins.bearing_on(day.inputs.day), step.by_hand.intersection(day.cases)
-    step = step.then("", places=places, pins=pins, by_hand=by_hand)
+    step = step.then("", places=places, pins=pins, by_hand=by_hand, replan="")
     return Draft(basis=Basis.of(day), steps=[step], sent=draft.sent)
 
 
@@ -76,7 +88,8 @@ def _booking_changes(draft: Draft, day: PublishedDay) -> Iterator[str]:
         if new is None:
             yield f"{case} was cancelled, or is no longer this day's to plan."
         elif old is None:
-            yield f"{case} was added, booked for {day.where(new.place)}."
+            how = "is an add-on" if id_ in day.inputs.held else "was added"
+            yield f"{case} {how}, booked for {day.where(new.place)}."
         else:
             if new.place != old.place:
                 yield f"{case} was rebooked from {day.where(old.place)} to {day.where(new.place)}."

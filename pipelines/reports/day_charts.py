@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import leather
@@ -34,11 +34,14 @@ def gantt_pairs(tables: Tables, marked: Collection[str]) -> Iterator[Pair]:
     labels = without_shared_words({case.surgeon for case in cases})
     outlooks = {(row.scenario, row.case_id): row for row in tables["outlooks"]}
     staffed = {(row.scenario, row.room): row for row in tables["rooms"]}
+    captions = {row.case_id: row.procedure or row.service for row in tables["procedures"]}
     bars: dict[tuple[str, str], list[Bar]] = {}
     for case in cases:
         for scenario, (room, start) in _places(case).items():
             outlook = outlooks.get((scenario, case.case_id))
             bar = _bar(day, case, start, outlook, labels[case.surgeon], case.case_id in marked)
+            if caption := captions.get(case.case_id):
+                bar = replace(bar, caption=caption, details=f"{bar.details}; {caption}")
             bars.setdefault((scenario, room), []).append(bar)
 
     everything = [bar for own in bars.values() for bar in own]
@@ -78,7 +81,14 @@ def _bar(day: Row, case: Row, start: datetime, outlook: Row | None, label: str, 
         details += f"; likely to end at {clock(likely, day.surgery_date)}"
         details += f", and nine times in ten by {clock(late, day.surgery_date)}"
     return Bar(
-        case.case_id, minute, minute + case.planned_minutes, label, details, is_marked, ends, case.is_held
+        case.case_id,
+        minute,
+        minute + case.planned_minutes,
+        label,
+        details,
+        is_marked,
+        ends,
+        kind="add-on" * case.is_held,
     )
 
 

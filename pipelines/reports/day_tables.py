@@ -38,6 +38,10 @@ _QUERIES = {
         ) USING (hospital, surgery_date)
         WINDOW days AS (PARTITION BY hospital ORDER BY surgery_date)""",
     "cases": f"FROM {ALL_PLACED}",
+    "procedures": """
+        SELECT hospital, surgery_date, case_id, service,
+            coalesce(procedure_description, procedure) AS procedure
+        FROM cases""",
     "rooms": "FROM room_days",
     "outlooks": "FROM case_outlook",
     "surgeons": "FROM surgeon_days",
