@@ -33,9 +33,13 @@ _WARNINGS = {
         FROM assumptions WHERE topic IN ('rules', 'warning') ORDER BY 1
     """,
     "rejected_rows": """
-        SELECT 'rejected ' || source_file || ', line ' || source_line || ': ' || reason
-        FROM rejected_rows
-        ORDER BY arrival DESC, source_line
+        SELECT
+            min_by(format('rejected {}, line {}: {}', source_file, source_line, reason), place)
+            || if(count(*) > 1, format(' (and {:,} more like it)', count(*) - 1), '')
+        FROM (SELECT *, (-arrival, source_line, source_sheet) AS place FROM rejected_rows)
+        -- A feed's fault repeats in many messages and files, so it is said once.
+        GROUP BY coalesce(nullif(regexp_extract(reason, '^in message [0-9]+, (.*)', 1), ''), place::VARCHAR)
+        ORDER BY min(place)
     """,
     "daily_efficiency": """
         SELECT hospital || ' ' || surgery_date || ' keeps its booked plan: ' || reason

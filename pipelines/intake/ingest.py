@@ -1,7 +1,6 @@
 """Brings the store in line with the named files, the inbox, the hospitals' databases and the settings."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
@@ -15,6 +14,7 @@ from pipelines.intake.load.plan import FileTask, IngestPlan
 from pipelines.settings import Settings
 
 _GROWING = "it is still being written, and is left for the next run"
+_OPEN_LOG = "its last message may not be whole yet, and is left for the next run"
 _GONE = "the file is gone or has changed. Put it back, name it to `orsched run`, or withdraw it"
 
 
@@ -74,6 +74,8 @@ def _without_reading(ingest_plan: IngestPlan, task: FileTask) -> FileResult:
     match task.action:
         case "growing":
             return FileResult(entry.source_file, "waiting", _GROWING)
+        case "open log":
+            return FileResult(entry.source_file, "waiting", _OPEN_LOG)
         case "missing":
             return FileResult(entry.source_file, "failed", "there is no such file")
         case "misnamed":
@@ -92,17 +94,12 @@ def _apply_messages(
     hospitals = store.execute("SELECT DISTINCT hospital FROM stored_messages WHERE NOT is_applied").fetchall()
     if not hospitals:
         return results
-    from pipelines.intake.load.messages import Tally, apply_messages
+    from pipelines.intake.load.apply_messages import Tally, apply_messages
 
     tallies: dict[int, Tally] = {}
     for (name,) in hospitals:
         tallies |= apply_messages(store, settings, name)
-    return [
-        replace(result, rows_rejected=tally.rejected, checks=tally.checks)
-        if (tally := tallies.get(result.extract_id))
-        else result
-        for result in results
-    ]
+    return [tallies[one.extract_id].added_to(one) if one.extract_id in tallies else one for one in results]
 
 
 def _pull_databases(store: DuckDBPyConnection, settings: Settings, *, in_full: bool) -> list[FileResult]:

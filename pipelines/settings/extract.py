@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from pipelines.settings.base import Table
 from pipelines.settings.hl7 import choices
@@ -36,7 +36,7 @@ COLUMNS = (
     "list_order",
     *RULE_COLUMNS,
 )
-_NOT_IN_MESSAGES = ("hospital", "surgery_date", "site", "list_order")
+_NOT_IN_MESSAGES = ("hospital", "surgery_date", "list_order")
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 TimeFormat = Literal["24-hour", "12-hour", "decimal-hours"]
@@ -60,6 +60,7 @@ class ExtractSettings(Table):
     columns: dict[str, str | int] = Field(default_factory=dict)
     hl7: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     timezone: str | None = None
+    hl7_timezone: str | None = None
     date_order: DateOrder | None = None
     time_format: TimeFormat | None = None
     length_format: LengthFormat | None = None
@@ -100,9 +101,11 @@ class ExtractSettings(Table):
                 raise ValueError(f"{name} needs a field path")
         return {name: choices(paths) for name, paths in columns.items()}
 
-    @field_validator("timezone")
+    @field_validator("timezone", "hl7_timezone")
     @classmethod
-    def _is_a_known_zone(cls, zone: str | None) -> str | None:
+    def _is_a_known_zone(cls, zone: str | None, info: ValidationInfo) -> str | None:
+        if zone and info.field_name == "hl7_timezone" and info.data.get("timezone", "") is None:
+            raise ValueError("needs the hospital's own timezone too, to which the times are converted")
         try:
             return zone if zone is None else ZoneInfo(zone).key
         except (KeyError, ValueError, OSError):

@@ -2,24 +2,32 @@
 
 import re
 from functools import cache
+from typing import NamedTuple
 
 # The only segments that are read. Any other may be about the patient.
 SEGMENTS = ("MSH", "SCH", "TQ1", "RGS", "AIS", "AIG", "AIL", "AIP")
 
-FieldPath = tuple[str, int, int, int]  # a segment, and a field, component and subcomponent from 1
-
 _NUMBER = r"([1-9]\d?)"
-_PATH = re.compile(rf"([A-Z][A-Z0-9]{{2}})[-.]{_NUMBER}(?:[-.]{_NUMBER}(?:[-.]{_NUMBER})?)?")
+_SELECTOR = r"(?:\[([1-9]\d?(?:(?:\.[1-9]\d?)?=[^]]*\w[^]]*)?)\])?"
+_PATH = re.compile(rf"([A-Z][A-Z0-9]{{2}}){_SELECTOR}[-.]{_NUMBER}(?:[-.]{_NUMBER}(?:[-.]{_NUMBER})?)?")
+
+
+class FieldPath(NamedTuple):
+    segment: str
+    field: int  # these three count from 1
+    component: int
+    subcomponent: int
+    selector: str  # picks among repeated segments: "2" the second, and "4=ROOM" those with ROOM in field 4
 
 
 @cache
 def field_path(text: str) -> FieldPath:
     """Raises ValueError for a path that is malformed, or in a segment that is never read."""
     if not (match := _PATH.fullmatch(text)):
-        raise ValueError(f'"{text}" is not a field path such as "AIL-3" or "SCH-11.4"')
+        raise ValueError(f'"{text}" is not a field path such as "AIL-3", "SCH-11.4" or "AIG[4=ROOM]-3"')
     if match[1] not in SEGMENTS:
         raise ValueError(f"{match[1]} may be about the patient, and is never read. Use {', '.join(SEGMENTS)}")
-    return match[1], int(match[2]), int(match[3] or 1), int(match[4] or 1)
+    return FieldPath(match[1], int(match[3]), int(match[4] or 1), int(match[5] or 1), match[2] or "")
 
 
 def choices(value: object) -> tuple[str, ...]:

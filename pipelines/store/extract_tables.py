@@ -9,14 +9,19 @@ CREATE TABLE IF NOT EXISTS stored_messages (
     case_id VARCHAR,
     sent_at TIMESTAMP,  -- in UTC, where that can be told
     control_id VARCHAR NOT NULL,
-    fields VARCHAR NOT NULL,  -- the mapped columns that it gives, as JSON
+    fields VARCHAR NOT NULL,  -- the mapped columns that it gives, by resource, as JSON
     procedure VARCHAR,
     fault VARCHAR,
     is_passed_over BOOLEAN NOT NULL,
     is_applied BOOLEAN NOT NULL  -- its case's rows are in line with its case's messages
 );
 """
-SCHEMA = f"""{_MESSAGES}
+# A store that is upgraded from format 1 gets the table above first, so these are added to it apart.
+_MESSAGE_IDS = """
+ALTER TABLE stored_messages ADD COLUMN IF NOT EXISTS filler_id VARCHAR;  -- with ^ and any namespace
+ALTER TABLE stored_messages ADD COLUMN IF NOT EXISTS placer_id VARCHAR;
+"""
+SCHEMA = f"""{_MESSAGES}{_MESSAGE_IDS}
 CREATE TABLE IF NOT EXISTS stored_extracts (
     extract_id INTEGER NOT NULL,  -- in order of arrival: the highest is the newest
     digest VARCHAR NOT NULL,
@@ -72,7 +77,9 @@ CREATE TABLE IF NOT EXISTS stored_rows (
     anaesthetist_key VARCHAR,
     source_sheet VARCHAR,  -- where several sheets of a workbook are read
     is_merged BOOLEAN,  -- into another row of the same case
-    message_turn INTEGER  -- a message's place among its case's, which a repeat shares
+    message_turn INTEGER,  -- a message's place among its case's, which a repeat shares
+    site VARCHAR,  -- of a message
+    site_room VARCHAR  -- a message's own name for its room, where `room` may begin with the site
 );
 CREATE TABLE IF NOT EXISTS stored_checks (
     extract_id INTEGER NOT NULL,
@@ -109,5 +116,9 @@ MIGRATIONS = {
     ALTER TABLE stored_extracts ADD COLUMN covers_from DATE;
     ALTER TABLE stored_rows ADD COLUMN message_turn INTEGER;
     ALTER TABLE stored_checks ADD COLUMN row_id BIGINT;
-    """
+    """,
+    3: f"""{_MESSAGE_IDS}
+    ALTER TABLE stored_rows ADD COLUMN site VARCHAR;
+    ALTER TABLE stored_rows ADD COLUMN site_room VARCHAR;
+    """,
 }

@@ -22,10 +22,12 @@ estimated_starts AS (
 ),
 
 shared_room_names AS (
-    SELECT hospital
+    SELECT
+        hospital,
+        count(DISTINCT nullif(fields ->> 'point_of_care', '')) > 1 AS differ_in_unit,
+        count(DISTINCT fields ->> 'bed') > 1 AS differ_in_bed
     FROM stored_messages
-    GROUP BY hospital, json_extract_string(fields, '$.room')
-    HAVING count(DISTINCT nullif(json_extract_string(fields, '$.point_of_care'), '')) > 1
+    GROUP BY hospital, fields ->> 'site', fields ->> 'room'
 ),
 
 of_hospitals (hospital, topic, assumption) AS (
@@ -97,6 +99,15 @@ of_hospitals (hospital, topic, assumption) AS (
         'Rooms of different points of care share a name in AIL-3.2, and are taken as one room. To keep them '
         || 'apart, set room = "AIL-3.1+AIL-3.2" under [hospital.NAME.hl7]; if they are one, room = "AIL-3.2".'
     FROM shared_room_names
+    WHERE differ_in_unit
+    UNION ALL
+    SELECT DISTINCT
+        hospital,
+        'warning',
+        'Places that differ only in AIL-3.3, the bed, are taken as one room. To keep them apart, set '
+        || 'room = "AIL-3.2+AIL-3.3" under [hospital.NAME.hl7]; if they are one, room = "AIL-3.2".'
+    FROM shared_room_names
+    WHERE differ_in_bed
 ),
 
 counts AS (
@@ -105,8 +116,10 @@ counts AS (
         count(*) FILTER (stored_rows.surgeon IS NULL) AS surgeon,
         count(*) FILTER (stg_rows.has_derived_id) AS case_id,
         count(*) FILTER (stored_rows.booked_at IS NULL) AS booked_at,
-        count(*) FILTER (stored_rows.status = 'cancelled' AND stored_rows.cancelled_at IS NULL)
-            AS cancelled_at,
+        count(*) FILTER (
+            stored_rows.status = 'cancelled' AND stored_rows.cancelled_at IS NULL
+            AND stored_rows.message_turn IS NULL
+        ) AS cancelled_at,
         count(stg_rows.rejected_revision) AS rejected_revision,
         count(stored_rows.warning) AS row_warnings,
         count(*) FILTER (set_hospitals.is_forecast AND stored_rows.procedure IS NULL) AS procedure

@@ -128,6 +128,9 @@ judged AS (
         CASE
             WHEN repeats_extract IS NOT NULL THEN 'duplicate'
             WHEN NOT is_valid AND pull > extract_id THEN 'pulled again'
+            -- A case may be booked before it has a room. A message with no day stays rejected.
+            WHEN NOT is_valid AND is_message AND has_later_row AND surgery_date IS NOT NULL
+                THEN 'later message'
             WHEN NOT is_valid THEN if(corrected_by IS NULL, NULL, 'file corrected')
             WHEN is_merged THEN 'same case'
             WHEN has_newer_extract THEN 'newer extract'

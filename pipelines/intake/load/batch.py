@@ -20,7 +20,6 @@ from pipelines.intake.read.extract import Extract, read_extract
 from pipelines.intake.sources import inbox
 from pipelines.intake.sources.hl7.frames import holds_messages
 from pipelines.intake.sources.hl7.messages import MessageFile, MessageReader
-from pipelines.intake.sources.inbox import read_file
 from pipelines.intake.validate.reasons import why_no_row_is_usable
 from pipelines.intake.validate.suite import forget_validated_rows, validate
 from pipelines.settings import Settings
@@ -57,7 +56,7 @@ class FileReader:
 
     def _read(self, task: FileTask) -> _ReadFile:
         entry, plan = task.entry, self._plan
-        content = read_file(plan.sources.path(entry.location))
+        content = plan.sources.read(entry.location)
         if hashlib.sha256(content).hexdigest() != entry.digest:
             raise IncompleteFile("the file changed while it was being read")
         entry.size, hospital = len(content), plan.hospital_of(task)

@@ -18,7 +18,9 @@ from pipelines.intake.sources import inbox
 from pipelines.intake.sources.inbox import SourceFiles
 from pipelines.settings import Settings
 
-Action = Literal["read", "unchanged", "failed before", "growing", "missing", "misnamed", "source gone"]
+Action = Literal[
+    "read", "unchanged", "failed before", "growing", "open log", "missing", "misnamed", "source gone"
+]
 Origin = Literal["named", "inbox", "store"]
 DEFAULT_HOSPITAL = "main"
 
@@ -68,6 +70,11 @@ class IngestPlan:
         given = set(named)
         waiting = [location for location in in_inbox if location not in given]
         growing = inbox.still_growing(map(sources.path, filter(sources.has_changed, waiting)))
+        in_use = [at for at in waiting if sources.path(at) in growing] if growing else []
+        in_use += [
+            at for at in named if sources.path(at).is_file() and inbox.is_open_for_writing(sources.path(at))
+        ]
+        logs = [at for at in in_use if sources.take_whole_messages(at)]
         tasks: list[FileTask | None] = [
             FileTask(self._new_entry(_storable(at), ""), "misnamed", "inbox") for at in misnamed
         ]
@@ -75,11 +82,15 @@ class IngestPlan:
             if entry.location not in given and not sources.is_in_inbox(entry.location):
                 tasks.append(self._task_for(entry.location, entry.hospital, "store"))
         for location in waiting:
-            if sources.path(location) in growing:
+            if location in in_use and location not in logs:
                 tasks.append(FileTask(self._new_entry(location, ""), "growing", "inbox"))
             else:
                 tasks.append(self._task_for(location, sources.subfolder(location), "inbox", hospital))
         tasks += [self._task_for(at, hospital or sources.subfolder(at), "named") for at in named]
+        tasks += [
+            FileTask(self._new_entry(at, ""), "open log", "inbox")
+            for at in filter(sources.is_read_in_part, logs)
+        ]
         earlier = [self._task_for_absent(entry) for entry in self.entries if id(entry) not in self._claimed]
         sources.remember(in_inbox)
         catalog.save_reading(self._store, self._amended)

@@ -16,6 +16,7 @@ from duckdb import DuckDBPyConnection
 from pipelines.common.folder import DataFolder
 from pipelines.intake.common import limits
 from pipelines.intake.common.errors import UnreadableFile
+from pipelines.intake.sources.hl7.frames import holds_messages, whole_messages_size
 from pipelines.store.bulk import insert_rows
 
 _IGNORED = re.compile(
@@ -80,10 +81,10 @@ def still_growing(paths: Iterable[Path]) -> set[Path]:
             before = {path: _stamp(path) for path in fresh}
             time.sleep(max(0.0, _QUIET_SECONDS - min(map(seconds_unchanged, fresh))))
             fresh = {path for path in fresh if _stamp(path) != before[path]}
-    return fresh | set(filter(_is_open_for_writing, paths))
+    return fresh | set(filter(is_open_for_writing, paths))
 
 
-def _is_open_for_writing(path: Path) -> bool:
+def is_open_for_writing(path: Path) -> bool:
     """Tells a stalled copy from a finished one. Only Linux can: it refuses a read lease on such a file."""
     if sys.platform != "linux":
         return False
@@ -114,6 +115,7 @@ class SourceFiles:
         rows = store.execute("SELECT location, stamp, digest FROM seen_files").fetchall()
         self._seen = {location: (stamp, digest) for location, stamp, digest in rows}
         self._saved = dict(self._seen)
+        self._log_parts: dict[str, tuple[int, str]] = {}  # by location: the size and hash of what is whole
         self._copies: dict[str, list[str]] = {}  # by digest: where it has been seen
         for location, _, digest in rows:
             self._copies.setdefault(digest, []).append(location)
@@ -143,6 +145,8 @@ class SourceFiles:
 
     def digest(self, location: str) -> str | None:
         """None for a file that is gone. One that cannot be hashed gets a stand-in, and fails when read."""
+        if location in self._log_parts:
+            return self._log_parts[location][1]
         if self.has_changed(location):
             stamp = _stamp(self.path(location))
             if stamp is None or not self.path(location).is_file():
@@ -154,6 +158,27 @@ class SourceFiles:
                 self._seen[location] = stamp, f"unread:{stamp}"
             self._copies.setdefault(self._seen[location][1], []).append(location)
         return self._seen[location][1]
+
+    def take_whole_messages(self, location: str) -> bool:
+        """Makes this run see only the whole messages of an open log. Returns False if there are none."""
+        path = self.path(location)
+        try:
+            with _opened(path) as file:
+                head = file.read(8192)
+                content = head + file.read() if holds_messages(head) else b""
+        except UnreadableFile:
+            return False
+        if size := whole_messages_size(content, is_quiet=seconds_unchanged(path) >= _QUIET_SECONDS):
+            self._log_parts[location] = size, hashlib.sha256(memoryview(content)[:size]).hexdigest()
+        return size > 0
+
+    def is_read_in_part(self, location: str) -> bool:
+        status = _status(self.path(location))
+        return location in self._log_parts and bool(status and status.st_size > self._log_parts[location][0])
+
+    def read(self, location: str) -> bytes:
+        content = read_file(self.path(location))
+        return content[: self._log_parts[location][0]] if location in self._log_parts else content
 
     def find(self, digest: str, first: str) -> str | None:
         """Where a file with this content is now."""

@@ -78,7 +78,7 @@ def read_urgency(column: Column, header: str, own_words: Table) -> Array:
 
 def read_status(column: Column, header: str, own_words: Table) -> Array:
     flags = {"cancelled": YES, "booked": NO} if ASKS_CANCELLED.search(plain(header)) else {}
-    return _read(column, STATUS, flags, own_words, _cancelled_with_a_reason)
+    return _read(column, STATUS, flags, own_words, cancelled_with_a_reason)
 
 
 def read_yes_or_no(column: Column) -> Array:
@@ -93,7 +93,7 @@ def split_list(text: str) -> list[str] | None:
     return sorted({tidy(item) for item in re.split(r"[;,|\n]", text)} - {""}) or None
 
 
-def _cancelled_with_a_reason(text: str) -> str:
+def cancelled_with_a_reason(text: str) -> str:
     """As in "Cancelled - no bed"."""
     words = words_of(text)
     if not words or words[0] not in SURELY_CANCELLED.split(", ") or "?" in text:

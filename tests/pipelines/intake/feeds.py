@@ -3,6 +3,11 @@
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from pipelines.intake.sources.hl7.frames import holds_messages
+from pipelines.intake.sources.hl7.history import replay
+from pipelines.intake.sources.hl7.messages import MessageReader
+from pipelines.settings import parse_settings
+
 PATIENT = "PID|1||MRN4711^^^GH^MR||Roe^Jane||19610203|F|||1 Elm Road^^Springfield"
 # What the demo's extracts have beyond the default fields.
 DEMO_FIELDS = """
@@ -33,6 +38,17 @@ def booking(case="7", start="202603160800", minutes=90, room="OR 1", surgeon="S1
         segment("AIL", f1=1, f3=f"MAIN^{room}"),
         segment("AIP", f1=1, f3=f"{surgeon}^Ash^Ada", f4="1.1^Primary Surgeon"),
     )
+
+
+def read(content, own=""):
+    content = content.encode() if isinstance(content, str) else content
+    assert holds_messages(content)
+    return MessageReader(parse_settings(f"[hospital.main]\n{own}"), "main").read(content)
+
+
+def last_state(*messages):
+    """The columns of the one case that these messages are about."""
+    return list(replay(read("".join(messages)).messages))[-1].columns
 
 
 def demo_feed(rows, timezone):

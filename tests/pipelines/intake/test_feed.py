@@ -1,11 +1,14 @@
 """SIU messages from the inbox to the tables, and the same hospital from each kind of source."""
 
 import csv
+import json
 import random
+import sys
 from contextlib import closing
 from datetime import date, datetime
 
 import psycopg2
+import pytest
 
 from pipelines.cli import main
 from pipelines.demo import write_demo
@@ -25,7 +28,7 @@ def drop(desk, name, *messages):
 
 def test_a_message_that_comes_late_takes_its_place_and_a_repeat_changes_nothing(desk):
     drop(desk, "a.hl7", MOVED)
-    desk.ingest()
+    assert desk.ingest() == {"a.hl7": "failed"}
     assert desk.results[0].rows_rejected == 1
     drop(desk, "b.hl7", BOOKED)
     drop(desk, "c.hl7", MOVED, BOOKED)
@@ -92,6 +95,115 @@ def test_a_changed_mapping_reads_the_files_again_and_a_log_may_grow(desk):
     assert "47562" not in repr(
         [desk.store.table(name).fetchall() for name in ("stored_messages", "stored_rows")]
     )
+
+
+def test_a_file_of_only_bad_messages_fails_with_its_reasons_grouped(desk):
+    bad = [message("S12", "202603021000", *booking(case, start="soon")) for case in "123"]
+    drop(desk, "bad.hl7", message("S12", "202603021000", *booking("4", room="")[:2]), *bad)
+    drop(desk, "cancels.hl7", message("S15", "202603021000", segment("SCH", f2="9")))
+    assert desk.ingest() == {"bad.hl7": "failed", "cancels.hl7": "ingested"}
+    assert desk.results[0].message == (
+        "all its 4 messages are rejected. In message 2 and 2 more, AIS-4 cannot be read as a date and time. "
+        "In message 1, room is missing"
+    )
+
+
+def test_a_case_that_gets_its_room_later_leaves_no_rejected_row(desk):
+    drop(desk, "a.hl7", message("S12", "202603021000", *booking()[:2]))
+    drop(desk, "b.hl7", MOVED)
+    assert desk.ingest() == {"a.hl7": "ingested", "b.hl7": "ingested"}
+    assert (desk.query("SELECT room FROM cases"), desk.query("FROM rejected_rows")) == (["OR 2"], [])
+
+
+def test_training_messages_are_counted_and_a_deletion_on_the_day_keeps_no_slot(desk):
+    events = {"1": "S15", "2": "S17", "3": "S15"}
+    ends = [message(event, "202603160700", segment("SCH", f2=case)) for case, event in events.items()]
+    ends[2] = ends[2].replace("|P|", "|T^A|")
+    drop(desk, "a.hl7", *(message("S12", "202603021000", *booking(case)) for case in events), *ends)
+    desk.ingest()
+    statuses = desk.query("SELECT status FROM cases ORDER BY case_id")
+    assert statuses == ["cancelled_on_day", "cancelled_before", "booked"]
+    assert "Passed over 1 message(s) of type SIU^S15 (training)" in desk.assumptions()
+
+
+def placed(case, place):
+    return message("S12", "202603021000", *booking(case)[:2], segment("AIL", f3=place))
+
+
+def test_sites_keep_their_rooms_and_cases_apart_as_they_appear(desk):
+    rooms = "SELECT room, allowed_rooms FROM cases ORDER BY case_id"
+    drop(desk, "a.hl7", placed("1", "^OR 1^^East"), placed("2", "^OR 2^^EAST"), placed("3", "^OR 2"))
+    desk.ingest()
+    assert desk.query(rooms) == [("OR 1", None), ("OR 2", None), ("OR 2", None)]
+    drop(desk, "b.hl7", placed("4", "^OR 1^^West"))
+    desk.ingest()
+    east = ["East OR 1", "OR 2"]
+    assert desk.query(rooms) == [
+        ("East OR 1", east),
+        ("OR 2", east),
+        ("OR 2", east),
+        ("West OR 1", ["West OR 1"]),
+    ]
+    desk.configure('[hospital.main]\nhl7.site = ""')
+    desk.ingest()
+    assert desk.query(rooms) == [("OR 1", None), ("OR 2", None), ("OR 2", None), ("OR 1", None)]
+
+
+def test_rooms_that_differ_only_in_their_bed_are_warned_of(desk):
+    drop(desk, "a.hl7", placed("1", "GH^Theatres^1"), placed("2", "GH^Theatres^2"))
+    desk.ingest()
+    assert 'room = "AIL-3.2+AIL-3.3"' in desk.assumptions()
+    desk.configure('[hospital.main]\nhl7.room = "AIL-3.2+AIL-3.3"')
+    desk.ingest()
+    assert desk.query("SELECT room FROM cases ORDER BY ALL") == ["Theatres 1", "Theatres 2"]
+    assert "AIL-3.3" not in desk.assumptions()
+
+
+def test_ids_join_and_part_cases_across_runs(desk):
+    steps = [
+        ("S12", "P1", "", "A"),
+        ("S14", "", "F1^THEATRE", "B"),
+        ("S14", "P1", "F1^THEATRE", "C"),
+        ("S12", "P2", "F1^ENDO", "D"),
+        ("S13", "P2", "", "E"),
+    ]
+    for day, (event, placer, filler, room) in enumerate(steps, 1):
+        case = segment("SCH", f1=placer, f2=filler)
+        drop(desk, f"{day}.hl7", message(event, f"2026030{day}1000", case, *booking(room=room)[1:]))
+        desk.ingest()
+    expected = [("F1", "E"), ("P1", "C")]
+    assert desk.query("SELECT case_id, room FROM cases ORDER BY ALL") == expected
+
+
+def test_messages_stored_in_format_2_keep_their_ids_and_take_changes(desk):
+    desk.configure('[hospital.main]\nobjective = "expected_cost"')
+    drop(desk, "old.hl7", BOOKED)
+    desk.ingest()
+    old = {"sent_at": "2026-03-02 10:00", "scheduled_start": "2026-03-16 08:00", "planned_minutes": "90"}
+    old |= {"room": "OR 1", "surgeon": "S1", "status": "booked"}
+    desk.store.execute(
+        "UPDATE stored_messages SET fields = ?, filler_id = NULL, placer_id = NULL", [json.dumps(old)]
+    )
+    added = "AIS|2|A|200|202603160930|||30|min", "AIL|2|A|^OR 9", "AIP|2|A|V9"
+    drop(desk, "new.hl7", message("S18", "202603031000", "SCH|7|F7^THEATRE", *added))
+    desk.ingest()
+    assert desk.query("SELECT case_id, planned_minutes, room, surgeon, procedure FROM cases") == [
+        ("7", 120, "OR 1", "S1", "47562")
+    ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells")
+@pytest.mark.parametrize("frame", ["{}", "\x0b{}\x1c\r"], ids=["plain", "MLLP"])
+def test_an_open_log_is_read_up_to_its_last_whole_message(desk, frame):
+    log = "".join(frame.format(message("S12", "202603021000", *booking(case))) for case in "123")
+    with drop(desk, "log.hl7", "").open("ab"):
+        for end, cases in ((60, 0), (len(log) - 20, 2), (log.rindex("AIP"), 2), (len(log), 3)):
+            drop(desk, "log.hl7", log[:end])
+            desk.ingest()
+            assert desk.query("SELECT surgeon FROM cases") == ["S1"] * cases
+            assert ("waiting" in [result.outcome for result in desk.results]) == (cases < 3)
+    assert desk.ingest() == {"log.hl7": "unchanged"}
+    assert desk.query("SELECT rows_read FROM extracts") == [3]
 
 
 def test_init_shows_the_cases_in_messages(tmp_path, capsys):

@@ -9,28 +9,17 @@ from hypothesis import strategies as st
 from pipelines.common.errors import UsageError
 from pipelines.intake.sources.hl7.frames import holds_messages
 from pipelines.intake.sources.hl7.history import replay
-from pipelines.intake.sources.hl7.messages import MessageReader
 from pipelines.settings import parse_settings
-from tests.pipelines.intake.feeds import PATIENT, booking, message, segment
+from tests.pipelines.intake.feeds import PATIENT, booking, last_state, message, read, segment
 
 SENT = "202603021000"
 BOOKED = message("S12", SENT, *booking())
 SCH, AIS, AIL, AIP = booking()
 
 
-def read(content, own=""):
-    content = content.encode() if isinstance(content, str) else content
-    assert holds_messages(content)
-    return MessageReader(parse_settings(f"[hospital.main]\n{own}"), "main").read(content)
-
-
 def value(column, *segments, own=""):
     [one] = read(message("S12", SENT, *segments), own).messages
-    return one.fault or one.values.get(column)
-
-
-def last(*messages):
-    return list(replay(read("".join(messages)).messages))[-1][2]
+    return one.fault or next(replay([one])).columns.get(column)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +39,7 @@ def last(*messages):
 def test_any_framing_gives_the_same_booking(content):
     [one] = read(content, 'objective = "expected_cost"').messages
     columns = "scheduled_start", "planned_minutes", "room", "surgeon", "procedure"
-    assert (one.case_id, *map(one.values.get, columns)) == (
+    assert (one.filler_id, *map(next(replay([one])).columns.get, columns)) == (
         "7",
         "2026-03-16 08:00",
         "90",
@@ -85,7 +74,19 @@ def test_escapes():
 @pytest.mark.parametrize(
     ("segments", "own", "minutes"),
     [
-        ([segment("SCH", f2=7, f9=2, f10="h"), AIS], "", "90"),
+        ([segment("SCH", f2=7, f9=2, f10="h"), AIS], "", "120"),
+        ([segment("SCH", f2=7, f11="^^^202603160800^202603161015"), AIS], "", "135"),
+        ([segment("SCH", f2=7, f9="2^h"), AIS], "", "120"),
+        ([segment("SCH", f2=7, f9=400, f10="0^minutes")], "", "400"),
+        *(([segment("SCH", f2=7, f11=f"^^{t}"), AIS], "", "120") for t in ("M120", "H2", "7200", "2 hours")),
+        *(([SCH, segment("TQ1", f6=t), AIS], "", "120") for t in ("2^h", "120^min&minutes", "2^&Hours")),
+        ([SCH, AIS, segment("AIL", f3="A", f9=2, f10="h")], "", "120"),
+        ([SCH, *[segment("AIL", f3="A", f9=2, f10="h")] * 2], "", "120"),
+        ([segment("SCH", f2=7, f9="soon"), AIS], "", "90"),
+        ([segment("SCH", f2=7, f9=600), AIS], "", "90"),
+        ([segment("SCH", f2=7, f9=60, f10="s"), AIS], "", "90"),
+        ([segment("SCH", f2=7, f9=4, f10="d"), AIS], "", "90"),
+        ([SCH, segment("TQ1", f7="never", f8="202603161000"), AIS], "", "120"),
         ([segment("SCH", f2=7, f9=1.5, f10="HR^hours")], "", "90"),
         ([segment("SCH", f2=7, f9=5401)], "", "91"),
         ([segment("SCH", f2=7, f9=90)], "", "90"),
@@ -100,7 +101,7 @@ def test_escapes():
         ([SCH, AIS, segment("AIS", f4="202603160930", f7=30, f8="min")], "", "120"),
         ([segment("SCH", f2=7, f9=100, f10="min"), AIS, AIS], "", "100"),
         ([SCH, AIS, AIS], "", "180"),
-        ([segment("SCH", f2=7, f9=2, f10="h"), AIS], 'hl7.planned_minutes = "SCH-9"', "120"),
+        ([segment("SCH", f2=7, f9=2, f10="h"), AIS], 'hl7.planned_minutes = ["AIS-7", "SCH-9"]', "90"),
     ],
 )
 def test_lengths(segments, own, minutes):
@@ -108,14 +109,14 @@ def test_lengths(segments, own, minutes):
 
 
 def test_where_fields_disagree_the_order_decides_and_says_so():
-    case = segment("SCH", f1="placer", f9=60, f10="s", f11="^^^202001010900")
+    case = segment("SCH", f1="placer", f9=60, f10="min", f11="^^^202001010900")
     file = read(
         message("S12", SENT, case, segment("TQ1", f7="202603161300+0000"), AIS), 'timezone = "Europe/Paris"'
     )
-    [one] = file.messages
-    assert (one.case_id, one.values["scheduled_start"]) == ("placer", "2026-03-16 14:00")
-    assert sorted(said for _, said in file.notes) == [
-        "Where AIS-7 and SCH-9 disagree on planned_minutes, took AIS-7.",
+    [step] = replay(file.messages)
+    assert step.columns["scheduled_start"] == "2026-03-16 14:00"
+    assert sorted(said for _, said in file.notes | step.notes) == [
+        "Where SCH-9 and AIS-7 disagree on planned_minutes, took SCH-9.",
         "Where TQ1-7 and AIS-4 disagree on scheduled_start, took TQ1-7.",
         "Where TQ1-7 and SCH-11.4 disagree on scheduled_start, took TQ1-7.",
     ]
@@ -175,6 +176,59 @@ def test_no_slip_brings_a_patients_details_into_a_message(at, lost, added):
 def test_a_value_that_ends_like_a_segments_name_is_a_value():
     segments = segment("AIS", f3="1^LIPID", f7=90, f8="min"), "AIL|1||MAIN1|||", "AIP|1||^BUSTAMANTE|1||"
     assert value("surgeon", SCH, *segments) == "BUSTAMANTE"
+    for rest in (
+        "^DEPID|||202603160800|0|min|90|min",
+        "^DEPT_PID|||202603160800",
+        "^RAPID|1|",
+        "^DEPID||SURG|",
+    ):
+        assert value("room", SCH, f"AIL|1||MAIN^OR 1{rest}") == "OR 1"
+
+
+@pytest.mark.parametrize(
+    "patient", [PATIENT, "PID|||4711||Roe", "PID|||200102030405||Roe^Jane", "PID|1||47^^^GH"]
+)
+def test_a_patients_segment_that_runs_on_from_a_word_is_seen(patient):
+    assert "runs on from its AIL" in value("room", SCH, f"AIL|1||MAIN{patient}")
+
+
+def test_a_path_picks_among_repeated_segments():
+    things = "AIG|1||D4^Elm|2^Doctor", "AIG|2||R7^Theatre 7|1^Operating room", "AIG|3||X^Laser|3^Kit"
+    own = 'hl7 = { room = "AIG[4=operating room]-3.2", surgeon = "AIG[4.1=2]-3", equipment = "AIG[3]-3.2" }'
+    found = [value(column, SCH, *things, own=own) for column in ("room", "surgeon", "equipment")]
+    assert found == ["Theatre 7", "D4", "Laser"]
+    coded = "AIP|1||A1|20", "AIP|2||S2|10"
+    assert value("surgeon", SCH, *coded, own='hl7.surgeon = "AIP[4=10]-3"') == "S2"
+    with pytest.raises(UsageError, match="is not a field path"):
+        parse_settings('[hospital.main]\nhl7.room = "AIG[ROOM]-3"')
+
+
+@pytest.mark.parametrize(
+    ("sent", "zone", "start", "warns"),
+    [
+        ("202603021600+0000", "", "08:00", True),
+        ("202603021000-0600", "", "08:00", False),
+        ("202603021600+0000", "America/Chicago", "08:00", False),
+        ("202603021600+0000", "UTC", "03:00", False),  # by the day of surgery, Chicago is five hours behind
+    ],
+)
+def test_times_without_an_offset_from_a_sender_in_another_zone(sent, zone, start, warns):
+    own = 'timezone = "America/Chicago"\n' + f'hl7_timezone = "{zone}"' * bool(zone)
+    file = read(message("S12", sent, *booking()), own)
+    assert next(replay(file.messages)).columns["scheduled_start"] == f"2026-03-16 {start}"
+    assert any("hl7_timezone" in said for _, said in file.notes) == warns
+
+
+def test_the_senders_zone_needs_the_hospitals():
+    with pytest.raises(UsageError, match="needs the hospital's own timezone"):
+        parse_settings('[hospital.main]\nhl7_timezone = "UTC"')
+
+
+@pytest.mark.parametrize("padding", ["AIP|1\r" * 1_000, f"AIP|1||{'x' * 90_000}\r" * 3], ids=["many", "long"])
+def test_an_enormous_message_is_refused_by_a_stated_limit(padding):
+    first, second = read(BOOKED + padding + BOOKED).messages
+    assert "the limit is 1,000 segments that are read, and 250,000 bytes" in first.fault
+    assert second.fault is None
 
 
 def test_a_table_is_not_taken_for_messages():
@@ -197,7 +251,7 @@ def test_a_history_is_the_same_in_any_order():
         **{"booked_at": "2026-03-02 10:00", "status": "cancelled", "cancelled_at": "2026-03-05 10:00"},
     }
     for seed in range(10):
-        case = last(*random.Random(seed).sample(history * 2, 14))
+        case = last_state(*random.Random(seed).sample(history * 2, 14))
         assert {name: case[name] for name in expected} == expected
-    rebooked = last(*history, message("S13", "202603071000", SCH))
+    rebooked = last_state(*history, message("S13", "202603071000", SCH))
     assert (rebooked["status"], rebooked["cancelled_at"]) == ("booked", "")

@@ -41,6 +41,26 @@ def name_rooms_by_site(cells: Cells, findings: Findings, *, is_mapped: bool) -> 
     return cells.with_columns(**{name: Column(pa.array(texts[name], pa.string()), kinds) for name in texts})
 
 
+def name_rooms(places: list[tuple[str | None, str]]) -> list[tuple[str, list[str] | None]]:
+    """For each site and room of a feed: the room's name, and the rooms of its site if there are several.
+
+    A feed gains sites as it goes, so only a name that sites share is changed.
+    """
+    spellings = {name_key(site): site for site, _ in reversed(places) if site}
+    sites_of: dict[str, set[str]] = {}
+    for site, room in places:
+        sites_of.setdefault(name_key(room), set()).update([name_key(site)] if site else [])
+    named, at_site = [], dict[str, set[str]]()
+    for site, room in places:
+        sites = sites_of[name_key(room)]
+        # A room that is given without a site is at the only one that has such a room.
+        key = name_key(site) if site else min(sites) if len(sites) == 1 else ""
+        name = f"{spellings[key]} {room}" if key and len(sites) > 1 else room
+        named.append((key, name))
+        at_site.setdefault(key, set()).add(name)
+    return [(name, sorted(at_site[key]) if key and len(spellings) > 1 else None) for key, name in named]
+
+
 def _joined(site: str, room: str) -> str:
     """The site and room as one name, without the marks that separate rooms in a list."""
     name = room if not room or name_key(room).startswith(f"{name_key(site)} ") else f"{site} {room}"

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from pipelines.intake.common import limits
 from pipelines.intake.common.errors import BadMessage
 from pipelines.intake.common.findings import Note
 from pipelines.settings.hl7 import SEGMENTS
@@ -19,9 +20,17 @@ _GLUED_HEADER = re.compile(rb"(?=MSH\|\^~\\&)")
 _LINE = re.compile(rb"[\x0b\x1c]|[^\r\n\x0b\x1c]+")
 # How a patient's segment begins, as opposed to a value such as LIPID, BUSTAMANTE or MAIN1 that ends a field.
 _RUN_ON = re.compile(
-    rb"PID\|(?:\d{1,4}\||\|[^|]+\||\|\|[^|])|PV1\|\d{0,4}\|[A-Z]\|"
-    rb"|(?<![A-Z])(?:PD1|PV2|NK1|GT1|IN1|AL1|DG1|OBX|NTE)\|\d{1,2}\|"
+    # A PID with a structured id in its third field, or a name, and no unit of time, in its fifth.
+    rb"PID\|\d{0,4}\|[^|]*\|(?:[^|]*\^|[^|]*\|[^|]*\|(?!(?i:min|sec|hour|hr|mn)[a-zA-Z]*\b)[^|]*[^|\d]{2})"
+    # A barer PID, unless it ends a word or a resource's start follows.
+    rb"|(?<![A-Z])PID\|(?:\d{1,4}\||\|[^|]+\||\|\|(?!20\d{10})[^|])"
+    rb"|PV1\|\d{0,4}\|[A-Z]\||(?<![A-Z])(?:PD1|PV2|NK1|GT1|IN1|AL1|DG1|OBX|NTE)\|\d{1,2}\|"
 )
+_TOO_LARGE = (
+    f"it is too large: the limit is {limits.MESSAGE_SEGMENTS:,} segments that are read, "
+    f"and {limits.MESSAGE_BYTES:,} bytes in them"
+)
+_MESSAGE_START = re.compile(rb"(?=MSH" + _MARK + rb"{4})")
 _KEPT = {name.encode() for name in SEGMENTS}
 _OPENS, _CLOSES = b"\x0b", b"\x1c"
 _WIDE = {
@@ -52,6 +61,8 @@ class Frame:
     segments: list[bytes] = field(default_factory=list)
     fault: str | None = None
     encoding: str | None = None  # where the file itself shows it
+    size: int = 0  # in bytes
+    has_schedule: bool = False
 
 
 def holds_messages(content: bytes) -> bool:
@@ -76,13 +87,35 @@ def frames(content: bytes) -> Iterator[Frame]:
                 frame.fault = "its MSH segment is damaged"
         elif name in (b"FHS", b"BHS", b"BTS", b"FTS") and not bar.isalnum():
             continue
-        elif frame is None or (name == b"SCH" and bar == b"|" and _has(frame, name)):
+        elif frame is None or (name == b"SCH" and bar == b"|" and frame.has_schedule):
             yield from [frame] if frame else []
             frame = Frame(fault="it does not begin with an MSH segment")
         elif name in _KEPT and (frame.fault or bar == frame.segments[0][3:4]):
             _add(frame, line)
     if frame:
         yield _cut_short(frame) if is_open else frame
+
+
+def whole_messages_size(content: bytes, *, is_quiet: bool) -> int:
+    """The bytes of whole messages at the start of an open log. `is_quiet` if it is not growing now."""
+    if _OPENS in content[:8192]:
+        closed = content.rfind(_CLOSES) + 1
+        return closed if content[closed:].strip() else len(content)
+    tail = content[-4 * limits.MESSAGE_BYTES :]
+    *earlier, last = _MESSAGE_START.split(tail)
+    if not earlier:
+        return 0
+    # Nothing marks the end of a message. The last one is taken as whole if it ends a line, unless it looks
+    # like the beginning of an earlier one.
+    outline = _outline(last)
+    is_cut = any(other != outline and other.startswith(outline) for other in map(_outline, earlier[-20:]))
+    return len(content) - (0 if is_quiet and last.endswith((b"\r", b"\n")) and not is_cut else len(last))
+
+
+def _outline(message: bytes) -> bytes:
+    """A message's type, and the names of its segments."""
+    kind = message.split(message[3:4] or b"|", 9)[8:9]
+    return b" ".join([*kind, *(line[:3] for line in message.splitlines() if line)])
 
 
 def _narrowed(content: bytes) -> tuple[bytes, str | None]:
@@ -100,15 +133,16 @@ def _lines(content: bytes) -> Iterator[bytes]:
 
 
 def _add(frame: Frame, line: bytes) -> None:
+    frame.size += len(line)
+    frame.has_schedule |= line.startswith(b"SCH")
+    if frame.size > limits.MESSAGE_BYTES or len(frame.segments) == limits.MESSAGE_SEGMENTS:
+        frame.fault = _TOO_LARGE
+        return
     if _RUN_ON.search(line.replace(line[3:4] or b"|", b"|")):
         # The patient's fields would stand in this segment's places, so none of it is kept.
         frame.fault = f"another segment runs on from its {line[:3].decode()} segment, with no line end"
         line = line[:4]
     frame.segments.append(line)
-
-
-def _has(frame: Frame, name: bytes) -> bool:
-    return any(segment.startswith(name) for segment in frame.segments)
 
 
 def _cut_short(frame: Frame) -> Frame:

@@ -1,52 +1,64 @@
-"""Replays one case's messages in order, and gives the case as it stood after each."""
+"""Puts one case's messages in order, and gives the case as it stood after each."""
 
 import re
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import groupby
+from typing import NamedTuple
 
-from pipelines.intake.sources.hl7.events import BOOKS, CANCELLED, EVENTS
-from pipelines.intake.sources.hl7.messages import Message
+from pipelines.intake.common.findings import Note
+from pipelines.intake.sources.hl7.appointment import Appointment
+from pipelines.intake.sources.hl7.events import BOOKS
+from pipelines.intake.sources.hl7.parts import Message
 
-_EVENT_ORDER: dict[str | None, int] = {event: place for place, event in enumerate(EVENTS)}
 _KEPT_BY_A_BAD_MESSAGE = ("status", "cancelled_at")
+_COUNTER = re.compile(r"(.*?)(\d{1,30})(\D*)")
+_MOST_MESSAGES_A_MOMENT = 10_000
 
 
-def replay(messages: list[Message]) -> Iterator[tuple[Message, int, dict[str, str]]]:
-    """Each message, its turn from 1, and the case's values. A repeated message shares its original's turn.
-
-    Nothing depends on the order in which the messages are given.
-    """
-    case: dict[str, str] = {}
-    turn, last = 0, None
-    for key, message in sorted(
-        ((_order(message), message) for message in messages), key=lambda pair: pair[0]
-    ):
-        if key != last:
-            turn, last, case = turn + 1, key, _after(case, message)
-        values = {name: case.get(name, "") for name in _KEPT_BY_A_BAD_MESSAGE} if message.fault else case
-        yield message, turn, values | {"case_id": message.case_id or ""}
+class Step(NamedTuple):
+    message: Message
+    turn: int  # from 1; a repeated message shares its original's
+    columns: dict[str, str]  # the case after the message
+    notes: set[Note]
 
 
-def _order(message: Message) -> tuple:
-    # As in a person's sorting, M9 comes before M10.
-    control = re.sub(r"\d+", lambda digits: digits[0].zfill(24), message.control_id)
-    event = _EVENT_ORDER.get(message.message_type, 0)
-    return (
-        message.sent_at or datetime.max,
-        event,
-        control,
-        sorted(message.values.items()),
-        message.fault or "",
-    )
+def replay(messages: list[Message]) -> Iterator[Step]:
+    """`messages` are in the order of their arrival, which counts only where nothing in them gives one."""
+    appointment, turn = Appointment(), 0
+    for _, of_moment in groupby(sorted(messages, key=_moment), key=_moment):
+        for copies in _in_senders_order(list(of_moment), is_first=not turn):
+            turn, notes = turn + 1, set[Note]()
+            appointment.apply(copies[0], notes)
+            columns = appointment.columns()
+            if copies[0].fault:
+                columns = {name: columns.get(name, "") for name in _KEPT_BY_A_BAD_MESSAGE}
+            yield from (Step(one, turn, columns | {"case_id": one.case_id or ""}, notes) for one in copies)
 
 
-def _after(case: dict[str, str], message: Message) -> dict[str, str]:
-    """A field that a message leaves out stays as it was."""
-    sent_at = message.values.get("sent_at", "")
-    if message.message_type == BOOKS and not case.get("booked_at"):
-        case = case | {"booked_at": sent_at}
-    if message.fault:
-        return case
-    case = case | message.values
-    case["cancelled_at"] = (case.get("cancelled_at") or sent_at) if case.get("status") in CANCELLED else ""
-    return case
+def _moment(message: Message) -> datetime:
+    return message.sent_at or datetime.max
+
+
+def _in_senders_order(messages: list[Message], *, is_first: bool) -> list[list[Message]]:
+    """One moment's messages, each with its repeats: by control id if it is a counter, else as they came."""
+    if len(messages) == 1:
+        return [messages]
+    copies: dict[str, list[Message]] = {}
+    for one in messages:
+        content = one.message_type, one.control_id, one.values, one.parts, one.fault
+        copies.setdefault(repr(content), []).append(one)
+    distinct = list(copies.values())
+    counts = _counts([same[0].control_id for same in distinct])
+    # Where the ids give no order, a case's first booking comes before its changes.
+    places = counts or [is_first and same[0].message_type != BOOKS for same in distinct]
+    return [distinct[at] for at in sorted(range(len(distinct)), key=places.__getitem__)]
+
+
+def _counts(control_ids: list[str]) -> list[int] | None:
+    """The numbers in ids such as M9 and M10. Returns None for random ids, or a counter that began again."""
+    matches = [match for text in control_ids if (match := _COUNTER.fullmatch(text[-100:]))]
+    if len(matches) < len(control_ids) or len({(match[1], match[3]) for match in matches}) > 1:
+        return None
+    counts = [int(match[2]) for match in matches]
+    return counts if 0 < max(counts) - min(counts) <= min(min(counts) + 50, _MOST_MESSAGES_A_MOMENT) else None

@@ -1,63 +1,55 @@
-"""A parsed message, whose values are looked up by field path."""
+"""A message's segments, whose values are looked up by position."""
 
 import re
-from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 
 import hl7
 
 from pipelines.intake.common.names import tidy
-from pipelines.settings.hl7 import FieldPath, field_path
 
-DELETED = '""'  # HL7's word for a value that is withdrawn. An empty field says nothing.
+WITHDRAWN = '""'  # HL7's way to remove a value. An empty field says nothing.
 
-_FORMATTING = {"H": "", "N": ""}
+_USUAL_DELIMITERS = "|^~\\&"
+_ESCAPE = r"(?:[FSTREHN]|X(?P<hex>(?:[0-9A-Fa-f]{2})+)|(?P<layout>\.[a-z]{2}[-+ \d]*))"
 
 
-class Segments:
-    def __init__(self, lines: list[str], codec: str, wanted: Mapping[str, Mapping[int, int]]) -> None:
-        """`wanted` has, by segment, each field to read and its place among them, from 1.
+@dataclass(eq=False, slots=True)
+class Segment:
+    """A field is split only when it is read, as parsing whole messages would take most of a feed's time."""
 
-        The library gets only those fields, as parsing takes most of a feed's time.
-        """
-        bar, self._codec, self._wanted = lines[0][3], codec, wanted
-        names, kept = [], [bar.join([*lines[0].split(bar, 2)[:2], ""])]
-        for name, *fields in (line.split(bar) for line in lines if line[:3] in wanted):
-            # The action code D takes a resource off the appointment.
-            if not (name.startswith("AI") and fields[1:2] == ["D"]):
-                fields = [bar, *fields] if name == "MSH" else fields
-                names.append(name)
-                kept.append(bar.join(["ZZZ", *("".join(fields[n - 1 : n]) for n in wanted[name])]))
-        self._message = hl7.parse("\r".join(kept))
-        self._named: dict[str, list[hl7.Segment]] = {}
-        for name, segment in zip(names, list(self._message)[1:], strict=True):
-            self._named.setdefault(name, []).append(segment)
+    name: str
+    fields: list[str]  # by their numbers
+    delimiters: str  # of fields, components, repetitions, escapes and subcomponents
+    codec: str
 
-    def all(self, name: str) -> list[hl7.Segment]:
-        return self._named.get(name, [])
-
-    def get(self, path: str | FieldPath, segment: hl7.Segment | None = None) -> str:
-        """From that segment, or else the first that has a value. A field means its first component."""
-        name, number, component, subcomponent = field_path(path) if isinstance(path, str) else path
-        for one in self.all(name) if segment is None else [segment]:
-            value = list.__getitem__(one, self._wanted[name][number])
-            for place in (1, component, subcomponent):
-                parts = [value] if isinstance(value, str) else value
-                value = list.__getitem__(parts, place - 1) if place <= len(parts) else ""
-            if value and (text := tidy(self._unescaped(value))):
-                return text
-        return ""
+    def get(self, field: int, component: int = 1, subcomponent: int = 1) -> str:
+        """The text in the field's first repetition, or "" if there is none."""
+        if field >= len(self.fields) or not (text := self.fields[field]):
+            return ""
+        for mark, place in ((2, 1), (1, component), (4, subcomponent)):
+            text = "".join(text.split(self.delimiters[mark], place)[place - 1 : place])
+        return tidy(self._unescaped(text) if self.delimiters[3] in text else text)
 
     def _unescaped(self, text: str) -> str:
-        """The library would drop what follows a lone backslash, log it, and take all hex for Latin-1."""
-        if (mark := self._message.esc) not in text:
-            return text
+        """Alone, the library would drop what follows a lone backslash, and take all hex for Latin-1."""
+        header = hl7.parse(f"MSH{self.delimiters}{self.delimiters[0]}")
 
         def meaning(match: re.Match[str]) -> str:
             if match["hex"]:
                 with suppress(UnicodeError):
-                    return bytes.fromhex(match["hex"]).decode(self._codec)
-            return " " if match["layout"] else self._message.unescape(match[0], _FORMATTING)
+                    return bytes.fromhex(match["hex"]).decode(self.codec)
+            return " " if match["layout"] else header.unescape(match[0], {"H": "", "N": ""})
 
-        known = r"(?:[FSTREHN]|X(?P<hex>(?:[0-9A-Fa-f]{2})+)|(?P<layout>\.[a-z]{2}[-+ \d]*))"
-        return re.sub(re.escape(mark) + known + re.escape(mark), meaning, text)
+        mark = re.escape(self.delimiters[3])
+        return re.sub(mark + _ESCAPE + mark, meaning, text)
+
+
+def split_segments(lines: list[str], codec: str) -> list[Segment]:
+    """The first line is the MSH segment, whose first field is the field delimiter itself."""
+    bar = lines[0][3]
+    stated = bar + lines[0].split(bar, 2)[1][:4]
+    delimiters = stated + _USUAL_DELIMITERS[len(stated) :]
+    segments = [Segment(line[:3], line.split(bar), delimiters, codec) for line in lines]
+    segments[0].fields.insert(1, bar)
+    return segments
