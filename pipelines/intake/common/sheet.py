@@ -1,6 +1,6 @@
 """A grid of text, and how a typed cell becomes text."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -21,6 +21,8 @@ class Sheet:
     ends_mid_line: bool = False
     # True for a query's result: line 1 has the headers, every other is a record, and no blank is filled.
     is_typed: bool = False
+    hides_errors: bool = False  # an error cell, such as #REF!, comes as an empty one
+    zoneless: Collection[int] = ()  # the positions of columns whose time zones a driver has dropped
 
     def refuse_doubtful_letters(self, texts: Iterable[str]) -> None:
         """Raises UnreadableFile if the encoding is in doubt and these texts depend on it."""
@@ -38,10 +40,8 @@ def cell_text(value: object) -> str:
         case float() if abs(value) >= 2**53:
             # Its last digits are lost, which this form shows.
             return f"{value:.15e}"
-        case Decimal():
-            return f"{value:f}".rstrip("0").rstrip(".") if "." in f"{value:f}" else f"{value:f}"
-        case float():
-            # Nine places keep a serial number's seconds, and drop a formula's 90.00000000001.
+        case float() | Decimal():
+            # Nine places keep a serial number's seconds, and drop the error in a computed 90.00000000001.
             return f"{value:.9f}".rstrip("0").rstrip(".")
         case None:
             return ""

@@ -11,7 +11,8 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from zoneinfo import ZoneInfo
 
-from sqlalchemy import Connection, Date, TextClause, bindparam, text
+from sqlalchemy import Connection, Date, TextClause, bindparam, event, text
+from sqlalchemy.engine.interfaces import DBAPICursor
 from sqlalchemy.exc import DataError, DBAPIError
 
 from pipelines.intake.common import limits
@@ -33,7 +34,19 @@ _READ_ONLY = {
     "oracle": ("SET TRANSACTION READ ONLY",),
 }
 _QUOTED_OR_SINCE = re.compile(
-    r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/|(?P<since>(?<![:\w]):since\b)""", re.DOTALL
+    r"""
+    \b[qQ]'(?:\[.*?\]|\{.*?\}|\(.*?\))' | '[^']*' | \$\$.*?\$\$  # text, in three dialects
+    | "[^"]*" | `[^`]*` | (?<![\w\])])\[(?:(?!:since)[^]]|\]\])*\]  # names, but no array or subscript
+    | --[^\n]* | /\*.*?\*/
+    | (?P<since>(?<![:\w]):since\b)
+    """,
+    re.DOTALL | re.VERBOSE,
+)
+_ORACLE_ZONED_TYPES = ("DB_TYPE_TIMESTAMP_TZ", "DB_TYPE_TIMESTAMP_LTZ")
+_ORACLE_ERROR = re.compile(r"(?:ORA|DPY|DPI)-\d+")
+# Errors that may quote a value. pymssql, Oracle and MySQL do not raise them as a DataError.
+_ABOUT_A_VALUE = re.compile(
+    r"(?i)conversion|convert|truncat|overflow|(?:incorrect|invalid) \w+ value|could not decode"
 )
 _LIKE_A_PARAMETER = re.compile(r"(?<![:\w$\\])(?=:[\w$]+(?![:\w$]))")
 
@@ -41,7 +54,11 @@ _LIKE_A_PARAMETER = re.compile(r"(?<![:\w$\\])(?=:[\w$]+(?![:\w$]))")
 class Result:
     """A query's rows as text. They may hold patients' details, so they stay in memory, compressed."""
 
-    def __init__(self, headers: Sequence[str], timezone: str | None) -> None:
+    def __init__(self, headers: Sequence[str], timezone: str | None, types: Sequence[object] = ()) -> None:
+        """`types` are the driver's own, one for each column."""
+        self._zoneless = {
+            at for at, kind in enumerate(types) if getattr(kind, "name", "") in _ORACLE_ZONED_TYPES
+        }
         self._headers, self._zone = list(map(str, headers)), ZoneInfo(timezone) if timezone else None
         self._batches: list[bytes] = []
         self._hash = hashlib.sha256()
@@ -65,7 +82,7 @@ class Result:
 
     def sheets(self, _: ExtractSettings) -> list[Sheet]:
         """A source for the reader. The column names count as line 1, as in the same table saved as text."""
-        return [Sheet(self._rows, is_typed=True)]
+        return [Sheet(self._rows, is_typed=True, zoneless=self._zoneless)]
 
     def _rows(self) -> Iterator[Row]:
         yield 1, list(self._headers)
@@ -109,11 +126,17 @@ def _stream(source: DatabaseSource, since: date, timezone: str | None, deadline:
         for command in _READ_ONLY.get(connection.dialect.name, ()):
             connection.exec_driver_sql(command)
         _stop_work_at(connection, deadline)
+        types: list[object] = []
+
+        @event.listens_for(connection, "after_cursor_execute", named=True)
+        def note_types(cursor: DBAPICursor, **_: object) -> None:
+            types[:] = [column[1] for column in cursor.description or ()]
+
         options = {"stream_results": True, "max_row_buffer": _BATCH_ROWS}
         with connection.execute(statement(source.query, since), execution_options=options) as rows:
             if not rows.returns_rows:
                 raise UnreadableFile("the query is not a SELECT")
-            result = Result(list(rows.keys()), timezone)
+            result = Result(list(rows.keys()), timezone, types)
             for batch in rows.partitions(_BATCH_ROWS):
                 if time.monotonic() >= deadline:
                     raise TimeoutError
@@ -134,9 +157,12 @@ def _explain(error: Exception, variable: str) -> str:
     if isinstance(error, UnreadableFile):
         return str(error)
     cause = error.orig if isinstance(error, DBAPIError) else error
-    said = without_password(str(cause), variable).strip().partition("\n")[0][:300].rstrip(". ")
+    first, *rest = without_password(str(cause), variable).strip().splitlines() or [""]
+    # Oracle gives the cause on the lines after the first. Other databases quote the query or a row there.
+    causes = [line for line in rest if _ORACLE_ERROR.match(first) and not line.startswith("Help:")]
+    said = " ".join([first, *causes])[:400].rstrip(". ")
     # These quote the value, which may be a patient's.
-    if isinstance(error, DataError | UnicodeError) or said.startswith("Could not decode"):
+    if isinstance(error, DataError | UnicodeError) or _ABOUT_A_VALUE.search(said):
         return (
             f"the query met a value that cannot be converted ({type(cause).__name__}). Run it by hand to see"
         )

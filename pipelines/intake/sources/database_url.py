@@ -28,8 +28,14 @@ def open_engine(variable: str) -> Engine:
         ) from None
     except ImportError as error:
         driver = (error.name or url.get_driver_name()).partition(".")[0]
+        if not isinstance(error, ModuleNotFoundError):
+            advice = ". Install the system's ODBC library, unixODBC" * ("odbc" in str(error).lower())
+            said = str(error).partition("\n")[0]
+            raise UnreadableFile(
+                f"the database's driver {driver} is installed, but cannot load: {said}{advice}"
+            ) from None
         raise UnreadableFile(
-            f"the database's driver {driver} is missing or cannot be loaded. "
+            f"the database's driver {driver} is missing. "
             f'Install it beside orsched, with: pip install "{_PACKAGES.get(driver, driver)}"'
         ) from None
 

@@ -4,9 +4,10 @@
 German, French, Spanish, Italian, Portuguese, Dutch, then Chinese and Japanese.
 """
 
+import re
 from functools import lru_cache
 
-from pipelines.intake.common.names import header_key
+from pipelines.intake.common.names import header_key, plain
 
 WORDS = {
     "planned": "planned plan scheduled sched booked expected estimated est geplant geplante geplanter "
@@ -86,8 +87,25 @@ NEUTRAL = {
     "planned_minutes": ("length surgery? time? minutes? hours?", "minutes surgery? time?", "hours surgery?"),
 }
 
+_PARTS = {
+    "hours": re.compile(rf"\b(?:{WORDS['hours'].replace(' ', '|')}|hh)\b|hours$|hrs$"),
+    "minutes": re.compile(rf"\b(?:{WORDS['minutes'].replace(' ', '|')}|mm|m)\b(?<![ap]\.m)|minutes$|mins?$"),
+    "other": re.compile(
+        r"\b(?:units?|uom|am ?/? ?pm|suffix|prefix|initials?|(?:first|given|fore|last|family|sur) ?name)\b"
+    ),
+}
 _CONCEPTS = {header_key(word): concept for concept, words in WORDS.items() for word in words.split()}
 _LONGEST = max(map(len, _CONCEPTS))
+
+
+@lru_cache(maxsize=4096)
+def split_header(header: str) -> tuple[str, str]:
+    """The key of a header without its word for a part of a value, and which part that is, or ""."""
+    text = plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header[:200]))
+    for part, pattern in _PARTS.items():
+        if pattern.search(text):
+            return header_key(pattern.sub("", text)), part
+    return header_key(text), ""
 
 
 @lru_cache(maxsize=4096)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from pipelines.settings.extract import LengthFormat
 
-_NUMBER = r"\d{1,9}(?:[.,]\d{1,20})?(?:e[-+]?\d\d?)?"
+_NUMBER = r"\d{1,9}(?:[.,]\d{1,60})?(?:e[-+]?\d\d?)?"
 _CLOCK = re.compile(r"(?:0 days )?(\d{1,3}):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?(?: ?h)?")
 _UNITS = re.compile(
     rf"(?:pt)?(?:(?P<hours>{_NUMBER})\s*(?:hours?|hrs?|heures?|stunden?|std|horas?|or[ae]|uur|u|小时|時間|h)\.?\s*)?"

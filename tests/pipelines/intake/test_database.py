@@ -5,13 +5,19 @@ import sqlite3
 import tomllib
 from contextlib import closing
 from datetime import date, datetime, timedelta
+from decimal import Decimal
+from types import SimpleNamespace
 from urllib.parse import quote
 
 import psycopg2
 import pytest
+from sqlalchemy import Engine, event
 
 from pipelines.cli import main
+from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.ingest import ingest
+from pipelines.intake.load.pull import store_pull
+from pipelines.intake.sources.database import Result
 from pipelines.intake.sources.database_url import without_password
 from tests.servers import free_port, postgres
 from tests.sites import Site
@@ -205,6 +211,76 @@ def test_values_are_not_reinterpreted_as_in_a_hand_kept_list(desk, lite):
         (11, "Total", 78),
         (12, '"', 78),
     ]
+
+
+@pytest.mark.parametrize("later", ["08:00", None])
+def test_a_querys_list_order_gives_starts_as_a_files_does(desk, lite, later):
+    lite("DELETE FROM bookings")
+    for place, start, minutes in ((3, later, 30), (1, "08:00", 60), (2, later, 45)):
+        lite("INSERT INTO bookings VALUES (?, ?, ?, 'Ash', 'A', ?)", f"c{place}", start, minutes, place)
+    desk.configure(source(f"SELECT '{day(0)}' AS date, {COLUMNS}, patient AS list_order FROM bookings"))
+    desk.ingest()
+    starts = desk.query("SELECT strftime(scheduled_start, '%H:%M') FROM cases ORDER BY case_id")
+    assert starts == ["08:00", "09:00", "09:45"]
+
+
+@pytest.mark.parametrize("name", ["[surgeon's note]", "`surgeon's note`", '"surgeon\'s :note"', "[at :30]"])
+def test_a_quoted_name_hides_no_since(desk, lite, name):
+    desk.configure(source(f"SELECT *, 1 AS {name} FROM bookings WHERE scheduled_start >= :since AND '' = ''"))
+    assert pulled(desk).rows_read == 12
+    assert pulled(desk).outcome == "unchanged"
+    assert "has no :since" not in desk.assumptions()
+
+
+def test_oracles_long_decimals_are_read_and_its_zoned_timestamps_refused_where_they_are_used(desk):
+    def store(*types):
+        result = Result(["scheduled_start", "planned_minutes", "room", "changed"], None, types)
+        lengths = Decimal(f"89.{'9' * 37}4"), Decimal(f"45.{'0' * 37}1")
+        result.add([(datetime(2026, 3, 16, 8), n, str(n), datetime(2026, 3, 1)) for n in lengths])
+        return store_pull(desk.store, desk.settings, "main", result)
+
+    desk.configure(source())
+    zoned = SimpleNamespace(name="DB_TYPE_TIMESTAMP_TZ")
+    with pytest.raises(UnreadableFile, match=r'"scheduled_start" has a time zone.*AT TIME ZONE'):
+        store(zoned, None, None, None)
+    store(None, None, None, zoned)
+    assert desk.query("SELECT planned_minutes FROM cases ORDER BY ALL") == [45, 90]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (
+            "ORA-00604: error at recursive level\nORA-01031: insufficient privileges\nHelp: a link",
+            "privileges",
+        ),
+        ("ORA-01722: invalid number\nORA-03302: invalid string value: Roe", "cannot be converted"),
+        (
+            "(245, b\"Conversion failed when converting the varchar value 'Roe' to int.\")",
+            "cannot be converted",
+        ),
+        ("no such thing\nDETAIL: Roe", "no such thing"),
+    ],
+)
+def test_a_drivers_error_gives_its_cause_and_no_cell(desk, lite, text, said):
+    def fail(*_):
+        raise sqlite3.OperationalError(text)
+
+    event.listen(Engine, "do_execute", handler := lambda cursor, sql, *_: "bookings" in sql and fail())
+    try:
+        message = pulled(desk).message
+    finally:
+        event.remove(Engine, "do_execute", handler)
+    assert message.removesuffix(" (OperationalError). Run it by hand to see").endswith(said)
+
+
+def test_a_driver_that_lacks_its_system_library_is_not_called_missing(desk, tmp_path, monkeypatch):
+    (tmp_path / "pyodbc.py").write_text("raise ImportError('libodbc.so.2: cannot open shared object file')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("BOOKINGS", f"mssql+pyodbc://reader@127.0.0.1:{free_port()}/db")
+    desk.configure(source())
+    assert "pyodbc is installed, but cannot load: libodbc.so.2" in pulled(desk).message
+    assert "unixODBC" in desk.results[-1].message
 
 
 def test_sqlite_is_never_written_or_made_and_a_long_query_is_stopped(desk, lite, tmp_path, monkeypatch):

@@ -139,7 +139,7 @@ def test_sheets_that_are_not_parts_of_one_list_need_the_setting(other, room):
     assert "Set `sheet`" in refusal(xlsx(**sheets))
 
 
-def test_merged_cells_and_error_cells_in_xlsx(desk):
+def test_merged_cells_in_xls_and_a_word_on_its_error_cellsx(desk):
     book, out = openpyxl.Workbook(), io.BytesIO()
     book.active.title = "Cover"
     sheet = book.create_sheet("List")
@@ -158,7 +158,7 @@ def test_merged_cells_and_error_cells_in_xlsx(desk):
     ]
 
 
-def test_merged_cells_and_error_cells_in_xls():
+def test_merged_cells_in_xls_and_a_word_on_its_error_cells():
     book, out = xlwt.Workbook(), io.BytesIO()
     book.add_sheet("Cover")
     sheet = book.add_sheet("List")
@@ -169,7 +169,8 @@ def test_merged_cells_and_error_cells_in_xls():
     sheet.write_merge(1, 3, 2, 2, "Ash")
     sheet.row(2).set_cell_error(5, "#REF!")
     book.save(out)
-    assert planned(out.getvalue()) == ["14 08:00 60 A Ash", "14 08:00 60 C Ash"]
+    assert planned(out.getvalue()) == [f"14 08:00 60 {room} Ash" for room in "ABC"]
+    assert "#REF! reads as a blank" in said(out.getvalue())
 
 
 @pytest.mark.parametrize("ids", [[20260414000000001, 20260414000000002], [2026041400000010] * 2])

@@ -276,3 +276,60 @@ def test_a_random_list_reads_the_same_in_any_notation(seed):
             expected.append(f"14 {start // 60:02}:{start % 60:02} {minutes} {room} {room * 2}")
             start += minutes + rng.choice([0, 15])
     assert planned(xlsx(List=[["Date", "Room", "Surgeon", "Start", header], *rows])) == expected
+
+
+def split_lengths(headers, *lengths):
+    rows = (f"{DAY},R{n},Ash,08:00,{length}" for n, length in enumerate(lengths))
+    return f"Date,Room,Surgeon,Planned Start,{headers}", *rows
+
+
+@pytest.mark.parametrize(
+    ("headers", "settings"),
+    [
+        ("plannedHours,plannedMinutes", ""),
+        ("Duration (h),Duration (min)", ""),
+        ("Hours,Minutes", ""),
+        ("Dauer Std,Dauer Min", ""),
+        ("slot_hrs,slot_mins", 'columns.planned_minutes = "slot_mins"'),
+        ("slothours,slotminutes", 'columns.planned_minutes = "slothours"'),
+    ],
+)
+def test_a_length_split_into_hours_and_minutes(headers, settings):
+    lines = split_lengths(headers, "1,15", "2,", ",40", "0,50", "3,0")
+    assert [case.split()[2] for case in planned(*lines, settings=settings)] == [
+        "75",
+        "120",
+        "40",
+        "50",
+        "180",
+    ]
+    assert "as the parts of one length" in said(*lines, settings=settings)
+
+
+def test_one_length_in_two_units_is_not_added_and_two_lengths_are_asked_about():
+    headers = "Duration Hours,Duration Minutes"
+    twice = split_lengths(headers, "1.5,90", "0.75,45", "2,120")
+    assert [case.split()[2] for case in planned(*twice)] == ["90", "45", "120"]
+    unlike = split_lengths(headers, "4,90", "1,200")
+    assert "may be the parts of one length, or two lengths" in refusal(*unlike)
+    assert [case.split()[2] for case in planned(*unlike, settings='length_format = "minutes"')] == [
+        "90",
+        "200",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("header", "whole"),
+    [
+        ("Planned Duration Unit", "Planned Duration"),
+        ("UOM", "Planned Duration"),
+        ("Planned Start AM/PM", "Planned Start"),
+        ("SurgeonFirstName", "Surgeon"),
+        ("Room Suffix", "Room"),
+        ("Turnover Minutes", None),
+        ("Patient First Name", None),
+    ],
+)
+def test_an_unread_column_that_looks_like_part_of_a_read_one_is_asked_about(header, whole):
+    notes = said(f"{HEADER},{header}", f"{DAY},A,Ash,08:00,60,x")
+    assert f'"{header}" looks like a part of "{whole}"' in notes if whole else "looks like" not in notes

@@ -175,3 +175,20 @@ def test_a_file_with_no_usable_row_fails_unless_it_cancels_a_case(desk):
     assert desk.results[0].message.startswith('all its 2 rows are rejected. On line 2, scheduled_start "AM"')
     cancelling = desk.write("b.csv", text(*in_one_room("Case ID,Status", "Ash,,,k1,Cancelled")))
     assert desk.ingest(cancelling) == {"b.csv": "ingested"}
+
+
+@pytest.mark.parametrize(
+    ("rows", "cases"),
+    [
+        (["1,08:00,60,a", "1,09:00,20,b", "2,10:00,30,a"], ["08:00 80", "10:00 30"]),
+        (["1,08:00,30,a", "1,08:35,30,b", "1,09:10,30,c"], ["08:00 100"]),
+        (["1,08:00,60,1", "1,08:00,20,2", "2,10:00,30,1"], ["08:00 80", "10:00 30"]),
+        # These are revisions, of which the store keeps the last.
+        (["1,08:00,60,a", "1,08:30,60,a"], ["08:00 60", "08:30 60"]),
+        (["1,08:00,60,a", "2,11:00,30,a", "1,09:00,60,a"], ["08:00 60", "11:00 30", "09:00 60"]),
+    ],
+)
+def test_rows_of_one_id_that_follow_one_another_are_its_procedures(rows, cases):
+    last = "Procedure No" if rows[0][-1].isdigit() else "Note"
+    lines = f"Date,Room,Case ID,Planned Start,Planned Duration,{last}", *(f"{DAY},A,{row}" for row in rows)
+    assert [" ".join(case.split()[1:3]) for case in planned(*lines)] == cases

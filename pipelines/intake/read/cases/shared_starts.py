@@ -19,14 +19,18 @@ def find_groups(
     if setting == "separate":
         return [], []
     merges = decide_merges(bookings, _by_id(bookings), setting, findings)
-    if bookings.cells.is_typed and not setting:
+    # A query's rows are separate cases, unless a setting or their places in a list say otherwise.
+    is_literal = bookings.cells.is_typed and not setting
+    if is_literal and not bookings.cells["list_order"].given.any():
         return merges, []
     is_free = bookings.is_sound & bookings.is_live
     for merge in merges:
         is_free[merge.rows], is_free[merge.lead] = False, True
     slots = groups_of(is_free, bookings.rooms, bookings.starts)
     has_id = bookings.key("case_id") >= 0 if slots else is_free
-    parts = [part for slot in slots for part in _one_case_each(bookings, slot, has_id, setting)]
+    parts = [
+        part for slot in slots if not is_literal for part in _one_case_each(bookings, slot, has_id, setting)
+    ]
     merges += (
         by_slot := decide_merges(
             bookings, _without_double_bookings(bookings, parts, setting, findings), setting, findings
@@ -41,7 +45,7 @@ def find_groups(
     sessions = _find_sessions(bookings, slots, setting, int(is_free.sum()) - len(absorbed))
     if sessions:
         findings.settings["shared_start"] = "in-turn"
-    if sessions or setting:
+    if sessions or setting or is_literal:
         return merges, sessions
     # What is left has rows that differ in their procedure alone, or is a double booking.
     alike = [slot for slot in slots if _may_be_one_case(bookings, slot, has_id)]
@@ -67,13 +71,22 @@ def _by_id(bookings: Bookings) -> list[Group]:
         is_unbroken = np.ptp(starts) <= bookings.minutes[group].sum() - bookings.minutes[group[-1]] + 15
         if not bookings.is_live[group].any() or not is_unbroken:
             continue
-        if bookings.distinct("procedure", group) > 1 or bookings.distinct("role", group) > 1:
+        if any(bookings.distinct(name, group) > 1 for name in ("procedure", "role")) or _are_in_turn(
+            bookings, group
+        ):
             procedures.append(group)
         elif bookings.distinct("surgeon", group) > 1 and not np.ptp(starts) and bookings.is_live[group].all():
             teams.append(group)
     # One example is too few: a second surgeon may be a handover, and a row further down may be a revision.
     is_revised = len(procedures) == 1 and np.ptp(procedures[0]) >= len(procedures[0])
     return ([] if is_revised else procedures) + (teams if len(teams) > 1 else [])
+
+
+def _are_in_turn(bookings: Bookings, group: Group) -> bool:
+    """Whether each row starts as the one before it ends. A revision seldom moves a case just so far."""
+    gaps = np.diff(bookings.starts[group]) - bookings.minutes[group[:-1]]
+    is_shifted = not np.ptp(bookings.minutes[group]) and np.ptp(group) >= len(group)
+    return bool(((gaps >= 0) & (gaps <= 15)).all() and bookings.is_live[group].all() and not is_shifted)
 
 
 def _one_case_each(

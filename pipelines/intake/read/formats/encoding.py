@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from contextlib import suppress
 
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.names import header_key
@@ -25,24 +24,10 @@ _NOT_WESTERN = re.compile(
 _UTF8_LETTER = re.compile(rb"[\xc3-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 NOT_AN_EXTRACT = "not a CSV, xlsx, xls or Parquet file"
-# The codes of each page's everyday characters. Text that is misread is full of the rare ones.
-_EVERYDAY = {
-    "gbk": re.compile(rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"),
-    "cp932": re.compile(rb"[\x81-\x83\x88-\x98][\x40-\xfc]"),
-    "cp949": re.compile(rb"[\xa1\xb0-\xc8][\xa1-\xfe]"),
-    "cp950": re.compile(rb"[\xa1\xa4-\xc6][\x40-\xfe]"),
-}
-_ALPHABETS = {
-    "cp1251": "[\u0400-\u045f\u2116]+",
-    "cp1253": "[\u0386-\u03ce]+",
-    "cp1255": "[\u05d0-\u05ea]+",
-    "cp1256": "[\u0621-\u064a]+",
-    "cp874": "[\u0e01-\u0e4e]+",
-}
-_LATIN = ("cp1250", "cp1252", "cp1254", "cp1257", "cp1258")
-_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
-# How many different bytes beyond ASCII the detector needs.
-_AMPLE_FOR_LETTERS, _AMPLE_FOR_IDEOGRAPHS = 20, 70
+_CODE_PAGES = ["gbk", "cp932", "cp949", "cp950", "cp874", *(f"cp{page}" for page in range(1250, 1259))]
+# The detector is trusted once it has seen this many different bytes beyond ASCII. It needs more to
+# choose among code pages whose characters are pairs of bytes.
+_AMPLE_BYTES, _AMPLE_BYTES_IN_PAIRS = 20, 70
 
 
 def find_encoding(content: bytes, setting: str | None) -> tuple[str, list[str]]:
@@ -95,54 +80,18 @@ def _guess(content: bytes) -> list[str]:
         return ["utf-8"]
     if not _NOT_WESTERN.search(sample) and _first_bad_line(content, "cp1252") is None:
         return ["cp1252"]
-    return likely_code_pages(sample)
+    return _likely_code_pages(sample)
 
 
-def likely_code_pages(sample: bytes) -> list[str]:
-    """Several where they give different words, and each is likely."""
+def _likely_code_pages(sample: bytes) -> list[str]:
+    """Returns several where the sample is too small to tell, so that the user is asked."""
     from charset_normalizer import from_bytes
 
-    texts = {page: text for page in (*_EVERYDAY, *_ALPHABETS, *_LATIN) if (text := _decoded(sample, page))}
-    likely = _likely(texts, is_latin=_is_latin(sample))
-    needed = _AMPLE_FOR_IDEOGRAPHS if _EVERYDAY.keys() & likely else _AMPLE_FOR_LETTERS
-    if len({texts[page] for page in likely}) > 1 and len(set(sample) - set(range(128))) >= needed:
-        best = from_bytes(sample, cp_isolation=likely).best()
-        likely = [best.encoding] if best else likely
-    return likely[:1] if len({texts[page] for page in likely}) == 1 else likely or ["cp1252"]
-
-
-def _likely(texts: dict[str, str], *, is_latin: bool) -> list[str]:
-    words = {page: set(_BEYOND_ASCII.findall(text)) for page, text in texts.items()}
-    if is_latin:
-        latin = [page for page in _LATIN if page in words]
-        return [page for page in latin if all(map(str.isalpha, words[page]))] or latin
-    wide = [page for page in _EVERYDAY if page in words and _is_everyday(words[page], page)]
-    if headed := [page for page in wide if any(concepts(header_key(word)) for word in words[page])]:
-        return headed
-    spelt = [page for page in _ALPHABETS if page in words and _is_spelt_well(words[page], page)]
-    return wide + spelt or [page for page in words if page not in _LATIN]
-
-
-def _decoded(sample: bytes, page: str) -> str:
-    with suppress(UnicodeDecodeError):
-        return sample.decode(page)
-    return ""
-
-
-def _is_latin(sample: bytes) -> bool:
-    """Whether the bytes beyond ASCII are mostly accents, in words of plain letters."""
-    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii()]
-    letters = b"".join(words)
-    return 2 * sum(byte > 127 for byte in letters) < len(letters)
-
-
-def _is_everyday(words: set[str], page: str) -> bool:
-    codes = {char.encode(page, "replace") for char in "".join(words)}
-    return sum(bool(_EVERYDAY[page].fullmatch(code)) for code in codes) >= 0.75 * len(codes)
-
-
-def _is_spelt_well(words: set[str], page: str) -> bool:
-    """In its alphabet, with capitals only where they belong. Dashes and the like are no words."""
-    spelt = [word for word in words if any(map(str.isalpha, word))]
-    good = [word for word in spelt if word in (word.title(), word.upper(), word.lower())]
-    return sum(bool(re.fullmatch(_ALPHABETS[page], word)) for word in good) > 0.9 * len(spelt)
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
+    for match in matches:
+        if any(concepts(header_key(word)) for word in re.findall(r"[^\x00-\u2fff]{2,}", str(match)[:2000])):
+            return [match.encoding]
+    needed = _AMPLE_BYTES_IN_PAIRS if len(matches) > 1 and matches[0].multi_byte_usage else _AMPLE_BYTES
+    if matches and len(set(sample) - set(range(128))) >= needed:
+        return [matches[0].encoding]
+    return list(dict.fromkeys([*(match.encoding for match in matches), "cp1252"]))

@@ -3,10 +3,8 @@
 import io
 import posixpath
 import re
-import struct
 import zipfile
 import zlib
-from bisect import bisect
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache, partial
@@ -31,16 +29,11 @@ _FAR_ROW = re.compile(rb' r="[A-Z]+(\d{5,})"[^>/]*>')
 # By row and then column, both from 0.
 Errors = dict[int, dict[int, str]]
 
-XLSX_ERROR_MARKS = (b't="e"', b"t='e'")
+# The library gives an error cell, such as #REF!, as an empty one, so these are found in the XML.
+_ERROR_MARKS = (b't="e"', b"t='e'")
 
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s(?=[^>]*\bt=["']e["'])[^>]*\br=["']([A-Z]+)(\d+)["'][^>]*>""")
 _XLSX_VALUE = re.compile(rb">(#[A-Z/0_]+)[!?]?</(?:\w+:)?v>")
-# A BOOLERR record with its error flag, or a FORMULA record whose result is an error.
-_XLS_CELL = re.compile(
-    rb"(?s)\x05\x02\x08\x00(.{4})..(.)\x01|\x06\x00.[\x00-\x07](.{4})..\x02\x00(.)\x00\x00\x00\xff\xff"
-)
-_XLS_SHEET = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00")
-_XLS_CODES = {0: "NULL", 7: "DIV/0", 15: "VALUE", 23: "REF", 29: "NAME", 36: "NUM", 42: "N/A"}
 
 
 def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
@@ -48,8 +41,6 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
     with _explained():
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    if content.startswith(XLS_MARK):
-        errors = xls_errors(content, [sheet.name for sheet in sheets])
     if wanted is None:
         names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     else:
@@ -63,7 +54,7 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
             sheet = load(name)
         return _rows(sheet, errors.get(name, {}))
 
-    return [Sheet(partial(rows, name), name) for name in names]
+    return [Sheet(partial(rows, name), name, hides_errors=content.startswith(XLS_MARK)) for name in names]
 
 
 def _rows(sheet: CalamineSheet, errors: Errors) -> Iterator[Row]:
@@ -120,7 +111,7 @@ def _inspect_parts(content: bytes) -> dict[str, Errors]:
             for part in parts:
                 with archive.open(part) as stream:
                     with_errors += [part.filename] * _scan(stream)
-            return xlsx_errors(archive, with_errors)
+            return _error_cells(archive, with_errors)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, KeyError, SyntaxError):
         raise UnreadableFile(_DAMAGED) from None
 
@@ -133,20 +124,20 @@ def _scan(stream: IO[bytes]) -> bool:
     rows, columns, overlap, has_errors = 9_999, 26, b"", False
     while block := stream.read(1 << 20):
         text, overlap = overlap + block, block[-200:]
-        has_errors = has_errors or any(mark in text for mark in XLSX_ERROR_MARKS)
+        has_errors = has_errors or any(mark in text for mark in _ERROR_MARKS)
         rows = max([rows, *map(int, set(_FAR_ROW.findall(text)))])
-        columns = max([columns, *map(column_number, set(_FAR_COLUMN.findall(text)))])
+        columns = max([columns, *map(_column_number, set(_FAR_COLUMN.findall(text)))])
         limits.refuse_past(
             limits.SHEET_CELLS, rows * columns, "cells from A1 to a sheet's last row and column"
         )
     return has_errors
 
 
-def column_number(letters: bytes) -> int:
+def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8])))
 
 
-def xlsx_errors(archive: zipfile.ZipFile, parts: list[str]) -> dict[str, Errors]:
+def _error_cells(archive: zipfile.ZipFile, parts: list[str]) -> dict[str, Errors]:
     """The errors in these parts, by the name of their sheet. Each ends in "!", to tell it from typed text."""
     found: dict[str, Errors] = {}
     for part, sheet in _sheet_parts(archive).items() if parts else ():
@@ -154,19 +145,7 @@ def xlsx_errors(archive: zipfile.ZipFile, parts: list[str]) -> dict[str, Errors]
         for cell in _XLSX_CELL.finditer(text):
             value = _XLSX_VALUE.search(text, cell.end() - 1, cell.end() + 2000)
             row = found.setdefault(sheet, {}).setdefault(int(cell[2]) - 1, {})
-            row[column_number(cell[1]) - 1] = f"{value[1].decode() if value else '#ERROR'}!"
-    return found
-
-
-def xls_errors(content: bytes, sheets: list[str]) -> dict[str, Errors]:
-    """`sheets` names every worksheet, in order."""
-    starts = [start.start() for start in _XLS_SHEET.finditer(content)]
-    found: dict[str, Errors] = {}
-    for cell in _XLS_CELL.finditer(content) if len(starts) == len(sheets) else ():
-        row, column = struct.unpack("<HH", cell[1] or cell[3])
-        code, sheet = _XLS_CODES.get(ord(cell[2] or cell[4])), bisect(starts, cell.start())
-        if code and sheet and column < 256:
-            found.setdefault(sheets[sheet - 1], {}).setdefault(row, {})[column] = f"#{code}!"
+            row[_column_number(cell[1]) - 1] = f"{value[1].decode() if value else '#ERROR'}!"
     return found
 
 

@@ -1,13 +1,16 @@
 """Sheets to cells: finds the table, keeps the columns that are read, and completes each row."""
 
-from pipelines.intake.common.findings import Findings
+from pipelines.intake.common.findings import WARNING, Findings
 from pipelines.intake.common.names import header_key
 from pipelines.intake.read.cells import TENTATIVE, Cells, Mapped, TableLayout
 from pipelines.intake.read.layout.collect_cells import collect_cells
 from pipelines.intake.read.layout.fill_down import fill_down
 from pipelines.intake.read.layout.non_cases import find_non_cases
+from pipelines.intake.values.header_words import split_header
 from pipelines.intake.values.headers import recognise, speaks_of_actual_times
 from pipelines.settings.extract import COLUMNS, RULE_COLUMNS, ExtractSettings
+
+_MAY_BE_SPLIT = ("planned_minutes", "scheduled_start", "scheduled_end", "surgeon", "room")
 
 
 def read_cells(layouts: list[TableLayout], settings: ExtractSettings, findings: Findings) -> Cells:
@@ -52,5 +55,27 @@ def _note_assumptions(layout: TableLayout, mapped: Mapped, findings: Findings) -
         note("columns", f"Took {label(column)} to be a scheduling rule. {undo}")
     if len(encodings := layout.sheet.likely_encodings) == 1:
         note("encoding", f"Read the text as {encodings[0]}. If names look wrong, set `encoding`.")
+    if layout.sheet.hides_errors:
+        note(
+            "layout", "In an xls file, an error such as #REF! reads as a blank. Save as xlsx to catch those."
+        )
     for said in match.notes:
         note(*said)
+    _ask_about_unread_parts(layout, mapped, findings)
+
+
+def _ask_about_unread_parts(layout: TableLayout, mapped: Mapped, findings: Findings) -> None:
+    """Such as "Duration Unit" beside "Duration", or "Surgeon First Name" beside "Surgeon Last Name"."""
+    match = layout.match
+    for at in sorted(set(range(len(layout.headers))) - {*match.positions.values(), *match.clues.values()}):
+        stem, part = split_header(layout.header_at(at))
+        for column in (column for column in _MAY_BE_SPLIT if part and column in match.positions):
+            own = match.positions[column]
+            is_beside = not stem and part == "other" and at == own + 1 and column in _MAY_BE_SPLIT[:3]
+            if is_beside or (stem and stem == split_header(layout.header_at(own))[0]):
+                label = layout.label(column)
+                findings.note(
+                    "columns" if column in mapped else WARNING,
+                    f"{layout.label_at(at)} looks like a part of {label}, but is not read. Is {label} "
+                    f"the whole {column}? If so, map {column} to it. If not, join the two in the export.",
+                )

@@ -88,6 +88,11 @@ def _typed_layout(sheet: Sheet, head: Head, settings: ExtractSettings) -> TableL
     )
     if layout.match.faults:
         raise layout.missing("; ".join(layout.match.faults))
+    for position in sorted(set(layout.match.positions.values()).intersection(sheet.zoneless)):
+        raise UnreadableFile(
+            f"{layout.label_at(position)} has a time zone, which Oracle's driver drops. Convert it in the "
+            f"query: CAST(column AT TIME ZONE '{settings.timezone or 'YOUR/ZONE'}' AS TIMESTAMP)"
+        )
     recognise_by_values(
         layout, [cells for _, cells in islice(_filled_rows(sheet), 1, _SAMPLE_ROWS)], settings
     )

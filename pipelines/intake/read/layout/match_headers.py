@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pipelines.intake.common.names import header_key, name_key, tidy
 from pipelines.intake.read.cells import DATE_OR_TIME, TENTATIVE, Mapped, Match
 from pipelines.intake.values.dates import split_range
-from pipelines.intake.values.header_words import concepts
+from pipelines.intake.values.header_words import concepts, split_header
 from pipelines.intake.values.headers import LOOSE, neutral_meaning, recognise, speaks_of_actual_times
 from pipelines.settings.extract import OPT_IN_COLUMNS
 
@@ -38,10 +38,14 @@ def match_headers(headers: Sequence[str], mapped: Mapped, below: Sample = ()) ->
         if source != "":
             _apply_mapping(match, column, source, headers, keys)
     free = {position: key for position, key in enumerate(keys) if position not in match.positions.values()}
-    stated, neutral = _candidates(free, below)
+    pairs = _hours_and_minutes(headers, {at for c, at in match.positions.items() if c != "planned_minutes"})
+    stated, neutral = _candidates({at: key for at, key in free.items() if at not in pairs}, below)
     recorded_length = stated.pop("actual_minutes", None)
     _recognise(match, stated, mapped, headers)
     _take_neutral(match, neutral, free, mapped)
+    for pair in pairs.items():
+        if match.positions.get("planned_minutes") in pair:
+            match.clues["hours"], match.clues["minutes"] = pair
     found = {*match.positions, *_named(mapped)}
     if "scheduled_start" in match.positions and found.isdisjoint(_EXTENT) and "scheduled_end" not in mapped:
         starts = values_at(below, match.positions["scheduled_start"])
@@ -56,6 +60,16 @@ def match_headers(headers: Sequence[str], mapped: Mapped, below: Sample = ()) ->
 def unmet_needs(columns: set[str]) -> list[str]:
     needs = ("room",), ("scheduled_start",), ("scheduled_end", "planned_minutes")
     return [" or ".join(need) for need in needs if columns.isdisjoint(need)]
+
+
+def _hours_and_minutes(headers: Sequence[str], taken: set[int]) -> dict[int, int]:
+    """The positions of columns of hours, and of minutes, whose headers differ only in that unit."""
+    places = {split_header(header): at for at, header in enumerate(headers) if at not in taken}
+    return {
+        at: places[stem, "minutes"]
+        for (stem, part), at in places.items()
+        if part == "hours" and (stem, "minutes") in places
+    }
 
 
 def _named(mapped: Mapped) -> set[str]:

@@ -48,7 +48,7 @@ def _find_clues(layout: TableLayout, at: int, seen: Counter[str], settings: Extr
     is_few = 1 < len(texts) == len(seen) <= _MOST_WORDS
     if marks.PATIENT_HEADER.fullmatch(header_key(header)):
         match.clues.setdefault("patient", at)
-    elif marks.DETAIL_HEADER.search(header) and texts:
+    elif marks.DETAIL_HEADER.search(header) and (texts or _counts_procedures(seen)):
         match.clues.setdefault("detail", at)
     if any(map(marks.NO_CASE_REMARKED.fullmatch, texts)) or any(map(marks.BARE_TOTAL.fullmatch, texts)):
         match.clues[f"label {at}"] = at
@@ -57,6 +57,13 @@ def _find_clues(layout: TableLayout, at: int, seen: Counter[str], settings: Extr
     may_be_site = is_few and "site" not in settings.columns and not marks.ABOUT_SOMETHING_ELSE.search(header)
     if may_be_site and all(map(marks.SITE_NAME.fullmatch, texts)):
         match.positions["site"] = at
+
+
+def _counts_procedures(seen: Counter[str]) -> bool:
+    """Whether the values number each case's procedures: every case has a first, and few have many."""
+    return all(text.isdigit() and len(text) == 1 for text in seen) and seen["1"] == max(
+        seen.values(), default=1
+    )
 
 
 def _judge_position(layout: TableLayout, at: int, seen: Counter[str], settings: ExtractSettings) -> None:

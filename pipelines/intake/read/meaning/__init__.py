@@ -11,7 +11,7 @@ from pipelines.intake.common.names import plain
 from pipelines.intake.read.cells import Cells
 from pipelines.intake.read.meaning.clock_forms import read_afternoons, read_dotted_times, split_ranges
 from pipelines.intake.read.meaning.ids import drop_false_ids
-from pipelines.intake.read.meaning.length_forms import length_form
+from pipelines.intake.read.meaning.length_forms import join_hours_and_minutes, length_form
 from pipelines.intake.read.meaning.sites import name_rooms_by_site
 from pipelines.intake.values.column import Column
 from pipelines.intake.values.marks import ERROR_CELL
@@ -30,6 +30,7 @@ def settle_meanings(
     """The cells in plain forms, and what a bare length means. Raises UnreadableFile where that is open."""
     cells = _read_marks(cells if cells.is_typed else _mark_errors(cells))
     cells = cells if cells.is_typed else drop_false_ids(cells, findings)
+    cells = cells if settings.length_format else join_hours_and_minutes(cells, findings)
     cells = split_ranges(cells, findings)
     cells = read_dotted_times(cells, settings.time_format, findings)
     cells = name_rooms_by_site(cells, findings, is_mapped="site" in settings.columns)

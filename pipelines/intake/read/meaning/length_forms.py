@@ -1,13 +1,17 @@
 """Decides what a length without a unit means: 130 may be minutes, or an hour and a half."""
 
 import re
+from functools import partial
 from statistics import median
+
+import pyarrow.compute as pc
 
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Findings
 from pipelines.intake.common.names import header_key, plain, words_of
 from pipelines.intake.read.cells import Cells
 from pipelines.intake.read.meaning.fit import clearly_best, misfits
+from pipelines.intake.values.column import Column
 from pipelines.intake.values.header_words import WORDS, concepts
 from pipelines.intake.values.lengths import (
     ROUND_DECIMALS,
@@ -29,6 +33,36 @@ _SAID = {
 }
 _AS_A_NUMBER: dict[LengthFormat, LengthFormat] = {"hours.minutes": "hours", "hhmm": "minutes"}
 _CLOCK_HEADER = re.compile(r"(?<![a-z])hh?[.,:]?mm(?![a-z])|hh.?mm|(?<![a-z])(?:h|hrs?|hours|std) ?[.:] ?min")
+
+
+def join_hours_and_minutes(cells: Cells, findings: Findings) -> Cells:
+    """Two such columns are the parts of one length, unless each gives the whole length in its own unit."""
+    if "hours" not in cells.columns:
+        return cells
+    hours = cells["hours"].map(partial(read_minutes, form="hours"), float)
+    minutes = cells["minutes"].map(read_minutes, float)
+    has_both = (hours >= 0) & (minutes >= 0)
+    agree = (abs(hours - minutes) < 60)[has_both]
+    if (
+        has_both.any()
+        and agree.mean() >= 0.9
+        and (((minutes >= 60) | (hours % 60 > 0)) & (minutes > 0)).any()
+    ):
+        return cells
+    labels = " and ".join(
+        cells.layout.label_at(cells.layout.match.clues.get(c, 0)) for c in ("hours", "minutes")
+    )
+    if 10 * ((hours > 0) & (minutes > 60)).sum() > has_both.sum():
+        raise UnreadableFile(
+            f"{labels} may be the parts of one length, or two lengths. To read one alone, "
+            "map planned_minutes to it and set length_format"
+        )
+    findings.note("planned_minutes", f"Added {labels} as the parts of one length (see length_format).")
+    parts = cells["hours"].rewritten(lambda text: text + "h" * text[-1].isdigit()), cells["minutes"]
+    joined = Column.of(pc.binary_join_element_wise(*(one.values.take(one.codes) for one in parts), ""))
+    joined = joined.rewritten(lambda text: text + "min" * text[-1].isdigit())
+    is_split = cells["hours"].given | cells["minutes"].given
+    return cells.with_columns(planned_minutes=cells["planned_minutes"].where(is_split, joined))
 
 
 def length_form(cells: Cells, setting: LengthFormat | None, findings: Findings) -> LengthFormat:
