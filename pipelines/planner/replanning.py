@@ -12,7 +12,7 @@ from pipelines.planner.solver_process import SolverProcess
 from pipelines.planning.pins import Pins
 from pipelines.planning.pricing import Figures
 from pipelines.reports.formatting import count, duration, money
-from solver_core.model.plan import placement_of
+from solver_core.interface import placement_of
 
 
 def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> Step:
@@ -30,7 +30,7 @@ def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> Step:
         if plan.rooms:
             break
     else:
-        lines = why_no_plan(day, pinned, plan.status, plan.reason)
+        lines = why_no_plan(day, pins, plan.status, plan.conflict)
         raise RefusedError("\n".join([f"Nothing was changed. {lines[0]}", *lines[1:]]))
     places = day.places(placement_of(plan.rooms))
     changed = [id_ for id_ in places if places[id_] != step.places[id_]]
@@ -74,6 +74,6 @@ def _cost(day: PublishedDay, draft: Draft, after: Figures) -> str:
     was, now = before.expected, after.expected
     if was and now and (delay := round(now.delay_minutes - was.delay_minutes)):
         effects.append(f"{duration(delay)} {'more' if delay > 0 else 'less'} expected delay")
-    if retimed := after.cases_retimed - before.cases_retimed:
+    if retimed := after.asks.retimed - before.asks.retimed:
         effects.append(f"{count(abs(retimed), 'more case' if retimed > 0 else 'fewer case')} to retime")
     return f"{text}, with {listed(effects)}." if effects else f"{text}."
