@@ -102,10 +102,15 @@ def fetch(source: DatabaseSource, since: date, timezone: str | None) -> Result:
     answers: SimpleQueue[Result | str] = SimpleQueue()
 
     def work() -> None:
+        step = "connection"
         try:
-            answers.put(_stream(source, since, timezone, deadline))
+            # Closing the connection rolls its transaction back.
+            with open_engine(source.url_env).connect() as connection:
+                step = "query"
+                result = _stream(connection, statement(source.query, since), timezone, deadline)
+            answers.put(result)
         except Exception as error:
-            answers.put(_explain(error, source.url_env))
+            answers.put(_explain(error, step, source.url_env))
 
     # No driver's own limit covers a server that falls silent, so the wait is limited from outside.
     Thread(target=work, daemon=True).start()
@@ -120,27 +125,25 @@ def fetch(source: DatabaseSource, since: date, timezone: str | None) -> Result:
     raise UnreadableFile(answer)
 
 
-def _stream(source: DatabaseSource, since: date, timezone: str | None, deadline: float) -> Result:
-    # Closing the connection rolls its transaction back.
-    with open_engine(source.url_env).connect() as connection:
-        for command in _READ_ONLY.get(connection.dialect.name, ()):
-            connection.exec_driver_sql(command)
-        _stop_work_at(connection, deadline)
-        types: list[object] = []
+def _stream(connection: Connection, query: TextClause, timezone: str | None, deadline: float) -> Result:
+    for command in _READ_ONLY.get(connection.dialect.name, ()):
+        connection.exec_driver_sql(command)
+    _stop_work_at(connection, deadline)
+    types: list[object] = []
 
-        @event.listens_for(connection, "after_cursor_execute", named=True)
-        def note_types(cursor: DBAPICursor, **_: object) -> None:
-            types[:] = [column[1] for column in cursor.description or ()]
+    @event.listens_for(connection, "after_cursor_execute", named=True)
+    def note_types(cursor: DBAPICursor, **_: object) -> None:
+        types[:] = [column[1] for column in cursor.description or ()]
 
-        options = {"stream_results": True, "max_row_buffer": _BATCH_ROWS}
-        with connection.execute(statement(source.query, since), execution_options=options) as rows:
-            if not rows.returns_rows:
-                raise UnreadableFile("the query is not a SELECT")
-            result = Result(list(rows.keys()), timezone, types)
-            for batch in rows.partitions(_BATCH_ROWS):
-                if time.monotonic() >= deadline:
-                    raise TimeoutError
-                result.add(batch)
+    options = {"stream_results": True, "max_row_buffer": _BATCH_ROWS}
+    with connection.execute(query, execution_options=options) as rows:
+        if not rows.returns_rows:
+            raise UnreadableFile("the query is not a SELECT")
+        result = Result(list(rows.keys()), timezone, types)
+        for batch in rows.partitions(_BATCH_ROWS):
+            if time.monotonic() >= deadline:
+                raise TimeoutError
+            result.add(batch)
     return result
 
 
@@ -153,7 +156,7 @@ def _stop_work_at(connection: Connection, deadline: float) -> None:
         sqlite.set_progress_handler(lambda: time.monotonic() >= deadline, 100_000)
 
 
-def _explain(error: Exception, variable: str) -> str:
+def _explain(error: Exception, step: str, variable: str) -> str:
     if isinstance(error, UnreadableFile):
         return str(error)
     cause = error.orig if isinstance(error, DBAPIError) else error
@@ -162,13 +165,13 @@ def _explain(error: Exception, variable: str) -> str:
     causes = [line for line in rest if _ORACLE_ERROR.match(first) and not line.startswith("Help:")]
     said = " ".join([first, *causes])[:400].rstrip(". ")
     # These quote the value, which may be a patient's.
-    if isinstance(error, DataError | UnicodeError) or _ABOUT_A_VALUE.search(said):
+    if isinstance(error, DataError | UnicodeError) or (step == "query" and _ABOUT_A_VALUE.search(said)):
         return (
             f"the query met a value that cannot be converted ({type(cause).__name__}). Run it by hand to see"
         )
     if isinstance(error, DBAPIError) and error.connection_invalidated:
         return f"the connection was lost: {said}"
-    return f"the {'query' if getattr(error, 'statement', None) else 'connection'} failed: {said}"
+    return f"the {step} failed: {said}"
 
 
 def uses_since(query: str) -> bool:

@@ -16,6 +16,7 @@ from pipelines.intake.ingest import ingest
 from pipelines.intake.load.withdraw import withdraw
 from pipelines.intake.read.extract import read_extract
 from pipelines.intake.staging import stage
+from pipelines.planning.day_life import list_kept_slots
 from pipelines.settings import parse_settings
 from pipelines.store.extract_tables import SCHEMA
 from pipelines.store.sql_models import build, models
@@ -125,6 +126,7 @@ class Desk:
     def query(self, sql):
         fingerprint = stage(self.store, self.settings)
         if fingerprint != self._built:
+            list_kept_slots(self.store, self.settings)
             build(self.store, models("marts"), only=MARTS)
             self._built = fingerprint
             self._check_that_every_row_is_accounted_for()
