@@ -16,7 +16,6 @@ from pipelines.intake.ingest import ingest
 from pipelines.intake.load.withdraw import withdraw
 from pipelines.intake.read.extract import read_extract
 from pipelines.intake.staging import stage
-from pipelines.planning.day_life import list_kept_slots
 from pipelines.settings import parse_settings
 from pipelines.store.extract_tables import SCHEMA
 from pipelines.store.sql_models import build, models
@@ -100,6 +99,8 @@ class Desk:
         self.outside = root
         self.store = duckdb.connect(config={"threads": 1})
         self.store.execute(SCHEMA)
+        # Planning fills this, and the table `cases` reads it.
+        self.store.execute("CREATE TABLE kept_slots (hospital VARCHAR, case_id VARCHAR)")
         self.configure(settings)
         self._built = None
         self._clock = time.time() - 300
@@ -126,7 +127,6 @@ class Desk:
     def query(self, sql):
         fingerprint = stage(self.store, self.settings)
         if fingerprint != self._built:
-            list_kept_slots(self.store, self.settings)
             build(self.store, models("marts"), only=MARTS)
             self._built = fingerprint
             self._check_that_every_row_is_accounted_for()

@@ -139,7 +139,7 @@ def test_sheets_that_are_not_parts_of_one_list_need_the_setting(other, room):
     assert "Set `sheet`" in refusal(xlsx(**sheets))
 
 
-def test_merged_cells_in_xls_and_a_word_on_its_error_cellsx(desk):
+def test_merged_cells_and_error_cells_in_xlsx(desk):
     book, out = openpyxl.Workbook(), io.BytesIO()
     book.active.title = "Cover"
     sheet = book.create_sheet("List")
