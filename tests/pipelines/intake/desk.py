@@ -99,6 +99,8 @@ class Desk:
         self.outside = root
         self.store = duckdb.connect(config={"threads": 1})
         self.store.execute(SCHEMA)
+        # Planning fills this, and the table `cases` reads it.
+        self.store.execute("CREATE TABLE kept_slots (hospital VARCHAR, case_id VARCHAR)")
         self.configure(settings)
         self._built = None
         self._clock = time.time() - 300
