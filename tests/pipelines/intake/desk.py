@@ -100,7 +100,9 @@ class Desk:
         self.store = duckdb.connect(config={"threads": 1})
         self.store.execute(SCHEMA)
         # Planning fills this, and the table `cases` reads it.
-        self.store.execute("CREATE TABLE kept_slots (hospital VARCHAR, case_id VARCHAR)")
+        self.store.execute(
+            "CREATE TABLE cases_to_plan (hospital VARCHAR, surgery_date DATE, case_id VARCHAR, is_held BOOLEAN)"
+        )
         self.configure(settings)
         self._built = None
         self._clock = time.time() - 300

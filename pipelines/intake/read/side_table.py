@@ -1,0 +1,102 @@
+"""Reads a plain table that is kept beside the bookings, such as a rota or a waiting list, into cells.
+
+It shares the extracts' formats, so the values can then go through the same parsers. No other column is kept.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+
+from pipelines.intake.common.errors import UnreadableFile
+from pipelines.intake.common.names import header_key
+from pipelines.intake.common.sheet import Sheet
+from pipelines.intake.read.cells import OPEN_QUOTE, SHORT, TOO_LONG, WHOLE, Cells, Match, TableLayout
+from pipelines.intake.read.formats import open_sheets
+from pipelines.intake.values.column import Column
+from pipelines.intake.values.headers import recognise
+from pipelines.settings.extract import ExtractSettings
+
+Patterns = Mapping[str, str]
+"""For each column, a pattern for its other headers, as `header_key` gives them."""
+
+_HEAD_ROWS = 100
+
+
+def read_side_table(
+    content: bytes, patterns: Patterns, needs: Sequence[Sequence[str]], settings: ExtractSettings
+) -> Cells:
+    """The file must have one column of each of `needs`. Raises UnreadableFile.
+
+    A row whose cells may have shifted is kept blank, with its shape, so that the caller can name its line.
+    """
+    # The setting `sheet` names a sheet of the bookings.
+    sheets = open_sheets(content, settings.model_copy(update={"sheet": None}))
+    layouts = [_locate(sheet, patterns, needs) for sheet in sheets]
+    usable = [layout for layout in layouts if not layout.match.faults]
+    layout = max(usable or layouts, key=lambda own: (own.has_rows, len(own.match.positions)))
+    if not usable:
+        raise UnreadableFile("; ".join(layout.match.faults))
+    if len(named := [own.sheet.name for own in usable if own.sheet.name and own.has_rows]) > 1:
+        raise UnreadableFile(f"several sheets hold such a table ({', '.join(named)}). Keep only one")
+    return _collect(layout)
+
+
+def _locate(sheet: Sheet, patterns: Patterns, needs: Sequence[Sequence[str]]) -> TableLayout:
+    """The first row that will do as headers, or else the one that comes nearest."""
+    head = list(islice(((line, cells) for line, cells in sheet.rows() if cells and any(cells)), _HEAD_ROWS))
+    layouts = []
+    for line, headers in head or [(0, [])]:
+        match = _match(headers, patterns)
+        unmet = (need for need in needs if match.positions.keys().isdisjoint(need))
+        match.faults += [f"no column is headed {' or '.join(need)}" for need in unmet]
+        layouts.append(
+            TableLayout(sheet, line + 1, len(headers), headers, match, line < head[-1][0] if head else False)
+        )
+        if not match.faults:
+            return layouts[-1]
+    return max(layouts, key=lambda own: len(own.match.positions))
+
+
+def _match(headers: Sequence[str], patterns: Patterns) -> Match:
+    """A column's own name comes first, then its pattern, then the headers that it has in extracts."""
+    match, keys = Match(), [header_key(header[:200]) for header in headers]
+    for rank in range(3):
+        for column, pattern in patterns.items():
+            found = [
+                at
+                for at, key in enumerate(keys)
+                if key and at not in match.positions.values() and _fits(key, column, pattern)[rank]
+            ]
+            if found and column not in match.positions:
+                match.positions[column] = found[0]
+                if len(found) > 1 and rank < 2:
+                    match.faults.append(f"columns {found[0] + 1} and {found[1] + 1} could both be {column}")
+    return match
+
+
+def _fits(key: str, column: str, pattern: str) -> tuple[bool, bool, bool]:
+    return key == header_key(column), bool(re.fullmatch(pattern, key)), (recognise(key) or "?")[0] == column
+
+
+def _collect(layout: TableLayout) -> Cells:
+    width, lines, shapes, rows = layout.width, [], [], []
+    for line, cells in layout.sheet.rows():
+        if line < layout.first_line or cells == layout.headers or (cells and not "".join(cells).strip()):
+            continue
+        if cells is None or "".join(cells[width:]).strip():
+            shape, cells = OPEN_QUOTE if cells is None else TOO_LONG, []
+        else:
+            shape = SHORT if len(cells) < width else WHOLE
+        lines.append(line)
+        shapes.append(shape)
+        rows.append([cells[at] if at < len(cells) else "" for at in layout.match.positions.values()])
+    columns = {
+        name: Column.trimmed(pa.array([row[at] for row in rows], pa.string())).without_nulls()
+        for at, name in enumerate(layout.match.positions)
+    }
+    layout.sheet.refuse_doubtful_letters(text for column in columns.values() for text in column.texts())
+    numbers = np.array(lines, np.int32)
+    return Cells([layout], columns, numbers, numbers, np.array(shapes, np.int8))
