@@ -61,7 +61,7 @@ def test_the_data_dictionary_is_current():
 
 
 def test_every_setting_and_command_is_documented():
-    manual = (DOCS / "settings.md").read_text() + (DOCS / "extracts.md").read_text()
+    manual = "".join((DOCS / page).read_text() for page in ("settings.md", "rules.md", "extracts.md"))
     assert [path for path in setting_paths(Settings) if not re.search(rf"[`.\[]{path[-1]}\b", manual)] == []
     commands = (DOCS / "commands.md").read_text()
     assert [name for name in COMMANDS if f"`orsched {name}" not in commands] == []
@@ -82,6 +82,30 @@ def test_the_worked_example_of_settings_plans_a_day_under_its_rules(site):
     assert site.query("SELECT new_room FROM schedule WHERE case_id = '2'") == [("ROBOT",)]
     assert site.query("SELECT bool_and(abs(moved_minutes) <= 120) FROM schedule") == [(True,)]
     assert site.query("SELECT rooms_after, status FROM daily_efficiency") == [(2, "optimal")]
+
+
+def test_each_worked_example_of_a_rule_gives_the_plan_that_it_shows(site):
+    """Each example is a hospital of its own, so that one run plans them all."""
+    found = re.findall(r"```toml\n(.*?)```\s+(\|.*?)\n\n", (DOCS / "rules.md").read_text(), re.DOTALL)
+    settings, rows, shown = "", [], []
+    for number, (rules, table) in enumerate(found):
+        settings += (SETTINGS + rules).replace("hospital.main", f"hospital.h{number}")
+        header, _, *lines = ([cell.strip() for cell in line.split("|")] for line in table.splitlines())
+        for case in (dict(zip(header, line, strict=True)) for line in lines):
+            cells = [
+                case.get(key, "") for key in ("Case", "Booked", "Minutes", "Surgeon", "Room", "Anaesthetist")
+            ]
+            rows.append(",".join([f"h{number}", MONDAY, *cells]))
+            shown.append((f"h{number}", case["Case"], case["Planned"]))
+    site.configure(settings)
+    columns = "hospital,surgery_date,case_id,scheduled_start,planned_minutes,surgeon,room,anaesthetist"
+    site.drop("examples.csv", rows, columns)
+    site.update()
+    assert len(found) == 4
+    assert (
+        site.query("SELECT hospital, case_id, strftime(new_start, '%H:%M') FROM schedule ORDER BY ALL")
+        == shown
+    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

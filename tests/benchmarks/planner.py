@@ -110,9 +110,7 @@ def kept_after_refusals(served, day):
 
 
 def refusals():
-    print(
-        "\n| Objective | Days | Share of a fresh solve (all days, median, least) | Re-plan, s (median, most) |"
-    )
+    print("\n| Objective | Days | Share of a fresh solve (all, median, least) | Re-plan, s (median, most) |")
     print("|---|---|---|---|")
     for objective in OBJECTIVES:
         with TemporaryDirectory() as scratch:

@@ -7,8 +7,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import solver_core
 from solver_core import day_from_dict, plan_to_dict, solve
 
@@ -27,25 +25,13 @@ def test_the_python_example_prints_what_it_shows():
 
 
 def test_the_example_day_gives_the_example_plan():
-    day, plan = json_examples("library.md")
+    day, _, plan = json_examples("library.md")
     assert plan_to_dict(solve(day_from_dict(day))) | {"seconds": plan["seconds"]} == plan
 
 
 def test_the_example_with_rules_has_a_plan():
-    day = json_examples("rules.md")[0]
+    day = json_examples("library.md")[1]
     assert [room.room for room in solve(day_from_dict(day)).rooms] == ["robotic"]
-
-
-@pytest.mark.parametrize("name", ["beds", "overlap", "position", "cover"])
-def test_a_rules_worked_example_gives_what_the_text_says(name):
-    [day] = [day for day in json_examples("rules.md") if day["name"] == name]
-    text = " ".join(
-        (DOCS / "rules.md").read_text("utf-8").split(f'"name": "{name}"')[1].split("\n#")[0].split()
-    )
-    plan = solve(day_from_dict(day))
-    starts = {slot.id: str(slot.start) for room in plan.rooms for slot in room.cases}
-    assert starts == dict(re.findall(r"`(\w)` at (\d+)", text))
-    assert f"staffs {plan.staffed_minutes} minutes" in text
 
 
 def test_every_export_is_documented():

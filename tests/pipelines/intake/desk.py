@@ -101,7 +101,7 @@ class Desk:
         self.store.execute(SCHEMA)
         # Planning fills this, and the table `cases` reads it.
         self.store.execute(
-            "CREATE TABLE cases_to_plan (hospital VARCHAR, surgery_date DATE, case_id VARCHAR, is_held BOOLEAN)"
+            "CREATE TABLE cases_to_plan (hospital TEXT, surgery_date DATE, case_id TEXT, is_held BOOLEAN)"
         )
         self.configure(settings)
         self._built = None

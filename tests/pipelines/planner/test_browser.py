@@ -3,7 +3,6 @@
 from datetime import datetime
 
 import openpyxl
-import pytest
 from playwright.sync_api import expect
 
 from tests.pipelines.planner.browsing import bar, done, drag
