@@ -4,13 +4,17 @@ from dataclasses import replace
 from time import perf_counter
 
 from solver_core.finish import finish, valid_booking
+from solver_core.model.asks import asks_of
 from solver_core.model.cost import staffed_minutes
 from solver_core.model.day import Day
 from solver_core.model.errors import InvalidDayError
 from solver_core.model.options import DEFAULT_OPTIONS, Options
-from solver_core.model.plan import Plan, starts_of
+from solver_core.model.plan import Plan, placement_of
 from solver_core.model.shifts import booked_placement, staff
 from solver_core.solving import solved
+
+_GENTLER_SHARE = 0.75
+"""Under `expected_cost`, a choice must retime less than this share of the cases that the one before does."""
 
 
 def frontier(day: Day, options: Options = DEFAULT_OPTIONS, *, ceiling: int | None = None) -> list[Plan]:
@@ -41,11 +45,10 @@ def frontier(day: Day, options: Options = DEFAULT_OPTIONS, *, ceiling: int | Non
     def burden(plan: Plan) -> float:
         if not options.plans_for_risk:
             return plan.disruption
-        starts = starts_of(plan.rooms)
-        return sum(case.start not in (None, starts[case.id]) for case in day.cases)
+        return asks_of(day, placement_of(plan.rooms)).retimed
 
-    plans = [best]
+    plans, share = [best], _GENTLER_SHARE if options.plans_for_risk else 1
     for plan in sorted(found, key=lambda plan: (plan.cost, burden(plan))):
-        if plan.cost > plans[-1].cost and burden(plan) < burden(plans[-1]):
+        if plan.cost > plans[-1].cost and burden(plan) < share * burden(plans[-1]):
             plans.append(replace(plan, seconds=seconds))
     return plans

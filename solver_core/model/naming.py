@@ -48,10 +48,12 @@ def name_rooms(
     kept = set(day.overlong_surgeons() if day.keep_overlong else ())
     booked = {case.room for case in day.cases}
     # One case that stays outweighs every preference for a name that was in use.
-    stay, usual = len(rooms) + 1, 0
+    unit = len(rooms) + 1
+    stay, untouched, usual = unit, 0, 0
     if options.plans_for_risk:
-        usual = stay * round(_UNITS_A_MINUTE * options.unusual_room_weight)
-        stay *= max(1, round(_UNITS_A_MINUTE * options.room_change_weight))
+        usual = unit * round(_UNITS_A_MINUTE * options.unusual_room_weight)
+        # Among equal names, the cases that change room should be those that are retimed anyway.
+        stay, untouched = unit * max(1, round(_UNITS_A_MINUTE * options.room_change_weight)), unit
     tolerated = tolerated_bookings(day)
     arcs = [(any_name, node[name], 0) for name in names]
     arcs += [(node[name], sink, int(name not in booked)) for name in names]
@@ -60,7 +62,7 @@ def name_rooms(
         allowed = None
         for slot in room.cases:
             case = cases[slot.id]
-            costs[case.room] = costs.get(case.room, 0) - stay
+            costs[case.room] = costs.get(case.room, 0) - stay - untouched * (slot.start == case.start)
             if usual and case.usual_rooms is not None:
                 for name in dict.fromkeys([case.room, *case.usual_rooms]):
                     costs[name] = costs.get(name, 0) - usual

@@ -28,18 +28,24 @@ class Draws:
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
-        self._lengths: dict[int, np.ndarray] = {1: instance.minutes[:, None]}
+        self._drawn: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 
     def scenarios(self, draws: int) -> Scenarios:
-        if draws not in self._lengths:
-            self._lengths[draws] = draw_lengths(self._instance.cases, draws).clip(0, _LONGEST_DRAW)
-        lengths = self._lengths[draws]
-        count = len(lengths)
+        if draws not in self._drawn:
+            self._drawn[draws] = self._draw(draws)
+        ticks, moments = self._drawn[draws]
+        count = len(ticks)
         links, replays = np.zeros(count, _LINK), np.zeros(2 * count, _REPLAY)
         links["slot"], links["previous"], links["following"] = range(0, 2 * count, 2), NO_CASE, NO_CASE
         replays["start"] = -NEVER
         # The last row stands for a case that does not exist, and so ended long ago.
         ends = np.full((2 * count + 1, draws), -(1 << 28), np.int32)
-        moments = np.column_stack([lengths.mean(axis=1), lengths.var(axis=1)]).round(3)
-        ticks = np.rint(TICKS * lengths).astype(np.int32)
         return Scenarios(ticks, moments, ends, replays, links, np.zeros((2, count + 1), np.int64))
+
+    def _draw(self, draws: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each case's lengths in ticks, and their mean and variance in minutes."""
+        lengths = self._instance.minutes[:, None].astype(np.float64)
+        if draws > 1:
+            lengths = draw_lengths(self._instance.cases, draws).clip(0, _LONGEST_DRAW)
+        moments = np.column_stack([lengths.mean(axis=1), lengths.var(axis=1)]).round(3)
+        return np.rint(TICKS * lengths).astype(np.int32), moments

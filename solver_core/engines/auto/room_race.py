@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.bounds.counting import CountingBound
+from solver_core.model.asks import asks_of
 from solver_core.model.budget import TYPICAL_CASES
 from solver_core.model.cost import expected_cost_weights
 from solver_core.model.options import DEFAULT_OPTIONS
@@ -22,6 +23,7 @@ _SAVED_BY_WHOLE_LISTS = 0.72
 _SKETCHES = 7
 _FIELDS = (3, 2, 1)
 """How many candidates run in each heat."""
+_CHALLENGED = 3
 _SPARE_ROOMS = 2
 _CHOICES = ((0.25, 4), (0.5, 10), (0.75, 25), (1, 100))
 """For the frontier: how far back towards the booked number of rooms, and how much dearer a retiming is."""
@@ -39,7 +41,7 @@ class Stage(NamedTuple):
 _SKETCH = Stage(32, Cooling(hot=20, cold=5, first_penalty=2, least_penalty=2), share=0.3)
 _HEAT = Stage(64, Cooling(hot=15, cold=3, first_penalty=2, least_penalty=2), share=0.55)
 _POLISH = Stage(512, Cooling(hot=4, cold=0.5, first_penalty=20, least_penalty=2), share=0.15)
-_REGROUP_COOLING, _REGROUP_SHARE = Cooling(hot=1, cold=0.1, first_penalty=1e5, least_penalty=1e5), 0.02
+_REGROUP_SHARE, _LEAST_ROOM_CHANGE_WEIGHT = 0.02, 0.05
 
 
 class Candidate(NamedTuple):
@@ -59,13 +61,14 @@ class RoomRace:
         # A small day has few plans to try, so its work is better spent on telling close ones apart.
         self._more_draws = max(1, TYPICAL_CASES // len(instance.cases))
         self._booked_rooms = _rooms_in(search.booked)
+        self._minutes = sum((j.case.median_minutes or j.case.minutes) + j.turnover for j in instance.jobs)
+        self._fewest = max(
+            1, self._bound.least_rooms, int(self._minutes / (instance.long + instance.turnover))
+        )
 
     def sketches(self) -> list[Candidate]:
         """Short runs that narrow down the number of rooms, best first."""
-        instance = self._search.instance
-        minutes = sum((job.case.median_minutes or job.case.minutes) + job.turnover for job in instance.jobs)
-        fewest = max(1, self._bound.least_rooms, math.floor(minutes / (instance.long + instance.turnover)))
-        roomy = math.ceil(1.15 * minutes / instance.short) + 1
+        fewest, roomy = self._fewest, math.ceil(1.15 * self._minutes / self._search.instance.short) + 1
         most = max(fewest, min(self._booked_rooms + _SPARE_ROOMS, roomy))
         counts = [round(count) for count in np.linspace(fewest, most, 5)[1:4]] if most - fewest > 4 else []
         counts = counts or list(range(min(most, fewest + 1), min(most, fewest + 3) + 1))
@@ -104,8 +107,12 @@ class RoomRace:
             field = [
                 min(each, self._run(each.placement, each.rooms, _HEAT, runs), key=_cost) for each in field
             ]
+            if size == _CHALLENGED and (leader := min(field, key=_cost)).rooms > self._fewest:
+                # A short run seldom finds a good plan in rooms that are nearly full, so try them again.
+                field.append(self._run(leader.placement, leader.rooms - 1, _HEAT, runs))
         best = min(field, key=_cost)
-        return min(best, self._run(best.placement, best.rooms, _POLISH, 1), key=_cost)
+        best = min(best, self._run(best.placement, best.rooms, _POLISH, 1), key=_cost)
+        return best._replace(placement=self._regroup(best.placement)) if best.cost < math.inf else best
 
     def gentler(self, best: Candidate) -> list[Placement]:
         """Plans that retime fewer cases than the best, in more rooms."""
@@ -116,13 +123,18 @@ class RoomRace:
             run = self._anneal(
                 self._search.booked, rooms, Aim(weights, draws=_HEAT.draws), _HEAT.cooling, _CHOICE_SHARE
             )
-            found += [self._regroup(run.best)] if run.best else []
+            if run.best:
+                found.append(self._regroup(run.best))
+                if not asks_of(self._search.instance.day, run.best).retimed:
+                    break
         return found
 
     def _regroup(self, valid: Placement) -> Placement:
         """A room change costs so little that a warm run makes needless ones. This undoes them."""
-        aim = Aim(self._weights, holds_starts=True, draws=_POLISH.draws)
-        return self._anneal(valid, _rooms_in(valid), aim, _REGROUP_COOLING, _REGROUP_SHARE).best or valid
+        weight = max(self._weights.room_changes, _LEAST_ROOM_CHANGE_WEIGHT)
+        aim = Aim(self._weights._replace(room_changes=weight), holds_starts=True, draws=_POLISH.draws)
+        cooling = Cooling(hot=weight / 2, cold=weight / 20, first_penalty=1e5, least_penalty=1e5)
+        return self._anneal(valid, _rooms_in(valid), aim, cooling, _REGROUP_SHARE).best or valid
 
     def _run(self, seed: Placement, rooms: int, stage: Stage, runs: int) -> Candidate:
         aim = Aim(self._weights, draws=min(_POLISH.draws, stage.draws * self._more_draws))
