@@ -178,7 +178,19 @@ class Comparison:
 
     @property
     def is_recommended(self) -> bool:
-        return self.gain > 0
+        return self.gain > 0 and not self.only_allows_for_turnover
+
+    @property
+    def only_allows_for_turnover(self) -> bool:
+        """Whether it frees no staffed time, and would gain nothing if turnovers took as long as planned.
+
+        Such a plan would phone most patients every day, where booking the real turnover would phone none.
+        """
+        day, plan = self.plan.day, self.plan
+        if day.extra_turnover <= 0 or not plan.expected or plan.staffed_minutes < self.before.staffed_minutes:
+            return False
+        day = replace(day, extra_turnover=0)
+        return replace(self, booked=replace(self.booked, day=day), plan=replace(plan, day=day)).gain <= 0
 
     def _saved(self, before: Outcome, after: Outcome) -> float:
         return round(before.money(self.prices.rates) - after.money(self.prices.rates), 2)

@@ -7,7 +7,7 @@ import pytest
 
 from pipelines.assets.build_definitions import definitions
 from pipelines.common.errors import UsageError
-from tests.sites import MONDAY, TUESDAY, three_rooms
+from tests.sites import COMING, MONDAY, TUESDAY, three_rooms
 
 
 def plan_partition(site, day):
@@ -96,7 +96,7 @@ def test_a_mistyped_year_stretches_neither_the_partitions_nor_the_missing_days(p
 
 
 def test_a_run_for_one_day_also_plans_the_coming_days_that_changed(site):
-    coming = str(date.today() + timedelta(days=9))
+    coming = str(date.fromisoformat(COMING) + timedelta(days=7))
     site.drop("first.csv", three_rooms(MONDAY) + three_rooms(TUESDAY) + three_rooms(coming, prefix="z"))
     result, _ = plan_partition(site, MONDAY)
     assert site.query("SELECT surgery_date::VARCHAR FROM daily_efficiency") == [(MONDAY,), (coming,)]

@@ -18,7 +18,11 @@ def test_without_a_sample_the_settings_are_the_defaults_and_every_example_is_val
     assert (tmp_path / "inbox").is_dir()
     written = (tmp_path / "orsched.toml").read_text()
     assert parse_settings(written).hospital == {
-        "main": HospitalSettings(objective="expected_cost", rules={"max_overtime": 60})
+        "main": HospitalSettings(
+            objective="expected_cost",
+            delay_minute_cost=22.5,
+            rules={"max_overtime": 60, "tolerate_booked": True},
+        )
     }
     assert parse_settings(re.sub(r"(?m)^# (\w+ = )", r"\1", written)).of("main").turnover_minutes == 15
 

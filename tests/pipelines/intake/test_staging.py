@@ -53,7 +53,7 @@ def test_cancellations_and_overlaps(desk):
     ]
     desk.ingest(desk.write("a.csv", *rows, header=f"{HEADER},status,cancelled_at"))
     columns = "status, is_reschedulable, overlaps_room, overlaps_surgeon"
-    assert desk.query(f"SELECT {columns} FROM cases ORDER BY source_line") == [
+    assert desk.query(f"SELECT {columns} FROM stg_cases ORDER BY source_line") == [
         ("booked", True, True, False),
         ("cancelled_on_day", True, True, False),
         ("booked", True, True, False),

@@ -8,7 +8,7 @@ from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
 
 
 def test_the_days_page_says_when_its_bookings_were_read(served, worked_site):
-    [(read_at,)] = worked_site.query("SELECT epoch(max(ingested_at)) FROM extracts")
+    [(read_at,)] = worked_site.query("SELECT epoch(max(ingested_at)) FROM extracts WHERE hospital = 'risky'")
     page = served.request(f"/day?hospital=risky&date={MONDAY}")[2]
     assert f"The bookings were last read at {datetime.fromtimestamp(read_at):%H:%M}" in page
 

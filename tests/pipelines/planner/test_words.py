@@ -40,7 +40,11 @@ def said(day, **moves):
         (opened(A, B), {"b": ("R1", 70)}, "ends at 08:30 and the room needs 15 min to turn over."),
         (opened(A), {"a": ("R1", -10)}, "starts at 07:20 in R1, before the rooms open at 07:30."),
         (opened(A), {"a": ("R1", 590)}, "ends at 18:20, later than R1 can be staffed."),
-        (opened(A, replace(B, surgeon="Ash")), {}, "Ash is in two places at once: case a runs until 08:30"),
+        (
+            opened(A, replace(B, surgeon="Ash")),
+            {"b": ("R2", 5)},
+            "Ash is in two places at once: case a runs until 08:30",
+        ),
         (opened(A, max_move=30), {"a": ("R1", 60)}, "must start within 30 min of 07:30, but is at 08:30"),
         (opened(replace(A, rooms=("R2", "R3"))), {}, "may only use R2 or R3, but is at 07:30 in R1."),
         (opened(A, rooms=("R2",)), {}, "R1 is not one of the hospital's rooms, but holds 1 case."),

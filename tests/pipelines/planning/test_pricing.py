@@ -120,3 +120,13 @@ def test_a_case_at_six_has_two_hours_of_overtime(site, setting):
     site.drop("day.csv", [f"a,{MONDAY},06:00,180,Ash,R1,eyes"])
     site.update()
     assert site.query("SELECT overtime_minutes_before FROM daily_efficiency") == [(120,)]
+
+
+@pytest.mark.parametrize(("first_takes", "is_advised"), [(60, False), (180, True)])
+def test_a_plan_that_only_allows_for_slow_turnovers_is_not_advised(first_takes, is_advised):
+    """Moving b by 90 minutes asks 20 + 40 + 0.05 * 5 * 90 = 82.5, and saves 90 minutes of waiting."""
+    cases = Case("a", "Ash", 60, 0, "R1", median_minutes=first_takes), Case("b", "Ash", 60, 60, "R1")
+    day = Day("d", (480,), cases, extra_turnover=90)
+    plan = Figures(day, RISK, (Room("R1", 480, (Slot("a", 0), Slot("b", 150))),))
+    comparison = Comparison(price_booked(day, RISK), plan, PRICES)
+    assert (comparison.gain, comparison.is_recommended) == (15 * 7.5, is_advised)

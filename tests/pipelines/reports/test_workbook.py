@@ -24,7 +24,7 @@ def test_the_moves_are_listed_and_users_text_stays_text(reported):
 
 def test_after_acceptance_only_the_changes_are_listed(reported):
     assert list(sheet(reported, 9).values)[1:] == [
-        ("new", "Lind", None, None, "OR 1", datetime(2026, 3, 9, 10, 50), None, "added")
+        ("new", "Lind", None, None, "OR 1", datetime(2026, 3, 9, 10, 50), None, "added", None)
     ]
 
 
