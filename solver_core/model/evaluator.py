@@ -123,4 +123,8 @@ def _delay(run: CaseRun) -> float:
 
 
 def _mean(minutes: Minutes) -> float:
-    return float(minutes.mean()) if isinstance(minutes, np.ndarray) else int(minutes)
+    if not isinstance(minutes, np.ndarray):
+        return int(minutes)
+    # Several times quicker than `mean` on arrays this short.
+    total = np.count_nonzero(minutes) if minutes.dtype == bool else np.add.reduce(minutes)
+    return float(total) / len(minutes)

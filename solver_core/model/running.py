@@ -10,7 +10,7 @@ import numpy as np
 
 from solver_core.model.day import Case, Day
 from solver_core.model.plan import Placement
-from solver_core.model.scenarios import REPORTED_DRAWS, draw_lengths
+from solver_core.model.scenarios import REPORTED_DRAWS, lengths_of
 
 Basis = Literal["booked", "forecast", "actual", "recorded"]
 """What is taken to happen.
@@ -62,8 +62,8 @@ def run_day(day: Day, placement: Placement, basis: Basis, record: Mapping[str, A
         places = ((case, *placement[case.id]) for case in cases)
         return [CaseRun(case, room, start, start, start + case.minutes) for case, room, start in places]
     if basis == "forecast":
-        lengths = list(draw_lengths(cases, REPORTED_DRAWS))
-        return _in_turn(day, _queue(day, cases, placement, {}), lengths, {}, {})
+        drawn = [lengths_of(case, REPORTED_DRAWS) for case in cases]
+        return _in_turn(day, _queue(day, cases, placement, {}), drawn, {}, {})
     cases = [case for case in cases if case.id in record]
     queue = _queue(day, cases, placement, record)
     if basis == "recorded":

@@ -15,18 +15,23 @@ REPORTED_DRAWS = 2048
 
 
 def draw_lengths(cases: Sequence[Case], draws: int) -> NDArray[np.float64]:
-    """A row of lognormal lengths for each case. A row depends on no other case, nor on the day."""
-    normal = np.array([_shuffled_normals(case.id, draws) for case in cases]).reshape(len(cases), draws)
-    median = np.array([case.median_minutes or case.minutes for case in cases], dtype=np.float64)
-    log_sd = np.array([case.log_sd for case in cases], dtype=np.float64)
-    return median[:, None] * np.exp(log_sd[:, None] * normal)
+    """A row of lognormal lengths for each case."""
+    return np.array([lengths_of(case, draws) for case in cases]).reshape(len(cases), draws)
+
+
+def lengths_of(case: Case, draws: int) -> NDArray[np.float64]:
+    """They depend on no other case, nor on the day."""
+    return _lengths(case.id, case.median_minutes or case.minutes, case.log_sd, draws)
 
 
 @lru_cache(maxsize=1024)
-def _shuffled_normals(case_id: str, draws: int) -> NDArray[np.float64]:
+def _lengths(case_id: str, median: float, log_sd: float, draws: int) -> NDArray[np.float64]:
     # A bit generator's raw stream, unlike a Generator's methods, is the same in every NumPy release.
     seed = crc32(case_id.encode(errors="surrogatepass"))
-    return _stratified_normals(draws)[np.argsort(np.random.PCG64([seed, draws]).random_raw(draws))]
+    normal = _stratified_normals(draws)[np.argsort(np.random.PCG64([seed, draws]).random_raw(draws))]
+    lengths = median * np.exp(log_sd * normal)
+    lengths.flags.writeable = False
+    return lengths
 
 
 @cache
