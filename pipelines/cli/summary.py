@@ -36,7 +36,10 @@ _WARNINGS = {
         SELECT
             min_by(format('rejected {}, line {}: {}', source_file, source_line, reason), place)
             || if(count(*) > 1, format(' (and {:,} more like it)', count(*) - 1), '')
-        FROM (SELECT *, (-arrival, source_line, source_sheet) AS place FROM rejected_rows)
+        FROM (
+            SELECT *, (-coalesce(arrival, 1e9), source_line, source_sheet, hospital) AS place
+            FROM rejected_rows
+        )
         -- A feed's fault repeats in many messages and files, so it is said once.
         GROUP BY coalesce(nullif(regexp_extract(reason, '^in message [0-9]+, (.*)', 1), ''), place::VARCHAR)
         ORDER BY min(place)

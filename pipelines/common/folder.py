@@ -18,6 +18,10 @@ class DataFolder:
         """The given folder, else the one in the environment, else the default."""
         return cls(Path(given or os.environ.get(DIR_VARIABLE) or DEFAULT_DIR).expanduser().resolve())
 
+    def named(self, file: str) -> Path:
+        """A file that the settings name."""
+        return self.root / os.path.expanduser(file)  # noqa: PTH111 - never raises
+
     @property
     def settings(self) -> Path:
         return self.root / "orsched.toml"

@@ -11,6 +11,7 @@ from pipelines.intake.common import procedures
 from pipelines.intake.common.findings import FileResult
 from pipelines.intake.load import catalog
 from pipelines.intake.load.plan import FileTask, IngestPlan
+from pipelines.intake.load.rota import load_rotas
 from pipelines.settings import Settings
 
 _GROWING = "it is still being written, and is left for the next run"
@@ -27,16 +28,16 @@ def ingest(
     *,
     full_pull: bool = False,
 ) -> list[FileResult]:
-    """Ingest the inbox, the files in order, then the databases. Each is stored whole or not at all.
+    """Ingest the inbox, the files in order, the rotas, then the databases.
 
-    A bad file or a failed pull never raises. Earlier extracts are read again if the settings that they were
-    read with have changed. `hospital` is for the named files and for new ones directly in the inbox.
+    Each is stored whole or not at all. A bad file or a failed pull never raises. Earlier extracts are read
+    again if the settings that they were read with have changed. `hospital` is for the named files and for
+    new ones directly in the inbox.
     """
     procedures.forget_unneeded(store, settings)
     results = _ingest_files(store, IngestPlan(store, folder, settings), settings, files, hospital)
-    return _apply_messages(store, settings, results) + _pull_databases(
-        store, folder, settings, in_full=full_pull
-    )
+    results = _apply_messages(store, settings, results) + load_rotas(store, folder, settings)
+    return results + _pull_databases(store, folder, settings, in_full=full_pull)
 
 
 def _ingest_files(

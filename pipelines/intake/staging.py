@@ -46,9 +46,10 @@ def _state(store: DuckDBPyConnection, settings: Settings) -> str:
         "SELECT md5(string_agg(stored::VARCHAR ORDER BY extract_id)) FROM stored_extracts AS stored"
     ).fetchall()
     unapplied = store.execute("SELECT count(*) FROM stored_messages WHERE NOT is_applied").fetchall()
+    rotas = store.execute("SELECT hospital, digest, error FROM stored_rotas ORDER BY ALL").fetchall()
     chosen = {name: table.model_dump_json(exclude_unset=True) for name, table in settings.hospital.items()}
     sql = [model.sql for model in models("staging")]
-    return fingerprint(extracts, unapplied, chosen, sql, __version__, version("holidays"))
+    return fingerprint(extracts, unapplied, rotas, chosen, sql, __version__, version("holidays"))
 
 
 def _load_settings(store: DuckDBPyConnection, settings: Settings) -> None:

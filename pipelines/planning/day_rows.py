@@ -17,6 +17,7 @@ from pipelines.planning.pricing import (
     price_booked,
 )
 from pipelines.planning.proposals import proposals_of
+from pipelines.planning.rota_savings import Hours, rota_savings
 from solver_core import Case, Day, Options, Room
 from solver_core.interface import Actual, Basis, Evaluation, Placement
 
@@ -57,6 +58,7 @@ class StoredDay:
     shifts: tuple[int, ...]
     bookings: Sequence[BookedCase]
     plan: StoredPlan | None
+    rota: Mapping[str, Hours] | None = None
 
 
 class _RoomWork(NamedTuple):
@@ -75,7 +77,7 @@ def day_rows(stored: StoredDay) -> Rows:
     non_urgent = {"booked": _as_booked({}, [own.case for own in standing if not own.is_urgent], shifts)}
     others = [own.case for own in standing if own.is_urgent]
     if plan is None:
-        rows["evaluated_days"].append((None, None, None))
+        rows["evaluated_days"].append((None,) * 7)
     if plan is None or not plan.is_current:
         before = non_urgent
     else:
@@ -101,7 +103,10 @@ def _add_planned_day(rows: Rows, stored: StoredDay, plan: StoredPlan) -> dict[st
     known = [case.id in record for case in plan.day.cases if case.id not in cancelled]
     went_ahead = [own.case for own in stored.bookings if own.status == "booked"]
     banked = banked_savings(comparison, as_run, went_ahead, record) if plan.is_accepted else None
-    rows["evaluated_days"].append((sum(known), known.count(False), banked))
+    left_out = {case.id for case in plan.day.cases} | cancelled
+    urgent = [own.case for own in stored.bookings if own.is_urgent and own.case.id not in left_out]
+    against_rota = (None,) * 4 if stored.rota is None else rota_savings(comparison, urgent, stored.rota)
+    rows["evaluated_days"].append((sum(known), known.count(False), banked, *against_rota))
 
     before: dict[str, dict[str, _RoomWork]] = {}
     for scenario, basis, outcome in _outcomes(comparison, as_run, record if known and all(known) else {}):

@@ -41,13 +41,14 @@ def _days() -> str:
         )
         SELECT {_KEY}, hash(
             {literal(f"{__version__} {SOLVER_VERSION}")}, digest, stg_days.day_start, stg_hospitals,
-            day_plans, is_current, day_paces.extra_turnover, day_paces.first_case_lateness
+            day_plans, is_current, day_paces.extra_turnover, day_paces.first_case_lateness, sessions
         ) AS inputs_hash
         FROM cases
         FULL JOIN day_plans USING ({_KEY})
         JOIN stg_days USING ({_KEY})
         JOIN stg_hospitals USING (hospital)
         LEFT JOIN day_paces USING ({_KEY})
+        LEFT JOIN stg_rota_days USING ({_KEY})
         LEFT JOIN ({model_sql("day_provenance")}) USING ({_KEY})"""
 
 
@@ -87,7 +88,7 @@ def _read() -> str:
             coalesce(day_plans.day_start, stg_days.day_start) AS day_start, bookings, day_plans.acceptance,
             [day_plans.short_shift_minutes, day_plans.long_shift_minutes] AS plan_shifts,
             kept_as_booked, inputs, bare_cases, places, chosen, moves, is_current,
-            day_paces.extra_turnover, day_paces.first_case_lateness
+            day_paces.extra_turnover, day_paces.first_case_lateness, sessions
         FROM days_read
         JOIN stg_days USING ({_KEY})
         JOIN stg_hospitals AS hospitals USING (hospital)
@@ -96,6 +97,7 @@ def _read() -> str:
         LEFT JOIN plan_inputs USING ({_KEY})
         LEFT JOIN planned USING ({_KEY})
         LEFT JOIN choices USING ({_KEY})
+        LEFT JOIN stg_rota_days USING ({_KEY})
         LEFT JOIN day_paces USING ({_KEY})
         LEFT JOIN ({model_sql("day_provenance")}) USING ({_KEY})
         ORDER BY {_KEY}"""
@@ -137,7 +139,15 @@ def _stored_days(store: DuckDBPyConnection, keys: Sequence[Key]) -> Iterator[Sto
         rates = Rates(row["staffed_minute_cost"], row["overtime_minute_cost"])
         prices = Prices(rates, row["min_savings_per_disruption_minute"])
         plan = _stored_plan(row) if row["places"] else None
-        yield StoredDay(prices, tuple(row["shifts"]), list(_bookings(row)), plan)
+        yield StoredDay(prices, tuple(row["shifts"]), list(_bookings(row)), plan, _rota(row))
+
+
+def _rota(row: dict[str, Any]) -> dict[str, list[tuple[int, int]]] | None:
+    rota: dict[str, list[tuple[int, int]]] = {}
+    for session in row["sessions"] or ():
+        since, until = ((session[end] - row["day_start"]) // MINUTE for end in ("since", "until"))
+        rota.setdefault(session["room"], []).append((since, until))
+    return None if row["sessions"] is None else rota
 
 
 def _bookings(row: dict[str, Any]) -> Iterator[BookedCase]:

@@ -26,7 +26,7 @@ def settings_stamp(folder: DataFolder) -> str:
     with suppress(OSError, ValueError):
         content = folder.settings.read_bytes()
         values = list(_texts(tomllib.loads(content.decode("utf-8-sig"))))
-    named = [folder.root / os.path.expanduser(text) for _, text in values]  # noqa: PTH111 - never raises
+    named = [folder.named(text) for _, text in values]
     dates = [date.today(), *(_date_in(text) for key, text in values if key == "timezone")]
     return fingerprint(content, [file_stamp(path) for path in named if _is_file(path)], dates)
 

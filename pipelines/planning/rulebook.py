@@ -1,17 +1,20 @@
 """Turns a booked day and its hospital's settings into the solver's day."""
 
 from bisect import bisect_left
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
 from pipelines.planning.bookings import MINUTE, BookedDay, Booking
+from pipelines.planning.closed_rooms import in_open_rooms
 from pipelines.planning.held_cases import around_held_cases
 from pipelines.planning.names import Names
 from pipelines.settings import HospitalSettings
 from pipelines.settings.rules import CaseSettings, ServiceSettings
 from solver_core import Case, Day, SurgeonRules
+from solver_core.interface import known_rooms
 
 _ANY_CASE, _ANY_SERVICE = CaseSettings(), ServiceSettings()
 # Where the settings list no rooms, a room is the hospital's on a day if it has a booking this near to it.
@@ -55,6 +58,8 @@ class Rulebook:
             SELECT room, list(DISTINCT surgery_date ORDER BY surgery_date) FROM stg_cases
             WHERE hospital = ? AND NOT is_urgent GROUP BY room"""
         self._days_of_room: dict[str, list[date]] = dict(store.execute(query, [hospital]).fetchall())
+        query = "SELECT surgery_date, open_rooms FROM stg_rota_days WHERE hospital = ?"
+        self._open_rooms: dict[date, list[str]] = dict(store.execute(query, [hospital]).fetchall())
         self._room_sets: dict[tuple[str, ...], frozenset[str]] = {}
         # Resolved now, so that a mistyped name is reported even while no case uses its rule.
         named: list[ServiceSettings | CaseSettings] = [*rules.services.values(), *rules.cases.values()]
@@ -67,7 +72,7 @@ class Rulebook:
         self._lacks_recovery_times = self._some_case_lacks_recovery(store, hospital)
 
     def digest(self) -> str:
-        """Of all that `day` and `real_rooms` depend on, besides the booked day and its `nearby_rooms`."""
+        """Of all that a day depends on, besides its bookings, `nearby_rooms` and `open_rooms`."""
         spellings = [*self._surgeons], [*self._services], [*self._anaesthetists]
         rooms = (
             self._existing or (),
@@ -100,22 +105,36 @@ class Rulebook:
 
     def real_rooms(self, booked: BookedDay) -> tuple[str, ...]:
         """The rooms that non-urgent cases can go to on that day."""
+        rooms, opened = self._all_rooms(booked), self.open_rooms(booked.surgery_date)
+        return rooms if opened is None else tuple(room for room in rooms if room in opened)
+
+    def open_rooms(self, day: date) -> list[str] | None:
+        """The rooms that have a session. None on a day with no rota."""
+        return self._open_rooms.get(day)
+
+    def _all_rooms(self, booked: BookedDay) -> tuple[str, ...]:
         if self._existing is not None:
             return tuple(sorted(self._existing))
         booked_rooms = (booking.room for booking in booked.bookings if not booking.is_held)
         return tuple(sorted({*self.nearby_rooms(booked.surgery_date), *booked_rooms}))
 
     def nearby_rooms(self, day: date) -> list[str]:
-        first, last = day - ROOMS_BEFORE, day + ROOMS_AFTER
+        """A room that the rota opens counts however long ago it was last booked."""
+        first, last, opened = day - ROOMS_BEFORE, day + ROOMS_AFTER, self.open_rooms(day) or ()
         return sorted(
             room
             for room, days in self._days_of_room.items()
-            if (next_day := bisect_left(days, first)) < len(days) and days[next_day] <= last
+            if room in opened or ((at := bisect_left(days, first)) < len(days) and days[at] <= last)
         )
 
-    def day(self, booked: BookedDay) -> Day:
+    def day(self, booked: BookedDay, *, may_stay: bool = False) -> Day:
+        """With `may_stay`, the cases that are booked in a closed room need not leave it."""
         day, held = self._day(booked), {booking.case_id for booking in booked.bookings if booking.is_held}
-        return around_held_cases(day, held, self.real_rooms(booked)) if held else day
+        day = around_held_cases(day, held, self._all_rooms(booked)) if held else day
+        if (opened := self.open_rooms(booked.surgery_date)) is None:
+            return day
+        closed = {*known_rooms(replace(day, rooms=None)), *(day.rooms or ())}.difference(opened)
+        return in_open_rooms(day, self.real_rooms(booked), closed, may_stay=may_stay)
 
     def _day(self, booked: BookedDay) -> Day:
         settings, rules, day_start = self._settings, self._settings.rules, self.day_start(booked)

@@ -9,7 +9,7 @@ from pipelines.common.fingerprint import fingerprint
 from pipelines.forecasting.forward import update_forecasts
 from pipelines.intake.staging import stage
 from pipelines.planning.acceptance import acceptances_in_force
-from pipelines.planning.coverage import gaps
+from pipelines.planning.coverage import gaps, today
 from pipelines.planning.day_life import first_coming_days, list_cases_to_plan
 from pipelines.planning.save import PLAN_TABLES
 from pipelines.planning.task_builder import TaskBuilder
@@ -40,12 +40,16 @@ def refresh(store: DuckDBPyConnection, settings: Settings) -> str:
     """Bring the staging tables, forecasts and wanted plans up to date. Returns a digest of their inputs."""
     hospitals = settings.model_dump_json(include={"hospital"})
     staged, coming = stage(store, settings), first_coming_days(store, settings)
-    state = fingerprint(staged, coming, hospitals, acceptances_in_force(store), SOLVER_VERSION, __version__)
+    # How far off a coming session is decides how likely it is to fill.
+    todays = [(name, today(own.timezone)) for name, day in coming if day and (own := settings.of(name)).rota]
+    accepted = acceptances_in_force(store)
+    state = fingerprint(staged, coming, todays, hospitals, accepted, SOLVER_VERSION, __version__)
     store.execute("CREATE TABLE IF NOT EXISTS wanted_plans_state (state VARCHAR)")
     if store.execute("SELECT state FROM wanted_plans_state").fetchall() != [(state,)]:
         # Committed first, as the bookings are read through another cursor.
         with transaction(store):
             list_cases_to_plan(store, coming)
+            replace_table(store, "rota_todays", "hospital VARCHAR, today DATE", todays)
             update_forecasts(store, settings)
         with transaction(store):
             list_wanted_plans(store, settings)

@@ -48,14 +48,22 @@ class TaskBuilder:
                 bookings,
                 rules[name],
                 self.rulebooks[name].nearby_rooms(day),
+                self.rulebooks[name].open_rooms(day),
                 self._acceptances.get((name, day)),
             )
             for name, day, bookings in booking_digests(self._store)
         }
 
     def _task(self, booked: BookedDay) -> Task:
+        task = self._task_under(booked, may_stay=False)
+        if task.day.rooms is None or all(case.room in task.day.rooms for case in task.day.cases):
+            return task
+        fallback = replace(self._task_under(booked, may_stay=True), settings_hash=task.settings_hash)
+        return task if fallback.day == task.day else replace(task, fallback=fallback)
+
+    def _task_under(self, booked: BookedDay, *, may_stay: bool) -> Task:
         settings, rulebook = self._settings.of(booked.hospital), self.rulebooks[booked.hospital]
-        day, day_start = rulebook.day(booked), rulebook.day_start(booked)
+        day, day_start = rulebook.day(booked, may_stay=may_stay), rulebook.day_start(booked)
         real_rooms = rulebook.real_rooms(booked)
         options, prices = options_of(settings), _prices_for_choosing(settings)
         acceptance = self._acceptances.get((booked.hospital, booked.surgery_date))
@@ -63,9 +71,13 @@ class TaskBuilder:
             None if acceptance is None else accepted_plan(self._store, booked.hospital, day_start, acceptance)
         )
         held = frozenset(booking.case_id for booking in booked.bookings if booking.is_held)
-        if held and options.engine == "paper":  # It cannot keep a case as booked.
+        has_rota = rulebook.open_rooms(booked.surgery_date) is not None
+        # The paper's engine can neither keep a case as booked nor keep out of a room.
+        if (held or (has_rota and day.rooms is not None)) and options.engine == "paper":
             options = replace(options, engine="auto")
-        settings_hash = fingerprint(day_start.time(), _rules_of(day), options, prices)
+        # The planner and the slots take the open rooms from the stored plan, so it must keep up with them.
+        open_rooms = [real_rooms] if has_rota else []
+        settings_hash = fingerprint(day_start.time(), _rules_of(day), options, prices, *open_rooms)
         if accepted and _is_off_grid(accepted, day, options):
             options = replace(options, grid=1)
         unpinned = None

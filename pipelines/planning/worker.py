@@ -34,6 +34,8 @@ class Task:
     """The day without its accepted plan's pins, if there are any."""
     forecasts: Mapping[str, tuple[float, float, int]] = field(default_factory=dict)
     """To be stored with the plan: each case's median, its spread, and the size of their history."""
+    fallback: "Task | None" = None
+    """Where cases are booked in closed rooms, the same day with leave for them to stay."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ def answer(task: Task) -> Answer:
         plans = _plans(task)
         if lacks_rooms := _invents_a_room(task, plans):
             plans = _plans_in_real_rooms(task)
+        if task.fallback and not plans[0].rooms:
+            return answer(replace(task.fallback, needs_frontier=task.needs_frontier))
         return Answer(task, tuple(plans), None, perf_counter() - started, _chosen(task, plans), lacks_rooms)
     except (InvalidDayError, UnsupportedRuleError) as error:
         return Answer(task, failure=str(error))

@@ -1,6 +1,7 @@
 """One `[hospital.NAME]` table."""
 
 from datetime import date, time
+from pathlib import PurePath
 from typing import Annotated, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
@@ -19,6 +20,7 @@ class HospitalSettings(ExtractSettings):
     shift_minutes: tuple[ShiftLength, ...] = Field(default=(480, 720), min_length=1, max_length=2)
     proposed_shift_minutes: tuple[ShiftLength, ...] = ()
     turnover_minutes: Count | None = None
+    rota: str | None = Field(default=None, pattern=r"^[^\x00]+$")
 
     lead_days: Count = 2
     working_days: tuple[Weekday, ...] = ("mon", "tue", "wed", "thu", "fri")
@@ -62,6 +64,13 @@ class HospitalSettings(ExtractSettings):
     @classmethod
     def _shorter_first(cls, shifts: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(sorted(set(shifts)))
+
+    @field_validator("rota")
+    @classmethod
+    def _is_not_in_the_inbox(cls, file: str | None) -> str | None:
+        if file and PurePath(file).parts[:1] == ("inbox",):
+            raise ValueError("a file in the inbox is read as bookings, so keep the rota beside orsched.toml")
+        return file
 
     @field_validator("holidays")
     @classmethod

@@ -8,7 +8,11 @@ CREATE TABLE evaluated_days (
     inputs_hash UBIGINT NOT NULL,  -- of all that the day's rows were worked out from
     cases_with_actuals INTEGER,  -- NULL, like the next, on a day with no plan
     cases_without_actuals INTEGER,
-    banked_savings DOUBLE  -- only for an accepted day that is on record
+    banked_savings DOUBLE,  -- only for an accepted day that is on record
+    rota_minutes INTEGER,  -- NULL, like the rest, on a day with no rota
+    rota_empty_savings DOUBLE,
+    rota_shift_savings DOUBLE,
+    rota_move_savings DOUBLE
 );
 CREATE TABLE evaluated_plans (
     hospital VARCHAR NOT NULL,

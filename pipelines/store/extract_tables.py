@@ -21,7 +21,33 @@ _MESSAGE_IDS = """
 ALTER TABLE stored_messages ADD COLUMN IF NOT EXISTS filler_id VARCHAR;  -- with ^ and any namespace
 ALTER TABLE stored_messages ADD COLUMN IF NOT EXISTS placer_id VARCHAR;
 """
-SCHEMA = f"""{_MESSAGES}{_MESSAGE_IDS}
+_ROTAS = """
+CREATE TABLE IF NOT EXISTS stored_rotas (
+    hospital VARCHAR NOT NULL,
+    source_file VARCHAR NOT NULL,
+    digest VARCHAR,  -- of the file and the settings that it was read with; NULL if it never could be read
+    notes VARCHAR[] NOT NULL,
+    rejections STRUCT(source_line INTEGER, reason VARCHAR)[] NOT NULL,
+    error VARCHAR  -- why the file cannot be read now
+);
+CREATE TABLE IF NOT EXISTS stored_sessions (
+    hospital VARCHAR NOT NULL,
+    source_line INTEGER NOT NULL,
+    room VARCHAR NOT NULL,
+    weekdays INTEGER[] NOT NULL,  -- 1 is Monday
+    weeks INTEGER[] NOT NULL,  -- of the month; -1 is the last
+    first_date DATE NOT NULL,
+    last_date DATE NOT NULL,
+    is_dated BOOLEAN NOT NULL,
+    start_minute INTEGER NOT NULL,  -- after midnight
+    end_minute INTEGER NOT NULL,
+    owner VARCHAR,
+    is_closed BOOLEAN NOT NULL,
+    room_key VARCHAR NOT NULL,
+    owner_key VARCHAR
+);
+"""
+SCHEMA = f"""{_MESSAGES}{_MESSAGE_IDS}{_ROTAS}
 CREATE TABLE IF NOT EXISTS stored_extracts (
     extract_id INTEGER NOT NULL,  -- in order of arrival: the highest is the newest
     digest VARCHAR NOT NULL,
@@ -118,7 +144,7 @@ MIGRATIONS = {
     ALTER TABLE stored_rows ADD COLUMN message_turn INTEGER;
     ALTER TABLE stored_checks ADD COLUMN row_id BIGINT;
     """,
-    3: f"""{_MESSAGE_IDS}
+    3: f"""{_MESSAGE_IDS}{_ROTAS}
     ALTER TABLE stored_rows ADD COLUMN procedure_description VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN site VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN site_room VARCHAR;

@@ -27,6 +27,7 @@ _COPIED = (
     "stg_cases",
     "stg_days",
     "stg_hospitals",
+    "stg_rota_days",
     "stg_usual_rooms",
     "case_forecasts",
     "cases_to_plan",

@@ -3,6 +3,7 @@ SELECT
     hospital, surgeon, actual_minutes, planned_minutes, sequence_number,
     start_delay_minutes / 60 AS start_delay_hours,
     coalesce(surgeon_late_minutes > 0, FALSE)::INTEGER AS surgeon_was_late
-FROM int_recorded_cases
+FROM int_room_cases
+WHERE actual_minutes IS NOT NULL
 QUALIFY row_number() OVER (PARTITION BY hospital ORDER BY surgery_date DESC, case_id DESC) <= 2000
 ORDER BY hospital, surgery_date, case_id

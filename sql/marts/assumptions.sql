@@ -1,9 +1,11 @@
 -- One row for each thing that orsched assumed, and for each rule that names something unknown.
 -- Grain: hospital, source_file, topic, assumption
--- source_file: The extract concerned; NULL when it concerns the whole hospital.
+-- source_file: The extract or rota concerned; NULL when it concerns the whole hospital.
 -- topic: What it is about. Warnings have the topic `warning`, or `rules` if they are about rules.
 -- assumption: What was assumed, in a sentence.
 SELECT hospital, source_file, topic, assumption FROM stg_assumptions
+UNION DISTINCT
+SELECT hospital, source_file, topic, assumption FROM stg_rota_notes
 UNION DISTINCT
 SELECT hospital, source_file, 'warning' AS topic, warning AS assumption FROM stg_warnings
 UNION DISTINCT

@@ -77,11 +77,11 @@ recorded AS (
         round(100 * count_if(actual_minutes <= planned_minutes) / count(*), 2) AS within_booking_pct,
         round(avg(actual_minutes - planned_minutes) FILTER (WHERE actual_minutes > planned_minutes), 2)
             AS mean_overrun_minutes,
-        round(100 * avg((start_delay_minutes <= 5)::INTEGER) FILTER (WHERE is_first_case), 2)
-            AS first_case_on_time_pct,
-        round(avg(gap_minutes) FILTER (WHERE gap_minutes BETWEEN 0 AND 90), 2) AS mean_turnover_minutes
-    FROM int_recorded_cases
+        round(100 * avg(is_first_on_time::INTEGER), 2) AS first_case_on_time_pct,
+        round(avg(turnover_minutes), 2) AS mean_turnover_minutes
+    FROM int_room_cases
     INNER JOIN int_scopes USING (is_urgent)
+    WHERE actual_minutes IS NOT NULL
     GROUP BY hospital, scope
 )
 

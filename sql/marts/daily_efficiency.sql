@@ -60,6 +60,11 @@
 -- late_rooms_before: The booked rooms that end more than 30 minutes after their shifts. Under
 --   `expected_cost`, it is the number to expect.
 -- late_rooms_after: The same for the new plan.
+-- rota_minutes: The minutes of the day's sessions. Like the next three, it is NULL on a day with no rota.
+-- rota_empty_savings: What dropping the sessions that hold no case would save, with nothing moved.
+-- rota_shift_savings: What putting the rooms in use on shorter shifts would then save, with nothing moved.
+-- rota_move_savings: What the new plan saves beyond those two. Under `expected_cost`, all three allow for
+--   expected overtime.
 WITH booked AS (SELECT * FROM int_scenarios WHERE scenario = 'before'),
 
 planned AS (SELECT * FROM int_scenarios WHERE scenario = 'after')
@@ -97,7 +102,8 @@ SELECT
     planned.realised_held_minutes AS realised_held_minutes_after,
     surgeons_called, lists_broken, far_moves, unusual_rooms,
     round(booked.late_rooms, 2) AS late_rooms_before,
-    round(planned.late_rooms, 2) AS late_rooms_after
+    round(planned.late_rooms, 2) AS late_rooms_after,
+    rota_minutes, rota_empty_savings, rota_shift_savings, rota_move_savings
 FROM int_plans
 INNER JOIN booked USING (hospital, surgery_date)
 INNER JOIN planned USING (hospital, surgery_date)

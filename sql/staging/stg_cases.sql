@@ -146,6 +146,7 @@ SELECT
     classified.procedure_description,
     NOT is_urgent AND classified.status = 'cancelled_before' AND coalesce(classified.is_after_planning, FALSE)
         AS is_cancelled_late,
+    classified.cancelled_at,
     classified.row_id
 FROM classified
 INNER JOIN stg_extracts ON classified.extract_id = stg_extracts.extract_id

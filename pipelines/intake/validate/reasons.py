@@ -11,7 +11,7 @@ from pipelines.intake.validate.suite import ONLY_WARNS, OPTIONAL
 from pipelines.intake.values.column import Array
 
 _CANCELLED = ("cancelled", "cancelled_on_day")
-_SHAPES = {
+SHAPES = {
     SHORT: "the row has fewer cells than the others",
     TOO_SHORT: "the row has fewer cells than the others",
     TOO_LONG: "the row has more cells than the others; a delimiter in a cell may lack quotes",
@@ -26,7 +26,7 @@ def explain(rows: Rows, failed: Mapping[str, Array]) -> tuple[Array, Array]:
         said = warnings if check == ONLY_WARNS else rejections
         for row in failing.tolist():
             if check != ONLY_WARNS and rows.cells.shapes[row] != WHOLE:
-                said[row] = _SHAPES[rows.cells.shapes[row]]
+                said[row] = SHAPES[rows.cells.shapes[row]]
             elif reason := _reason(check, rows, row):
                 said[row] = f"{said[row]}; {reason}" if said[row] else reason
     for row in np.flatnonzero(rows.unusable["row"]):

@@ -1,6 +1,6 @@
 """Checks rows with Great Expectations, which is slow to import and so is loaded on first use."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -41,7 +41,7 @@ def validate(parts: Sequence["Rows"]) -> list[dict[str, "Array"]]:
 
     if not parts:
         return []
-    failed = _failed_rows(_frame(parts))
+    failed = failed_rows(_frame(parts))
     starts = np.cumsum([0, *map(len, parts)])
     pieces = {check: np.split(rows, np.searchsorted(rows, starts[1:-1])) for check, rows in failed.items()}
     return [{check: pieces[check][part] - starts[part] for check in CHECKS} for part in range(len(parts))]
@@ -54,10 +54,12 @@ def forget_validated_rows() -> None:
         _expectations()
 
 
-def _failed_rows(frame: "pd.DataFrame") -> dict[str, "Array"]:
+def failed_rows(frame: "pd.DataFrame", expectations: Mapping[str, Any] | None = None) -> dict[str, "Array"]:
+    """The rows that fail each check: an extract's, unless others are given."""
     import numpy as np
 
     source, suite = _expectations()
+    suite = _suite(expectations) if expectations else suite
     batch = source.get_batch(batch_parameters={"dataframe": frame})
     shape = {
         "result_format": "COMPLETE",
@@ -119,7 +121,12 @@ def _expectations() -> tuple[Any, Any]:
         "status_is_known": one_of(column="status", value_set=list(STATUS)),
         **{check: within(column=check, max_value=0) for check in OPTIONAL},
     }
+    return asset.add_batch_definition_whole_dataframe("all"), _suite(expectations)
+
+
+def _suite(expectations: Mapping[str, Any]) -> Any:
+    import great_expectations as gx
+
     for check, expectation in expectations.items():
         expectation.meta = {"check": check}
-    suite = gx.ExpectationSuite("rows", expectations=list(expectations.values()))
-    return asset.add_batch_definition_whole_dataframe("all"), suite
+    return gx.ExpectationSuite("rows", expectations=list(expectations.values()))

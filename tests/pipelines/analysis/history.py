@@ -22,6 +22,17 @@ CREATE TABLE stg_hospitals (
     min_savings_per_disruption_minute DOUBLE, has_guessed_shifts BOOLEAN DEFAULT false
 );
 CREATE TABLE stg_days (hospital VARCHAR, surgery_date DATE, day_start TIMESTAMP);
+CREATE TABLE stg_sessions (
+    hospital VARCHAR, surgery_date DATE, room VARCHAR, owner VARCHAR, owner_kind VARCHAR,
+    session_start TIMESTAMP, session_end TIMESTAMP, session_minutes INTEGER, is_urgent_room BOOLEAN
+);
+CREATE VIEW stg_rota_days AS
+    SELECT hospital, surgery_date,
+        list_sort(list({'room': room, 'since': session_start, 'until': session_end})) AS sessions
+    FROM stg_sessions GROUP BY ALL;
+CREATE TABLE rota_todays (hospital VARCHAR, today DATE);
+CREATE VIEW first_coming_days AS
+    SELECT hospital, today AS first_coming_day FROM stg_hospitals LEFT JOIN rota_todays USING (hospital);
 CREATE TABLE day_paces (
     hospital VARCHAR, surgery_date DATE, extra_turnover INTEGER, first_case_lateness INTEGER
 );
@@ -33,7 +44,7 @@ CREATE TABLE stg_cases (
     hospital VARCHAR, case_id VARCHAR, surgery_date DATE, surgeon VARCHAR, room VARCHAR, service VARCHAR,
     scheduled_start TIMESTAMP, planned_minutes INTEGER, booked_at TIMESTAMP, is_urgent BOOLEAN,
     status VARCHAR, actual_start TIMESTAMP, actual_end TIMESTAMP, actual_minutes INTEGER,
-    surgeon_late_minutes INTEGER, procedure VARCHAR
+    surgeon_late_minutes INTEGER, cancelled_at TIMESTAMP, procedure VARCHAR
 );
 """
 
@@ -57,6 +68,7 @@ class Booking:
     service: str | None = None
     overlong: bool = False
     recovery: int | None = None
+    cancelled: int | None = None
 
 
 class History:
@@ -89,7 +101,9 @@ class History:
             began = None if b.actual is None else b.start if b.began is None else b.began
             ended = None if b.actual is None else began + b.actual
             booked = (b.id, day, b.surgeon, b.room, b.service, at(b.start), b.minutes, at(b.arrived))
-            staged.append((*booked, b.urgent, b.status, at(began), at(ended), b.actual, b.late))
+            staged.append(
+                (*booked, b.urgent, b.status, at(began), at(ended), b.actual, b.late, at(b.cancelled))
+            )
             if not b.urgent and b.status != "cancelled_before":
                 room, start, shift = b.to or (b.room, b.start, None if kept else self.shifts[0])
                 places = (b.room, at(b.start), room, at(start), shift)
@@ -107,6 +121,22 @@ class History:
             self.insert(
                 "plan_inputs", [(day, PlanInputs(solver_day, options or Options(), opening).packed())]
             )
+        return self
+
+    def sessions(self, *sessions, on=0):
+        """Each is a room, a start and an end, and perhaps an owner and its kind."""
+        opening = datetime.combine(MONDAY + timedelta(on), DAY_START)
+        rows = [
+            (opening.date(), room, *(owner or (None, None)), *times, end - start, False)
+            for room, start, end, *owner in sessions
+            for times in [(opening + timedelta(minutes=minute) for minute in (start, end))]
+        ]
+        self.insert("stg_sessions", rows)
+        return self
+
+    def today(self, on):
+        self.db.execute("DELETE FROM rota_todays WHERE hospital = ?", [self.hospital])
+        self.insert("rota_todays", [(MONDAY + timedelta(on),)])
         return self
 
     def build(self, *tables):

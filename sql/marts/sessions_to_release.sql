@@ -1,0 +1,82 @@
+-- One row per session, from today on, that is less than half booked. Urgent rooms are left out.
+-- Grain: hospital, surgery_date, room, session_start
+-- room: The session's room.
+-- owner: The surgeon or service who must agree to release it, if the rota names one.
+-- session_start: When it starts.
+-- session_end: When it ends.
+-- booked_minutes: The booked case minutes inside it.
+-- similar_sessions: The owner's sessions of the past year, or the room's where it has no owner, that stood as
+--   this one does so many days ahead: empty, or begun and less than half booked. It needs booking times.
+-- filled_pct: The share of those that ended at least three quarters booked; NULL where there are none.
+-- filled_low_pct: The lower end of its 95% interval.
+-- filled_high_pct: The upper end.
+WITH sessions AS (
+    SELECT *, coalesce(owner, 'room ' || room) AS holder, surgery_date - today AS days_ahead
+    FROM stg_sessions
+    INNER JOIN rota_todays USING (hospital)
+    WHERE surgery_date >= today - 365 AND NOT is_urgent_room
+),
+
+bookings AS (
+    SELECT
+        hospital, surgery_date, room, session_start, status,
+        surgery_date - booked_at::DATE AS booked_ahead,
+        surgery_date - cancelled_at::DATE AS cancelled_ahead,
+        date_diff(
+            'minute', greatest(scheduled_start, session_start),
+            least(scheduled_start + to_minutes(planned_minutes), session_end)
+        ) AS minutes
+    FROM sessions
+    INNER JOIN stg_cases USING (hospital, surgery_date, room)
+    WHERE minutes > 0
+),
+
+thin AS (
+    SELECT sessions.*, coalesce(sum(minutes) FILTER (WHERE status = 'booked'), 0)::INTEGER AS booked_minutes
+    FROM sessions
+    LEFT JOIN bookings USING (hospital, surgery_date, room, session_start)
+    WHERE days_ahead >= 0
+    GROUP BY ALL
+    HAVING 2 * booked_minutes < session_minutes
+),
+
+-- Each past session as it stood when the day began, so many days before it.
+past AS (
+    SELECT
+        hospital, holder, wanted.days_ahead, surgery_date, room, session_start, session_minutes,
+        coalesce(sum(minutes) FILTER (
+            WHERE booked_ahead > wanted.days_ahead
+            AND (status != 'cancelled_before' OR cancelled_ahead <= wanted.days_ahead)
+        ), 0) AS minutes_then,
+        coalesce(sum(minutes) FILTER (WHERE status != 'cancelled_before'), 0) AS minutes_at_last
+    FROM sessions
+    SEMI JOIN (SELECT * FROM stg_cases WHERE booked_at IS NOT NULL) AS timed USING (hospital, surgery_date)
+    INNER JOIN (SELECT DISTINCT hospital, holder, days_ahead FROM thin) AS wanted USING (hospital, holder)
+    LEFT JOIN bookings USING (hospital, surgery_date, room, session_start)
+    WHERE sessions.days_ahead < 0
+    GROUP BY ALL
+    HAVING count(booked_ahead) = count(minutes) AND 2 * minutes_then < session_minutes
+),
+
+chances AS (
+    SELECT
+        hospital, holder, days_ahead,
+        minutes_then = 0 AS is_empty,
+        count(*) AS n,
+        avg((4 * minutes_at_last >= 3 * session_minutes)::INTEGER) AS share,
+        -- Wilson's interval.
+        (share + 1.96 ** 2 / (2 * n)) / (1 + 1.96 ** 2 / n) AS centre,
+        1.96 * sqrt(share * (1 - share) / n + (1.96 / (2 * n)) ** 2) / (1 + 1.96 ** 2 / n) AS margin
+    FROM past
+    GROUP BY hospital, holder, days_ahead, is_empty
+)
+
+SELECT
+    hospital, surgery_date, room, owner, session_start, session_end, booked_minutes,
+    coalesce(n, 0)::INTEGER AS similar_sessions,
+    round(100 * share, 1) AS filled_pct,
+    round(100 * abs(centre - margin), 1) AS filled_low_pct,
+    round(100 * (centre + margin), 1) AS filled_high_pct
+FROM (SELECT *, booked_minutes = 0 AS is_empty FROM thin) AS coming
+LEFT JOIN chances USING (hospital, holder, days_ahead, is_empty)
+ORDER BY hospital, surgery_date, room, session_start

@@ -1,0 +1,23 @@
+-- One row per day that an extract spans and the rota speaks for, which is from its first date to its last.
+-- A room with no session on such a day is closed.
+WITH periods AS (
+    SELECT hospital, min(first_date) AS first_date, max(last_date) AS last_date
+    FROM stored_sessions
+    WHERE NOT is_closed
+    GROUP BY hospital
+),
+
+staffed AS (
+    SELECT
+        hospital, surgery_date,
+        list_sort(list(DISTINCT room)) AS open_rooms,
+        list_sort(list({ 'room': room, 'since': session_start, 'until': session_end })) AS sessions
+    FROM stg_sessions
+    GROUP BY ALL
+)
+
+SELECT hospital, surgery_date, coalesce(open_rooms, []) AS open_rooms, coalesce(sessions, []) AS sessions
+FROM stg_calendar
+INNER JOIN periods USING (hospital)
+LEFT JOIN staffed USING (hospital, surgery_date)
+WHERE surgery_date BETWEEN first_date AND last_date
