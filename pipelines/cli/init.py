@@ -3,6 +3,7 @@
 import argparse
 import shlex
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from pipelines.common.folder import DataFolder
 
 if TYPE_CHECKING:
     from pipelines.intake.init.sample import Sample
+    from pipelines.intake.init.settings_file import Proposal
     from pipelines.settings.source import DatabaseSource
 
 
@@ -22,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     sample.add_argument("--from", dest="sample", type=Path, metavar="FILE", help="an extract to learn from")
     sample.add_argument("--query", metavar="SQL", help="a database query to learn from, and to pull")
     parser.add_argument("--url-env", metavar="NAME", help="the environment variable with that database's URL")
+    parser.add_argument("--rota", type=Path, metavar="FILE", help="the rota, which gives the start and shifts")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -40,7 +43,9 @@ def run(args: argparse.Namespace) -> int:
         hospitals, columns = sample.hospitals or hospitals, sample.columns
         reading = sample.result.findings.settings
         fault = sample.result.message if sample.result.outcome == "failed" else None
-        _describe(sample)
+        _describe(sample, has_rota=bool(args.rota))
+    if args.rota:
+        hospitals = _with_rota(hospitals, args.rota, folder)
     try:
         folder.inbox.mkdir(parents=True, exist_ok=True)
         write_atomically(folder.settings, settings_text(hospitals, columns, reading, source))
@@ -79,7 +84,24 @@ def _read(file: Path, source: "DatabaseSource | None", hospital: str) -> "Sample
         raise UnreadableFile(f"Nothing was written, as {fault}.") from None
 
 
-def _describe(sample: "Sample") -> None:
+def _with_rota(hospitals: "dict[str, Proposal]", file: Path, folder: DataFolder) -> "dict[str, Proposal]":
+    from pipelines.intake.init.from_rota import propose_from_rota
+
+    path = file.resolve()
+    if path.is_relative_to(folder.inbox):
+        raise UsageError(f"{file}: a file in the inbox is read as bookings, so move the rota out of it")
+    named = (path.relative_to(folder.root) if path.is_relative_to(folder.root) else path).as_posix()
+    proposals = {}
+    for name, own in hospitals.items():
+        proposal, remarks = propose_from_rota(file, name, own, is_shared=len(hospitals) > 1)
+        proposals[name] = replace(proposal, rota=named)
+        lines = proposals[name].lines()
+        _section(f"Proposed for {name}, from its rota", [lines["day_start"], lines["shift_minutes"]])
+        _section(f"In {file.name}", remarks)
+    return proposals
+
+
+def _describe(sample: "Sample", *, has_rota: bool) -> None:
     from pipelines.intake.init.sample import FIRST_CASES
 
     result = sample.result
@@ -93,7 +115,9 @@ def _describe(sample: "Sample") -> None:
         print()
     _section("Rejected", [f"{rows:,} like line {line}: {reason}" for reason, rows, line in sample.rejections])
     for name, proposal in sample.hospitals.items():
-        _section(f"Proposed for {name}, from its bookings", list(proposal.lines().values()))
+        lines = proposal.lines()
+        shown = [lines[key] for key in lines if not has_rota or key not in ("day_start", "shift_minutes")]
+        _section(f"Proposed for {name}, from its bookings", shown)
     _section("Assumed", sample.notes)
     _section("Warnings", sample.warnings)
 

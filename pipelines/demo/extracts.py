@@ -10,6 +10,7 @@ from pathlib import Path
 from pipelines.demo.bookings import DAY_MINUTES
 from pipelines.demo.history import day_history
 from pipelines.demo.hospitals import HOSPITALS, Hospital
+from pipelines.demo.rota import room_name, rooms_by_rota, rota_text
 
 SEED = 2015
 BOOKING_STEP = 5
@@ -28,6 +29,7 @@ HOSPITAL_SETTINGS = """
 day_start = "{day_start}"  # when every room's shift begins
 shift_minutes = {shifts}  # the shift lengths on offer: one or two
 turnover_minutes = {hospital.turnover}  # between two cases in a room; 0 where booked lengths include it
+rota = "{hospital.name}_rota.csv"  # the staffed sessions, and whose they are
 timezone = "{hospital.timezone}"
 objective = "expected_cost"  # plan for the lengths that cases really take
 effort = 0.3  # less search than the usual 1, so that the demo is quick
@@ -45,7 +47,7 @@ rules.services.Ophthalmology.recovery_minutes = 20
 def write_demo(
     folder: Path, first_day: date, last_day: date, *, today: date | None = None, weeks_later: int = 0
 ) -> list[Path]:
-    """Write `orsched.toml` and one CSV a hospital into `inbox/`, replacing files of the same names.
+    """Write `orsched.toml`, the rotas, and one CSV a hospital in `inbox/`, replacing files of those names.
 
     Returns the extracts. Any range of days is a slice of the same history. With `today`, the extracts know
     only what had happened when that day began: from it on, cases have no actual times. With
@@ -62,6 +64,7 @@ def write_demo(
     (folder / "orsched.toml").write_text(SETTINGS_HEADER + "".join(tables), encoding="utf-8")
     paths = []
     for hospital in (replace(own, length_step=BOOKING_STEP) for own in HOSPITALS.values()):
+        (folder / f"{hospital.name}_rota.csv").write_text(rota_text(hospital), encoding="utf-8")
         path = inbox / f"{hospital.name}_{first_day}_{last_day}.csv"
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, lineterminator="\n")
@@ -87,7 +90,9 @@ def _rows(hospital: Hospital, day: date, today: date, weeks_later: int) -> Itera
         ordinal, clock = divmod(origin + minute, DAY_MINUTES)
         return f"{_iso_day(ordinal)} {CLOCK[clock]}:00"
 
-    for number, case in enumerate(day_history(hospital, source, SEED), start=1):
+    cases = day_history(hospital, source, SEED)
+    rooms = rooms_by_rota(hospital, day.weekday(), cases)
+    for number, case in enumerate(cases, start=1):
         if case.booked_at >= exported_at:
             continue
         if case.cancelled_at is not None and case.cancelled_at < exported_at:
@@ -105,17 +110,13 @@ def _rows(hospital: Hospital, day: date, today: date, weeks_later: int) -> Itera
             stamp(case.start + case.minutes),
             case.minutes,
             case.surgeon.code,
-            room_name(case.room),
+            room_name(rooms[case.room]),
             case.surgeon.service,
             stamp(case.booked_at),
             "urgent" if case.is_urgent else "elective",
             *outcome,
             case.procedure,
         )
-
-
-def room_name(index: int) -> str:
-    return f"OR {index + 1:02}"
 
 
 @lru_cache(maxsize=512)

@@ -31,6 +31,8 @@ _HOSPITAL = """
 {day_start}
 # One or two lengths of a staffed shift. Check them against the rota: the savings depend on them.
 {shift_minutes}
+# The staffed sessions, as a CSV or Excel file. docs/rota.md describes its columns.
+{rota}
 # What a room needs between two cases; 0 if booked times include it. Estimated if not set.
 {turnover_minutes}
 
@@ -97,6 +99,7 @@ class Proposal:
     shift_minutes: list[int] = field(default_factory=list)
     turnover_minutes: int | None = None
     surgeon_overlap: int | None = None
+    rota: str | None = None
 
     def lines(self) -> dict[str, str]:
         starts = [f'{day} = "{time}"' for day, time in self.day_start.items()]
@@ -106,9 +109,10 @@ class Proposal:
             "shift_minutes": self.shift_minutes or None,
             "turnover_minutes": self.turnover_minutes,
             "surgeon_overlap": self.surgeon_overlap,
+            "rota": self.rota and _quoted(self.rota),
         }
         lines = {key: f"{key} = {value}" for key, value in values.items() if value is not None}
-        if self.shift_minutes:
+        if self.shift_minutes and not self.rota:
             lines["shift_minutes"] += _GUESS.format(self.shift_minutes)
         return lines
 
@@ -127,6 +131,7 @@ def settings_text(
         "day_start": '# day_start = "07:30"',
         "shift_minutes": "# shift_minutes = [480, 720]",
         "turnover_minutes": "# turnover_minutes = 15",
+        "rota": '# rota = "rota.csv"',
         "surgeon_overlap": "# surgeon_overlap = 30",
     }
     mapping = "\n".join(

@@ -52,9 +52,6 @@ def _save(store: DuckDBPyConnection, name: str, own: HospitalSettings, content: 
 
     rows = read_rota(content, name, own)
     sessions, faults = check_rota(rows)
-    if all(session.is_closed for session in sessions):
-        first = "".join(f". On line {line}, {fault}" for line, fault in list(faults.items())[:1])
-        raise UnreadableFile(f"no row opens a room{first}")
     notes = [note for _, note in rows.findings.notes]
     rejections = [{"source_line": line, "reason": fault} for line, fault in faults.items()]
     keyed = [(name, *one, name_key(one.room), one.owner and name_key(one.owner)) for one in sessions]

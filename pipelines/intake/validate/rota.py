@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.names import name_key
 from pipelines.intake.read.cells import SHORT, WHOLE
 from pipelines.intake.read.rota import DAY_MINUTES, RotaRows
@@ -48,7 +49,10 @@ class Session(NamedTuple):
 
 
 def check_rota(rows: RotaRows) -> tuple[list[Session], dict[int, str]]:
-    """The valid sessions, and the reason for each rejected line. Of two that overlap, the first stays."""
+    """The valid sessions, and the reason for each rejected line. Raises UnreadableFile if none opens a room.
+
+    Of two sessions that overlap, the first stays.
+    """
     faults = _value_faults(rows)
     sessions: list[Session] = []
     in_room: dict[object, list[Session]] = defaultdict(list)
@@ -60,6 +64,9 @@ def check_rota(rows: RotaRows) -> tuple[list[Session], dict[int, str]]:
             continue
         sessions.append(session)
         rivals += [session] * (not session.is_closed)
+    if all(session.is_closed for session in sessions):
+        first = f". On {rows.cells.place(min(faults))}, {faults[min(faults)]}" if faults else ""
+        raise UnreadableFile(f"no row opens a room{first}")
     return sessions, {int(rows.cells.lines[row]): faults[row] for row in sorted(faults)}
 
 
