@@ -24,7 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     sample.add_argument("--from", dest="sample", type=Path, metavar="FILE", help="an extract to learn from")
     sample.add_argument("--query", metavar="SQL", help="a database query to learn from, and to pull")
     parser.add_argument("--url-env", metavar="NAME", help="the environment variable with that database's URL")
-    parser.add_argument("--rota", type=Path, metavar="FILE", help="the rota, which gives the start and shifts")
+    parser.add_argument(
+        "--rota", type=Path, metavar="FILE", help="the rota, which gives the start and shifts"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

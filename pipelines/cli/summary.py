@@ -130,6 +130,16 @@ _ASKS = f"""{_MEANS}
     )
     FROM means ORDER BY hospital
 """
+_ROTA = """
+    SELECT format(
+        '{}: against the rota, a day could save {:,} {} on sessions left empty, {:,} on shifts longer than '
+        || 'their work, and {:,} by moving cases.',
+        hospital, round(avg(rota_empty_savings))::BIGINT, currency, round(avg(rota_shift_savings))::BIGINT,
+        round(avg(if(is_followed, rota_move_savings, 0)))::BIGINT
+    )
+    FROM daily_efficiency JOIN hospitals USING (hospital)
+    WHERE rota_minutes IS NOT NULL GROUP BY hospital, currency ORDER BY hospital
+"""
 _ROSTER = """
     SELECT hospital || ': ' || if(
         priced_days = 0,
@@ -164,7 +174,7 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
                 warn(warning)
         [(cases, urgent, superseded, rejected)] = warehouse.execute(_COUNTS).fetchall()
         results = [(found.columns, found.fetchall()) for found in map(warehouse.sql, _RESULTS)]
-        remarks = [text for query in (_GUESSES, _ASKS, _ROSTER) for text in _texts(warehouse, query)]
+        remarks = [text for query in (_GUESSES, _ASKS, _ROTA, _ROSTER) for text in _texts(warehouse, query)]
     for message in outcome.files_being_copied:
         warn(message)
     failed_sources = outcome.failed_files + outcome.failed_pulls

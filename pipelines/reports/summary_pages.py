@@ -1,9 +1,11 @@
-"""The index, and each hospital's page and list of days."""
+"""The index, and each hospital's summary with the pages behind it."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
@@ -12,6 +14,7 @@ from pipelines.reports import charts
 from pipelines.reports.html import fill
 from pipelines.reports.paths import DAY_LIST, INDEX, hospital_page
 from pipelines.reports.rows import Row, Tables, fetch
+from pipelines.reports.scorecard import FEW, MEASURES, arranged
 
 _TOTALS = """
     SELECT
@@ -24,6 +27,7 @@ _TOTALS = """
         sum(if(is_followed, cases_moved, 0)) AS cases_moved,
         sum(if(is_followed, cases_retimed, 0)) AS cases_retimed,
         count(expected_savings) > 0 AS is_forecast,
+        hospital IN (SELECT hospital FROM session_utilisation) AS has_rota,
         round(coalesce(sum(coalesce(expected_savings, savings)) FILTER (recommended), 0))
             AS recommended_savings,
         count(*) FILTER (NOT is_followed) AS unchanged_days,
@@ -54,6 +58,13 @@ def _first(rows: int, table: str, order: str) -> str:
         QUALIFY row_number() OVER (PARTITION BY hospital ORDER BY {order}) <= {rows} ORDER BY {order}"""
 
 
+def _scores(levels: str, months: int) -> str:
+    return f"""
+        WITH latest AS (SELECT hospital, max(month) AS latest FROM scorecard GROUP BY ALL)
+        SELECT scorecard.* FROM scorecard JOIN latest USING (hospital)
+        WHERE {levels} AND month > latest - INTERVAL {months} MONTH ORDER BY ALL"""
+
+
 # A published table's rows are already in the order in which they are shown.
 _QUERIES = {
     "totals": f"{_TOTALS} ORDER BY hospital",
@@ -74,6 +85,23 @@ _QUERIES = {
     "other_shifts": "FROM other_shifts",
     "roster": "FROM roster",
     "roster_summary": "FROM roster_summary",
+    "rota_savings": """
+        SELECT
+            hospital, count(*) AS days, avg(rota_minutes) AS rota_minutes,
+            avg(rota_empty_savings::DECIMAL(24, 2)) AS empty,
+            avg(rota_shift_savings::DECIMAL(24, 2)) AS shifts,
+            avg(if(is_followed, rota_move_savings, 0)::DECIMAL(24, 2)) AS moves
+        FROM daily_efficiency WHERE rota_minutes IS NOT NULL GROUP BY ALL""",
+    "rota_weekdays": """
+        SELECT hospital, dayname(surgery_date) AS weekday, round(avg(rooms), 1) AS rooms, avg(minutes) AS minutes
+        FROM (
+            SELECT hospital, surgery_date, count(DISTINCT room) AS rooms, sum(session_minutes) AS minutes
+            FROM session_utilisation GROUP BY hospital, surgery_date
+            QUALIFY surgery_date > max(surgery_date) OVER (PARTITION BY hospital) - 28
+        ) GROUP BY ALL ORDER BY ALL""",
+    "releases": _first(60, "sessions_to_release", "surgery_date, booked_minutes > 0, room, session_start"),
+    "scores": _scores("level = 'hospital'", 13),
+    "own_scores": _scores("level != 'hospital'", 3),
     "quarters": "FROM rooms_in_use",
     "open_intervals": "FROM open_intervals",
     "accuracy": "FROM forecast_accuracy",
@@ -107,6 +135,45 @@ _QUERIES = {
 }
 
 
+class _Section(NamedTuple):
+    title: str
+    template: str
+    tables: str
+    """The queries that it shows, besides `totals`."""
+    needs: str | None = None
+    """The column of `totals` without which there is no such page."""
+
+
+_SECTIONS = {
+    INDEX: _Section(
+        "Summary",
+        "hospital.html",
+        "efficiency impact other_shifts urgent_rooms roster_summary ledger_totals rota_savings releases "
+        "scores assumptions extracts replay_check rejected missing_days outdated_days",
+    ),
+    DAY_LIST: _Section("All days", "days.html", "days"),
+    "scorecard.html": _Section("Scorecard", "scorecard.html", "scores own_scores", "days"),
+    "rota.html": _Section(
+        "Rota and roster", "rota.html", "rota_savings rota_weekdays releases roster roster_summary", "days"
+    ),
+    "efficiency.html": _Section(
+        "Efficiency",
+        "efficiency.html",
+        "efficiency days ledger ledger_totals replay_check urgent_rooms quarters open_intervals",
+        "days",
+    ),
+    "forecasts.html": _Section("Forecasts", "forecasts.html", "accuracy bias prior_days", "is_forecast"),
+    "surgeons.html": _Section(
+        "Surgeon impact", "surgeons.html", "efficiency impact surgeons sequence", "days"
+    ),
+    "data.html": _Section(
+        "Data quality",
+        "data_quality.html",
+        "assumptions extracts overlaps checks rejected data baseline case_mix",
+    ),
+}
+
+
 @dataclass(frozen=True)
 class Page:
     """`tables` holds all that the page shows, so the page changes only when they do."""
@@ -133,10 +200,9 @@ def summary_pages(warehouse: DuckDBPyConnection) -> Iterator[Page]:
     yield Page(INDEX, overview | strays, _index)
     for hospital in hospitals:
         own = by_hospital[hospital]
-        yield Page(hospital_page(hospital), own, _hospital)
-        yield Page(
-            hospital_page(hospital, DAY_LIST), {name: own[name] for name in ("totals", "days")}, _day_list
-        )
+        for page in _links(own["totals"][0]):
+            shown = {name: own[name] for name in ("totals", *_SECTIONS[page].tables.split())}
+            yield Page(hospital_page(hospital, page), shown, partial(_section, page))
 
 
 def _index(tables: Tables) -> str:
@@ -144,22 +210,30 @@ def _index(tables: Tables) -> str:
     return fill("index.html", **tables, metrics=metrics)
 
 
-def _day_list(tables: Tables) -> str:
-    months = groupby(reversed(tables["days"]), key=lambda day: f"{day.surgery_date:%B %Y}")
-    return fill(
-        "days.html", hospital=tables["totals"][0], months=[(name, list(days)) for name, days in months]
-    )
+def _links(hospital: Row) -> dict[str, str]:
+    """The pages that the hospital has, with their titles."""
+    return {
+        page: section.title
+        for page, section in _SECTIONS.items()
+        if not section.needs or getattr(hospital, section.needs)
+    }
 
 
-def _hospital(tables: Tables) -> str:
+def _section(page: str, tables: Tables) -> str:
     [hospital] = tables["totals"]
-    by_name = {name: {row.metric: row for row in tables[name]} for name in ("efficiency", "impact")}
-    return fill(
-        "hospital.html",
-        **(tables | by_name),
-        hospital=hospital,
-        **(_charts(hospital, tables) if hospital.days else {}),
-    )
+    values: dict[str, object] = {
+        name: {row.metric: row for row in rows} if name in ("efficiency", "impact") else rows
+        for name, rows in tables.items()
+    }
+    if page == DAY_LIST:
+        months = groupby(reversed(tables["days"]), key=lambda day: f"{day.surgery_date:%B %Y}")
+        values["months"] = [(name, list(days)) for name, days in months]
+    if "quarters" in tables:
+        values |= _charts(hospital, tables)
+    if "scores" in tables:
+        values["card"] = arranged(tables["scores"] + tables.get("own_scores", []))
+    layout = {"page": page, "content": _SECTIONS[page].template, "links": _links(hospital)}
+    return fill("section.html", **values, **layout, hospital=hospital, measures=MEASURES, few=FEW)
 
 
 def _charts(hospital: Row, tables: Tables) -> dict[str, object]:

@@ -91,7 +91,7 @@ def test_the_worked_example(site, capsys):
     ) == [("Monday", "before", 3, 0, 0, 21_600), ("Monday", "after", 1, 160, 1, 10_800)]
     assert site.query(FIGURES) == [(6, 3, True, 10_800, 9_600, 13.3, 4)]
     assert "saves 10,800 USD a day, against 9,600 day by day" in capsys.readouterr().out
-    [page] = [page.read_text() for page in site.folder.reports.glob("*/index.html")]
+    [page] = [page.read_text() for page in site.folder.reports.glob("*/rota.html")]
     assert "only 6 Mondays." in page
     assert "$21,600 → $10,800" in page
 

@@ -47,6 +47,14 @@ def test_the_sensor_fires_once_for_each_change(site, fires):
     assert fires()
 
 
+def test_the_sensor_notices_a_rota_arrive_and_change(site, fires):
+    site.configure(SETTINGS + 'rota = "rota.csv"')
+    assert fires()
+    for end in ("16:00", "18:00"):
+        (site.folder.root / "rota.csv").write_text(f"room,weekday,start,end\nR1,Mon,08:00,{end}")
+        assert [fires(), fires()] == [True, False]
+
+
 def test_the_sensor_tries_again_while_a_file_is_being_copied(site, instance, fires, monkeypatch):
     monkeypatch.setattr("pipelines.assets.sensor.RETRY_SECONDS", 0)
     job, copy = definitions(site.folder).resolve_job_def("plan_changed_days"), site.folder.inbox / "copy.csv"

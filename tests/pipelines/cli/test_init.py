@@ -93,3 +93,23 @@ def test_recorded_times_are_proposed_as_the_plan_and_owned_up_to(tmp_path, capsy
 def test_a_sample_whose_rows_are_all_rejected_cannot_be_read_yet(tmp_path, capsys):
     assert init(tmp_path, HEADER, "x,1,2026-03-16,A,soon,60")[0] == 1
     assert "its only row is rejected" in capsys.readouterr().err
+
+
+def test_a_rota_gives_the_start_and_the_shifts_which_are_then_no_guess(tmp_path, capsys):
+    rota = tmp_path / "rota.csv"
+    rows = [
+        "R1,Mon-Tue,07:30,12:00",
+        "R1,Mon-Tue,13:00,17:30",
+        "R2,Mon-Tue,07:30,15:30",
+        "R2,Wed,08:30,16:30",
+    ]
+    rota.write_text("\n".join(["room,weekday,start,end", *rows, "R3,Mon,13:00,17:00", "R3,Mon,16:00,18:00"]))
+    assert main(["init", str(tmp_path), "--rota", str(rota)]) == 0
+    own = load_settings(tmp_path / "orsched.toml").of("main")
+    assert own.day_start == {"default": time(7, 30), "wed": time(8, 30)}
+    assert (own.rota, own.shift_minutes, own.shifts_are_guessed) == ("rota.csv", (480, 600), False)
+    assert "Rejected line 7: it overlaps the session on line 6" in capsys.readouterr().out
+    rota.write_text("room,start,end")
+    assert main(["init", str(tmp_path / "other"), "--rota", str(rota)]) == 1
+    assert "rota.csv: no column is headed weekday or date" in capsys.readouterr().err
+    assert not (tmp_path / "other").exists()

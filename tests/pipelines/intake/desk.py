@@ -145,6 +145,7 @@ class Desk:
 
     def _check_that_every_row_is_accounted_for(self):
         listed = [len(self.store.table(name)) for name in MARTS[:3]]
+        listed[1] -= len(self.store.table("rejected_rows").filter("arrival IS NULL"))  # A rota is no extract.
         totals = "sum(rows_read), sum(rows_current), sum(rows_rejected), sum(rows_superseded)"
         [sums] = self.store.execute(f"SELECT {totals} FROM extracts").fetchall()
         read, *counted = (rows or 0 for rows in sums)

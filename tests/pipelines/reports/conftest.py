@@ -31,7 +31,8 @@ TABLES = """hospitals schedule room_days daily_efficiency surgeon_days data_summ
     case_mix efficiency_summary surgeon_impact_summary surgeon_summary urgent_room_search open_intervals
     rooms_in_use sequence_check frontier frontier_moves accepted_plans plan_changes
     case_outlook forecasts forecast_accuracy booking_bias roster roster_summary replay_check other_shifts
-    proposals proposal_moves held_cases accepted_moves savings_ledger"""
+    proposals proposal_moves held_cases accepted_moves savings_ledger scorecard session_utilisation
+    sessions_to_release"""
 
 
 def two_rooms_into_one(day, surgeon="Okoye"):
@@ -61,6 +62,10 @@ def main_hospital():
         Booking("kept", "Lind", "OR 1", 0, 60), on=3, status="infeasible", reason="max_move and rooms"
     )
     history.day(*two_rooms_into_one(4), on=4, is_current=False)
+    history.sessions(
+        ("OR 1", 0, 720, "Lind", "surgeon"), ("OR 2", 0, 480), ("OR 9", 0, 240, "<i>Eyes", None), on=7
+    )
+    history.today(7)
     history.day(*two_rooms_into_one(7), Booking("new", "Lind", "OR 1", 200, 30), on=7)
     history.db.execute("""
         INSERT INTO accepted_cases BY NAME

@@ -34,6 +34,11 @@ def test_only_the_day_that_changed_is_rewritten(folder, republish):
     assert written(folder) == FRIDAY
 
 
+def test_a_page_behind_the_summary_is_rewritten_alone(folder, republish):
+    republish("UPDATE scorecard SET value = 12 WHERE level = 'room' AND hospital = 'main'")
+    assert written(folder) == {"main/scorecard.html"}
+
+
 def test_workers_give_the_same_bytes(folder, reported, monkeypatch):
     monkeypatch.setattr(build, "DAYS_PER_WORKER", 1)
     assert written(folder, force=True, workers=2) == set(files(reported))
@@ -62,7 +67,7 @@ def test_what_no_longer_exists_is_removed_and_users_files_stay(folder, republish
     republish("DELETE FROM daily_efficiency WHERE day(surgery_date) = 6")
     republish("DELETE FROM hospitals WHERE hospital = 'empty'")
     build_reports(folder)
-    assert before - set(files(folder)) == FRIDAY | {"empty/index.html", "empty/days.html"}
+    assert before - set(files(folder)) == FRIDAY | {"empty/index.html", "empty/days.html", "empty/data.html"}
     assert not (folder.reports / "empty").exists()
     assert "2026-03-06.html" not in (folder.reports / "main/2026-03-05.html").read_text()
 

@@ -44,8 +44,18 @@ def test_every_page_stands_alone_with_no_error_and_no_dead_link(visit, tab, repo
         )
         assert (scripts, overflow) == (0, 0), page
         assert all(Path(url2pathname(urlparse(link).path)).is_file() for link in links), page
-    assert len(pages) == 15
+    assert len(pages) == 26
     assert events == [page.as_uri() for page in pages]
+
+
+def test_the_summary_fits_one_screen_and_its_links_lead_to_their_sections(visit):
+    page = visit("main/index.html")
+    assert page.evaluate("document.body.lastElementChild.getBoundingClientRect().bottom") < 768
+    links = page.evaluate("[...document.links].filter(link => link.hash).map(link => link.href)")
+    assert len(links) >= 3
+    for link in links:
+        page.goto(link)
+        assert page.locator(":target").count() == 1, link
 
 
 def test_the_gantt_charts_draw_each_case_where_it_is(visit):
@@ -67,7 +77,7 @@ def test_sixty_rooms_are_split_into_charts_that_fit_a_screen(visit):
 
 
 def test_the_hospitals_charts_are_drawn(visit):
-    marks = visit("main/index.html").evaluate(
+    marks = visit("main/efficiency.html").evaluate(
         "[...document.querySelectorAll('svg')].map(svg => svg.querySelector('.series').getBBox().height)"
     )
     assert len(marks) == 4
@@ -110,11 +120,16 @@ def test_the_hospitals_charts_are_drawn(visit):
         ("main/2026-03-05.html", ["stays as booked", "max_move and rooms"]),
         ("main/2026-03-06.html", ["Out of date", "Not every surgeon is known"]),
         ("main/2026-03-09.html", ["accepted on 6 Mar 2026", "1 case changed since"]),
+        ("main/index.html", ["on 4 of 7 days", "against $14,400 planned, on the 1 day"]),
         (
             "main/index.html",
-            ["on 4 of 7 days", "against $14,400 planned, on the 1 day", "<b>no room</b>", "Too little data"],
+            ["$3,600 on sessions left empty", "3 coming sessions", "March 2026: utilisation"],
         ),
-        ("main/index.html", ["Lists stand in.", "1 working day with no extract: 11 Mar 2026"]),
+        ("main/data.html", ["<b>no room</b>", "Lists stand in."]),
+        ("main/surgeons.html", ["Too little data"]),
+        ("main/rota.html", ["Moving cases\n$7,200", "<i>Eyes\tempty", "3 rooms 24 h"]),
+        ("main/scorecard.html", ["By surgeon", "<script>alert(1)</script>", "The data cannot give it."]),
+        ("main/index.html", ["1 working day with no extract: 11 Mar 2026"]),
         ("main/days.html", ["Accepted", "Out of date", "No new plan", "Keep as booked; overlong list"]),
     ],
 )

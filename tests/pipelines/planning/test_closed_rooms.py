@@ -1,0 +1,78 @@
+"""Plans keep out of the rooms that the rota closes, and never fail for it."""
+
+from datetime import datetime, timedelta
+from random import Random
+
+from pipelines.planning.bookings import BookedDay, Booking
+from pipelines.planning.plan_inputs import published_inputs
+from pipelines.planning.task_builder import TaskBuilder
+from pipelines.planning.worker import answer
+from pipelines.settings import parse_settings
+from pipelines.store.access import open_store
+from pipelines.store.connection import open_warehouse
+from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms
+
+WITH_ROTA = SETTINGS + 'rota = "rota.csv"\n'
+ROOMS = "SELECT list(DISTINCT new_room) FROM schedule GROUP BY surgery_date ORDER BY surgery_date"
+
+
+def roster(site, *rows):
+    lines = (f"{row},08:00,16:00" for row in rows)
+    (site.folder.root / "rota.csv").write_text("\n".join(["room,weekday,start,end", *lines]))
+
+
+def test_cases_leave_a_closed_room_and_only_days_whose_open_rooms_change_are_planned_again(published):
+    published.configure(WITH_ROTA + 'engine = "paper"')
+    roster(published, "R3,Mon", "R2,Tue")
+    assert published.update() == 2
+    assert published.query(ROOMS) == [(["R3"],), (["R2"],)]
+    # Both closed rooms count as staffed on the booked day, which cannot be run without them.
+    assert published.query("SELECT DISTINCT rota_minutes, savings FROM daily_efficiency") == [(480, 14_400)]
+    roster(published, "R3,Mon", "R2,Tue", "R1,Tue", "R1,Sat")
+    assert published.plan() == 1
+    with open_warehouse(published.folder) as warehouse:
+        assert published_inputs(warehouse, "main", datetime.fromisoformat(MONDAY).date()).rooms == ("R3",)
+
+
+def test_a_day_that_does_not_fit_its_open_rooms_keeps_cases_in_their_closed_one_but_adds_none(site):
+    site.configure(WITH_ROTA)
+    roster(site, "R1,Mon")
+    full = [f"x,{MONDAY},08:00,480,Elm,R1,", *three_rooms(MONDAY)[1:2]]
+    site.drop("days.csv", [*full, *three_rooms(TUESDAY)])
+    site.update()
+    assert site.query("SELECT count(*) FILTER (new_room = booked_room), count(*) FROM schedule") == [(5, 5)]
+    assert site.query("SELECT status, rota_minutes FROM daily_efficiency") == [
+        ("optimal", 480),
+        ("optimal", 0),
+    ]
+
+
+def test_no_case_is_ever_moved_into_a_closed_room_and_no_day_fails(published):
+    published.configure(WITH_ROTA)
+    roster(published, "R1,Mon", "R2,Mon")
+    published.plan()
+    random, opens, emptied = Random(25), datetime.fromisoformat(f"{MONDAY} 08:00"), 0
+    rules = ["", "rules.tolerate_booked = true", 'rules.rooms = ["R*"]', 'rules.special_rooms = ["R3"]']
+    rules += ['rules.reserved_rooms = ["R2"]', 'objective = "expected_cost"']
+    with open_store(published.folder) as store:
+        makers = [TaskBuilder(store, parse_settings(f"{WITH_ROTA}effort = 0.02\n{rule}")) for rule in rules]
+    for trial in range(36):
+        bookings = [
+            Booking(
+                *(f"{room}{hour}", f"s{room}{hour}", room, None, opens + timedelta(hours=hour)),
+                *(random.choice([60, 120, 240]), random.random() < 0.1, *[None] * 9),
+                usual_rooms=random.choice([None, ["R3"], ["R1", "R3"]]),
+                is_held=hour > 0 and random.random() < 0.2,
+            )
+            for room in ("R1", "R2", "R3")
+            for hour in (0, 4)
+            if (room, hour) == ("R1", 0) or random.random() < 0.75
+        ]
+        done = answer(makers[trial % 6]._task(BookedDay("main", opens.date(), opens, 0, 0, 0, (*bookings,))))
+        assert (done.failure, bool(done.chosen)) == (None, True), trial
+        for plan in done.plans:
+            assert {room.room for room in plan.rooms} <= {"R1", "R2", "R3"}
+            left = [slot.id for room in plan.rooms if room.room == "R3" for slot in room.cases]
+            assert all(id_.startswith("R3") for id_ in left), trial
+        emptied += any(own.room == "R3" for own in bookings) and not left
+    assert emptied > 5
