@@ -9,8 +9,8 @@ from pipelines.demo.bookings import SyntheticCase
 from pipelines.demo.hospitals import SERVICES, Hospital
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri")
-# Beyond the rooms of an average day, so that nearly every day fits.
-SPARE_ROOMS = 2
+# Rooms rostered for each that an average day uses, so that nearly every day fits.
+MARGIN = 1.25
 LONG_ROOMS = 2
 
 
@@ -27,7 +27,7 @@ def room_name(index: int) -> str:
 @cache
 def blocks(hospital: Hospital, weekday: int) -> list[Block]:
     """The rooms take turns to close, and each belongs to one service."""
-    staffed = min(hospital.rooms, math.ceil(hospital.rooms_a_day) + SPARE_ROOMS) if weekday < 5 else 0
+    staffed = min(hospital.rooms, math.ceil(MARGIN * hospital.rooms_a_day)) if weekday < 5 else 0
     rooms = sorted((weekday * staffed + number) % hospital.rooms for number in range(staffed))
     return [
         Block(room, hospital.shifts[-1 if place < LONG_ROOMS else 0], [*SERVICES][room % hospital.services])
@@ -47,7 +47,7 @@ def rota_text(hospital: Hospital) -> str:
 
 
 def rooms_by_rota(hospital: Hospital, weekday: int, cases: list[SyntheticCase]) -> dict[int, int]:
-    """A room of the rota for each room's cases: one that is open for long enough, and then their service's."""
+    """A room of the rota for each room's cases: a long one if they need it, and then their service's."""
     minutes: Counter[tuple[int, str]] = Counter()
     ends: dict[int, int] = {}
     for case in cases:
@@ -55,7 +55,7 @@ def rooms_by_rota(hospital: Hospital, weekday: int, cases: list[SyntheticCase]) 
         ends[case.room] = max(ends.get(case.room, 0), 0 if case.is_urgent else case.start + case.minutes)
     middle = sum(hospital.shifts) / len(hospital.shifts)
     pairs = sorted(
-        ((end > middle) != (block.minutes > middle), -minutes[drawn, block.service], block.room, drawn)
+        (min(end, block.minutes) <= middle, -minutes[drawn, block.service], block.room, drawn)
         for drawn, end in ends.items()
         for block in blocks(hospital, weekday)
     )

@@ -56,7 +56,8 @@ class TaskBuilder:
 
     def _task(self, booked: BookedDay) -> Task:
         task = self._task_under(booked, may_stay=False)
-        if task.day.rooms is None or all(case.room in task.day.rooms for case in task.day.cases):
+        opened = self.rulebooks[booked.hospital].open_rooms(booked.surgery_date)
+        if opened is None or all(booking.room in opened for booking in booked.bookings):
             return task
         fallback = replace(self._task_under(booked, may_stay=True), settings_hash=task.settings_hash)
         return task if fallback.day == task.day else replace(task, fallback=fallback)

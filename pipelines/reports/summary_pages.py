@@ -118,8 +118,10 @@ _QUERIES = {
     "baseline": "FROM baseline_statistics",
     "case_mix": "FROM case_mix",
     "assumptions": """
-        SELECT hospital, assumption, min(source_file) AS source_file, count(source_file) AS files
-        FROM assumptions GROUP BY ALL ORDER BY hospital, files > 0, assumption""",
+        SELECT
+            hospital, assumption, min(source_file) AS source_file, count(source_file) AS files,
+            bool_or(topic IN ('rules', 'warning')) AS is_warning
+        FROM assumptions GROUP BY ALL ORDER BY hospital, is_warning DESC, files > 0, assumption""",
     "extracts": _first(30, "(SELECT * EXCLUDE (ingested_at) FROM extracts)", "error IS NULL, arrival DESC"),
     "checks": """
         SELECT hospital, check_name, sum(failed_rows) AS failed_rows FROM data_checks

@@ -44,7 +44,7 @@ CREATE TABLE stg_cases (
     hospital VARCHAR, case_id VARCHAR, surgery_date DATE, surgeon VARCHAR, room VARCHAR, service VARCHAR,
     scheduled_start TIMESTAMP, planned_minutes INTEGER, booked_at TIMESTAMP, is_urgent BOOLEAN,
     status VARCHAR, actual_start TIMESTAMP, actual_end TIMESTAMP, actual_minutes INTEGER,
-    surgeon_late_minutes INTEGER, cancelled_at TIMESTAMP, procedure VARCHAR
+    surgeon_late_minutes INTEGER, cancelled_at TIMESTAMP, procedure VARCHAR, procedure_description VARCHAR
 );
 """
 
