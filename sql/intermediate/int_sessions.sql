@@ -1,5 +1,5 @@
 -- One row per session, with the work in it. On a day with no rota, the booked rooms' shifts stand in.
--- A session belongs to its owner, and otherwise to the surgeon and the service with most minutes in it.
+-- A session belongs to its owner, and otherwise to the surgeon with most minutes in it, and their service.
 WITH sessions AS (
     SELECT
         hospital, surgery_date, room, owner, owner_kind, session_start, session_end, session_minutes,
@@ -36,9 +36,7 @@ lists AS (
         sum(date_diff('minute', greatest(began, session_start), least(ended, session_end))) AS minutes,
         sum(greatest(
             0, date_diff('minute', greatest(began, session_start, occupied_until), least(ended, session_end))
-        )) AS occupied,
-        sum(minutes) OVER (PARTITION BY hospital, surgery_date, room, session_start, surgeon) AS of_surgeon,
-        sum(minutes) OVER (PARTITION BY hospital, surgery_date, room, session_start, service) AS of_service
+        )) AS occupied
     FROM sessions
     INNER JOIN cases USING (hospital, surgery_date, room)
     WHERE began < session_end AND ended > session_start
@@ -52,8 +50,7 @@ work AS (
         sum(recorded)::INTEGER AS cases_with_actuals,
         sum(minutes)::INTEGER AS used_minutes,
         sum(occupied)::INTEGER AS occupied_minutes,
-        min((-of_surgeon, surgeon))[2] AS surgeon,
-        min((-of_service, service))[2] AS service
+        min({ 'rank': -minutes, 'surgeon': surgeon, 'service': service }) AS leader
     FROM lists
     GROUP BY ALL
 )
@@ -64,7 +61,7 @@ SELECT
     coalesce(cases_with_actuals, 0) AS cases_with_actuals,
     coalesce(used_minutes, 0) AS used_minutes,
     coalesce(occupied_minutes, 0) AS occupied_minutes,
-    if(owner_kind = 'surgeon', owner, surgeon) AS surgeon,
-    if(owner_kind = 'service', owner, service) AS service
+    if(owner_kind = 'surgeon', owner, leader['surgeon']) AS surgeon,
+    if(owner_kind = 'service', owner, leader['service']) AS service
 FROM sessions
 LEFT JOIN work USING (hospital, surgery_date, room, session_start)

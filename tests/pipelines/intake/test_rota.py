@@ -12,6 +12,7 @@ from pipelines.intake.read.rota import read_rota
 from pipelines.intake.validate.rota import check_rota
 from pipelines.intake.values.recurrence import read_weekdays, read_weeks
 from pipelines.settings import HospitalSettings, parse_settings
+from tests.manual import examples
 from tests.pipelines.intake.desk import Desk, text
 
 COLUMNS = "room,weekday,weeks,date,start,end,owner,from,to"
@@ -172,6 +173,11 @@ def test_a_workbooks_own_dates_and_times_are_read(tmp_path):
     book.save(tmp_path / "rota.xlsx")
     [one], _ = read((tmp_path / "rota.xlsx").read_bytes(), sheet="Bookings")
     assert (one.room, one.last_date, one.start_minute, one.end_minute) == ("1", date(2026, 3, 4), 450, 900)
+
+
+def test_the_manuals_rota_is_valid():
+    sessions, faults = read(examples("rota.md", "csv")[0].encode())
+    assert ([one.is_closed for one in sessions], faults) == ([False] * 4 + [True] * 2, {})
 
 
 def test_an_ambiguous_date_needs_the_setting():

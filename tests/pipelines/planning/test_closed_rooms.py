@@ -3,6 +3,8 @@
 from datetime import datetime, timedelta
 from random import Random
 
+from pipelines.cli.last_run import RunRecorder
+from pipelines.cli.request import Outcome, Request
 from pipelines.planning.bookings import BookedDay, Booking
 from pipelines.planning.plan_inputs import published_inputs
 from pipelines.planning.task_builder import TaskBuilder
@@ -32,6 +34,15 @@ def test_cases_leave_a_closed_room_and_only_days_whose_open_rooms_change_are_pla
     assert published.plan() == 1
     with open_warehouse(published.folder) as warehouse:
         assert published_inputs(warehouse, "main", datetime.fromisoformat(MONDAY).date()).rooms == ("R3",)
+
+
+def test_a_changed_rota_is_no_run_with_nothing_new(published):
+    published.configure(WITH_ROTA)
+    roster(published, "R3,Mon")
+    RunRecorder(published.folder, Request()).record(Outcome())
+    assert RunRecorder(published.folder, Request()).repeat_if_nothing_is_new() == 0
+    roster(published, "R2,Mon")
+    assert RunRecorder(published.folder, Request()).repeat_if_nothing_is_new() is None
 
 
 def test_a_day_that_does_not_fit_its_open_rooms_keeps_cases_in_their_closed_one_but_adds_none(site):
