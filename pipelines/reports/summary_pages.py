@@ -93,7 +93,9 @@ _QUERIES = {
             avg(if(is_followed, rota_move_savings, 0)::DECIMAL(24, 2)) AS moves
         FROM daily_efficiency WHERE rota_minutes IS NOT NULL GROUP BY ALL""",
     "rota_weekdays": """
-        SELECT hospital, dayname(surgery_date) AS weekday, round(avg(rooms), 1) AS rooms, avg(minutes) AS minutes
+        SELECT
+            hospital, dayname(surgery_date) AS weekday,
+            round(avg(rooms), 1) AS rooms, avg(minutes) AS minutes
         FROM (
             SELECT hospital, surgery_date, count(DISTINCT room) AS rooms, sum(session_minutes) AS minutes
             FROM session_utilisation GROUP BY hospital, surgery_date

@@ -10,7 +10,8 @@ WITH cases AS (
         row_number() OVER in_room AS sequence_number,
         NOT is_urgent AND count_if(NOT is_urgent) OVER in_room = 1 AS is_first_case,
         if(actual_minutes IS NULL, NULL, date_diff('minute', scheduled_start, began)) AS start_delay_minutes,
-        if(actual_minutes IS NULL, NULL, date_diff('minute', lag(actual_end) OVER in_room, began)) AS gap_minutes
+        if(actual_minutes IS NULL, NULL, date_diff('minute', lag(actual_end) OVER in_room, began))
+            AS gap_minutes
     FROM stg_cases
     WHERE status = 'booked'
     WINDOW in_room AS (PARTITION BY hospital, surgery_date, room ORDER BY scheduled_start, case_id)

@@ -18,7 +18,8 @@ closings AS (
 
 observations AS (
     SELECT
-        hospital, surgery_date, service, surgeon, room, is_first_on_time, turnover_minutes, is_booked_accurately,
+        hospital, surgery_date, service, surgeon, room, is_first_on_time, turnover_minutes,
+        is_booked_accurately,
         FALSE AS is_cancelled
     FROM int_room_cases
     UNION ALL BY NAME

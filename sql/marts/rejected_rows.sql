@@ -24,7 +24,8 @@ WITH rejected AS (
     INNER JOIN stg_extracts ON stg_rows.extract_id = stg_extracts.extract_id
     WHERE stg_rows.state = 'rejected'
     UNION ALL BY NAME
-    SELECT hospital, source_file, unnest(rejections, recursive := TRUE) FROM stored_rotas
+    SELECT hospital, source_file, rejection['source_line'] AS source_line, rejection['reason'] AS reason
+    FROM (SELECT *, unnest(rejections) AS rejection FROM stored_rotas) AS of_rotas
 )
 
 SELECT * EXCLUDE (row_id)

@@ -1,5 +1,5 @@
--- One row per session of the rota, on each day that the bookings cover. A case counts at its actual times where
--- it has them, and otherwise as booked. Urgent cases count, and cancelled ones do not.
+-- One row per session of the rota, on each day that the bookings cover. A case counts at its actual times
+-- where it has them, and otherwise as booked. Urgent cases count, and cancelled ones do not.
 -- Grain: hospital, surgery_date, room, session_start
 -- room: The session's room.
 -- owner: The surgeon or service whose session it is, if the rota names one.
@@ -13,8 +13,8 @@
 -- adjusted_utilisation_pct: The owner's case minutes in it, and its share of their other case minutes and
 --   turnovers that day, as a percentage of its length. It can pass 100. With no known owner, the room's cases
 --   count as the owner's.
--- capped_utilisation_pct: The share of it during which a patient is in the room, so at most 100. The patient's
---   entry stands in for the start of anaesthesia, which no extract gives.
+-- capped_utilisation_pct: The share of it during which a patient is in the room, so at most 100. The
+--   patient's entry stands in for the start of anaesthesia, which no extract gives.
 WITH sessions AS (
     SELECT *, coalesce(owner_kind, 'room') AS kind, if(owner_kind IS NULL, room, owner) AS name
     FROM int_sessions
@@ -26,9 +26,8 @@ cases AS (
         hospital, surgery_date, room, began, ended,
         unnest(['room', 'surgeon', 'service']) AS kind,
         unnest([room, surgeon, service]) AS name,
-        coalesce(actual_minutes, planned_minutes)
-        + if(sequence_number = 1, 0, coalesce(int_room_cases.turnover_minutes, stg_hospitals.turnover_minutes))
-            AS minutes
+        coalesce(int_room_cases.turnover_minutes, stg_hospitals.turnover_minutes) AS turnover,
+        coalesce(actual_minutes, planned_minutes) + if(sequence_number = 1, 0, turnover) AS minutes
     FROM int_room_cases
     SEMI JOIN stg_rota_days USING (hospital, surgery_date)
     INNER JOIN stg_hospitals USING (hospital)
@@ -39,7 +38,7 @@ owned AS (
         hospital, surgery_date, sessions.room, session_start,
         sum(minutes) AS day_minutes,
         sum(greatest(0, date_diff('minute', greatest(began, session_start), least(ended, session_end))))
-            FILTER (WHERE cases.room = sessions.room) AS own_minutes
+        FILTER (WHERE cases.room = sessions.room) AS own_minutes
     FROM sessions
     INNER JOIN cases USING (hospital, surgery_date, kind, name)
     GROUP BY ALL

@@ -40,6 +40,10 @@ thin AS (
     HAVING 2 * booked_minutes < session_minutes
 ),
 
+timed AS (SELECT hospital, surgery_date FROM stg_cases WHERE booked_at IS NOT NULL),
+
+wanted AS (SELECT DISTINCT hospital, holder, days_ahead FROM thin),
+
 -- Each past session as it stood when the day began, so many days before it.
 past AS (
     SELECT
@@ -50,8 +54,8 @@ past AS (
         ), 0) AS minutes_then,
         coalesce(sum(minutes) FILTER (WHERE status != 'cancelled_before'), 0) AS minutes_at_last
     FROM sessions
-    SEMI JOIN (SELECT * FROM stg_cases WHERE booked_at IS NOT NULL) AS timed USING (hospital, surgery_date)
-    INNER JOIN (SELECT DISTINCT hospital, holder, days_ahead FROM thin) AS wanted USING (hospital, holder)
+    SEMI JOIN timed USING (hospital, surgery_date)
+    INNER JOIN wanted USING (hospital, holder)
     LEFT JOIN bookings USING (hospital, surgery_date, room, session_start)
     WHERE sessions.days_ahead < 0
     GROUP BY ALL

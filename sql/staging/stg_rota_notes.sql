@@ -18,7 +18,7 @@ unknown AS (
     SELECT
         hospital, role, name, lines,
         first(spelling ORDER BY levenshtein(wanted[:100], name_key[:100]), spelling)
-            FILTER (list_contains(kinds, kind)) AS nearest
+        FILTER (list_contains(kinds, kind)) AS nearest
     FROM names
     INNER JOIN stg_names USING (hospital)
     GROUP BY ALL
@@ -80,7 +80,7 @@ notes (hospital, topic, assumption) AS (
     SELECT
         hospital,
         'warning',
-        format('The closure on line {} lies outside the dates of every session, so it has no effect.', source_line)
+        format('The closure on line {} lies outside the rota''s dates, so it has no effect.', source_line)
     FROM stored_sessions
     QUALIFY
         last_date < min(first_date) FILTER (NOT is_closed) OVER (PARTITION BY hospital)

@@ -1,10 +1,13 @@
 -- One row per session of the rota, on each day that an extract spans. A session of a single date replaces the
 -- weekly ones that it overlaps, a closure cuts its hours out of a session, and a holiday has no weekly ones.
-WITH in_force AS (
+WITH days AS (SELECT *, isodow(surgery_date) AS weekday FROM stg_calendar),
+
+in_force AS (
     SELECT
-        hospital, surgery_date, room_key, owner_key, room, owner, is_dated, is_closed, start_minute, end_minute
+        hospital, surgery_date, room_key, owner_key, room, owner, is_dated, is_closed,
+        start_minute, end_minute
     FROM (SELECT *, unnest(weekdays) AS weekday FROM stored_sessions) AS weekly
-    INNER JOIN (SELECT *, isodow(surgery_date) AS weekday FROM stg_calendar) AS days USING (hospital, weekday)
+    INNER JOIN days USING (hospital, weekday)
     WHERE
         surgery_date BETWEEN first_date AND last_date AND (is_dated OR NOT is_holiday)
         AND (
@@ -13,49 +16,45 @@ WITH in_force AS (
         )
 ),
 
+dated AS (SELECT * FROM in_force WHERE is_dated AND NOT is_closed),
+
 opened AS (
     SELECT own.*
     FROM in_force AS own
-    ANTI JOIN (SELECT * FROM in_force WHERE is_dated AND NOT is_closed) AS dated
+    ANTI JOIN dated
         ON
             own.hospital = dated.hospital AND own.surgery_date = dated.surgery_date
             AND own.room_key = dated.room_key AND NOT own.is_dated
-            AND own.start_minute < dated.end_minute AND dated.start_minute < own.end_minute
+            AND own.start_minute < dated.end_minute AND own.end_minute > dated.start_minute
     WHERE NOT own.is_closed
 ),
 
-closures AS (
-    SELECT
-        hospital, surgery_date, room_key,
-        list({ 'since': start_minute, 'until': end_minute, 'is_dated': is_dated }) AS closed
-    FROM in_force
-    WHERE is_closed
-    GROUP BY ALL
+cuts AS (
+    SELECT opened.*, closure.start_minute AS cut_start, closure.end_minute AS cut_end
+    FROM opened
+    INNER JOIN in_force AS closure USING (hospital, surgery_date, room_key)
+    WHERE closure.is_closed AND (closure.is_dated OR NOT opened.is_dated)
 ),
 
--- What is left of a session begins at its start, or where a closure ends.
-pieces AS (
-    SELECT
-        opened.*,
-        [one FOR one IN coalesce(closed, []) IF one.is_dated OR NOT opened.is_dated] AS cuts,
-        unnest(list_distinct([start_minute] || [one.until FOR one IN coalesce(closed, [])])) AS since
-    FROM opened
-    LEFT JOIN closures USING (hospital, surgery_date, room_key)
+-- What is left of a session begins at its start or where a closure ends, and lasts until the next closure.
+beginnings AS (
+    SELECT *, start_minute AS since FROM opened
+    UNION ALL
+    SELECT DISTINCT * EXCLUDE (cut_start, cut_end), cut_end AS since FROM cuts WHERE cut_end > start_minute
 ),
 
 sessions AS (
-    SELECT
-        *,
-        least(end_minute, list_min([cut.since FOR cut IN cuts IF cut.until > pieces.since])) AS until
-    FROM pieces
-    WHERE since = start_minute OR (since > start_minute AND since IN [cut.until FOR cut IN cuts])
+    SELECT beginnings.*, min(cut_start) FILTER (cut_end > since) AS next_cut
+    FROM beginnings
+    LEFT JOIN cuts USING (hospital, surgery_date, room_key, start_minute)
+    GROUP BY ALL
 ),
 
 rooms AS (
-    SELECT hospital, room_key, coalesce(min(spelling), min(room)) AS room
+    SELECT stored_sessions.hospital, room_key, coalesce(min(spelling), min(room)) AS room
     FROM stored_sessions
-    LEFT JOIN (SELECT *, name_key AS room_key FROM stg_names WHERE kind = 'room') AS known
-        USING (hospital, room_key)
+    LEFT JOIN stg_names
+        ON stored_sessions.hospital = stg_names.hospital AND kind = 'room' AND room_key = name_key
     GROUP BY ALL
 ),
 
@@ -70,11 +69,11 @@ SELECT
     hospital, surgery_date, rooms.room, owner_kind,
     coalesce(spelling, owner) AS owner,
     surgery_date::TIMESTAMP + to_minutes(since) AS session_start,
-    surgery_date::TIMESTAMP + to_minutes(until) AS session_end,
-    until - since AS session_minutes,
+    surgery_date::TIMESTAMP + to_minutes(least(end_minute, next_cut)) AS session_end,
+    least(end_minute, next_cut) - since AS session_minutes,
     (hospital, room_key) IN (SELECT (hospital, room_key) FROM set_urgent_rooms WHERE room_key IS NOT NULL)
         AS is_urgent_room
 FROM sessions
 INNER JOIN rooms USING (hospital, room_key)
 LEFT JOIN owners USING (hospital, owner_key)
-WHERE since < until
+WHERE session_minutes > 0

@@ -168,7 +168,8 @@ def test_going_forward_in_time_the_chance_of_filling_foretells_what_then_happens
     misses = []
     for today in range(40, 67, 2):
         history.today(today).db.execute(
-            "CREATE OR REPLACE TABLE stg_cases AS FROM all_cases WHERE booked_at < (SELECT today FROM rota_todays)"
+            "CREATE OR REPLACE TABLE stg_cases AS FROM all_cases"
+            " WHERE booked_at < (FROM rota_todays SELECT today)"
         )
         ahead = f"surgery_date = DATE '2026-03-02' + {today + 3}"
         rows = history.db.execute(f"SELECT room, similar_sessions, filled_pct FROM ({RELEASE}) WHERE {ahead}")
