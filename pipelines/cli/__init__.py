@@ -15,6 +15,7 @@ COMMANDS = {
     "init": "make a data folder with commented settings, filled in from a sample extract",
     "run": "read extracts, plan the days that changed, and publish tables and reports",
     "planner": "serve the page on which a manager reworks and accepts a day's plan, on 127.0.0.1",
+    "slots": "find open time for one more case, or fill staffed time from a waiting list",
     "report": "find or rebuild the reports",
     "query": "run a read-only SQL query on the result tables",
     "export": "write the result tables as Parquet or CSV",

@@ -13,6 +13,7 @@ from pipelines.common.folder import DEMO_DIR, DataFolder
 # The same history is played whenever the demo is made, moved by whole weeks so that it ends in coming days.
 FIRST_MONDAY = date(2026, 1, 5)
 PAST_WEEKS, COMING_DAYS = 5, 4
+WAITING_HOSPITAL = "synthetic_1"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from pipelines.common.console import say
     from pipelines.demo import write_demo
+    from pipelines.demo.waiting_list import waiting_list
+    from pipelines.store.connection import open_warehouse
 
     folder = DataFolder.locate(args.dir)
     marker = folder.root / ".demo"
@@ -39,11 +42,17 @@ def run(args: argparse.Namespace) -> int:
         write_demo(folder.root, first, last, today=today, weeks_later=weeks_later)
         say(f"Three synthetic hospitals, {first} to {last}. The first run also compiles the solver.")
     status = update(folder)
+    if not (waiting := folder.root / "waiting_list.csv").exists():
+        with open_warehouse(folder) as warehouse:
+            waiting.write_text(waiting_list(warehouse, WAITING_HOSPITAL, date.today()), encoding="utf-8")
     where = f"--dir {shlex.quote(args.dir)}"
     # After `make demo` the command is not on the path.
     orsched = "orsched" if shutil.which("orsched") else shlex.quote(sys.argv[0])
     print(f'\nThe data is synthetic. Next:\n  {orsched} query "FROM daily_efficiency LIMIT 5" {where}')
     print(f"  {orsched} compare {where}\n  {orsched} ui {where}")
+    print("\nTo find a slot for one more case, and to fill staffed time from a waiting list:")
+    slots = f"{orsched} slots --hospital {WAITING_HOSPITAL} {where}"
+    print(f"  {slots} --surgeon S001 --minutes 90\n  {slots} --waiting {shlex.quote(str(waiting))}")
     print("\nTo work a day as its manager would, start the planner and open the address that it prints:")
     print(f"  {orsched} planner {where}")
     return status

@@ -51,7 +51,8 @@ class RunRecorder:
     def __init__(self, folder: DataFolder, request: Request) -> None:
         self._folder, self._request, self._file = folder, request, folder.store / "last_run.json"
         waiting = _stamps(_files_below(folder.planner / "submissions"))
-        self._inputs = fingerprint(_program(), settings_stamp(folder), inbox_stamp(folder), waiting)
+        holds = _holds(folder)
+        self._inputs = fingerprint(_program(), settings_stamp(folder), inbox_stamp(folder), waiting, holds)
         self._named = {file: file_stamp(Path(file)) for file in request.files}
         try:
             self._last: LastRun | None = LastRun(**json.loads(self._file.read_bytes()))
@@ -107,6 +108,15 @@ class RunRecorder:
             and (last.inputs, last.days) == (self._inputs, _days(request))
             and all(file_stamp(Path(file)) == stamp for file, stamp in last.other_files.items())
         )
+
+
+def _holds(folder: DataFolder) -> list[str]:
+    """Reading them loads the solver, which a folder without holds is spared."""
+    if not any(_files_below(folder.planner / "holds")):
+        return []
+    from pipelines.planning.holds import unlapsed_holds
+
+    return list(unlapsed_holds(folder))
 
 
 def _days(request: Request) -> str:

@@ -37,7 +37,7 @@ def print_table(columns: Sequence[str], rows: Rows) -> None:
     cells = [[_cell(value) for value in row] for row in [columns, *rows]]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     is_text = [
-        any(isinstance(row[index], str) and not _starts_as_number(row[index]) for row in rows)
+        any(isinstance(row[index], str) and row[index] and not _starts_as_number(row[index]) for row in rows)
         for index in range(len(columns))
     ]
     cells.insert(1, ["-" * width for width in widths])

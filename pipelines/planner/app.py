@@ -3,7 +3,7 @@
 from datetime import date
 from pathlib import Path
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.middleware import Middleware
@@ -13,7 +13,7 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from pipelines import reports
-from pipelines.common.errors import OrschedError
+from pipelines.common.errors import OrschedError, UsageError
 from pipelines.planner.commands import OpenDay
 from pipelines.planner.day_list import day_list
 from pipelines.planner.drafts import draft_file, read_draft
@@ -22,9 +22,11 @@ from pipelines.planner.guards import Access, Guards
 from pipelines.planner.open_days import OpenDays, Order, OvertakenError
 from pipelines.planner.pages import day_values, fill, moves_workbook, print_values
 from pipelines.planner.published import NoSuchDayError, NotPlannedError
+from pipelines.planner.slot_page import HoldOrder, Question, ReleaseOrder, slot_values
 from pipelines.planning.submissions import submissions
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_HOLD_ORDERS = TypeAdapter[HoldOrder | ReleaseOrder](HoldOrder | ReleaseOrder)
 _REPORT_STYLE = Path(reports.__file__).parent / "templates" / "style.css"
 
 
@@ -35,6 +37,8 @@ def planner_app(days: OpenDays, access: Access) -> Starlette:
             Route("/day", _day),
             Route("/draft", _draft),
             Route("/draft", _edit, methods=["POST"]),
+            Route("/slots", _slots),
+            Route("/holds", _change_hold, methods=["POST"]),
             Route("/print", _print),
             Route("/moves", _moves),
             Route("/report.css", lambda _: FileResponse(_REPORT_STYLE)),
@@ -90,6 +94,27 @@ def _carry_out(request: Request, order: Order) -> Response:
 
 def _drawn(days: OpenDays, opened: OpenDay) -> dict[str, object]:
     return {"html": fill("planner_work.html", **day_values(days, opened))}
+
+
+def _slots(request: Request) -> Response:
+    try:
+        values = slot_values(_open_days(request).folder, Question.model_validate(dict(request.query_params)))
+    except ValidationError:
+        raise NoSuchDayError("That address is no search for a slot.") from None
+    except UsageError as error:
+        raise NoSuchDayError(error) from None
+    return HTMLResponse(fill("planner_slots.html", **values))
+
+
+async def _change_hold(request: Request) -> Response:
+    try:
+        order = _HOLD_ORDERS.validate_json(await request.body())
+        await run_in_threadpool(_open_days(request).change_hold, order, request.state.user)
+    except ValidationError:
+        return PlainTextResponse("The planner did not understand that request.", 400)
+    except (OrschedError, OSError) as error:
+        return JSONResponse({"refusal": str(error)})
+    return JSONResponse({})
 
 
 def _print(request: Request) -> Response:

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
+from pipelines.planning.holds import is_hold
 from pipelines.planning.pricing import Figures
 from pipelines.reports.canvas import clock_span
 from pipelines.reports.formatting import natural_order, percent
@@ -73,6 +74,7 @@ def _lanes(
         )
         about, own = day.about(id_), day.details[id_]
         kind = "cancelled" if own.is_cancelled else "add-on" if id_ in day.inputs.held else ""
+        kind = "hold" if is_hold(id_) else kind
         details = f"{day.title(id_)}, {case.surgeon}, {room}, {day.clock(start)} to {day.clock(end)}"
         details += "".join(f", {words}" for words in (about, kind) if words)
         details += f", booked for {day.where(day.booked[id_])}" if is_moved else ""
@@ -88,7 +90,7 @@ def _lanes(
             (min(outlook.likely_end, last), min(outlook.late_end, last)) if outlook and end < last else None,
             is_pinned,
             id_ in at_fault,
-            caption=own.procedure or own.service or "",
+            caption=own.procedure or own.service or "held" * is_hold(id_),
             kind=kind,
         )
 

@@ -131,6 +131,11 @@ def read_draft(file: Path) -> Draft | None:
         return None
 
 
+def drafted_pins(folder: DataFolder, hospital: str, day: date) -> Pins:
+    draft = read_draft(draft_file(folder, hospital, day))
+    return draft.step.pins if draft and draft.is_edited else Pins()
+
+
 def write_draft(file: Path, draft: Draft) -> None:
     draft.revision = secrets.token_hex(8)
     content = draft.model_dump_json().encode()

@@ -10,6 +10,7 @@ from pipelines.common.errors import OrschedError
 from pipelines.planner.charts import room_names
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
+from pipelines.planning.holds import is_hold
 from pipelines.planning.pins import Place
 
 DAY = timedelta(days=1)
@@ -37,6 +38,10 @@ class Move(Edit):
 
     def apply(self, day: PublishedDay, step: Step) -> Step:
         check_known(self.case, day.cases, "case")
+        if is_hold(self.case):
+            raise RefusedError(
+                "A held slot stays where it is. Release it under Find a slot, and hold another."
+            )
         if self.case in day.inputs.held:
             raise RefusedError("An add-on stays where it is booked. Move it in the booking system.")
         old, rooms = step.places[self.case], room_names(day, step)

@@ -16,7 +16,9 @@ from pipelines.planner.published import NotPlannedError, published_day, version
 from pipelines.planner.rebasing import caught_up, changes, has_own_work, new_draft
 from pipelines.planner.replanning import replanned
 from pipelines.planner.save_watcher import SaveWatcher
+from pipelines.planner.slot_page import HoldOrder, ReleaseOrder, hold_slot
 from pipelines.planner.solver_process import SolverProcess
+from pipelines.planning.holds import release_hold
 from pipelines.planning.submissions import discard, submissions
 
 
@@ -115,6 +117,15 @@ class OpenDays:
             for own in opened.refused:
                 discard(self.folder, own)
             return done
+
+    def change_hold(self, order: HoldOrder | ReleaseOrder, user: str | None) -> None:
+        """One at a time, so that two people cannot hold the same slot."""
+        with self._turn:
+            if isinstance(order, HoldOrder):
+                hold_slot(self.folder, order, user)
+            else:
+                release_hold(self.folder, order.hold)
+        self.watcher.wake()
 
     def _open_as_seen(self, hospital: str, surgery_date: date, order: Order) -> OpenDay:
         opened = self.open(hospital, surgery_date)

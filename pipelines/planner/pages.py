@@ -14,9 +14,10 @@ from pipelines.planner.commands import OpenDay
 from pipelines.planner.drafts import Step
 from pipelines.planner.open_days import OpenDays
 from pipelines.planner.pin_edits import hours_in_words
-from pipelines.planner.problems import booked_clashes, in_the_way_of_add_ons, review
+from pipelines.planner.problems import Problem, booked_clashes, in_the_way_of_add_ons, review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
+from pipelines.planning.holds import is_hold, read_holds
 from pipelines.reports.formatting import minutes_between, natural_order
 from pipelines.reports.html import environment
 from pipelines.reports.workbook import Cell, workbook
@@ -30,7 +31,7 @@ def fill(template: str, **values: object) -> str:
 def _templates() -> Environment:
     loaders = [PackageLoader("pipelines.planner"), PackageLoader("pipelines.reports")]
     templates = environment().overlay(loader=ChoiceLoader(loaders))
-    templates.globals = {**templates.globals, "address": address}
+    templates.globals = {**templates.globals, "address": address, "is_hold": is_hold}
     return templates
 
 
@@ -49,6 +50,11 @@ def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
     is_accepted &= bool(sent) or not facts.revised
     clashes = booked_clashes(day, step, now)
     groups = call_list(day, step, day.proposals(now.plan))
+    late_clashes, late = (
+        _late_clashes(day),
+        day.cases.keys() - day.accepted.keys() if day.accepted else day.inputs.held,
+    )
+    at_odds = {id_ for problem in (*late_clashes, *clashes) for id_ in problem.cases if not is_hold(id_)}
     return {
         "opened": opened,
         "day": day,
@@ -69,7 +75,9 @@ def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
         "booked_chart": booked,
         "advice": advice(day, opened.shown),
         "is_accepted": is_accepted,
-        "since_accepted": list(_since_accepted(day)),
+        "since_accepted": list(_since_accepted(day, late_clashes)),
+        "late_cases": sorted(at_odds & late),
+        "holds": [own for own in read_holds(days.folder) if own.id in day.cases],
         "no_plan": facts.kept_as_booked and why_no_plan(day, day.pins, facts.status, day.conflict),
         "requests": list(_requests(day, step)),
         "call_groups": groups,
@@ -126,19 +134,23 @@ def _requests(day: PublishedDay, step: Step) -> Iterator[tuple[str, dict[str, ob
         )
 
 
-def _since_accepted(day: PublishedDay) -> Iterator[str]:
+def _late_clashes(day: PublishedDay) -> list[Problem]:
+    """What goes wrong if the accepted plan stands, and the cases that came since stay as booked."""
+    if not day.accepted or not (added := day.cases.keys() - day.accepted.keys()):
+        return []
+    places = {id_: day.accepted.get(id_, place) for id_, place in day.booked.items()}
+    problems = review(day, Step(label="", places=places, pins=day.pins)).problems
+    return [problem for problem in problems if added.intersection(problem.cases)]
+
+
+def _since_accepted(day: PublishedDay, late_clashes: list[Problem]) -> Iterator[str]:
     """What later extracts have done to the accepted plan, and the clashes that made them do it."""
     if not day.accepted or day.facts.kept_as_booked:
         return
-    added = [id_ for id_ in day.schedule if id_ not in day.accepted]
-    for id_ in added:
-        what = "is an add-on," if id_ in day.inputs.held else "is new, and goes"
+    for id_ in (id_ for id_ in day.schedule if id_ not in day.accepted):
+        what = "is" if is_hold(id_) else "is an add-on," if id_ in day.inputs.held else "is new, and goes"
         yield f"{day.title(id_)} ({day.cases[id_].surgeon}) {what} at {day.where(day.schedule[id_])}."
-    if add_ons := day.inputs.held.intersection(added):
-        places = {id_: day.accepted.get(id_, place) for id_, place in day.schedule.items()}
-        for problem in review(day, Step(label="", places=places, pins=day.pins)).problems:
-            if add_ons.intersection(problem.cases):
-                yield f"That clashed with the accepted plan: {problem.text}"
+    yield from (f"That clashed with the accepted plan: {problem.text}" for problem in late_clashes)
     for id_, place in day.schedule.items():
         case = f"{day.title(id_)} ({day.cases[id_].surgeon})"
         if id_ in (day.facts.revised or ()):
@@ -146,4 +158,5 @@ def _since_accepted(day: PublishedDay) -> Iterator[str]:
         elif place != day.accepted.get(id_, place):
             yield f"{case} moves from {day.where(day.accepted[id_])} to {day.where(place)}."
     for id_ in sorted(day.accepted.keys() - day.cases.keys()):
-        yield f"{day.title(id_)}, at {day.where(day.accepted[id_])}, is no longer booked."
+        was = "held" if is_hold(id_) else "booked"
+        yield f"{day.title(id_)}, at {day.where(day.accepted[id_])}, is no longer {was}."

@@ -15,6 +15,7 @@ from pipelines.common.errors import OrschedError
 from pipelines.common.folder import DataFolder
 from pipelines.planning.acceptance import PIN_COLUMNS
 from pipelines.planning.bookings import MINUTE
+from pipelines.planning.holds import is_hold
 from pipelines.planning.pins import Pins, Place
 from pipelines.planning.plan_inputs import PlanInputs, published_inputs
 from pipelines.planning.pricing import Comparison, Figures, Prices, price_booked
@@ -160,6 +161,8 @@ class PublishedDay:
 
     def label(self, case_id: str) -> str:
         """An id that orsched made up means nothing to the manager, but it holds the booked time."""
+        if is_hold(case_id):
+            return "the held slot"
         derived = _DERIVED_ID.fullmatch(case_id)
         return f"the case booked for {derived[1]}:{derived[2]}" if derived else f"case {case_id}"
 

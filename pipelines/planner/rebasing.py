@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from pipelines.planner.drafts import Basis, Draft, Step
 from pipelines.planner.published import PublishedDay
+from pipelines.planning.holds import is_hold
 from pipelines.reports.formatting import duration, short_date
 
 
@@ -85,7 +86,9 @@ def _booking_changes(draft: Draft, day: PublishedDay) -> Iterator[str]:
     for id_ in sorted(before.keys() | now.keys()):
         old, new = before.get(id_), now.get(id_)
         case = f"{day.title(id_)} ({(new or before[id_]).surgeon})"
-        if new is None:
+        if is_hold(id_) and not (old and new):
+            yield f"{case} at {day.where((new or before[id_]).place)} {'is new' if new else 'has gone'}."
+        elif new is None:
             yield f"{case} was cancelled, or is no longer this day's to plan."
         elif old is None:
             how = "is an add-on" if id_ in day.inputs.held else "was added"

@@ -1,4 +1,4 @@
-"""Stores waiting acceptances, plans their days and publishes. `SaveWatcher` runs it as a process of its own.
+"""Stores waiting acceptances and holds, plans their days and publishes. `SaveWatcher` runs it as a process.
 
 python -m pipelines.planner.save_job FOLDER [DAY...]
 """
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from pipelines.common.errors import OrschedError
 from pipelines.common.folder import DataFolder
+from pipelines.planning.holds import days_with_unplanned_holds, note_as_planned, unlapsed_holds
 from pipelines.planning.plan_days import plan_days
 from pipelines.planning.submissions import discard, store_submissions
 from pipelines.reports.build import build_reports
@@ -22,6 +23,7 @@ def save_waiting(folder: DataFolder, outdated_days: Iterable[date] = ()) -> None
     """Safe to kill and run again, as a submission's file goes last."""
     with locked(folder):
         settings = load_settings(folder.settings).run_with(1, None)
+        holds, outdated_days = unlapsed_holds(folder), {*outdated_days, *days_with_unplanned_holds(folder)}
         with open_store(folder) as store:
             waiting = store_submissions(folder, store, settings)
             days = sorted({*outdated_days, *(own.surgery_date for own in waiting)})
@@ -33,6 +35,7 @@ def save_waiting(folder: DataFolder, outdated_days: Iterable[date] = ()) -> None
         for own in waiting:
             if own.refusal is None:
                 discard(folder, own)
+        note_as_planned(folder, holds)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 
 from pipelines.common.console import warn
 from pipelines.common.folder import DataFolder
+from pipelines.planning.holds import days_with_unplanned_holds
 from pipelines.planning.submissions import submissions
 
 POLL_SECONDS = 0.5
@@ -52,7 +53,8 @@ class SaveWatcher:
 
     def _save_if_free(self) -> None:
         days = set(self.outdated_days)
-        has_work = bool(days) or any(own.refusal is None for own in submissions(self._folder))
+        has_work = bool(days or days_with_unplanned_holds(self._folder))
+        has_work |= any(own.refusal is None for own in submissions(self._folder))
         self.is_blocked = has_work and self._is_locked()
         if self.is_blocked or not has_work:
             self.failure = None

@@ -26,14 +26,15 @@ _BOOKINGS = f"""
         hospital, surgery_date, day_start, turnover_minutes,
         coalesce(kept_paces.extra_turnover, day_paces.extra_turnover, 0) AS extra_turnover,
         coalesce(kept_paces.first_case_lateness, day_paces.first_case_lateness, 0) AS first_case_lateness,
-        case_id, surgeon, room, service, start, planned_minutes,
+        case_id, surgeon, room, coalesce(service, held_service) AS service, start,
+        coalesce(planned_minutes, held_minutes) AS minutes,
         locked, allowed_rooms, equipment, max_move, recovery_minutes, position, anaesthetist,
         coalesce(kept.median_minutes, fresh.median_minutes) AS median_minutes,
         coalesce(kept.log_sd, fresh.log_sd) AS log_sd,
         coalesce(kept.history_cases, fresh.history_cases) AS history_cases,
         usual_rooms, is_held
     FROM cases_to_plan
-    JOIN (SELECT * EXCLUDE (surgeon, room) FROM stg_cases) USING (hospital, surgery_date, case_id)
+    LEFT JOIN (SELECT * EXCLUDE (surgeon, room) FROM stg_cases) USING (hospital, surgery_date, case_id)
     JOIN stg_days USING (hospital, surgery_date)
     JOIN stg_hospitals USING (hospital)
     LEFT JOIN case_forecasts AS fresh USING (hospital, surgery_date, case_id)

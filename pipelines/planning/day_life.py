@@ -1,10 +1,12 @@
 """Where each day stands in its life, which decides the cases that are planned on it, and their bookings."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from duckdb import DuckDBPyConnection
 
 from pipelines.planning.coverage import today
+from pipelines.planning.holds import Hold
 from pipelines.planning.rebooking import keep_accepted_ids
 from pipelines.settings import Settings
 from pipelines.store.bulk import replace_table
@@ -54,10 +56,16 @@ _CASES_TO_PLAN = """
             AS surgeon,
         if(stays_put, room, coalesce(booked_room, room)) AS room,
         if(stays_put, scheduled_start, coalesce(booked_start, scheduled_start)) AS start,
-        stays_put AS is_held
+        stays_put AS is_held,
+        NULL::INTEGER AS held_minutes, NULL::VARCHAR AS held_service
     FROM judged
     WHERE has_slot AND (is_live OR NOT stays_put)
     QUALIFY bool_or(NOT stays_put) OVER (PARTITION BY hospital, surgery_date)"""
+_ADD_HOLD = """
+    INSERT INTO cases_to_plan
+    SELECT DISTINCT hospital, surgery_date, $id, $surgeon, $room, $start, true, $minutes, $service
+    FROM cases_to_plan SEMI JOIN (FROM day_stages WHERE is_coming) USING (hospital, surgery_date)
+    WHERE hospital = $hospital AND surgery_date = $surgery_date"""
 
 
 def first_coming_days(store: DuckDBPyConnection, settings: Settings) -> list[tuple[str, date | None]]:
@@ -69,10 +77,15 @@ def first_coming_days(store: DuckDBPyConnection, settings: Settings) -> list[tup
     ]
 
 
-def list_cases_to_plan(store: DuckDBPyConnection, coming: list[tuple[str, date | None]]) -> None:
-    """Makes `day_stages` and `cases_to_plan`. A held case is an urgent or late one, which stays as booked."""
+def list_cases_to_plan(
+    store: DuckDBPyConnection, coming: list[tuple[str, date | None]], holds: Iterable[Hold] = ()
+) -> None:
+    """Makes `day_stages` and `cases_to_plan`. Urgent cases, late cases and held slots stay put."""
     replace_table(store, "first_coming_days", "hospital VARCHAR, first_coming_day DATE", coming)
     store.execute(_STAGES)
     store.execute(_IN_FORCE)
     keep_accepted_ids(store)
     store.execute(_CASES_TO_PLAN)
+    for hold in holds:
+        own = hold.model_dump(include={"hospital", "surgery_date", "id", "surgeon", "minutes", "service"})
+        store.execute(_ADD_HOLD, own | hold.place._asdict())

@@ -98,6 +98,7 @@ def _add_planned_day(rows: Rows, stored: StoredDay, plan: StoredPlan) -> dict[st
     record = {own.case.id: own.actual for own in stored.bookings if own.actual}
     # A case that has since left the day counts as having no actual times.
     cancelled = {own.case.id for own in stored.bookings if own.status != "booked"}
+    cancelled |= plan.held - {own.case.id for own in stored.bookings}  # A held slot was never a booking.
     known = [case.id in record for case in plan.day.cases if case.id not in cancelled]
     went_ahead = [own.case for own in stored.bookings if own.status == "booked"]
     banked = banked_savings(comparison, as_run, went_ahead, record) if plan.is_accepted else None

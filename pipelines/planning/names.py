@@ -4,19 +4,32 @@ import difflib
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 
+from pipelines.common.errors import UsageError
 from pipelines.intake.common.names import name_key
 
 
 class Names:
     """The known names of one kind. Each name asked for and not found leaves a warning."""
 
-    def __init__(self, kind: str, known: Iterable[str], *, missing: str = "is in no extract") -> None:
+    def __init__(
+        self, kind: str, known: Iterable[str], *, also: Iterable[str] = (), missing: str = "is in no extract"
+    ) -> None:
         self._kind, self._missing = kind, missing
-        self._spellings = {name_key(name): name for name in sorted(known)}
+        self._spellings = {name_key(name): name for name in [*also, *sorted(known)]}
         self._unknown: dict[str, str] = {}
 
     def __contains__(self, name: str) -> bool:
         return name_key(name) in self._spellings
+
+    @property
+    def spellings(self) -> list[str]:
+        return list(self._spellings.values())
+
+    def known(self, name: str) -> str:
+        """The known spelling. Raises UsageError, which gives the nearest name."""
+        if name not in self:
+            raise UsageError(f'The {self._kind} "{name}" {self._missing}.{self._nearest(name_key(name))}')
+        return self.spelling(name)
 
     def spelling(self, name: str) -> str:
         """The known spelling; for an unknown name, the first one asked for."""

@@ -11,6 +11,7 @@ from pipelines.intake.staging import stage
 from pipelines.planning.acceptance import acceptances_in_force
 from pipelines.planning.coverage import gaps
 from pipelines.planning.day_life import first_coming_days, list_cases_to_plan
+from pipelines.planning.holds import standing_holds
 from pipelines.planning.save import PLAN_TABLES
 from pipelines.planning.task_builder import TaskBuilder
 from pipelines.settings import Settings
@@ -40,12 +41,14 @@ def refresh(store: DuckDBPyConnection, settings: Settings) -> str:
     """Bring the staging tables, forecasts and wanted plans up to date. Returns a digest of their inputs."""
     hospitals = settings.model_dump_json(include={"hospital"})
     staged, coming = stage(store, settings), first_coming_days(store, settings)
-    state = fingerprint(staged, coming, hospitals, acceptances_in_force(store), SOLVER_VERSION, __version__)
+    holds = standing_holds(store)
+    decided = acceptances_in_force(store), [hold.id for hold in holds]
+    state = fingerprint(staged, coming, hospitals, decided, SOLVER_VERSION, __version__)
     store.execute("CREATE TABLE IF NOT EXISTS wanted_plans_state (state VARCHAR)")
     if store.execute("SELECT state FROM wanted_plans_state").fetchall() != [(state,)]:
         # Committed first, as the bookings are read through another cursor.
         with transaction(store):
-            list_cases_to_plan(store, coming)
+            list_cases_to_plan(store, coming, holds)
             update_forecasts(store, settings)
         with transaction(store):
             list_wanted_plans(store, settings)

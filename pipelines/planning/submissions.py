@@ -11,6 +11,7 @@ from pipelines.common.console import warn
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 from pipelines.planning.acceptance import accept_rooms, acceptances_in_force, revoke
+from pipelines.planning.holds import store_holds
 from pipelines.planning.pins import Pins
 from pipelines.planning.plan_inputs import PlanInputs
 from pipelines.planning.staleness import refresh
@@ -62,7 +63,8 @@ def submissions(folder: DataFolder) -> list[Submission]:
 
 
 def store_submissions(folder: DataFolder, store: DuckDBPyConnection, settings: Settings) -> list[Submission]:
-    """Store or refuse each waiting one, and return them. Their files stay until they are published."""
+    """Store the holds, and store or refuse each waiting one. Their files stay until they are published."""
+    store_holds(folder, store)
     waiting = [own for own in submissions(folder) if own.refusal is None]
     for own in waiting:
         refresh(store, settings)

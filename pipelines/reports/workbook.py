@@ -6,7 +6,7 @@ from io import BytesIO
 
 from xlsxwriter import Workbook
 
-Cell = str | int | datetime | None
+Cell = str | float | datetime | None
 
 WIDEST_COLUMN = 40
 # A fixed date, so that the same list gives the same bytes.

@@ -37,6 +37,11 @@ _FOR_THE_PLANNER = """
         FROM store.plan_inputs JOIN store.day_plans USING (hospital, surgery_date);
     CREATE TABLE warehouse.internal.acceptances AS
         SELECT DISTINCT hospital, surgery_date, acceptance, submission FROM store.accepted_cases;
+    CREATE TABLE warehouse.internal.working_days AS
+        SELECT
+            hospital, surgery_date, day_start, coalesce(extra_turnover, 0) AS extra_turnover,
+            coalesce(first_case_lateness, 0) AS first_case_lateness
+        FROM store.stg_days LEFT JOIN store.day_paces USING (hospital, surgery_date) WHERE is_working_day;
 """
 _PRIVATE = literal("For the planner only. It may change in any release.")
 
@@ -126,7 +131,7 @@ def _comment(warehouse: DuckDBPyConnection) -> None:
             f'COMMENT ON COLUMN {model.name}."{column}" IS {literal(model.meaning_of(column))}'
             for column in warehouse.table(model.name).columns
         ]
-    for table in ("internal.plan_inputs", "internal.acceptances"):
+    for table in ("internal.plan_inputs", "internal.acceptances", "internal.working_days"):
         statements.append(f"COMMENT ON TABLE {table} IS {_PRIVATE}")
         statements += [
             f"COMMENT ON COLUMN {table}.{name} IS {_PRIVATE}" for name in warehouse.table(table).columns

@@ -103,6 +103,9 @@ class Evaluation:
     def delay_minutes(self) -> float:
         return sum(map(_delay, self._runs))
 
+    def delay_of(self, case_id: str) -> float:
+        return next(_delay(run) for run in self._runs if run.case.id == case_id)
+
     def cases(self) -> Iterator[CaseRow]:
         for run in self._runs:
             ends = np.sort(run.end, axis=None)

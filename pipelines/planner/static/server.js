@@ -1,13 +1,11 @@
 // Sends edits one at a time, and watches for changes made elsewhere.
 
+import { ask } from "./ask.js";
 import { hush, speak, tell } from "./messages.js";
 import { byId, show, state, work } from "./view.js";
 
 const BUSY_POLL_MS = 500;
 const IDLE_POLL_MS = 4000;
-const OFFLINE = "The planner is not answering. Your draft is safe, up to the last change shown here.";
-const SIGNED_OUT = "Your login has expired. Reload this page to sign in again. Your draft is safe.";
-const PLANNERS_OWN = [400, 403, 404, 413, 500, 503];
 const address = `draft${location.search}`;
 
 let queue = Promise.resolve();
@@ -17,21 +15,6 @@ let sent = 0;
 let dropUpTo = 0;
 let isWarm = true;
 let isOffline = false;
-
-async function ask(url, options) {
-  const response = await fetch(url, { ...options, redirect: "manual" }).catch(() => {
-    throw new Error(OFFLINE);
-  });
-  const type = response.headers.get("Content-Type") ?? "";
-  if (response.ok && type.startsWith("application/json")) {
-    return response.json();
-  }
-  if (type.startsWith("text/plain") && PLANNERS_OWN.includes(response.status)) {
-    throw new Error(await response.text());
-  }
-  // Anything else comes from a proxy in between: its login page, or its word that the planner is down.
-  throw new Error(response.status >= 500 ? OFFLINE : SIGNED_OUT);
-}
 
 export function send(edit) {
   const number = ++sent;
@@ -54,11 +37,7 @@ async function carryOut(edit) {
   if (edit.action === "replan") {
     tell(isWarm ? "Re-planning…" : "Re-planning… The first time can take up to a minute.", "working");
   }
-  const { outcome, message, html } = await ask(address, {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({ revision: state().revision, edit }),
-  });
+  const { outcome, message, html } = await ask(address, { revision: state().revision, edit });
   if (outcome === "overtaken") {
     dropUpTo = sent;
   }

@@ -1,0 +1,114 @@
+"""`orsched slots`."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pipelines.cli.arguments import add_dir, add_range, check_range, folder_to_view, positive
+from pipelines.cli.output import add_format, print_rows
+from pipelines.common.errors import UsageError
+
+if TYPE_CHECKING:
+    from pipelines.slots.schedule import Schedule
+
+Table = tuple[tuple[str, ...], list[list[Any]]]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument("--surgeon", metavar="NAME", help="find slots for one case of this surgeon's")
+    what.add_argument("--waiting", type=Path, metavar="FILE", help="fill staffed time from this waiting list")
+    length = parser.add_mutually_exclusive_group()
+    length.add_argument("--minutes", type=positive, metavar="N", help="the case's length")
+    length.add_argument("--procedure", metavar="NAME", help="its procedure, whose length is forecast")
+    parser.add_argument("--service", metavar="NAME", help="its service (default: the surgeon's usual one)")
+    add_range(parser)
+    parser.add_argument("--hospital", metavar="NAME", help="needed where the folder has several")
+    add_dir(parser)
+    add_format(parser)
+    parser.add_argument("--out", type=Path, metavar="FILE.xlsx", help="also write the rows as a spreadsheet")
+
+
+def run(args: argparse.Namespace) -> int:
+    check_range(args)
+    if args.waiting and (args.minutes or args.procedure or args.service):
+        raise UsageError(
+            "--minutes, --procedure and --service go with --surgeon. A waiting list has its own."
+        )
+    if not (args.waiting or args.minutes or args.procedure):
+        raise UsageError("Give the case's length with --minutes, or its procedure with --procedure.")
+    if args.out and (
+        args.out.suffix.lower() != ".xlsx" or (args.waiting and args.out.resolve() == args.waiting.resolve())
+    ):
+        raise UsageError("--out must name an .xlsx file, and not the waiting list itself.")
+
+    from pipelines.common.files import write_atomically
+    from pipelines.reports.workbook import workbook
+    from pipelines.slots.schedule import open_schedule
+    from pipelines.warehouse.publish import publish_if_older
+
+    folder = folder_to_view(args)
+    publish_if_older(folder)
+    with open_schedule(folder, args.hospital, args.first_day, args.last_day, args.surgeon) as schedule:
+        columns, rows = _fill(schedule, args.waiting) if args.waiting else _find(schedule, args)
+    if args.out:
+        write_atomically(args.out, workbook("Slots, not booked", schedule.hospital, columns, rows))
+    if args.format == "table":
+        columns, rows = _for_the_screen(columns, rows)
+    if rows or args.format != "table":
+        print_rows(columns, rows, args.format)
+    return 0
+
+
+def _find(schedule: "Schedule", args: argparse.Namespace) -> Table:
+    from pipelines.common.console import say
+    from pipelines.planner.drafts import drafted_pins
+    from pipelines.slots.reasons import why_no_slot
+    from pipelines.slots.search import best_slots
+    from pipelines.slots.tables import SLOT_COLUMNS, slot_row
+
+    case = schedule.casebook.one_case(args.surgeon, args.minutes, args.procedure, args.service)
+    diaries = schedule.diaries([case], drafted_pins)
+    offers = best_slots(diaries, case)
+    say(f"{case.in_words}, {schedule.in_words}.")
+    if not offers:
+        say(f"There is no slot: {why_no_slot(diaries, case)}.")
+    return SLOT_COLUMNS, [slot_row(offer) for offer in offers]
+
+
+def _fill(schedule: "Schedule", file: Path) -> Table:
+    from pipelines.common.console import say, warn
+    from pipelines.planner.drafts import drafted_pins
+    from pipelines.reports.formatting import count, money
+    from pipelines.slots.fill import fill
+    from pipelines.slots.tables import WAITING_COLUMNS, waiting_rows
+    from pipelines.slots.waiting_list import read_waiting_list
+
+    rows = read_waiting_list(file, schedule.settings, schedule.casebook)
+    diaries = schedule.diaries([row.case for row in rows if row.case], drafted_pins)
+    offers = fill(diaries, rows)
+    if faults := [row.fault for row in rows if row.fault]:
+        warn(
+            f"{count(len(faults), 'row')} could not be used, and each has its reason. The first is {faults[0]}"
+        )
+    hours = sum(offer.stay.case.minutes for offer in offers.values()) / 60
+    say(f"{len(offers):,} of {count(len(rows), 'case')} fit into staffed time {schedule.in_words}.")
+    cost = money(sum(offer.cost for offer in offers.values()), schedule.settings.currency)
+    say(f"That gains {hours:,.1f} hours of surgery, for {cost} in overtime and delay. Nothing is booked.")
+    return WAITING_COLUMNS, waiting_rows(diaries, rows, offers)
+
+
+def _for_the_screen(columns: tuple[str, ...], rows: list[list[Any]]) -> Table:
+    """With short headings, and without the columns that are empty, so that a row fits on a line."""
+    kept = [at for at in range(len(columns)) if any(row[at] is not None for row in rows)]
+
+    def cell(name: str, value: Any) -> Any:
+        forms = {"start": "%a %Y-%m-%d %H:%M", "added_cost": ",.0f", "late_chance": ".0%"}
+        return "" if value is None else format(value, forms.get(name, ".0f" if "minutes" in name else ""))
+
+    headings = (columns[at].removeprefix("added_").removesuffix("_minutes") for at in kept)
+    names = tuple(
+        f"+{name}" if columns[at].startswith("added_") else name
+        for at, name in zip(kept, headings, strict=True)
+    )
+    return names, [[cell(columns[at], row[at]) for at in kept] for row in rows]

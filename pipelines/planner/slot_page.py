@@ -1,0 +1,130 @@
+"""The page "Find a slot": its question, its slots on their charts, and holding one."""
+
+import secrets
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import Annotated, Any
+
+from markupsafe import Markup
+from pydantic import BaseModel, BeforeValidator, Field, NaiveDatetime
+
+from pipelines.common.errors import UsageError
+from pipelines.common.folder import DataFolder
+from pipelines.planner.drafts import drafted_pins
+from pipelines.planner.edits import RefusedError
+from pipelines.planning.bookings import MINUTE
+from pipelines.planning.holds import ID_PREFIX, Hold, is_hold, write_hold
+from pipelines.planning.pins import Place
+from pipelines.reports.canvas import clock_span
+from pipelines.reports.formatting import natural_order, short_date
+from pipelines.reports.gantt import Bar, Lane, gantt_chart
+from pipelines.slots.diary import Stay
+from pipelines.slots.offer import Offer
+from pipelines.slots.reasons import why_no_slot
+from pipelines.slots.schedule import Schedule, open_schedule
+from pipelines.slots.search import best_slots, is_free
+from pipelines.slots.wanted import Wanted
+
+MOST_HOURS_HELD = 7 * 24
+_MAY_BE_BLANK = BeforeValidator(lambda value: value or None)
+
+
+class Question(BaseModel):
+    hospital: str
+    surgeon: str = ""
+    minutes: Annotated[int | None, _MAY_BE_BLANK] = None
+    procedure: str = ""
+    service: str = ""
+    first: Annotated[date | None, _MAY_BE_BLANK] = None
+    last: Annotated[date | None, _MAY_BE_BLANK] = None
+    case: str = ""
+    """A booked case that needs another place. It stands in for the surgeon and the length."""
+
+
+class HoldOrder(Question):
+    first: date
+    room: str
+    start: NaiveDatetime
+    hours: int = Field(ge=1, le=MOST_HOURS_HELD)
+
+
+class ReleaseOrder(BaseModel):
+    hold: str
+
+
+def slot_values(folder: DataFolder, asked: Question) -> dict[str, Any]:
+    with open_schedule(folder, asked.hospital, asked.first, asked.last) as schedule:
+        values = {"asked": asked, "schedule": schedule, "holds": list(_holds(schedule)), "offers": []}
+        values["most_hours"] = MOST_HOURS_HELD
+        if not (asked.surgeon or asked.case):
+            return values
+        try:
+            case = _case(schedule, asked)
+        except UsageError as error:
+            return values | {"fault": str(error)}
+        diaries = schedule.diaries([case], drafted_pins)
+    offers = [(offer, _chart(offer)) for offer in best_slots(diaries, case)]
+    why = "" if offers else why_no_slot(diaries, case)
+    return values | {"case": case, "offers": offers, "why": why}
+
+
+def hold_slot(folder: DataFolder, order: HoldOrder, user: str | None) -> None:
+    """The slot is checked again, as the page may be old. Raises RefusedError or UsageError."""
+    with open_schedule(folder, order.hospital, order.first, order.first) as schedule:
+        case, now = _case(schedule, order), schedule.now
+        if order.start <= now.replace(tzinfo=None):
+            raise RefusedError("That slot is in the past, so it cannot be held.")
+        if not any(
+            is_free(day, Stay(day.wanted[case.id], order.room, (order.start - day.day_start) // MINUTE))
+            for day in schedule.diaries([case], drafted_pins)
+        ):
+            raise RefusedError("That slot is no longer free. Search again.")
+        query = "SELECT case_id, room, scheduled_start FROM cases WHERE hospital = ? AND surgery_date = ?"
+        booked = schedule.warehouse.execute(query, [schedule.hospital, order.first]).fetchall()
+    hold = Hold(
+        id=f"{ID_PREFIX}{order.start:%Y%m%d-%H%M}-{secrets.token_hex(3)}",
+        hospital=schedule.hospital,
+        surgery_date=order.first,
+        surgeon=case.surgeon,
+        service=case.service,
+        minutes=case.minutes,
+        place=Place(order.room, order.start),
+        lapses_at=min(now + timedelta(hours=order.hours), order.start.replace(tzinfo=now.tzinfo)),
+        by=user or "",
+        known=frozenset(id_ for id_, *_ in booked),
+        moves=next(((id_, Place(*place)) for id_, *place in booked if id_ == order.case), None),
+    )
+    write_hold(folder, hold)
+
+
+def _case(schedule: Schedule, asked: Question) -> Wanted:
+    if asked.case:
+        return schedule.casebook.booked_case(asked.case)
+    return schedule.casebook.one_case(asked.surgeon, asked.minutes, asked.procedure, asked.service)
+
+
+def _holds(schedule: Schedule) -> Iterator[tuple[Hold, str | None]]:
+    """Those of today and later, each with the booking that it has given way to."""
+    for hold in schedule.holds:
+        if hold.surgery_date >= schedule.now.date():
+            yield hold, schedule.bookings_of_holds.get(hold.id)
+
+
+def _chart(offer: Offer) -> Markup:
+    diary, slot = offer.diary, offer.stay
+    shifts = diary.shifts | {slot.room: offer.shift}
+    last = max(*shifts.values(), slot.end) + 60
+
+    def bar(stay: Stay) -> Bar:
+        surgeon, is_held = stay.case.surgeon, is_hold(stay.case.id)
+        label = "This slot" if stay is slot else f"Held: {surgeon}" if is_held else surgeon
+        details = f"{label}, {diary.moment(stay.start):%H:%M} to {diary.moment(stay.end):%H:%M}"
+        kind = "slot" if stay is slot else "hold" if is_held else "own" * (surgeon == slot.case.surgeon)
+        return Bar(stay.case.id, max(stay.start, 0), min(stay.end, last), label, details, kind=kind)
+
+    shown = [stay for stay in (*diary.stays, slot) if stay.end > 0 and stay.start < last]
+    lanes = [
+        Lane(room, shifts.get(room), [bar(stay) for stay in shown if stay.room == room])
+        for room in sorted(shifts, key=natural_order)
+    ]
+    return gantt_chart(lanes, clock_span(diary.day_start, 0, last), f"Rooms on {short_date(diary.date)}")

@@ -1,0 +1,62 @@
+"""A place for a case, as it is offered."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from pipelines.intake.common.names import name_key
+from pipelines.slots.diary import Diary, Price, Stay
+from pipelines.slots.wanted import Wanted
+
+
+def preference(diary: Diary, case: Wanted, stay: Stay) -> tuple[bool, bool, bool]:
+    """What is amiss with a place: the surgeon has no list that day, it is not next to it, the room is new."""
+    others, own = diary.in_room[stay.room], diary.of_surgeon[case.surgeon]
+    before = max((o for o in others if o.start < stay.start), key=lambda o: o.start, default=None)
+    after = min((o for o in others if o.start > stay.start), key=lambda o: o.start, default=None)
+    is_beside = any(other and other.case.surgeon == case.surgeon for other in (before, after))
+    is_usual = not case.usual_rooms or stay.room in case.usual_rooms or any(o.room == stay.room for o in own)
+    return not own, not is_beside, not is_usual
+
+
+@dataclass(frozen=True)
+class Offer:
+    diary: Diary
+    stay: Stay
+    shift: int
+    """Its room's, with the case in it."""
+    price: Price
+    notes: tuple[str, ...]
+    needs_yes_from: str | None
+    """The owner of a session that could be released, if the slot lies in one that is not the case's own."""
+
+    @classmethod
+    def of(cls, diary: Diary, case: Wanted, stay: Stay, shift: int, price: Price) -> "Offer":
+        is_off_day, is_apart, is_unusual = preference(diary, case, stay)
+        notes = {
+            "next to the surgeon's list": not is_apart,
+            "the surgeon operates that day": is_apart and not is_off_day,
+            "the surgeon has no list that day": is_off_day,
+            "not a usual room": is_unusual,
+            "opens a room": stay.room not in diary.shifts,
+            "needs the long shift": stay.room in diary.shifts and price.staffed_minutes > 0,
+        }
+        owners = (
+            owner
+            for room, owner, since, until in diary.releasable
+            if room == stay.room and since < diary.moment(stay.end) and diary.moment(stay.start) < until
+            if name_key(owner) not in map(name_key, (case.surgeon, case.service or ""))
+        )
+        shown = tuple(note for note, is_so in notes.items() if is_so)
+        return cls(diary, stay, shift, price, shown, ", ".join(dict.fromkeys(owners)) or None)
+
+    @property
+    def start(self) -> datetime:
+        return self.diary.moment(self.stay.start)
+
+    @property
+    def end(self) -> datetime:
+        return self.diary.moment(self.stay.end)
+
+    @property
+    def cost(self) -> float:
+        return round(float(self.price.cost), 2)

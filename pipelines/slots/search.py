@@ -1,0 +1,118 @@
+"""The best few slots for one case. Bounds spare the evaluator most starts, and no cheaper slot is missed."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from heapq import heappop, heappush
+from itertools import count
+from math import ceil
+
+from pipelines.slots.diary import Diary, Price, Stay
+from pipelines.slots.offer import Offer, preference
+from pipelines.slots.wanted import Wanted
+
+SLOTS_SHOWN = 5
+
+
+def best_slots(diaries: Sequence[Diary], case: Wanted, most: int = SLOTS_SHOWN) -> list[Offer]:
+    """Cheapest and then earliest first. One is on a day when the surgeon operates, if such a day has any."""
+    offers = _cheapest(diaries, case, most)
+    own_days = [diary for diary in diaries if diary.of_surgeon[case.surgeon]]
+    if most > 1 and not any(offer.diary in own_days for offer in offers):
+        offers = [*offers[: most - 1], *_cheapest(own_days, case, 1), *offers[most - 1 :]][:most]
+    return sorted(offers, key=lambda offer: (offer.cost, offer.start, offer.stay.room))
+
+
+def is_free(diary: Diary, stay: Stay) -> bool:
+    case, room, start = stay
+    return room in diary.rooms_for(case) and any(
+        start in starts and not diary.faults(stay, shift)
+        for shift in diary.shifts_for(room)
+        for starts in diary.starts(case, room, diary.last_start(case, shift), diary.barred(case))
+    )
+
+
+@dataclass
+class _Gap:
+    """A run of free starts in one room, on one shift."""
+
+    diary: Diary
+    first: Stay
+    shift: int
+    rank: tuple[bool, ...]
+    prices: dict[int, Price] = field(default_factory=dict)
+
+    def at(self, start: int) -> Stay:
+        return self.first._replace(start=start)
+
+    def key(self, starts: range, known: float) -> tuple:
+        """No start in the range sorts before this.
+
+        A later start only shortens the case's own wait, and only adds to the rest of its cost.
+        """
+        first, last = self.prices.get(starts[0]), self.prices.get(starts[-1])
+        least = first.cost - first.own_delay_cost if first else 0
+        bound = max(known, round(least + (last.own_delay_cost if last else 0), 2))
+        if first and len(starts) == 1:
+            bound = round(first.cost, 2)
+        return (
+            bound,
+            self.rank,
+            self.diary.date,
+            min(self._wait(starts[0]), self._wait(starts[-1])),
+            starts[0],
+        )
+
+    def _wait(self, start: int) -> int:
+        """The minutes between the case and the nearest of its surgeon's."""
+        own, end = self.diary.of_surgeon[self.first.case.surgeon], start + self.first.case.minutes
+        return min((max(start - other.end, other.start - end) for other in own), default=0)
+
+
+def _cheapest(diaries: Sequence[Diary], case: Wanted, most: int) -> list[Offer]:
+    """Slots differ: they are spread over the days, and two on a day share neither a room nor a minute."""
+    queue: list[tuple[tuple, int, _Gap, range]] = []
+    offers: list[Offer] = []
+    turn = count()
+
+    def push(gap: _Gap, starts: range, known: float) -> None:
+        if starts:
+            least = round(gap.diary.least_cost(gap.at(starts[0]), gap.shift), 2)
+            heappush(queue, (gap.key(starts, max(known, least)), next(turn), gap, starts))
+
+    for gap, starts in _gaps(diaries, case):
+        push(gap, starts, 0)
+    most_a_day = ceil(most / max(1, len({gap.diary for *_, gap, _ in queue})))
+    while queue and len(offers) < most:
+        (bound, *_), _, gap, starts = heappop(queue)
+        diary, room = gap.diary, gap.first.room
+        taken = [offer.stay for offer in offers if offer.diary is diary]
+        # One room that is not staffed is as good as another.
+        is_alike = any(own.room == room or diary.shifts.keys().isdisjoint((own.room, room)) for own in taken)
+        if is_alike or len(taken) == most_a_day:
+            continue
+        if overlaps := [
+            own for own in taken if starts[0] < own.end and own.start < starts[-1] + case.minutes
+        ]:
+            push(gap, starts[: bisect_right(starts, overlaps[0].start - case.minutes)], bound)
+            push(gap, starts[bisect_left(starts, overlaps[0].end) :], bound)
+        elif unpriced := [start for start in (starts[0], starts[-1]) if start not in gap.prices]:
+            gap.prices[unpriced[0]] = diary.price(gap.at(unpriced[0]), gap.shift)
+            push(gap, starts, bound)
+        elif len(starts) > 1:
+            push(gap, starts[: len(starts) // 2], bound)
+            push(gap, starts[len(starts) // 2 :], bound)
+        elif not diary.faults(gap.at(starts[0]), gap.shift):
+            offers.append(Offer.of(diary, case, gap.at(starts[0]), gap.shift, gap.prices[starts[0]]))
+    return offers
+
+
+def _gaps(diaries: Sequence[Diary], wanted: Wanted) -> Iterator[tuple[_Gap, range]]:
+    for diary in diaries:
+        case = diary.wanted[wanted.id]
+        barred = diary.barred(case)
+        for room in diary.rooms_for(case):
+            for shift in diary.shifts_for(room):
+                for starts in diary.starts(case, room, diary.last_start(case, shift), barred):
+                    first = Stay(case, room, starts[0])
+                    yield _Gap(diary, first, shift, preference(diary, wanted, first)), starts

@@ -1,0 +1,133 @@
+"""A case that needs a place, and what the hospital's history says of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from math import ceil
+from statistics import median_high
+from typing import Any
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from pipelines.common.errors import UsageError
+from pipelines.forecasting.forward import HISTORY_CASES
+from pipelines.forecasting.length_model import Cases, forecast, is_credible
+from pipelines.intake.common.limits import CASE_MINUTES
+from pipelines.planning.names import Names
+from pipelines.planning.rulebook import ROOMS_BEFORE
+from pipelines.reports.formatting import duration
+from pipelines.settings import HospitalSettings
+
+_KINDS = """
+    SELECT surgeon, service, procedure, procedure_description, list(planned_minutes) FROM cases
+    WHERE hospital = ? GROUP BY ALL ORDER BY max(surgery_date) > ? DESC, count(*) DESC, 1, 2, 3, 4"""
+_ROOMS = """
+    SELECT DISTINCT surgeon, service, room FROM cases
+    WHERE hospital = ? AND surgery_date > ? AND status = 'booked' AND NOT is_urgent"""
+_HISTORY = f"""
+    SELECT planned_minutes, service, procedure, surgeon, actual_minutes FROM cases
+    WHERE hospital = ? AND surgery_date < ? AND status = 'booked' AND NOT is_urgent
+        AND actual_end IS NOT NULL AND actual_minutes IS NOT NULL
+    ORDER BY surgery_date DESC, case_id LIMIT {HISTORY_CASES}"""
+
+
+@dataclass(frozen=True)
+class Wanted:
+    id: str
+    surgeon: str
+    minutes: int
+    service: str | None = None
+    procedure: str | None = None
+    usual_rooms: frozenset[str] = frozenset()
+    is_length_given: bool = True
+    median_minutes: float | None = None
+    log_sd: float | None = None
+
+    @property
+    def in_words(self) -> str:
+        forecast = "" if self.is_length_given else f", as forecast for {self.procedure},"
+        return f"{duration(self.minutes)}{forecast} for {self.surgeon}" + f" ({self.service})" * bool(
+            self.service
+        )
+
+
+class Casebook:
+    """One hospital's surgeons, services and procedures, as they are known on a day."""
+
+    def __init__(
+        self, warehouse: DuckDBPyConnection, hospital: str, settings: HospitalSettings, day: date
+    ) -> None:
+        self._warehouse, self._hospital, self._settings, self._day = warehouse, hospital, settings, day
+        self._kinds = warehouse.execute(_KINDS, [hospital, day - ROOMS_BEFORE]).fetchall()
+        self._rooms = warehouse.execute(_ROOMS, [hospital, day - ROOMS_BEFORE]).fetchall()
+        surgeons, services, codes, words = ({kind[at] for kind in self._kinds} - {None} for at in range(4))
+        # A surgeon or a service that has rules may have had no case yet.
+        self.surgeons = Names("surgeon", surgeons, also=settings.rules.surgeons)
+        self.services = Names("service", services, also=settings.rules.services)
+        self.procedures = Names("procedure", codes | words)
+
+    def case(
+        self, id_: str, surgeon: str, minutes: int | None, procedure: str | None, service: str | None
+    ) -> Wanted:
+        """Raises UsageError, with the nearest name for one that is unknown."""
+        surgeon = self.surgeons.known(surgeon)
+        service = self.services.known(service) if service and self.services.spellings else None
+        if minutes is not None and not 0 < minutes <= CASE_MINUTES:
+            raise UsageError(f"A case takes from 1 to {CASE_MINUTES:,} minutes, not {minutes:,}.")
+        if minutes is None and not (procedure and self.procedures.spellings):
+            why = "Procedures are stored only under the objective expected_cost, and this hospital has none."
+            raise UsageError(f"{why} Give the length." if procedure else "Give a length or a procedure.")
+        alike = []
+        if procedure and (minutes is None or procedure in self.procedures):
+            name = self.procedures.known(procedure)
+            alike = [kind for kind in self._kinds if name in kind[2:4]]
+        own = [kind for kind in alike or self._kinds if kind[0] == surgeon] or alike
+        service = service or _commonest_service(own)
+        team = [
+            room for name, other, room in self._rooms if name == surgeon or (service and other == service)
+        ]
+        length = minutes or median_high(length for kind in own for length in kind[4])
+        return Wanted(
+            id_, surgeon, length, service, own[0][2] if alike else None, frozenset(team), bool(minutes)
+        )
+
+    def one_case(
+        self, surgeon: str, minutes: int | None, procedure: str | None, service: str | None
+    ) -> Wanted:
+        return self.with_forecasts([self.case("the new case", surgeon, minutes, procedure, service)])[0]
+
+    def booked_case(self, id_: str) -> Wanted:
+        query = """SELECT surgeon, planned_minutes, procedure, service FROM cases
+                   WHERE hospital = ? AND case_id = ?"""
+        for row in self._warehouse.execute(query, [self._hospital, id_]).fetchall():
+            return replace(self.one_case(*row), id=id_)
+        raise UsageError(f"Case {id_} is no longer booked.")
+
+    def with_forecasts(self, cases: Sequence[Wanted]) -> list[Wanted]:
+        """A case that is known only by its procedure gets its forecast length, up to the next grid mark."""
+        if self._settings.objective != "expected_cost" or not cases:
+            return list(cases)
+        past = self._warehouse.execute(_HISTORY, [self._hospital, self._day]).fetchall()
+        coming = [(case.minutes, case.service, case.procedure, case.surgeon, 0) for case in cases]
+        booked, *names, actual = zip(*past, *coming, strict=True)
+        table, took = Cases(np.array(booked, float), *map(_codes, names)), np.array(actual, float)
+        known = np.flatnonzero(is_credible(table.booked_minutes, took))
+        medians, log_sds = forecast(table.take(known), took[known], table.take(slice(len(past), None)))
+        grid, found = self._settings.grid_minutes, []
+        for case, median, log_sd in zip(cases, medians.round().clip(1).tolist(), log_sds, strict=True):
+            minutes = case.minutes if case.is_length_given else grid * ceil(median / grid)
+            found.append(
+                replace(case, minutes=minutes, median_minutes=median, log_sd=round(float(log_sd), 2))
+            )
+        return found
+
+
+def _commonest_service(kinds: Sequence[tuple]) -> str | None:
+    services = [service for _, service, _, _, lengths in kinds if service for _ in lengths]
+    return max(dict.fromkeys(services), key=services.count, default=None)
+
+
+def _codes(names: Sequence[str | None]) -> Any:
+    codes = {name: code for code, name in enumerate(dict.fromkeys([None, *names]))}
+    return np.array([codes[name] for name in names])
