@@ -63,12 +63,13 @@ def run(args: argparse.Namespace) -> int:
 def _find(schedule: "Schedule", args: argparse.Namespace) -> Table:
     from pipelines.common.console import say
     from pipelines.planner.drafts import drafted_pins
+    from pipelines.slots.read_days import read_days
     from pipelines.slots.reasons import why_no_slot
     from pipelines.slots.search import best_slots
     from pipelines.slots.tables import SLOT_COLUMNS, slot_row
 
     case = schedule.casebook.one_case(args.surgeon, args.minutes, args.procedure, args.service)
-    diaries = schedule.diaries([case], drafted_pins)
+    diaries = read_days(schedule, [case], drafted_pins)
     offers = best_slots(diaries, case)
     say(f"{case.in_words}, {schedule.in_words}.")
     if not offers:
@@ -81,11 +82,12 @@ def _fill(schedule: "Schedule", file: Path) -> Table:
     from pipelines.planner.drafts import drafted_pins
     from pipelines.reports.formatting import count, money
     from pipelines.slots.fill import fill
+    from pipelines.slots.read_days import read_days
     from pipelines.slots.tables import WAITING_COLUMNS, waiting_rows
     from pipelines.slots.waiting_list import read_waiting_list
 
     rows = read_waiting_list(file, schedule.settings, schedule.casebook)
-    diaries = schedule.diaries([row.case for row in rows if row.case], drafted_pins)
+    diaries = read_days(schedule, [row.case for row in rows if row.case], drafted_pins)
     offers = fill(diaries, rows)
     if faults := [row.fault for row in rows if row.fault]:
         warn(

@@ -20,6 +20,7 @@ from pipelines.reports.formatting import natural_order, short_date
 from pipelines.reports.gantt import Bar, Lane, gantt_chart
 from pipelines.slots.diary import Stay
 from pipelines.slots.offer import Offer
+from pipelines.slots.read_days import read_days
 from pipelines.slots.reasons import why_no_slot
 from pipelines.slots.schedule import Schedule, open_schedule
 from pipelines.slots.search import best_slots, is_free
@@ -62,7 +63,7 @@ def slot_values(folder: DataFolder, asked: Question) -> dict[str, Any]:
             case = _case(schedule, asked)
         except UsageError as error:
             return values | {"fault": str(error)}
-        diaries = schedule.diaries([case], drafted_pins)
+        diaries = read_days(schedule, [case], drafted_pins)
     offers = [(offer, _chart(offer)) for offer in best_slots(diaries, case)]
     why = "" if offers else why_no_slot(diaries, case)
     return values | {"case": case, "offers": offers, "why": why}
@@ -76,7 +77,7 @@ def hold_slot(folder: DataFolder, order: HoldOrder, user: str | None) -> None:
             raise RefusedError("That slot is in the past, so it cannot be held.")
         if not any(
             is_free(day, Stay(day.wanted[case.id], order.room, (order.start - day.day_start) // MINUTE))
-            for day in schedule.diaries([case], drafted_pins)
+            for day in read_days(schedule, [case], drafted_pins)
         ):
             raise RefusedError("That slot is no longer free. Search again.")
         query = "SELECT case_id, room, scheduled_start FROM cases WHERE hospital = ? AND surgery_date = ?"

@@ -61,6 +61,8 @@ class Diary:
     is_accepted: bool = False
     releasable: Sequence[tuple[str, str, datetime, datetime]] = ()
     """The room, owner, start and end of each session that its owner could be asked to release."""
+    closed: dict[str, list[Span]] = field(default_factory=dict)
+    """The hours in which the rota has no session in a room."""
     _before: dict[tuple[str, str], tuple[list[Stay], dict[str, float], float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -110,6 +112,7 @@ class Diary:
     def starts(self, case: Case, room: str, last: int, elsewhere: Iterable[Span]) -> Iterator[range]:
         """Each run of starts that clashes with nothing. `elsewhere` is `barred` for the case."""
         barred, needs = list(elsewhere), case.minutes + self.day.turnover_after(case)
+        barred += [(since - case.minutes + 1, until) for since, until in self.closed.get(room, ())]
         for other, _, start in self.in_room[room]:
             since = -NEVER if other.position == "first" or case.position == "last" else start - needs + 1
             until = NEVER if other.position == "last" or case.position == "first" else start + other.minutes

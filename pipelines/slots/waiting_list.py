@@ -14,7 +14,7 @@ from pipelines.intake.common.findings import Findings
 from pipelines.intake.common.names import plain, tidy
 from pipelines.intake.read.cells import SHORT, Cells
 from pipelines.intake.read.meaning.length_forms import length_form
-from pipelines.intake.read.parse.date_order import read_days
+from pipelines.intake.read.parse import date_order
 from pipelines.intake.read.side_table import read_side_table
 from pipelines.intake.values.lengths import read_minutes
 from pipelines.intake.values.stamps import Stamps
@@ -30,7 +30,7 @@ _HEADERS = {
     "service": "",
     "priority": "(clinical|surgical)?(priority|urgency)(code|level|category|class)?",
     # The date listed. By this name, the reader of dates knows that it comes before the other.
-    "booked_at": "(date)?(listed|added)(on|at|date)?|(listing|list|referral)date|waitingsince|decisiontoadmit",
+    "booked_at": "(date)?(listed|added)(on|at|date)?|(listing|list|referral)date|waitingsince",
     "due": "(due|target|breach)(date|by|on)?|datedue|deadline|(treat|operate)by",
 }
 _NEEDS = [["case_id"], ["surgeon"], ["planned_minutes", "procedure"]]
@@ -91,7 +91,7 @@ def _row_reader(
     """How lengths and dates are written is decided once, from the whole of each column."""
     findings, stamps = Findings(), {name: Stamps.of(cells[name]) for name in ("booked_at", "due")}
     form = length_form(cells, None, findings)
-    days, notes = read_days(cells, stamps, settings.date_order)
+    days, notes = date_order.read_days(cells, stamps, settings.date_order)
     urgency = read_urgency(cells["priority"], cells.header("priority"), settings.urgency_words)
     for _, note in (*findings.notes, *notes):
         say(f"Assumed: {note}")

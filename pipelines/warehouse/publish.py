@@ -42,6 +42,7 @@ _FOR_THE_PLANNER = """
             hospital, surgery_date, day_start, coalesce(extra_turnover, 0) AS extra_turnover,
             coalesce(first_case_lateness, 0) AS first_case_lateness
         FROM store.stg_days LEFT JOIN store.day_paces USING (hospital, surgery_date) WHERE is_working_day;
+    CREATE TABLE warehouse.internal.stg_rota_days AS FROM store.stg_rota_days;
 """
 _PRIVATE = literal("For the planner only. It may change in any release.")
 
@@ -131,7 +132,9 @@ def _comment(warehouse: DuckDBPyConnection) -> None:
             f'COMMENT ON COLUMN {model.name}."{column}" IS {literal(model.meaning_of(column))}'
             for column in warehouse.table(model.name).columns
         ]
-    for table in ("internal.plan_inputs", "internal.acceptances", "internal.working_days"):
+    for table in (
+        f"internal.{own}" for own in ("plan_inputs", "acceptances", "working_days", "stg_rota_days")
+    ):
         statements.append(f"COMMENT ON TABLE {table} IS {_PRIVATE}")
         statements += [
             f"COMMENT ON COLUMN {table}.{name} IS {_PRIVATE}" for name in warehouse.table(table).columns
