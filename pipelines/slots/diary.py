@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pipelines.planning.bookings import MINUTE
 from solver_core import Case, Day, Options, Room, Slot, SurgeonRules
@@ -12,6 +12,7 @@ from solver_core.interface import HALF_DAY_MINUTES, Evaluation, Rates, Violation
 
 NEVER = 10**6
 """More minutes than any day has."""
+_ONE_MINUTE = Case("", "", 1, turnover=0)
 Span = tuple[int, int]
 """From a minute up to, and without, another."""
 
@@ -63,11 +64,13 @@ class Diary:
     """The room, owner, start and end of each session that its owner could be asked to release."""
     closed: dict[str, list[Span]] = field(default_factory=dict)
     """The hours in which the rota has no session in a room."""
-    _before: dict[tuple[str, str], tuple[list[Stay], dict[str, float], float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.in_room: dict[str, list[Stay]] = defaultdict(list)
         self.of_surgeon: dict[str, list[Stay]] = defaultdict(list)
+        self._known: dict[tuple, Any] = {}
+        """What has been worked out since the day last changed."""
+        self._longest: dict[str, int] = {}
         for stay in (*self.stays, *self.keep_clear):
             self.in_room[stay.room].append(stay)
             self.of_surgeon[stay.case.surgeon].append(stay)
@@ -82,12 +85,14 @@ class Diary:
     def add(self, stay: Stay) -> None:
         for stays in (self.stays, self.in_room[stay.room], self.of_surgeon[stay.case.surgeon]):
             stays.append(stay)
-        self._before.clear()
+        self._known.clear()
+        self._longest.pop(stay.room, None)
 
     def remove(self, stay: Stay) -> None:
         for stays in (self.stays, self.in_room[stay.room], self.of_surgeon[stay.case.surgeon]):
             stays[:] = [other for other in stays if other is not stay]
-        self._before.clear()
+        self._known.clear()
+        self._longest.pop(stay.room, None)
 
     def rooms_for(self, case: Case) -> list[str]:
         own = {stay.room for stay in self.of_surgeon[case.surgeon] if self.day.one_room_per_surgeon}
@@ -108,6 +113,13 @@ class Diary:
     def last_staffed_start(self, case: Case, room: str) -> int:
         """It then ends within the shift that the room has, as booked and as forecast."""
         return self.shifts.get(room, 0) - max(case.minutes, round(case.median_minutes or 0))
+
+    def longest_gap(self, room: str) -> int:
+        """No longer case fits into the room's shift."""
+        if room not in self._longest:
+            runs = self.starts(_ONE_MINUTE, room, self.shifts[room] - 1, ())
+            self._longest[room] = max((run.stop - run.start for run in runs), default=0)
+        return self._longest[room]
 
     def starts(self, case: Case, room: str, last: int, elsewhere: Iterable[Span]) -> Iterator[range]:
         """Each run of starts that clashes with nothing. `elsewhere` is `barred` for the case."""
@@ -138,18 +150,22 @@ class Diary:
             yield from _outside(rules, own, minutes, total)
 
     def _barred_by_resources(self, case: Case) -> Iterator[Span]:
+        for resource, copies, since, until in self._uses(case):
+            if resource not in self._known:
+                others = ((stay.start, use) for stay in self.stays for use in self._uses(stay.case))
+                spans = [(start + a, start + b) for start, (own, _, a, b) in others if own == resource]
+                self._known[resource] = list(_all_taken(spans, copies))
+            yield from ((a - until + 1, b - since) for a, b in self._known[resource])
+
+    def _uses(self, case: Case) -> Iterator[tuple[tuple[str, str], int, int, int]]:
+        """Each thing that it shares, how many there are, and when it needs one, counted from its start."""
+        day, minutes = self.day, case.minutes
         for name in case.equipment:
-            uses = [(stay.start, stay.end) for stay in self.stays if name in stay.case.equipment]
-            yield from ((a - case.minutes + 1, b) for a, b in _all_taken(uses, self.day.equipment[name]))
-        if covers := case.anaesthetist:
-            uses = [(stay.start, stay.end) for stay in self.stays if stay.case.anaesthetist == covers]
-            yield from (
-                (a - case.minutes + 1, b) for a, b in _all_taken(uses, self.day.anaesthetists.get(covers, 1))
-            )
-        if self.day.recovery_beds is not None and (needs := case.recovery_minutes):
-            uses = [(s.end, s.end + s.case.recovery_minutes) for s in self.stays if s.case.recovery_minutes]
-            for since, until in _all_taken(uses, self.day.recovery_beds):
-                yield since - case.minutes - needs + 1, until - case.minutes
+            yield ("equipment", name), day.equipment[name], 0, minutes
+        if case.anaesthetist:
+            yield ("anaesthetist", case.anaesthetist), day.anaesthetists.get(case.anaesthetist, 1), 0, minutes
+        if day.recovery_beds is not None and case.recovery_minutes:
+            yield ("bed", ""), day.recovery_beds, minutes, minutes + case.recovery_minutes
 
     def faults(self, stay: Stay, shift: int) -> list[Violation]:
         """What the verifier would find once the case was booked there, and does not find now."""
@@ -192,7 +208,7 @@ class Diary:
 
     def _linked(self, room: str, surgeon: str) -> tuple[list[Stay], dict[str, float], float]:
         """The cases that a wait can spread to, their rooms' overtime and their delay. No other can change."""
-        if (room, surgeon) not in self._before:
+        if (key := ("linked", room, surgeon if self.of_surgeon[surgeon] else "")) not in self._known:
             rooms, surgeons, size = {room}, {surgeon}, -1
             linked: list[Stay] = []
             while len(linked) > size:
@@ -203,8 +219,8 @@ class Diary:
             run = self._evaluate(linked)
             overtimes = {own.room: 0.0 for own in linked}
             overtimes = {name: run.overtime(name, self.shifts[name]) for name in overtimes}
-            self._before[room, surgeon] = linked, {room: 0.0} | overtimes, run.delay_minutes()
-        return self._before[room, surgeon]
+            self._known[key] = linked, {room: 0.0} | overtimes, run.delay_minutes()
+        return self._known[key]
 
     def _evaluate(self, stays: Sequence[Stay]) -> Evaluation:
         day = replace(self.day, cases=tuple(stay.case for stay in stays))
@@ -233,6 +249,7 @@ def _all_taken(uses: Sequence[Span], copies: int) -> Iterator[Span]:
     """The stretches in which every copy is in use."""
     in_use, since = 0, -NEVER
     for minute, change in sorted([(NEVER, 0), *((a, 1) for a, _ in uses), *((b, -1) for _, b in uses)]):
-        if in_use >= copies and minute > since:
+        if in_use >= copies and (in_use + change < copies or minute == NEVER):
             yield since, minute
-        in_use, since = in_use + change, minute
+        since = since if in_use >= copies and in_use + change >= copies else minute
+        in_use += change

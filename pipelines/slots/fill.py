@@ -1,11 +1,12 @@
 """Fills time that is already staffed from a waiting list.
 
 Each case in turn takes its best place. The cases of a few rooms at a time are then placed again, to make
-room for those left over. A case never loses its place to one with a weaker claim.
+room for those left over. No case loses its place, or misses its due date, for one with a weaker claim.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from random import Random
 from typing import NamedTuple
 
@@ -14,45 +15,37 @@ from pipelines.slots.offer import Offer, preference
 from pipelines.slots.waiting_list import Waiting
 from pipelines.slots.wanted import Wanted
 
-MOST_WORK = 400_000
-"""The times that the second stage may look for a case's starts in a room."""
-ROUNDS_A_CASE = 100
-MOST_ROOMS_AT_ONCE = 3
-LEFT_OVER_AT_ONCE = 12
+MOST_WORK, ROOM_WORK = 300_000, 6
+"""The second stage's limit. Trying a case counts 1, and looking for its starts in a room counts more."""
+ROUNDS_A_CASE, STRICT_ROUNDS_A_CASE = 200, 10
+"""After so many rounds with no gain it stops, or first lets cases go to days that suit them less."""
+MOST_ROOMS_AT_ONCE, LEFT_OVER_AT_ONCE = 3, 8
 Rooms = Sequence[tuple[Diary, str]]
 
 
 class _Place(NamedTuple):
     diary: Diary
     stay: Stay
-    drawbacks: tuple[int, ...]
-    """Whether it is past the due date, whether the surgeon has no list that day, and the day."""
 
 
 def fill(diaries: Sequence[Diary], rows: Sequence[Waiting]) -> dict[str, Offer]:
     """The places by the rows' ids. Each is verified and priced on top of those with a stronger claim."""
-    cases = sorted(
-        ((row, row.case) for row in rows if row.case), key=lambda own: (own[0].claim, -own[1].minutes)
-    )
-    filler = _Filler(diaries, cases)
-    for number in filler.possible:
-        filler.place(number, filler.rooms_of[number])
+    cases = [(row, row.case) for row in rows if row.case]
+    cases.sort(key=lambda own: (own[0].claim, -own[1].minutes))
+    filler, offers = _Filler(diaries, cases), {}
+    filler.settle()
     filler.improve()
-    found, offers = {number: filler.take_out(number) for number in list(filler.places)}, {}
-
-    def confirm(number: int, places: Sequence[_Place]) -> None:
+    filler.settle()
+    found = [(number, [filler.take_out(number)]) for number in sorted(filler.places)]
+    # Whatever the verifier turns down gets another try, in the time that is left.
+    retries = ((number, filler.best_first(number)) for number in range(len(cases)))
+    for number, places in (*found, *retries):
         row, case = cases[number]
-        for diary, stay, _ in places:
+        for diary, stay in places if row.id not in offers else ():
             if not diary.faults(stay, shift := diary.shifts[stay.room]):
                 offers[row.id] = Offer.of(diary, case, stay, shift, diary.price(stay, shift))
                 diary.add(stay)
-                return
-
-    for number in sorted(found):
-        confirm(number, [found[number]])
-    for number in filler.possible:
-        if cases[number][0].id not in offers:
-            confirm(number, filler.best_first(number, filler.rooms_of[number]))
+                break
     return offers
 
 
@@ -60,38 +53,103 @@ class _Filler:
     """A case is known by its number in the order of claims."""
 
     def __init__(self, diaries: Sequence[Diary], cases: Sequence[tuple[Waiting, Wanted]]) -> None:
-        self.cases, self.places, self.work = cases, dict[int, _Place](), 0
+        self.places: dict[int, _Place] = {}
+        self._cases, self._work, self._random = cases, 0, Random(0)
         self._lists = {(diary, stay.case.surgeon) for diary in diaries for stay in diary.stays}
         staffed = [(diary, room) for diary in diaries for room in diary.rooms if room in diary.shifts]
-        self.rooms_of = [
-            list(dict.fromkeys((diary, stay.room) for diary, stay, _ in self._fits(number, staffed)))
+        self._rooms_of = [
+            list(dict.fromkeys((diary, stay.room) for (diary, stay), _ in self._fits(number, staffed)))
             for number in range(len(cases))
         ]
-        self.possible = [number for number, rooms in enumerate(self.rooms_of) if rooms]
+        self._possible = [number for number, rooms in enumerate(self._rooms_of) if rooms]
 
-    def _fits(self, number: int, rooms: Rooms) -> Iterator[tuple[Diary, Stay, int]]:
+    def settle(self) -> None:
+        """Each case in turn takes the best place that is free, its own included."""
+        for number in self._possible:
+            own = self.take_out(number) if number in self.places else None
+            if place := next(self.best_first(number), own):
+                self._put(number, place)
+
+    def best_first(self, number: int) -> Iterator[_Place]:
+        """The best days first. On a day, the preferred places first, and of those the tightest."""
+        case = self._cases[number][1]
+        days = [(diary, list(rooms)) for diary, rooms in groupby(self._rooms_of[number], lambda own: own[0])]
+        for diary, rooms in sorted(days, key=lambda day: self._drawbacks(number, day[0])):
+            fits = sorted(self._fits(number, rooms), key=lambda f: (preference(diary, case, f[0].stay), f[1]))
+            yield from (place for place, _ in fits)
+
+    def improve(self) -> None:
+        random, limit, best, stalled = self._random, self._work + MOST_WORK, dict(self.places), 0
+        while stalled < ROUNDS_A_CASE * len(self._possible) and self._work < limit:
+            if not (left := [number for number in self._possible if number not in self.places]):
+                break
+            # The stronger a claim, the more often it is tried.
+            chosen = left[int(len(left) * random.random() ** 2)]
+            others = self._rooms_of[random.choice(self._possible)]
+            rooms = random.sample(others, min(len(others), random.randrange(MOST_ROOMS_AT_ONCE)))
+            rooms = list(dict.fromkeys([random.choice(self._rooms_of[chosen]), *rooms]))
+            also = random.sample(left, min(len(left), LEFT_OVER_AT_ONCE))
+            is_strict = stalled < STRICT_ROUNDS_A_CASE * len(self._possible)
+            stalled = 0 if self._place_again(rooms, chosen, also, is_strict) else stalled + 1
+            best = dict(self.places) if is_strict or not stalled else best
+        self._swap(list(self.places), best)
+
+    def _place_again(self, rooms: Rooms, chosen: int, also: Sequence[int], is_strict: bool) -> bool:
+        """Keeps the new places unless they are worse. Returns whether they gain anything."""
+        random = self._random
+        numbers = [number for number, (diary, stay) in self.places.items() if (diary, stay.room) in rooms]
+        old = {number: self.take_out(number) for number in numbers}
+        random.shuffle(numbers)
+        numbers.insert(random.randint(0, len(numbers)), chosen)
+        for number in dict.fromkeys([*numbers, *also]):
+            if fits := list(self._fits(number, rooms)):
+                place, _ = random.choice(fits) if random.random() < 0.5 else min(fits, key=lambda fit: fit[1])
+                self._put(number, place)
+        new = {number: self.places[number] for number in (*numbers, *also) if number in self.places}
+        gain, comfort = self._gains(old, new)
+        if gain < 0 or (is_strict and not gain and comfort < 0):
+            self._swap(list(new), old)
+        return gain > 0
+
+    def _gains(self, old: dict[int, _Place], new: dict[int, _Place]) -> tuple[int, int]:
+        """In minutes and due dates, and then in days that suit. The strongest claim that differs decides."""
+        gain, comfort = Counter[tuple](), Counter[tuple]()
+        for sign, places in ((1, new), (-1, old)):
+            for number, (diary, stay) in places.items():
+                claim, (is_overdue, is_off_day, day) = (
+                    self._cases[number][0].claim,
+                    self._drawbacks(number, diary),
+                )
+                gain.update({(claim, 0): sign * stay.case.minutes, (claim, 1): -sign * is_overdue})
+                comfort.update({(claim, 0): -sign * is_off_day, (claim, 1): -sign * day})
+        first, second = (next((own[key] for key in sorted(own) if own[key]), 0) for own in (gain, comfort))
+        return first, second
+
+    def _drawbacks(self, number: int, diary: Diary) -> tuple[bool, bool, int]:
+        """Whether a day is past the due date, whether the surgeon has no list on it, and how late it is."""
+        row, case = self._cases[number]
+        is_overdue = row.due is not None and diary.date > row.due
+        # A case that is overdue takes the first day that it can get.
+        return is_overdue, not is_overdue and (diary, case.surgeon) not in self._lists, diary.date.toordinal()
+
+    def _fits(self, number: int, rooms: Rooms) -> Iterator[tuple[_Place, int]]:
         """The case at the start of each gap that holds it within the shift, and the minutes to spare."""
-        last = None
-        for diary, room in rooms:
-            if diary is not last:
-                case, last = diary.wanted[self.cases[number][1].id], diary
-                allowed, barred = diary.rooms_for(case), diary.barred(case)
-            self.work += 1
-            if room in allowed:
+        self._work += 1
+        for diary, own in groupby(rooms, lambda own: own[0]):
+            case = diary.wanted[self._cases[number][1].id]
+            if not (roomy := [room for _, room in own if diary.longest_gap(room) >= case.minutes]):
+                continue
+            self._work += ROOM_WORK * len(roomy)
+            allowed, barred = diary.rooms_for(case), diary.barred(case)
+            for room in (room for room in roomy if room in allowed):
                 for starts in diary.starts(case, room, diary.last_staffed_start(case, room), barred):
-                    yield diary, Stay(case, room, starts[0]), starts[-1] - starts[0]
+                    yield _Place(diary, Stay(case, room, starts[0])), starts[-1] - starts[0]
 
-    def best_first(self, number: int, rooms: Rooms) -> list[_Place]:
-        (row, case), ranked = self.cases[number], []
-        for diary, stay, spare in self._fits(number, rooms):
-            is_overdue = row.due is not None and diary.date > row.due
-            drawbacks = is_overdue, (diary, case.surgeon) not in self._lists, diary.date.toordinal()
-            ranked.append(((drawbacks, preference(diary, case, stay), spare), _Place(diary, stay, drawbacks)))
-        return [place for _, place in sorted(ranked, key=lambda own: own[0])]
-
-    def place(self, number: int, rooms: Rooms, random: Random | None = None) -> None:
-        if places := self.best_first(number, rooms):
-            self._put(number, random.choice(places) if random else places[0])
+    def _swap(self, numbers: Sequence[int], places: dict[int, _Place]) -> None:
+        for number in numbers:
+            self.take_out(number)
+        for number, place in places.items():
+            self._put(number, place)
 
     def _put(self, number: int, place: _Place) -> None:
         self.places[number] = place
@@ -101,45 +159,3 @@ class _Filler:
         place = self.places.pop(number)
         place.diary.remove(place.stay)
         return place
-
-    def improve(self) -> None:
-        random, limit = Random(0), self.work + MOST_WORK
-        for _ in range(ROUNDS_A_CASE * len(self.possible)):
-            left = [number for number in self.possible if number not in self.places]
-            if not left or self.work > limit:
-                return
-            # The stronger a claim, the more often it is tried.
-            chosen = left[int(len(left) * random.random() ** 2)]
-            first = random.choice(self.rooms_of[chosen])
-            others = self.rooms_of[random.choice(self.possible)]
-            more = random.sample(others, min(len(others), random.randrange(MOST_ROOMS_AT_ONCE)))
-            also = random.sample(left, min(len(left), LEFT_OVER_AT_ONCE))
-            self._place_again(list(dict.fromkeys([first, *more])), chosen, also, random)
-
-    def _place_again(self, rooms: Rooms, chosen: int, also: Sequence[int], random: Random) -> None:
-        """Keeps the new places unless they are worse."""
-        numbers = [number for number, (diary, stay, _) in self.places.items() if (diary, stay.room) in rooms]
-        old = {number: self.take_out(number) for number in numbers}
-        random.shuffle(numbers)
-        numbers = list(
-            dict.fromkeys([chosen, *numbers, *also] if random.random() < 0.5 else [*numbers, chosen, *also])
-        )
-        for number in numbers:
-            self.place(number, rooms, random if random.random() < 0.3 else None)
-        new = {number: self.places[number] for number in numbers if number in self.places}
-        if self._is_worse(new, old):
-            for number in new:
-                self.take_out(number)
-            for number, place in old.items():
-                self._put(number, place)
-
-    def _is_worse(self, new: dict[int, _Place], old: dict[int, _Place]) -> bool:
-        """By the minutes placed for each claim, the strongest first, and then by each claim's drawbacks."""
-        loss: Counter[tuple] = Counter()
-        for sign, places in ((-1, new), (1, old)):
-            for number, (_, stay, drawbacks) in places.items():
-                claim = self.cases[number][0].claim
-                loss[0, claim] += sign * stay.case.minutes
-                for kind, amount in enumerate(drawbacks, start=1):
-                    loss[kind, claim] -= sign * amount
-        return next((loss[key] > 0 for key in sorted(loss) if loss[key]), False)

@@ -8,14 +8,23 @@ from pipelines.slots.diary import Diary, Price, Stay
 from pipelines.slots.wanted import Wanted
 
 
-def preference(diary: Diary, case: Wanted, stay: Stay) -> tuple[bool, bool, bool]:
-    """What is amiss with a place: the surgeon has no list that day, it is not next to it, the room is new."""
+def preference(diary: Diary, case: Wanted, stay: Stay) -> tuple[bool, ...]:
+    """Whether the surgeon has no list that day, it lies apart, the room is unusual, and it needs a yes."""
     others, own = diary.in_room[stay.room], diary.of_surgeon[case.surgeon]
     before = max((o for o in others if o.start < stay.start), key=lambda o: o.start, default=None)
     after = min((o for o in others if o.start > stay.start), key=lambda o: o.start, default=None)
     is_beside = any(other and other.case.surgeon == case.surgeon for other in (before, after))
     is_usual = not case.usual_rooms or stay.room in case.usual_rooms or any(o.room == stay.room for o in own)
-    return not own, not is_beside, not is_usual
+    return not own, not is_beside, not is_usual, bool(_owners(diary, case, stay))
+
+
+def _owners(diary: Diary, case: Wanted, stay: Stay) -> list[str]:
+    return [
+        owner
+        for room, owner, since, until in diary.releasable
+        if room == stay.room and since < diary.moment(stay.end) and diary.moment(stay.start) < until
+        if name_key(owner) not in map(name_key, (case.surgeon, case.service or ""))
+    ]
 
 
 @dataclass(frozen=True)
@@ -31,7 +40,7 @@ class Offer:
 
     @classmethod
     def of(cls, diary: Diary, case: Wanted, stay: Stay, shift: int, price: Price) -> "Offer":
-        is_off_day, is_apart, is_unusual = preference(diary, case, stay)
+        is_off_day, is_apart, is_unusual, _ = preference(diary, case, stay)
         notes = {
             "next to the surgeon's list": not is_apart,
             "the surgeon operates that day": is_apart and not is_off_day,
@@ -40,14 +49,10 @@ class Offer:
             "opens a room": stay.room not in diary.shifts,
             "needs the long shift": stay.room in diary.shifts and price.staffed_minutes > 0,
         }
-        owners = (
-            owner
-            for room, owner, since, until in diary.releasable
-            if room == stay.room and since < diary.moment(stay.end) and diary.moment(stay.start) < until
-            if name_key(owner) not in map(name_key, (case.surgeon, case.service or ""))
-        )
         shown = tuple(note for note, is_so in notes.items() if is_so)
-        return cls(diary, stay, shift, price, shown, ", ".join(dict.fromkeys(owners)) or None)
+        return cls(
+            diary, stay, shift, price, shown, ", ".join(dict.fromkeys(_owners(diary, case, stay))) or None
+        )
 
     @property
     def start(self) -> datetime:

@@ -8,7 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.pipelines.planner.browsing import PATIENCE_MS
 from tests.pipelines.reports.test_pages import BROWSER, QUIET
 from tests.planners import planner
-from tests.sites import HEADER, ORSCHED, SETTINGS, Site, require, three_rooms
+from tests.sites import COMING, HEADER, ORSCHED, SETTINGS, Site, require, three_rooms
 
 DAYS = [str(date(2025, 3, 3) + timedelta(weeks=week, days=day)) for week in range(4) for day in range(5)]
 CLASHING_DAY = "2025-06-03"
@@ -19,7 +19,7 @@ OTHER_HOSPITALS = {
     "risky": 'objective = "expected_cost"',
     "stuck": 'rules.surgeons.Ash.available = [{ latest = "09:00" }]',
     "tolerant": 'objective = "expected_cost"\neffort = 0.1\nrules.tolerate_booked = true',
-    **dict.fromkeys(("small", "large", "followed", "strict"), ""),
+    **dict.fromkeys(("small", "large", "followed", "strict", "slotted"), ""),
 }
 
 
@@ -36,6 +36,7 @@ def worked_site(tmp_path_factory):
     rows += [f"large,{n},{DAYS[0]},08:00,{900 if n == 30 else 400},S{n},R{n}," for n in range(1, 31)]
     clashing = [*three_rooms(CLASHING_DAY, "x"), f"xd,{CLASHING_DAY},08:00,60,Birch,R3,general"]
     rows += [f"main,{row}" for row in clashing]
+    rows += [f"slotted,{row}" for row in three_rooms(COMING, "")]
     site.drop("first.csv", rows, f"hospital,{HEADER}")
     site.update()
     return site

@@ -1,0 +1,160 @@
+"""`orsched slots` on one folder. A staffed room costs 480 x $15 = $7,200."""
+
+import json
+from datetime import date, timedelta
+
+import openpyxl
+import pytest
+
+from tests.sites import COMING, HEADER, MONDAY, SETTINGS, TUESDAY, WEDNESDAY, Site, three_rooms
+
+ROTA = "room,weekday,start,end,owner\nR1,Mon,08:00,12:00,Ash\nR2,Mon,08:00,16:00,eyes\nR3,Tue,08:00,16:00,\n"
+OTHERS = {
+    "main": 'rules.surgeons.Cedar.available = [{ earliest = "12:00" }]\nrules.services.eyes.rooms = ["R1", "R3"]',
+    "rostered": 'rota = "rota.csv"',
+    "risky": 'objective = "expected_cost"\neffort = 0.1',
+}
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """In `main`, Monday is accepted with one room, and Tuesday has an urgent case."""
+    tables = (f"{SETTINGS.replace('main', name)}{own}\n" for name, own in OTHERS.items())
+    site = Site(tmp_path_factory.mktemp("slots"), "".join(tables))
+    (site.folder.root / "rota.csv").write_text(ROTA)
+    rows = [f"main,{row},,,," for row in (*three_rooms(MONDAY), *three_rooms(TUESDAY))]
+    rows += [
+        f"main,u,{TUESDAY},10:30,120,Dale,R1,general,urgent,,,",
+        f"rostered,a,{COMING},08:00,180,Ash,R1,general,,,,",
+        *(
+            f"rostered,{n},{date.fromisoformat(COMING) - timedelta(6)},0{n}:00,30,Cedar,R{n},eyes,,,,"
+            for n in (2, 3)
+        ),
+        f"risky,later,{WEDNESDAY},08:00,60,Ash,R1,general,,hip,,",
+    ]
+    # Each of these took twice its booking.
+    for number in range(40):
+        day = date(2025, 1, 6) + timedelta(weeks=number // 20, days=number % 20 // 4)
+        start, end = (f"{8 + 2 * (number % 4) + hours:02}:00" for hours in (0, 2))
+        rows.append(f"risky,r{number},{day},{start},60,Ash,R1,general,,hip,{day} {start},{day} {end}")
+    site.drop("all.csv", rows, f"hospital,{HEADER},urgency,procedure,actual_start,actual_end")
+    site.update()
+    site.accept(MONDAY)
+    site.update()
+    return site
+
+
+@pytest.fixture
+def ask(site, capsys):
+    def rows(*args, hospital="main", first=MONDAY, last=TUESDAY):
+        capsys.readouterr()
+        days = ("--from", first, "--to", last) if first else ()
+        assert site.cli("slots", *args, "--hospital", hospital, *days, "--format", "json") == 0
+        printed, rows.said = capsys.readouterr()
+        return json.loads(printed)
+
+    return rows
+
+
+def places(rows):
+    return [(row["start"][5:16], row["room"], row["added_cost"]) for row in rows]
+
+
+def test_an_accepted_day_is_searched_in_its_plan_and_another_as_booked_around_urgent_cases(ask):
+    assert places(ask("--surgeon", "ash", "--minutes", 30, last=MONDAY)) == [
+        ("03-03 15:30", "R1", 0),
+        ("03-03 10:30", "R2", 7200),
+    ]
+    # Cedar may use only R1 and R3, from 12:00, and is in R3 until 14:00.
+    assert places(ask("--surgeon", "Cedar", "--minutes", 60, first=TUESDAY)) == [
+        ("03-04 14:00", "R3", 0),
+        ("03-04 15:00", "R1", 0),
+    ]
+    assert ("03-04 12:30", "R1", 0) in places(ask("--surgeon", "Ash", "--minutes", 60, first=TUESDAY))
+
+
+def test_no_slot_is_an_answer_with_its_reason(ask):
+    assert ask("--surgeon", "Cedar", "--minutes", 200) == []
+    assert "the surgeon's other cases or hours are in the way" in ask.said
+    assert ask("--surgeon", "Ash", "--minutes", 60, first=None) == []
+    assert "cover no working day" in ask.said
+
+
+def test_the_rota_closes_rooms_and_hours_and_an_empty_session_needs_its_owners_yes(ask):
+    def found(surgeon):
+        rows = ask("--surgeon", surgeon, "--minutes", 90, hospital="rostered", first=COMING, last=COMING)
+        return [(row["start"][11:16], row["room"], row["added_cost"], row["needs_yes_from"]) for row in rows]
+
+    # R1 has only an hour left of its morning, and R3 is closed.
+    assert found("Ash") == [("11:00", "R2", 0, "eyes")]
+    assert found("Cedar") == [("08:00", "R2", 0, None)]
+
+
+def test_a_procedure_gets_its_forecast_length_and_its_risks(ask):
+    [slot, *_] = ask(
+        "--surgeon", "Ash", "--procedure", "HIP", hospital="risky", first=WEDNESDAY, last=WEDNESDAY
+    )
+    assert slot["minutes"] == 120
+    # Ash's case at 08:00 is booked for an hour, and will take two.
+    assert slot["start"] > f"{WEDNESDAY} 10:00"
+    assert slot["added_cost"] == pytest.approx(
+        22.5 * slot["added_overtime_minutes"] + 15 * slot["added_delay_minutes"], abs=2
+    )
+    assert 0 <= slot["late_chance"] < 0.05
+
+
+@pytest.mark.parametrize(
+    ("args", "words"),
+    [
+        ("--surgeon Birsh --minutes 60 --hospital main", 'The nearest is "Birch"'),
+        ("--surgeon Ash --procedure hop --hospital risky", 'The nearest is "hip"'),
+        ("--surgeon Birch --procedure hip", "Give the length"),
+        ("--surgeon Ash --minutes 60", "--hospital: main, risky, rostered"),
+        ("--surgeon Birch", "--minutes"),
+        ("--surgeon Birch --minutes 2000", "from 1 to 1,440 minutes"),
+        ("--waiting nowhere.csv --hospital main", "no file nowhere.csv"),
+    ],
+)
+def test_a_wrong_question_is_refused(site, capsys, args, words):
+    assert site.cli("slots", *args.split()) == 2
+    assert words in capsys.readouterr().err
+
+
+def test_a_waiting_list_fills_staffed_time_by_claim_and_explains_the_rest(site, ask, tmp_path):
+    """On Tuesday only R2 is free for 270 minutes, from 11:30, and only R3 for 240, from 08:00."""
+    file, out, before = tmp_path / "list.csv", tmp_path / "places.xlsx", site.folder.warehouse.resolve()
+    file.write_text(
+        "Patient;Ref;Consultant;Length;Priority;Date listed;Due\n"
+        "Ada Secret;=new;Ash;4:30;P2;20/02/2025;\n"
+        "Bo Secret;old;Ash;4:30;P2;13/01/2025;\n"
+        "Cy Secret;routine;Dale;4:30;P3;01/01/2024;\n"
+        "Di Secret;late;Birch;0:30;P1;01/02/2025;14/02/2025\n"
+        "Ed Secret;typo;Birsh;1:00;P1;;\n"
+        "Flo Secret;old;Ash;1:00;P1;;\n"
+        "Gus Secret;odd;Ash;soon;P1;;\n"
+    )
+    rows = ask("--waiting", file, "--out", out)
+    assert [(row["case_id"], *own) for row in rows[:2] for own in places([row])] == [
+        ("late", "03-03 15:30", "R1", 0),
+        ("old", "03-04 11:30", "R2", 0),
+    ]
+    assert "after its due date, 2025-02-14" in rows[0]["note"]
+    assert [(row["case_id"], row["start"], row["note"]) for row in rows[2:]] == [
+        ("=new", None, "no staffed room that it may use has so much time left"),
+        ("routine", None, "no staffed room that it may use has so much time left"),
+        ("typo", None, 'list.csv, line 6: The surgeon "Birsh" is in no extract. The nearest is "Birch".'),
+        ("old", None, "list.csv, line 7: Its id is also on line 3."),
+        ("odd", None, 'list.csv, line 8: "soon" in "Length" cannot be read.'),
+    ]
+    assert "2 of 7 cases" in ask.said
+    assert "5.0 hours" in ask.said
+    sheet = openpyxl.load_workbook(out).active
+    assert (sheet["A4"].value, sheet["A4"].data_type) == ("=new", "s")
+    assert "Secret" not in str([rows, ask.said, list(sheet.values)])
+    assert site.folder.warehouse.resolve() == before
+
+
+def test_a_waiting_list_without_its_columns_fails(site, capsys, tmp_path):
+    (file := tmp_path / "list.csv").write_text("id,minutes\n1,60\n")
+    assert site.cli("slots", "--waiting", file, "--hospital", "main") == 1
+    assert "list.csv: no column is headed surgeon" in capsys.readouterr().err
