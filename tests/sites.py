@@ -82,9 +82,9 @@ class Site:
         publish(self.folder)
         return solved
 
-    def accept(self, day):
+    def accept(self, day, hospital="main"):
         with open_warehouse(self.folder) as warehouse, open_store(self.folder) as store:
-            accept(store, warehouse, "main", date.fromisoformat(str(day)))
+            accept(store, warehouse, hospital, date.fromisoformat(str(day)))
 
     def query(self, sql):
         with duckdb.connect(self.folder.warehouse, read_only=True) as warehouse:

@@ -1,55 +1,19 @@
 """`orsched slots` on one folder. A staffed room costs 480 x $15 = $7,200."""
 
 import json
-from datetime import date, timedelta
 
 import openpyxl
 import pytest
 
-from tests.sites import COMING, HEADER, MONDAY, SETTINGS, TUESDAY, WEDNESDAY, Site, three_rooms
-
-ROTA = "room,weekday,start,end,owner\nR1,Mon,08:00,12:00,Ash\nR2,Mon,08:00,16:00,eyes\nR3,Tue,08:00,16:00,\n"
-OTHERS = {
-    "main": 'rules.surgeons.Cedar.available = [{ earliest = "12:00" }]\nrules.services.eyes.rooms = ["R1", "R3"]',
-    "rostered": 'rota = "rota.csv"',
-    "risky": 'objective = "expected_cost"\neffort = 0.1',
-}
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    """In `main`, Monday is accepted with one room, and Tuesday has an urgent case."""
-    tables = (f"{SETTINGS.replace('main', name)}{own}\n" for name, own in OTHERS.items())
-    site = Site(tmp_path_factory.mktemp("slots"), "".join(tables))
-    (site.folder.root / "rota.csv").write_text(ROTA)
-    rows = [f"main,{row},,,," for row in (*three_rooms(MONDAY), *three_rooms(TUESDAY))]
-    rows += [
-        f"main,u,{TUESDAY},10:30,120,Dale,R1,general,urgent,,,",
-        f"rostered,a,{COMING},08:00,180,Ash,R1,general,,,,",
-        *(
-            f"rostered,{n},{date.fromisoformat(COMING) - timedelta(6)},0{n}:00,30,Cedar,R{n},eyes,,,,"
-            for n in (2, 3)
-        ),
-        f"risky,later,{WEDNESDAY},08:00,60,Ash,R1,general,,hip,,",
-    ]
-    # Each of these took twice its booking.
-    for number in range(40):
-        day = date(2025, 1, 6) + timedelta(weeks=number // 20, days=number % 20 // 4)
-        start, end = (f"{8 + 2 * (number % 4) + hours:02}:00" for hours in (0, 2))
-        rows.append(f"risky,r{number},{day},{start},60,Ash,R1,general,,hip,{day} {start},{day} {end}")
-    site.drop("all.csv", rows, f"hospital,{HEADER},urgency,procedure,actual_start,actual_end")
-    site.update()
-    site.accept(MONDAY)
-    site.update()
-    return site
+from tests.sites import COMING, MONDAY, TUESDAY, WEDNESDAY
 
 
 @pytest.fixture
-def ask(site, capsys):
+def ask(slot_site, capsys):
     def rows(*args, hospital="main", first=MONDAY, last=TUESDAY):
         capsys.readouterr()
         days = ("--from", first, "--to", last) if first else ()
-        assert site.cli("slots", *args, "--hospital", hospital, *days, "--format", "json") == 0
+        assert slot_site.cli("slots", *args, "--hospital", hospital, *days, "--format", "json") == 0
         printed, rows.said = capsys.readouterr()
         return json.loads(printed)
 
@@ -108,21 +72,21 @@ def test_a_procedure_gets_its_forecast_length_and_its_risks(ask):
     [
         ("--surgeon Birsh --minutes 60 --hospital main", 'The nearest is "Birch"'),
         ("--surgeon Ash --procedure hop --hospital risky", 'The nearest is "hip"'),
-        ("--surgeon Birch --procedure hip", "Give the length"),
-        ("--surgeon Ash --minutes 60", "--hospital: main, risky, rostered"),
+        ("--surgeon Birch --procedure hip --hospital main", "Give the length"),
+        ("--surgeon Ash --minutes 60", "--hospital: held, main, risky, rostered"),
         ("--surgeon Birch", "--minutes"),
-        ("--surgeon Birch --minutes 2000", "from 1 to 1,440 minutes"),
+        ("--surgeon Birch --minutes 2000 --hospital main", "from 1 to 1,440 minutes"),
         ("--waiting nowhere.csv --hospital main", "no file nowhere.csv"),
     ],
 )
-def test_a_wrong_question_is_refused(site, capsys, args, words):
-    assert site.cli("slots", *args.split()) == 2
+def test_a_wrong_question_is_refused(slot_site, capsys, args, words):
+    assert slot_site.cli("slots", *args.split()) == 2
     assert words in capsys.readouterr().err
 
 
-def test_a_waiting_list_fills_staffed_time_by_claim_and_explains_the_rest(site, ask, tmp_path):
+def test_a_waiting_list_fills_staffed_time_by_claim_and_explains_the_rest(slot_site, ask, tmp_path):
     """On Tuesday only R2 is free for 270 minutes, from 11:30, and only R3 for 240, from 08:00."""
-    file, out, before = tmp_path / "list.csv", tmp_path / "places.xlsx", site.folder.warehouse.resolve()
+    file, out, before = tmp_path / "list.csv", tmp_path / "places.xlsx", slot_site.folder.warehouse.resolve()
     file.write_text(
         "Patient;Ref;Consultant;Length;Priority;Date listed;Due\n"
         "Ada Secret;=new;Ash;4:30;P2;20/02/2025;\n"
@@ -151,10 +115,10 @@ def test_a_waiting_list_fills_staffed_time_by_claim_and_explains_the_rest(site, 
     sheet = openpyxl.load_workbook(out).active
     assert (sheet["A4"].value, sheet["A4"].data_type) == ("=new", "s")
     assert "Secret" not in str([rows, ask.said, list(sheet.values)])
-    assert site.folder.warehouse.resolve() == before
+    assert slot_site.folder.warehouse.resolve() == before
 
 
-def test_a_waiting_list_without_its_columns_fails(site, capsys, tmp_path):
+def test_a_waiting_list_without_its_columns_fails(slot_site, capsys, tmp_path):
     (file := tmp_path / "list.csv").write_text("id,minutes\n1,60\n")
-    assert site.cli("slots", "--waiting", file, "--hospital", "main") == 1
+    assert slot_site.cli("slots", "--waiting", file, "--hospital", "main") == 1
     assert "list.csv: no column is headed surgeon" in capsys.readouterr().err

@@ -1,4 +1,4 @@
-"""Slots on small days, against trying every room, shift and start with the verifier and the whole day's price."""
+"""Slots on small days, against trying every room, shift and start on the whole day."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -118,7 +118,7 @@ def test_among_equals_the_surgeons_own_days_and_list_come_before_a_usual_room():
 
 
 def test_overtime_a_long_shift_and_a_new_room_are_priced():
-    """Room a is free from 15:00. An hour over costs 60 x 22.5, the long shift 240 x 15, and a room 480 x 15."""
+    """Room a is free from 15:00. An hour over costs 60 x 22.5, a long shift 240 x 15, a room 480 x 15."""
     day, new = booked(("Elm", 405, 0, "a"), shifts=(480, 720)), Case("new", "Ash", 120)
     assert places([day], new) == [("02 15:00", "a", 3600), ("02 08:00", "b", 7200)]
     assert places([replace(day, max_overtime=60)], new)[0] == ("02 15:00", "a", 1350)
