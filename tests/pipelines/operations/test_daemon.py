@@ -24,12 +24,13 @@ RUNS = (
 LAUNCHED = """query($id: ID!) {
     runOrError(runId: $id) { ... on Run { stats { ... on RunStatsSnapshot { launchTime } } } }
 }"""
-PULLED = """
+PULLED = f"""
 pull_minutes = 0.01
 keep_runs = 2
 [hospital.pulled]
-timezone = "Asia/Tokyo"
-source = { url_env = "BOOKINGS_URL", query = "SELECT * FROM bookings" }
+timezone = "{ZONE}"
+working_days = {EVERY_DAY}
+source = {{ url_env = "BOOKINGS_URL", query = "SELECT * FROM bookings" }}
 """
 
 
