@@ -109,7 +109,8 @@ def _describe(sample: "Sample", *, has_rota: bool) -> None:
     result = sample.result
     if result.outcome == "ingested":
         print(f"{result.source_file}: {result.rows_read:,} rows, {result.rows_rejected:,} rejected.\n")
-    _section("Matched", [f'{column:<21} "{header}"' for column, header in sample.columns.items() if header])
+    matched = sample.columns | sample.companions
+    _section("Matched", [f'{column:<21} "{header}"' for column, header in matched.items() if header])
     _section("Not used, and never stored", textwrap.wrap(", ".join(f'"{one}"' for one in sample.unused), 100))
     if sample.first_cases:
         print("The first cases, as read:")

@@ -41,6 +41,7 @@ _FIRST_CASES = """
 """
 
 
+Headers = dict[str, str]  # by column
 Load = Callable[[duckdb.DuckDBPyConnection, Settings], FileResult]  # stores the sample
 
 
@@ -48,6 +49,7 @@ Load = Callable[[duckdb.DuckDBPyConnection, Settings], FileResult]  # stores the
 class Sample:
     result: FileResult
     columns: dict[str, str] = field(default_factory=dict)  # the header for each column, or "" for none
+    companions: dict[str, str] = field(default_factory=dict)  # read as well, though no setting names them
     unused: list[str] = field(default_factory=list)  # the other headers
     hospitals: dict[str, Proposal] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -89,10 +91,10 @@ def _sample(source: Source, load: Load, given: HospitalSettings, hospital: str) 
         own = given.model_copy(update={"columns": recorded | rules})
         return _read(load, Settings(hospital={hospital: own}), rules)
 
-    matched, offered, headers = _survey(source, {})
+    matched, offered, headers, companions = _survey(source, {})
     recorded = {column: header for column, header in offered.items() if column not in RULE_MEANINGS}
     if recorded:
-        matched, offered, headers = _survey(source, recorded)
+        matched, offered, headers, companions = _survey(source, recorded)
     rules = {column: header for column, header in offered.items() if column in RULE_MEANINGS}
     sample, supported = read(rules)
     tried = rules
@@ -109,7 +111,9 @@ def _sample(source: Source, load: Load, given: HospitalSettings, hospital: str) 
         )
     found = {column: header for column, header in sample.result.findings.columns.items() if headers}
     sample.columns = matched | supported | found
-    sample.unused = [header for header in headers if header not in sample.columns.values()]
+    sample.companions = {name: own for name, own in companions.items() if own not in sample.columns.values()}
+    used = {*sample.columns.values(), *companions.values()}
+    sample.unused = [header for header in headers if header not in used]
     return sample
 
 
@@ -132,19 +136,19 @@ def _read(load: Load, settings: Settings, rules: dict[str, str]) -> tuple[Sample
         }
 
 
-def _survey(source: Source, columns: dict[str, str]) -> tuple[dict[str, str], dict[str, str], list[str]]:
-    """The headers that are read, those that would be if they were mapped, and all of them."""
+def _survey(source: Source, columns: Headers) -> tuple[Headers, Headers, list[str], Headers]:
+    """The headers that are read, those that would be if they were mapped, all of them, and the companions."""
     settings = HospitalSettings(columns={**columns})
     try:
         layouts = find_layouts(source(settings), settings)
     except MissingColumns as fault:
-        return fault.matched, fault.offered, []
+        return fault.matched, fault.offered, [], {}
     except UnreadableFile:
-        return {}, {}, []
+        return {}, {}, [], {}
     # A mapped header must be in every sheet.
     first, *others = (layout.matched() for layout in layouts)
     matched = {
         column: header for column, header in first.items() if all(o.get(column) == header for o in others)
     }
     headers = [header for header in layouts[0].all_headers() if header not in first.values()]
-    return matched, layouts[0].offered(), [*matched.values(), *headers]
+    return matched, layouts[0].offered(), [*matched.values(), *headers], layouts[0].companions()

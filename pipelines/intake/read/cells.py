@@ -67,6 +67,11 @@ class TableLayout:
         found = self._named(self.match.positions)
         return {column: header for column, header in found.items() if column not in TENTATIVE}
 
+    def companions(self) -> dict[str, str]:
+        """The headers that no setting names, but whose values are stored with those of a matched one."""
+        stored = "procedure_description", "hours", "minutes"
+        return self._named({name: at for name, at in self.match.clues.items() if name in stored})
+
     def offered(self) -> dict[str, str]:
         return self._named(self.match.offered)
 

@@ -83,6 +83,14 @@ def test_init_shows_the_unused_headers_and_the_first_cases_and_writes_down_how_i
     assert (written.columns["case_id"], written.columns["list_order"]) == ("", "Case #")
 
 
+def test_a_header_that_is_stored_with_another_is_not_called_unused(tmp_path, capsys):
+    header = "Date,Room,Planned start,Duration Hours,Duration Minutes,CPT Code,CPT Description,Patient"
+    init(tmp_path, header, "2026-03-16,A,08:00,1,30,29881,Knee scope,Zelda Secret")
+    matched, unused = capsys.readouterr().out.split("\n\n")[1:3]
+    assert all(f'"{name}"' in matched for name in header.split(",")[:-1])
+    assert unused == 'Not used, and never stored:\n  "Patient"'
+
+
 def test_recorded_times_are_proposed_as_the_plan_and_owned_up_to(tmp_path, capsys):
     status, path = init(tmp_path, "Date,Room,Actual Start,Actual Duration", "2026-03-16,A,08:07,52")
     columns = load_settings(path).of("main").columns
