@@ -43,7 +43,8 @@ def fill(diaries: Sequence[Diary], rows: Sequence[Waiting]) -> dict[str, Offer]:
         row, case = cases[number]
         for diary, stay in places if row.id not in offers else ():
             if not diary.faults(stay, shift := diary.shifts[stay.room]):
-                offers[row.id] = Offer.of(diary, case, stay, shift, diary.price(stay, shift))
+                price, is_off_day = diary.price(stay, shift), (diary, case.surgeon) not in filler.lists
+                offers[row.id] = Offer.of(diary, case, stay, shift, price, is_off_day=is_off_day)
                 diary.add(stay)
                 break
     return offers
@@ -55,7 +56,7 @@ class _Filler:
     def __init__(self, diaries: Sequence[Diary], cases: Sequence[tuple[Waiting, Wanted]]) -> None:
         self.places: dict[int, _Place] = {}
         self._cases, self._work, self._random = cases, 0, Random(0)
-        self._lists = {(diary, stay.case.surgeon) for diary in diaries for stay in diary.stays}
+        self.lists = {(diary, stay.case.surgeon) for diary in diaries for stay in diary.stays}
         staffed = [(diary, room) for diary in diaries for room in diary.rooms if room in diary.shifts]
         self._rooms_of = [
             list(dict.fromkeys((diary, stay.room) for (diary, stay), _ in self._fits(number, staffed)))
@@ -130,7 +131,7 @@ class _Filler:
         row, case = self._cases[number]
         is_overdue = row.due is not None and diary.date > row.due
         # A case that is overdue takes the first day that it can get.
-        return is_overdue, not is_overdue and (diary, case.surgeon) not in self._lists, diary.date.toordinal()
+        return is_overdue, not is_overdue and (diary, case.surgeon) not in self.lists, diary.date.toordinal()
 
     def _fits(self, number: int, rooms: Rooms) -> Iterator[tuple[_Place, int]]:
         """The case at the start of each gap that holds it within the shift, and the minutes to spare."""

@@ -39,10 +39,14 @@ class Offer:
     """The owner of a session that could be released, if the slot lies in one that is not the case's own."""
 
     @classmethod
-    def of(cls, diary: Diary, case: Wanted, stay: Stay, shift: int, price: Price) -> "Offer":
-        is_off_day, is_apart, is_unusual, _ = preference(diary, case, stay)
+    def of(
+        cls, diary: Diary, case: Wanted, stay: Stay, shift: int, price: Price, *, is_off_day: bool = False
+    ) -> "Offer":
+        """`is_off_day` is for a surgeon whose only cases in the diary are other offers."""
+        has_no_case, is_apart, is_unusual, _ = preference(diary, case, stay)
+        is_off_day |= has_no_case
         notes = {
-            "next to the surgeon's list": not is_apart,
+            "next to the surgeon's list": not is_apart and not is_off_day,
             "the surgeon operates that day": is_apart and not is_off_day,
             "the surgeon has no list that day": is_off_day,
             "not a usual room": is_unusual,

@@ -118,6 +118,12 @@ def test_a_waiting_list_fills_staffed_time_by_claim_and_explains_the_rest(slot_s
     assert slot_site.folder.warehouse.resolve() == before
 
 
+def test_each_case_on_a_day_without_its_surgeons_list_says_so(ask, tmp_path):
+    (file := tmp_path / "list.csv").write_text("id,surgeon,minutes\n1,Dale,10\n2,Dale,10\n")
+    notes = [row["note"] for row in ask("--waiting", file, last=MONDAY)]
+    assert notes == ["the surgeon has no list that day"] * 2
+
+
 def test_a_waiting_list_without_its_columns_fails(slot_site, capsys, tmp_path):
     (file := tmp_path / "list.csv").write_text("id,minutes\n1,60\n")
     assert slot_site.cli("slots", "--waiting", file, "--hospital", "main") == 1
