@@ -2,10 +2,10 @@
 
     python -m tests.benchmarks.real_day EXTRACT SETTINGS [--procedure HEADER]
 
-The extract needs actual times. Its settings are used as they are for `staffing`, and with the rules that
-`init` proposes for `expected_cost`. The published schedules are replayed here, apart from the product's own
-replay, with the turnover and lateness that it learnt. Minutes saved are staffed ones plus 1.5 times over-used
-ones. The exit status is 1 if a target is missed.
+The extract needs actual times. Its settings are used as they are for `staffing`, and with the rules and
+prices that `init` proposes for `expected_cost`. The published schedules are replayed here, apart from the
+product's own replay, with the turnover and lateness that it learnt. Minutes saved are staffed ones plus 1.5
+times over-used ones. The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -47,6 +47,7 @@ def run(root, args, objective):
         own["objective"] = objective
         if objective == "expected_cost":
             own["rules"] = {"max_overtime": args.max_overtime, "tolerate_booked": True} | own.get("rules", {})
+            own.setdefault("delay_minute_cost", 1.5 * own.get("staffed_minute_cost", 15))
             if args.procedure:
                 own.setdefault("columns", {})["procedure"] = args.procedure
     site = Site(root / objective, f"hospital = {toml_of(hospitals)}\n")
