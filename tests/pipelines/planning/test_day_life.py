@@ -4,7 +4,8 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.sites import COMING, HEADER, MONDAY, SETTINGS, three_rooms
+from pipelines.reports.build import build_reports
+from tests.sites import COMING, HEADER, MONDAY, SETTINGS, Site, three_rooms
 
 TIMED = f"{HEADER},booked_at,status,cancelled_at"
 RECORDED = f"{HEADER},actual_start,actual_end"
@@ -152,6 +153,15 @@ def test_a_list_with_no_ids_is_recognised_when_one_case_takes_anothers_slot(site
     assert (site.query(PLACES), site.query(LEDGER)) == (plan, [(7200, 7200, None, 0)])
 
 
+@pytest.fixture(scope="module")
+def accepted_monday(tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("accepted") / "data")
+    site.drop("booked.csv", rebooked(MONDAY, AS_BOOKED))
+    site.update()
+    site.accept(MONDAY)
+    return site
+
+
 @pytest.mark.parametrize(
     ("places", "overrun", "banked"),
     [
@@ -162,12 +172,11 @@ def test_a_list_with_no_ids_is_recognised_when_one_case_takes_anothers_slot(site
     ],
     ids=["followed", "followed into overtime", "half followed", "ignored"],
 )
-def test_savings_are_banked_by_the_record(site, places, overrun, banked):
-    site.drop("booked.csv", rebooked(MONDAY, AS_BOOKED))
-    site.update()
-    site.accept(MONDAY)
+def test_savings_are_banked_by_the_record(accepted_monday, tmp_path, places, overrun, banked):
+    site = accepted_monday.copy(tmp_path / "data")
     site.drop("record.csv", on_record(MONDAY, places, overrun), RECORDED)
-    assert site.run() == 0
+    site.update()
+    build_reports(site.folder, workers=1)
     assert site.query(LEDGER)[0][:3] == (14_400, 14_400, banked)
     assert f"Banked savings<b>${banked:,.0f}</b>" in (site.folder.reports / "main/index.html").read_text()
 
