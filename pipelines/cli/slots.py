@@ -90,9 +90,8 @@ def _fill(schedule: "Schedule", file: Path) -> Table:
     diaries = read_days(schedule, [row.case for row in rows if row.case], drafted_pins)
     offers = fill(diaries, rows)
     if faults := [row.fault for row in rows if row.fault]:
-        warn(
-            f"{count(len(faults), 'row')} could not be used, and each has its reason. The first is {faults[0]}"
-        )
+        unused = count(len(faults), "row")
+        warn(f"{unused} could not be used, and each has its reason. The first is {faults[0]}")
     hours = sum(offer.stay.case.minutes for offer in offers.values()) / 60
     say(f"{len(offers):,} of {count(len(rows), 'case')} fit into staffed time {schedule.in_words}.")
     cost = money(sum(offer.cost for offer in offers.values()), schedule.settings.currency)

@@ -6,13 +6,13 @@ from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
-from pydantic import AwareDatetime, BaseModel, ValidationError
+from pydantic import AwareDatetime, BaseModel
 
-from pipelines.common.console import warn
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 from pipelines.planning.bookings import MINUTE
 from pipelines.planning.pins import Place
+from pipelines.planning.records import read_records
 from pipelines.store.bulk import replace_table
 
 ID_PREFIX = "slot-held-"
@@ -54,15 +54,8 @@ def _file(folder: DataFolder, hold: Hold) -> Path:
 
 def read_holds(folder: DataFolder) -> list[Hold]:
     """In order of start, with those that have lapsed or given way."""
-    found = []
-    for file in (folder.planner / "holds").glob(f"{ID_PREFIX}*.json"):
-        try:
-            found.append(Hold.model_validate_json(file.read_bytes()))
-        except FileNotFoundError:
-            continue  # It was released meanwhile.
-        except ValidationError:
-            aside = file.replace(file.with_suffix(".damaged"))
-            warn(f"A hold could not be read, and was set aside as {aside}. Hold that slot again.")
+    files = (folder.planner / "holds").glob(f"{ID_PREFIX}*.json")
+    found = read_records(files, Hold, "A hold", "Hold that slot again.")
     return sorted(found, key=lambda hold: (hold.place.start, hold.id))
 
 

@@ -5,15 +5,15 @@ from datetime import date, datetime
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field
 
-from pipelines.common.console import warn
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 from pipelines.planning.acceptance import accept_rooms, acceptances_in_force, revoke
 from pipelines.planning.holds import store_holds
 from pipelines.planning.pins import Pins
 from pipelines.planning.plan_inputs import PlanInputs
+from pipelines.planning.records import read_records
 from pipelines.planning.staleness import refresh
 from pipelines.planning.task_builder import TaskBuilder
 from pipelines.settings import Settings
@@ -50,16 +50,8 @@ def discard(folder: DataFolder, submission: Submission) -> None:
 
 def submissions(folder: DataFolder) -> list[Submission]:
     """Oldest first, with those that were refused."""
-    found = []
-    for file in sorted((folder.planner / "submissions").glob("[0-9]*.json")):
-        try:
-            found.append(Submission.model_validate_json(file.read_bytes()))
-        except FileNotFoundError:
-            continue  # It was published meanwhile.
-        except ValidationError:
-            aside = file.replace(file.with_suffix(".damaged"))
-            warn(f"An acceptance could not be read, and was set aside as {aside}. Accept that day again.")
-    return found
+    files = sorted((folder.planner / "submissions").glob("[0-9]*.json"))
+    return list(read_records(files, Submission, "An acceptance", "Accept that day again."))
 
 
 def store_submissions(folder: DataFolder, store: DuckDBPyConnection, settings: Settings) -> list[Submission]:
