@@ -9,6 +9,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
+from pipelines.common.console import track
 from pipelines.planning.bookings import MINUTE
 from pipelines.planning.day_rows import BookedCase, Rows, StoredDay, StoredPlan, day_rows
 from pipelines.planning.plan_inputs import PlanInputs
@@ -116,8 +117,10 @@ def evaluate_days(store: DuckDBPyConnection, workers: int | None = None) -> None
     days = (day for batch in batches for day in _stored_days(store, batch))
     workers = min(workers or available_cores(), len(keys) // DAYS_PER_WORKER)
     with closing(map_in_order(day_rows, days, workers=workers)) as results:
+        shown = track(results, "Pricing days", len(keys))
         for batch in batches:
-            _save(store, batch, list(islice(results, len(batch))))
+            _save(store, batch, list(islice(shown, len(batch))))
+        next(shown, None)  # The bar ends only once it is asked for more.
 
 
 def _save(store: DuckDBPyConnection, keys: Sequence[Key], days: Sequence[Rows]) -> None:

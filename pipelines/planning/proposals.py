@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -52,9 +51,15 @@ class _Splitter:
         self._whole, self._old, self._new = whole, whole.booked.placement, whole.plan.placement
         # What is wrong with the bookings is the hospital's own, and no proposal's fault.
         self._day, self._options = replace(whole.plan.day, tolerate_booked=True), whole.plan.options
-        self.alone = cache(self._price)
+        # Not a cached method, whose cycle would keep each day's draws until the collector next runs.
+        self._priced: dict[Group, Comparison] = {}
         # A check needs no more long shifts than the cases force, which spares it a simulation.
         self._on_short_shifts = replace(self._day, max_long_rooms=0)
+
+    def alone(self, group: Group) -> Comparison:
+        if group not in self._priced:
+            self._priced[group] = self._price(group)
+        return self._priced[group]
 
     def groups(self) -> list[Group]:
         lists = ([case.id for case in own] for own in self._day.lists().values())
