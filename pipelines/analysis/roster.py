@@ -51,34 +51,46 @@ class Demand:
         return self.rooms, sum(self.urgent_minutes[urgent_rooms:]), self.out_of_hours_minutes
 
 
-def room_overflow(rooms: Rooms, short: ArrayLike, long: ArrayLike, prices: Prices) -> NDArray[np.float64]:
-    """The least minutes paid as overtime with so many short and long rooms, which may be arrays.
+def room_overflow(
+    days: Sequence[Rooms], short: ArrayLike, long: ArrayLike, prices: Prices
+) -> NDArray[np.float64]:
+    """The least minutes paid as overtime with so many short and long rooms, with a row for each day.
+
+    The numbers of rooms may be arrays: a row of rosters for all the days, or a column with one for each.
 
     Work with no rostered room is paid as overtime for a whole shift. The more that work gains from a long
     shift, the more a long room saves on it and the less a short one does, so one sort finds the best match.
     """
-    ordered = sorted(rooms, key=lambda room: (room[1] - room[0], room))
+    sizes = np.array([[len(rooms)] for rooms in days])
+    ordered = [room for rooms in days for room in sorted(rooms, key=lambda room: (room[1] - room[0], room))]
     on_short, on_long = np.array(ordered, float).reshape(-1, 2).T
     extra = np.minimum(prices.short_shift + on_short, prices.long_shift + on_long)
-    shorts, longs, extras = np.pad([on_short, on_long, extra], ((0, 0), (1, 0))).cumsum(axis=1)
-    first_extra = np.minimum(long, len(rooms))
-    first_short = np.maximum(first_extra, len(rooms) - np.asarray(short))
+    minutes = np.zeros((3, len(days), sizes.max() + 1))
+    minutes[:, :, 1:][:, np.arange(sizes.max()) < sizes] = on_short, on_long, extra
+    shorts, longs, extras = minutes.cumsum(axis=2)
+    day, first_extra = np.arange(len(days))[:, None], np.minimum(long, sizes)
+    first_short = np.maximum(first_extra, sizes - np.asarray(short))
+    in_extra_rooms = extras[day, first_short] - extras[day, first_extra]
     return np.asarray(
-        longs[first_extra] + (extras[first_short] - extras[first_extra]) + (shorts[-1] - shorts[first_short])
+        longs[day, first_extra] + in_extra_rooms + (shorts[day, sizes] - shorts[day, first_short])
     )
 
 
-def overflow(day: Demand, roster: Roster, prices: Prices) -> tuple[float, int]:
-    """The day's minutes paid as overtime, and the rooms that it needs beyond the roster."""
-    rooms, daytime, out_of_hours = day.under(roster.urgent_rooms, roster.urgent_in_place)
-    minutes = float(room_overflow(rooms, roster.short_rooms, roster.long_rooms, prices))
-    return minutes + daytime + out_of_hours, max(0, len(rooms) - roster.short_rooms - roster.long_rooms)
+def overflows(days: Sequence[Demand], rosters: Sequence[Roster], prices: Prices) -> list[tuple[float, int]]:
+    """Each day's minutes paid as overtime under its own roster, and the rooms that it needs beyond that."""
+    work = [day.under(own.urgent_rooms, own.urgent_in_place) for day, own in zip(days, rosters, strict=True)]
+    short, long = np.array([own[:2] for own in rosters]).T[:, :, None]
+    of_rooms = room_overflow([rooms for rooms, _, _ in work], short, long, prices)[:, 0].tolist()
+    return [
+        (minutes + daytime + out_of_hours, max(0, len(rooms) - own.short_rooms - own.long_rooms))
+        for minutes, (rooms, daytime, out_of_hours), own in zip(of_rooms, work, rosters, strict=True)
+    ]
 
 
 def cheapest_rosters(days: Sequence[Demand], prices: Prices, counts: Sequence[int]) -> list[Roster]:
     """For each count, the best roster for so many of the first days. Of equals, it has the least overflow."""
 
-    def means(daily: Sequence[Any]) -> NDArray[np.float64]:
+    def means(daily: ArrayLike) -> NDArray[np.float64]:
         sums = np.cumsum(daily, axis=0)
         return np.array([sums[count - 1] / count for count in counts])
 
@@ -90,7 +102,7 @@ def cheapest_rosters(days: Sequence[Demand], prices: Prices, counts: Sequence[in
         most = max(map(len, rooms))
         grid = np.indices((most + 1, most + 1 if prices.long_shift > prices.short_shift else 1))
         short, long = grid.reshape(2, -1)
-        of_rooms = means([room_overflow(day, short, long, prices) for day in rooms])
+        of_rooms = means(room_overflow(rooms, short, long, prices))
         for urgent in range(1 if in_place else most_urgent + 1):
             rostered = prices.minutes_of(short, long, urgent)
             # The last is all days' urgent work, so that its limit is the same as booked and as advised.

@@ -46,7 +46,7 @@ _DAYS = """
 def try_rosters(connection: DuckDBPyConnection) -> Any:
     import pyarrow as pa
 
-    from pipelines.analysis.roster import Demand, Prices, cheapest_rosters, overflow
+    from pipelines.analysis.roster import Demand, Prices, cheapest_rosters, overflows
     from solver_core.interface import Rates
 
     histories = defaultdict(list)
@@ -71,13 +71,14 @@ def try_rosters(connection: DuckDBPyConnection) -> Any:
     )
     rows = []
     for (hospital, _, scenario, prices), days in histories.items():
-        _, splits, demands = zip(*days, strict=True)
+        dates, splits, demands = zip(*days, strict=True)
         # A day with no split is shown under the roster chosen on all the days.
         known = {split: len(days) if split is None else splits.index(split) for split in splits}
         rosters = dict(zip(known, cheapest_rosters(demands, prices, list(known.values())), strict=True))
-        for day, split, demand in days:
-            trial = rosters[split]
-            rostered, (minutes, extra_rooms) = prices.minutes_of(*trial[:3]), overflow(demand, trial, prices)
+        trials = [rosters[split] for split in splits]
+        priced = zip(dates, trials, overflows(demands, trials, prices), strict=True)
+        for day, trial, (minutes, extra_rooms) in priced:
+            rostered = prices.minutes_of(*trial[:3])
             figures = rostered, extra_rooms, minutes, prices.rates.money(rostered, minutes)
             values = hospital, day, scenario, *rosters[None][:3], *trial[:3], *figures
             rows.append(dict(zip(schema.names, values, strict=True)))

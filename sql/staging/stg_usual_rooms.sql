@@ -31,22 +31,40 @@ known AS (
     WHERE earlier.fifth_latest >= wanted.planned_on - 365
 ),
 
-rooms AS (SELECT DISTINCT hospital, kind, name, room FROM worked),
+gaps AS (
+    SELECT *, surgery_date - lag(surgery_date) OVER in_room AS gap
+    FROM worked
+    WINDOW in_room AS (PARTITION BY hospital, kind, name, room ORDER BY surgery_date)
+),
 
-candidates AS (SELECT * FROM known INNER JOIN rooms USING (hospital, kind, name)),
+-- A room stays usual until a year passes with no work in it, so a team's rooms change on few days.
+stretches AS (
+    SELECT hospital, kind, name, room, min(surgery_date) + 1 AS since, max(surgery_date) + 366 AS until
+    FROM (
+        SELECT *, sum(if(gap > 365, 1, 0)) OVER in_room AS stretch
+        FROM gaps
+        WINDOW in_room AS (PARTITION BY hospital, kind, name, room ORDER BY surgery_date)
+    ) AS numbered
+    GROUP BY hospital, kind, name, room, stretch
+),
+
+change_days AS (SELECT DISTINCT hospital, kind, name, unnest([since, until]) AS changed_on FROM stretches),
+
+changes AS (
+    SELECT hospital, kind, name, changed_on, list_sort(list(room)) AS rooms
+    FROM change_days
+    INNER JOIN stretches USING (hospital, kind, name)
+    WHERE changed_on >= since AND changed_on < until
+    GROUP BY ALL
+),
 
 usual AS (
-    SELECT
-        candidates.hospital, candidates.kind, candidates.name, candidates.planned_on,
-        list_sort(list(candidates.room)) AS rooms
-    FROM candidates
-    ASOF INNER JOIN worked
+    SELECT known.*, changes.rooms
+    FROM known
+    ASOF INNER JOIN changes
         ON
-            candidates.hospital = worked.hospital AND candidates.kind = worked.kind
-            AND candidates.name = worked.name AND candidates.room = worked.room
-            AND candidates.planned_on > worked.surgery_date
-    WHERE worked.surgery_date >= candidates.planned_on - 365
-    GROUP BY ALL
+            known.hospital = changes.hospital AND known.kind = changes.kind AND known.name = changes.name
+            AND known.planned_on >= changes.changed_on
 )
 
 SELECT hospital, row_id, arg_min(rooms, kind != 'service') AS usual_rooms

@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import pytest
 
-from pipelines.analysis.roster import Demand, Prices, Roster, cheapest_rosters, overflow, room_overflow
+from pipelines.analysis.roster import Demand, Prices, Roster, cheapest_rosters, overflows, room_overflow
 from pipelines.store.access import open_store
 from solver_core.interface import Rates
 from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
@@ -56,7 +56,7 @@ def test_overflow_and_the_choice_match_enumeration(seed):
     costs = {}
     for short, long in product(range(6), repeat=2):
         minutes = [enumerated_overflow(rooms, short, long) for rooms in days]
-        assert [room_overflow(rooms, short, long, PRICES) for rooms in days] == minutes
+        assert room_overflow(days, short, long, PRICES)[:, 0].tolist() == minutes
         costs[short, long] = 15 * (480 * short + 720 * long) + 22.5 * sum(minutes) / 4
     assert costs[cheapest_roster([Demand(rooms) for rooms in days], PRICES)[:2]] == min(costs.values())
 
@@ -65,13 +65,13 @@ def test_a_room_is_rostered_when_two_days_in_three_need_it():
     busy, quiet = Demand([FITS] * 3), Demand([FITS] * 2)
     assert cheapest_roster([busy, busy, quiet], PRICES) == Roster(3, 0, 0)
     assert cheapest_roster([busy, quiet], PRICES) == Roster(2, 0, 0)
-    assert overflow(busy, Roster(2, 0, 0), PRICES) == (480, 1)
+    assert overflows([busy], [Roster(2, 0, 0)], PRICES) == [(480, 1)]
 
 
 def test_much_daytime_urgent_work_gets_a_room_though_overtime_is_cheaper():
     day = Demand([FITS], None, [300, 100], 60)
     assert cheapest_roster([day], PRICES) == Roster(1, 0, 1)
-    assert overflow(day, Roster(1, 0, 1), PRICES) == (160, 0)
+    assert overflows([day], [Roster(1, 0, 1)], PRICES) == [(160, 0)]
 
 
 def test_days_left_as_booked_do_not_loosen_the_limit_on_urgent_overtime():
