@@ -35,8 +35,6 @@ def stage(store: DuckDBPyConnection, settings: Settings) -> str:
     if store.execute("SELECT fingerprint FROM staging_state").fetchall() != [(state,)]:
         with transaction(store):
             _load_settings(store, settings)
-            # DuckDB underestimates the rows of stg_usual_rooms, and would join them by a quadratic loop.
-            store.execute("SET asof_loop_join_threshold = 0")
             build(store, models("staging"))
             store.execute("DELETE FROM staging_state")
             store.execute("INSERT INTO staging_state VALUES (?)", [state])

@@ -20,6 +20,10 @@ _KEPT_PACES = """
     SELECT hospital, surgery_date, extra_turnover, first_case_lateness
     FROM day_plans
     SEMI JOIN (FROM accepted_cases WHERE revoked_at IS NULL) AS accepted USING (hospital, surgery_date)"""
+_USUAL_ROOMS = """
+    LEFT JOIN (SELECT * RENAME (hospital AS owner) FROM stg_usual_rooms WHERE kind = '{0}') AS of_{0}
+        ON of_{0}.owner = hospital AND of_{0}.name = {0}
+            AND surgery_date BETWEEN of_{0}.first_date AND of_{0}.last_date"""
 _BOOKINGS = f"""
     WITH kept AS ({_KEPT_FORECASTS}), kept_paces AS ({_KEPT_PACES})
     SELECT
@@ -32,7 +36,7 @@ _BOOKINGS = f"""
         coalesce(kept.median_minutes, fresh.median_minutes) AS median_minutes,
         coalesce(kept.log_sd, fresh.log_sd) AS log_sd,
         coalesce(kept.history_cases, fresh.history_cases) AS history_cases,
-        usual_rooms, is_held
+        if(NOT is_urgent, coalesce(of_service.rooms, of_surgeon.rooms), NULL) AS usual_rooms, is_held
     FROM cases_to_plan
     LEFT JOIN (SELECT * EXCLUDE (surgeon, room) FROM stg_cases) USING (hospital, surgery_date, case_id)
     JOIN stg_days USING (hospital, surgery_date)
@@ -41,7 +45,8 @@ _BOOKINGS = f"""
     LEFT JOIN kept USING (hospital, surgery_date, case_id, surgeon, planned_minutes)
     LEFT JOIN day_paces USING (hospital, surgery_date)
     LEFT JOIN kept_paces USING (hospital, surgery_date)
-    LEFT JOIN stg_usual_rooms USING (hospital, row_id)"""
+    {_USUAL_ROOMS.format("service")}
+    {_USUAL_ROOMS.format("surgeon")}"""
 
 
 class Booking(NamedTuple):

@@ -101,7 +101,7 @@ def kept_after_refusals(served, day):
     began = perf_counter()
     tab.do("replan")
     seconds = perf_counter() - began
-    [(loss, shown)] = re.findall(r"Expected savings (\N{MINUS SIGN}?)\$([\d,]+)", tab.text)
+    [(loss, shown)] = re.findall(r"(?:Expected s|S)avings (\N{MINUS SIGN}?)\$([\d,]+)", tab.text)
     booked, options = day.inputs.day, day.inputs.options
     cases = tuple(replace(case, locked=case.locked or case.surgeon in refusing) for case in booked.cases)
     fresh = solve(replace(booked, cases=cases, tolerate_booked=True), options)

@@ -1,10 +1,16 @@
 """Real turnover and late first cases are learnt from earlier days alone, and so are usual rooms."""
 
 from datetime import date, datetime, timedelta
+from random import Random
 
 import pytest
 
+from pipelines.intake.ingest import ingest
+from pipelines.planning.bookings import booked_days
 from pipelines.planning.plan_inputs import published_inputs
+from pipelines.planning.staleness import refresh
+from pipelines.settings import load_settings
+from pipelines.store.access import open_store
 from pipelines.store.connection import open_warehouse
 from tests.sites import HEADER, MONDAY, SETTINGS
 
@@ -60,6 +66,21 @@ def test_the_search_is_given_the_pace(site, settings, rows, pace):
     site.drop("history.csv", rows, RECORDED)
     site.update()
     assert paces(site) == [(0, 0)] * 5 + [pace] * 2
+
+
+def test_usual_rooms_match_a_look_back_from_each_day(site):
+    random, first = Random(5), date(2021, 1, 4)
+    offsets = {7 * random.randrange(200) + random.randrange(5) for _ in range(70)}
+    worked = {first + timedelta(offset): f"R{random.randrange(12)}" for offset in offsets}
+    site.drop("history.csv", [f"{day},{day},08:00,60,Ash,{room}," for day, room in worked.items()])
+    with open_store(site.folder) as store:
+        ingest(store, site.folder, settings := load_settings(site.folder.settings))
+        refresh(store, settings)
+        found = {day.surgery_date: day.bookings[0].usual_rooms for day in booked_days(store)}
+    for day in worked:
+        # A day is planned two days ahead, from the 365 days before that.
+        rooms = [room for earlier, room in worked.items() if 2 < (day - earlier).days <= 367]
+        assert found[day] == (sorted(set(rooms)) if len(rooms) >= 5 else None)
 
 
 def test_usual_rooms_are_the_services_or_else_the_surgeons_of_the_year_before(site):
