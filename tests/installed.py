@@ -27,7 +27,7 @@ LOWEST_TESTS = [
     "tests/pipelines/analysis/test_sequence_model.py::test_a_planted_effect_of_sequence_is_found",
     "tests/pipelines/planner/test_freshness.py::test_the_days_page_says_when_its_bookings_were_read",
 ]
-TEST_TOOLS = "hypothesis", "openpyxl", "psutil", "pytest", "xlwt"
+TEST_TOOLS = "hypothesis", "openpyxl", "playwright", "psutil", "pytest", "xlwt"
 
 
 def uv(*args):

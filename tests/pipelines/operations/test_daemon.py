@@ -103,8 +103,8 @@ def database_is_followed(site, ui, file, tomorrow):
         wait_until(lambda: site.query(planned) == [("a",), ("b",), ("c",)], "the first pull")
         database.execute("DELETE FROM bookings WHERE case_id = 'b'")
         wait_until(lambda: site.query(planned) == [("a",), ("c",)], "the removal")
-    # Without `keep_runs` there would be five by now.
-    assert sum(run["jobName"] == "plan_changed_days" for run in runs(ui)) == 3
+    # Without `keep_runs` there would be five or more. A queued run makes four until it starts.
+    wait_until(lambda: [run["jobName"] for run in runs(ui)].count("plan_changed_days") == 3, "three runs")
 
 
 def test_the_service_recovers_runs_all_that_is_asked_and_fails_when_its_daemon_dies(
