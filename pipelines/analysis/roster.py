@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from solver_core.interface import Rates
 
-Rooms = Sequence[tuple[float, float]]
+Rooms = Sequence[tuple[float, float]] | NDArray[np.float64]
 """For each room with work, its overtime on the short shift and on the long one."""
 
 # Daytime urgent work beyond this share of a shift, on average, needs a room and cannot be left to overtime.
@@ -62,8 +62,9 @@ def room_overflow(
     shift, the more a long room saves on it and the less a short one does, so one sort finds the best match.
     """
     sizes = np.array([[len(rooms)] for rooms in days])
-    ordered = [room for rooms in days for room in sorted(rooms, key=lambda room: (room[1] - room[0], room))]
-    on_short, on_long = np.array(ordered, float).reshape(-1, 2).T
+    pairs = np.concatenate([rooms for rooms in days if len(rooms)] or [np.empty((0, 2))], dtype=float)
+    day_of_room = np.repeat(np.arange(len(days)), sizes[:, 0])
+    on_short, on_long = pairs[np.lexsort((pairs[:, 0], pairs[:, 1] - pairs[:, 0], day_of_room))].T
     extra = np.minimum(prices.short_shift + on_short, prices.long_shift + on_long)
     minutes = np.zeros((3, len(days), sizes.max() + 1))
     minutes[:, :, 1:][:, np.arange(sizes.max()) < sizes] = on_short, on_long, extra

@@ -1,6 +1,7 @@
 """`int_roster_trial`: each weekday's rosters, and each priced day's cost under one chosen earlier."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -12,10 +13,11 @@ _DAYS = """
     WITH rooms AS (
         SELECT
             hospital, surgery_date,
-            list((overtime_on_short, overtime_on_long)) FILTER (scenario = 'before') AS booked,
-            list((overtime_on_short, overtime_on_long)) FILTER (scenario = 'all') AS with_urgent,
-            list((overtime_on_short, overtime_on_long)) FILTER (scenario = 'after') AS planned
-        FROM evaluated_rooms WHERE basis IN ('booked', 'forecast') GROUP BY hospital, surgery_date, basis
+            list(overtimes) FILTER (scenario = 'before') AS booked,
+            list(overtimes) FILTER (scenario = 'all') AS with_urgent,
+            list(overtimes) FILTER (scenario = 'after') AS planned
+        FROM (SELECT *, [overtime_on_short, overtime_on_long]::DOUBLE[] AS overtimes FROM evaluated_rooms)
+        WHERE basis IN ('booked', 'forecast') GROUP BY hospital, surgery_date, basis
         QUALIFY row_number() OVER (PARTITION BY hospital, surgery_date ORDER BY basis = 'booked') = 1
     ),
     urgent AS (
@@ -32,15 +34,22 @@ _DAYS = """
     SELECT
         hospital, weekday_number, short_shift_minutes, long_shift_minutes,
         -- Were overflow cheaper than a shift, it would pay to roster nobody.
-        (staffed_minute_cost, greatest(overtime_minute_cost, staffed_minute_cost)),
-        surgery_date, split, is_followed, booked, with_urgent, planned,
-        coalesce(daytime, []), coalesce(out_of_hours, 0)
+        [staffed_minute_cost, greatest(overtime_minute_cost, staffed_minute_cost)],
+        surgery_date, split, is_followed, coalesce(daytime, [])::INTEGER[], coalesce(out_of_hours, 0)::INTEGER,
+        flatten(booked), flatten(with_urgent), flatten(planned)
     FROM int_roster_days
     JOIN stg_hospitals USING (hospital)
     JOIN rooms USING (hospital, surgery_date)
     LEFT JOIN urgent USING (hospital, surgery_date)
     ORDER BY hospital, surgery_date
 """
+
+
+def _days(connection: DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
+    """The rooms come as arrays, as years of them are slow to turn into tuples."""
+    columns = connection.sql(_DAYS).to_arrow_table().columns
+    rooms = [[own if own is None else own.reshape(-1, 2) for own in each.to_numpy()] for each in columns[-3:]]
+    return zip(*(column.to_pylist() for column in columns[:-3]), *rooms, strict=True)
 
 
 def try_rosters(connection: DuckDBPyConnection) -> Any:
@@ -50,8 +59,8 @@ def try_rosters(connection: DuckDBPyConnection) -> Any:
     from solver_core.interface import Rates
 
     histories = defaultdict(list)
-    for hospital, weekday, short, long, rates, day, split, *row in connection.execute(_DAYS).fetchall():
-        is_followed, booked, with_urgent, planned, *urgent = row
+    for hospital, weekday, short, long, rates, day, split, *row in _days(connection):
+        is_followed, *urgent, booked, with_urgent, planned = row
         before = Demand(booked, with_urgent, *urgent)
         after = Demand(planned, None, *urgent) if is_followed else before
         for scenario, demand in (("before", before), ("after", after)):

@@ -57,9 +57,8 @@ def _update(store: DuckDBPyConnection, hospital: str, lead_days: int) -> None:
     cases = Cases(*(table[c] for c in ("planned_minutes", "service_code", "procedure_code", "surgeon_code")))
     method = fingerprint(Path(length_model.__file__).read_bytes())
     rows: list[tuple[object, ...]] = []
-    for day, own, known in _days(table, lead_days):
-        hashes = int(table["booking_hash"][own].sum()), int(table["outcome_hash"][known].sum())
-        digest = fingerprint(method, day, hashes)
+    for day, own, known, history_hash in _days(table, lead_days):
+        digest = fingerprint(method, day, (int(table["booking_hash"][own].sum()), history_hash))
         if digest in outdated:
             outdated.remove(digest)
             continue
@@ -78,12 +77,17 @@ def _update(store: DuckDBPyConnection, hospital: str, lead_days: int) -> None:
     insert_rows(store, "case_forecasts", rows)
 
 
-def _days(table: dict[str, Any], lead_days: int) -> Iterator[tuple[Any, slice, Any]]:
-    """Each day, its rows, and the rows of the cases that had ended when its day of planning began."""
+def _days(table: dict[str, Any], lead_days: int) -> Iterator[tuple[Any, slice, Any, int]]:
+    """Each day, its rows, and the rows and digest of the cases that had ended when its planning day began."""
     dates, ended_on = (table[column].astype("datetime64[D]") for column in ("surgery_date", "ended_on"))
     usable = np.flatnonzero(is_credible(table["planned_minutes"], table["minutes"]))
     usable = usable[np.argsort(ended_on[usable], kind="stable")]
     days, firsts, sizes = np.unique(dates, return_index=True, return_counts=True)
     ends = np.searchsorted(ended_on[usable], days - np.timedelta64(lead_days, "D"))
-    for day, first, size, end in zip(days.tolist(), firsts, sizes, ends, strict=True):
-        yield day, slice(first, first + size), usable[max(0, end - HISTORY_CASES) : end]
+    starts = np.maximum(0, ends - HISTORY_CASES)
+    running = np.insert(table["outcome_hash"][usable].cumsum(), 0, 0)
+    digests = (running[ends] - running[starts]).tolist()
+    for day, first, size, start, end, digest in zip(
+        days.tolist(), firsts, sizes, starts, ends, digests, strict=True
+    ):
+        yield day, slice(first, first + size), usable[start:end], digest

@@ -65,7 +65,7 @@ def _scores(levels: str, months: int) -> str:
         WHERE {levels} AND month > latest - INTERVAL {months} MONTH ORDER BY ALL"""
 
 
-# A published table's rows are already in the order in which they are shown.
+# A summary table's rows are already in the order in which they are shown.
 _QUERIES = {
     "totals": f"{_TOTALS} ORDER BY hospital",
     "days": f"{_DAYS} ORDER BY surgery_date",
@@ -206,7 +206,24 @@ def summary_pages(warehouse: DuckDBPyConnection) -> Iterator[Page]:
         own = by_hospital[hospital]
         for page in _links(own["totals"][0]):
             shown = {name: own[name] for name in ("totals", *_SECTIONS[page].tables.split())}
-            yield Page(hospital_page(hospital, page), shown, partial(_section, page))
+            for name, tables in _day_lists(shown) if page == DAY_LIST else [(page, shown)]:
+                yield Page(hospital_page(hospital, name), tables, partial(_section, page))
+
+
+def _day_lists(tables: Tables) -> Iterator[tuple[str, Tables]]:
+    """The latest two calendar years share a page, and each earlier one has its own, which seldom changes."""
+    [totals], pages = tables["totals"], defaultdict(list)
+    for day in tables["days"]:
+        year = day.surgery_date.year
+        pages[DAY_LIST if year >= totals.last_day.year - 1 else f"days-{year}.html"].append(day)
+    # The other totals change daily, and would have every year's page made again.
+    shown = ("hospital", "currency", "is_forecast")
+    hospital = Row(**{name: getattr(totals, name) for name in shown}, days=bool(totals.days))
+    years = [
+        Row(file=name, year=days[0].surgery_date.year) for name, days in pages.items() if name != DAY_LIST
+    ]
+    for name in {DAY_LIST, *pages}:
+        yield name, {"totals": [hospital], "days": pages[name], "years": years[::-1]}
 
 
 def _index(tables: Tables) -> str:

@@ -2,7 +2,7 @@
 
 A model's opening comment documents it, and is the only source of the warehouse's comments and of the
 data dictionary: first the table's meaning, then `Grain:` with the columns that identify a row, then
-`name: meaning` for each column.
+`name: meaning` for each column. The line `Built by month.` is explained in `warehouse/months.py`.
 """
 
 import re
@@ -41,6 +41,7 @@ class Model:
     columns: Mapping[str, str]
     grain: tuple[str, ...] = ()
     """The columns that identify a row. A table with none has a single row."""
+    is_monthly: bool = False
 
     @property
     def reads(self) -> frozenset[str]:
@@ -73,16 +74,18 @@ def model_sql(name: str) -> str:
 
 def _parse(path: Path) -> Model:
     sql = path.read_text(encoding="utf-8")
-    entries, grain = {"": ""}, tuple[str, ...]()
+    entries, grain, is_monthly = {"": ""}, tuple[str, ...](), False
     for line in takewhile(lambda line: line.startswith("--"), sql.splitlines()):
         if line.startswith("-- Grain: "):
             grain = tuple(line.removeprefix("-- Grain: ").split(", "))
+        elif line == "-- Built by month.":
+            is_monthly = True
         elif column := re.fullmatch(r"-- ([a-z][a-z0-9_]*): (.*)", line):
             entries[column[1]] = column[2]
         else:
             last = next(reversed(entries))
             entries[last] = f"{entries[last]} {line[2:].strip()}".strip()
-    return Model(path.stem, path.parent.name, sql, entries.pop(""), entries, grain)
+    return Model(path.stem, path.parent.name, sql, entries.pop(""), entries, grain, is_monthly)
 
 
 def in_order(steps: Iterable[Model | Computed], only: Iterable[str] | None = None) -> list[Model | Computed]:

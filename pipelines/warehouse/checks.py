@@ -45,6 +45,8 @@ class Check:
     description: str
     query: str
     """Gives one line of text for each fault."""
+    is_daily: bool = False
+    """Whether it looks at each day of a monthly table alone, so that the months kept need not be checked."""
 
 
 class ChecksFailedError(OrschedError):
@@ -63,17 +65,19 @@ def checks() -> list[Check]:
         "no_double_booking",
         "No room or surgeon has two cases at once, except where the bookings were kept or a rule allows it.",
         _DOUBLE_BOOKINGS,
+        is_daily=True,
     )
     return [*map(_grain_check, models("marts")), double_booking]
 
 
-def enforce_checks(warehouse: DuckDBPyConnection) -> None:
-    """The connection must see the store's tables too. Raises ChecksFailedError with every fault."""
+def find_faults(warehouse: DuckDBPyConnection, *, daily: bool) -> dict[Check, list[str]]:
+    """Runs the daily checks, or the others. The connection must see the store's tables too."""
     found = {
-        check: sorted(line for (line,) in warehouse.execute(check.query).fetchall()) for check in checks()
+        check: sorted(line for (line,) in warehouse.execute(check.query).fetchall())
+        for check in checks()
+        if check.is_daily == daily
     }
-    if faults := {check: lines for check, lines in found.items() if lines}:
-        raise ChecksFailedError(faults)
+    return {check: lines for check, lines in found.items() if lines}
 
 
 def _grain_check(model: Model) -> Check:
@@ -88,7 +92,8 @@ def _grain_check(model: Model) -> Check:
         SELECT count(*) || ' rows for ' || concat_ws(', ', {key})
         FROM {model.name} GROUP BY {key} HAVING count(*) > 1
     """
-    return Check(model.name, "grain", f"No two rows have the same {', '.join(model.grain)}.", query)
+    description = f"No two rows have the same {', '.join(model.grain)}."
+    return Check(model.name, "grain", description, query, model.is_monthly and "surgery_date" in model.grain)
 
 
 def _shortened(lines: list[str]) -> list[str]:

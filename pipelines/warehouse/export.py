@@ -14,11 +14,11 @@ from pipelines.common.errors import OrschedError, UsageError
 from pipelines.common.folder import DataFolder
 from pipelines.common.spreadsheet import FORMULA_START
 from pipelines.store.connection import literal, open_warehouse
-from pipelines.store.sql_models import models
+from pipelines.store.sql_models import Model, models
 
 
 def export(folder: DataFolder, tables: Sequence[str], format_: str, out: Path) -> list[Path]:
-    known = [model.name for model in models("marts")]
+    known = {model.name: model for model in models("marts")}
     for table in tables:
         if table not in known:
             nearest = difflib.get_close_matches(table, known, n=1, cutoff=0)[0]
@@ -31,19 +31,24 @@ def export(folder: DataFolder, tables: Sequence[str], format_: str, out: Path) -
             for table, path in paths.items():
                 partial = Path(scratch) / path.name
                 try:
-                    write(warehouse, table, partial)
+                    write(warehouse, _in_order(known[table]), partial)
                 except duckdb.IOException as error:
                     raise OrschedError(f"Could not write {path}: {error}") from None
                 partial.replace(path)
     return list(paths.values())
 
 
-def _write_parquet(warehouse: DuckDBPyConnection, table: str, path: Path) -> None:
-    warehouse.execute(f"COPY {table} TO {literal(path)} (FORMAT parquet)")
+def _in_order(table: Model) -> str:
+    """A monthly table stores the months that were last built after all the others."""
+    return f"(FROM {table.name}{' ORDER BY hospital, surgery_date, rowid' if table.is_monthly else ''})"
 
 
-def _write_csv(warehouse: DuckDBPyConnection, table: str, path: Path) -> None:
-    source = warehouse.table(table)
+def _write_parquet(warehouse: DuckDBPyConnection, rows: str, path: Path) -> None:
+    warehouse.execute(f"COPY {rows} TO {literal(path)} (FORMAT parquet)")
+
+
+def _write_csv(warehouse: DuckDBPyConnection, rows: str, path: Path) -> None:
+    source = warehouse.sql(rows)
     columns = [
         f"""regexp_replace("{name}", {literal(FORMULA_START)}, '''\\1') AS "{name}\""""
         if kind == "VARCHAR"
@@ -52,7 +57,7 @@ def _write_csv(warehouse: DuckDBPyConnection, table: str, path: Path) -> None:
     ]
     unmarked = path.with_suffix(".plain")
     warehouse.execute(
-        f"COPY (SELECT {', '.join(columns)} FROM {table}) TO {literal(unmarked)} (FORMAT csv, HEADER)"
+        f"COPY (SELECT {', '.join(columns)} FROM {rows}) TO {literal(unmarked)} (FORMAT csv, HEADER)"
     )
     # Without a byte-order mark, Excel reads UTF-8 as a Windows code page and garbles accented names.
     with unmarked.open("rb") as plain, path.open("wb") as marked:

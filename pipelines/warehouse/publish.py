@@ -4,10 +4,13 @@ Each version is a file of its own behind a link. Renaming over an open database 
 reconnects, and a session's leftover write-ahead log would make the new file unopenable.
 """
 
+import json
 import os
 import shutil
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
+from typing import Any
 
 import duckdb
 from duckdb import DuckDBPyConnection
@@ -24,13 +27,16 @@ from pipelines.store.access import locked, open_store, store_file
 from pipelines.store.connection import connect, is_in_use, literal, open_warehouse
 from pipelines.store.format import FORMAT_VERSION
 from pipelines.store.sql_models import Computed, Model, build, models
-from pipelines.warehouse.checks import enforce_checks
+from pipelines.warehouse.checks import ChecksFailedError, find_faults
+from pipelines.warehouse.months import INTERMEDIATE, built_by_month, first_changed_month, month_digests
 
 # The one before the current stays, for a reader that followed the link just before the swap.
 KEPT_VERSIONS = 2
+_INTERMEDIATE_FILE = f"{INTERMEDIATE}.duckdb"
 STEPS: list[Model | Computed] = [*models("intermediate", "marts"), *COMPUTED]
 # The planner reads only the warehouse, as a backfill may hold the store for hours.
 _FOR_THE_PLANNER = """
+    DROP SCHEMA IF EXISTS warehouse.internal CASCADE;
     CREATE SCHEMA warehouse.internal;
     CREATE TABLE warehouse.internal.plan_inputs AS
         SELECT plan_inputs.*, conflict
@@ -53,20 +59,25 @@ def publish(folder: DataFolder) -> None:
     Raises ChecksFailedError, and leaves the last version published, when a new table fails a check.
     """
     with locked(folder):
-        state = _state_of_store(folder)
-        if _is_published(folder, state):
+        state, months = _state_of_store(folder)
+        last = _last_stamp(folder)
+        if last.get("state") == state:
             return
+        since = first_changed_month(last.get("months", {}), months)
         versions = _versions(folder)
         version = folder.published / f"{int(versions[-1].name) + 1 if versions else 1:06d}"
         version.mkdir(parents=True)
         file = version / folder.warehouse.name
         try:
-            _build(file, store_file(folder))
+            is_copied = since and _copy_last_version(folder, last, version)
+            _build(file, store_file(folder), since if is_copied else None)
         except BaseException:
             shutil.rmtree(version, ignore_errors=True)
             raise
         _swap_in(folder.warehouse, file)
-        write_atomically(folder.published / "stamp", _stamp(folder, state))
+        files = _files_digest(folder, version.name)
+        stamp = {"version": version.name, "files": files, "state": state, "months": months}
+        write_atomically(folder.published / "stamp", json.dumps(stamp))
         _prune(folder)
 
 
@@ -81,7 +92,8 @@ def publish_if_older(folder: DataFolder) -> None:
         publish(folder)
 
 
-def _state_of_store(folder: DataFolder) -> str:
+def _state_of_store(folder: DataFolder) -> tuple[str, dict[str, str]]:
+    """A digest of all that the warehouse is made from, and one of each month's part in it."""
     with open_store(folder) as store:
         settings = load_settings(folder.settings)
         inputs = refresh(store, settings)
@@ -90,38 +102,62 @@ def _state_of_store(folder: DataFolder) -> str:
             store.execute(f"SELECT count(*), sum(hash(row)) FROM {table} AS row").fetchall()
             for table in ("day_plans", "accepted_cases", "awaited_days", "shift_trials")
         ]
-    return fingerprint(inputs, results, [model.sql for model in models("intermediate", "marts")])
+        months = month_digests(store)
+    return fingerprint(inputs, results, [model.sql for model in models("intermediate", "marts")]), months
 
 
-def _stamp(folder: DataFolder, state: str) -> str:
-    """Covers the file too, so that a warehouse which an analyst has written to is replaced."""
-    file = folder.warehouse.resolve()
+def _files_digest(folder: DataFolder, version: str) -> str:
+    """Raises FileNotFoundError if one of the version's files is gone."""
+    own = (folder.published / version / name for name in (folder.warehouse.name, _INTERMEDIATE_FILE))
     # DuckDB 1.4 keeps its write-ahead log beside the link, later versions beside the file.
-    logs = [Path(f"{path}.wal").exists() for path in (file, folder.warehouse)]
-    return fingerprint(state, file.stat().st_size, file.stat().st_mtime_ns, logs)
+    return fingerprint(
+        *(
+            (file.stat().st_size, file.stat().st_mtime_ns, Path(f"{file}.wal").exists())
+            for file in (folder.warehouse, *own)
+        )
+    )
 
 
-def _is_published(folder: DataFolder, state: str) -> bool:
+def _last_stamp(folder: DataFolder) -> dict[str, Any]:
+    """Empty if the files have changed since, so that a warehouse which an analyst wrote to is replaced."""
     try:
-        return (folder.published / "stamp").read_text() == _stamp(folder, state)
-    except FileNotFoundError:
-        return False
+        stamp: dict[str, Any] = json.loads((folder.published / "stamp").read_text())
+        return stamp if stamp["files"] == _files_digest(folder, stamp["version"]) else {}
+    except (FileNotFoundError, ValueError, TypeError, KeyError):  # Earlier formats stored a bare digest.
+        return {}
 
 
-def _build(file: Path, store: Path) -> None:
+def _copy_last_version(folder: DataFolder, stamp: dict[str, Any], version: Path) -> bool:
+    """Returns False, and leaves no copy, if an analyst's session bars it or has written meanwhile."""
+    names = folder.warehouse.name, _INTERMEDIATE_FILE
+    with suppress(PermissionError):
+        for name in names:
+            shutil.copyfile(folder.published / stamp["version"] / name, version / name)
+        if _last_stamp(folder) == stamp:
+            return True
+    for name in names:
+        (version / name).unlink(missing_ok=True)
+    return False
+
+
+def _build(file: Path, store: Path, since: date | None) -> None:
     with connect(file) as warehouse:
         warehouse.execute(f"""
             ATTACH {literal(store)} AS store (READ_ONLY);
-            SET search_path = 'warehouse.main,store.main';
+            ATTACH {literal(file.with_name(_INTERMEDIATE_FILE))} AS {INTERMEDIATE};
+            SET search_path = 'warehouse.main,{INTERMEDIATE}.main,store.main';
             SET VARIABLE format_version = {FORMAT_VERSION};
             SET VARIABLE orsched_version = {literal(__version__)};
         """)
-        build(warehouse, STEPS)
-        enforce_checks(warehouse)
+        with built_by_month(warehouse, STEPS, since):
+            faults = find_faults(warehouse, daily=True)
+        build(warehouse, [step for step in STEPS if not (isinstance(step, Model) and step.is_monthly)])
+        if faults := faults | find_faults(warehouse, daily=False):
+            raise ChecksFailedError(faults)
         warehouse.execute(_FOR_THE_PLANNER)
         _comment(warehouse)
         # Closing checkpoints too, but keeps quiet about a full disk.
-        warehouse.execute("CHECKPOINT warehouse")
+        warehouse.execute(f"CHECKPOINT warehouse; CHECKPOINT {INTERMEDIATE}")
 
 
 def _comment(warehouse: DuckDBPyConnection) -> None:

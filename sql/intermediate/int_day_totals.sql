@@ -1,5 +1,6 @@
 -- One row per day, scenario and basis: the evaluator's rooms and cases, added up.
 -- Decimals add up the same in any order.
+-- Built by month.
 WITH rooms AS (
     SELECT
         hospital, surgery_date, scenario, basis,

@@ -1,5 +1,6 @@
 -- Each planned case twice, as booked and as rescheduled, so that one query measures both scenarios.
 -- Times are minutes from the day's start.
+-- Built by month.
 SELECT
     hospital, surgery_date, scenarios.scenario, case_id, surgeon, planned_minutes,
     planned_cases.turnover_minutes,

@@ -1,4 +1,5 @@
 -- One row per planned day: its plan in force, as the evaluator has priced it.
+-- Built by month.
 WITH sizes AS (
     SELECT
         hospital, surgery_date,

@@ -1,4 +1,5 @@
 -- One row per scenario and case that went ahead on a replayed day, as it would have run.
+-- Built by month.
 SELECT
     hospital, surgery_date, scenario, case_id, planned_cases.surgeon, evaluated_cases.room, delay_type,
     delay_minutes::INTEGER AS delay_minutes,

@@ -1,5 +1,6 @@
 -- The cases that are not cancelled, each with its place in its booked room. The recorded measures are defined
 -- here, and are NULL for a case with no actual times.
+-- Built by month.
 WITH cases AS (
     SELECT
         hospital, surgery_date, case_id, room, surgeon, service, is_urgent, planned_minutes, actual_minutes,

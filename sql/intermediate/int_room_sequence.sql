@@ -1,5 +1,6 @@
 -- Each placed case beside its neighbours in the room. A booked room can hold two cases at once, so the room
 -- comes free at the latest end so far, not at the previous case's.
+-- Built by month.
 SELECT
     hospital, surgery_date, scenario, planned_minutes, start_minute, end_minute,
     max(end_minute) OVER earlier_cases AS previous_end_minute,

@@ -1,5 +1,6 @@
 -- One row per planned day and scenario: its totals at booked, forecast and actual lengths, side by side.
 -- Savings are counted from the scenario `before`.
+-- Built by month.
 WITH planned AS (SELECT * FROM int_day_totals WHERE basis = 'booked' AND scenario IN ('before', 'after')),
 
 expected AS (SELECT * FROM int_day_totals WHERE basis = 'forecast'),

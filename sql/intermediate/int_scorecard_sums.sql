@@ -1,5 +1,6 @@
 -- One row per month, measure, and hospital, service, surgeon or room: the sums behind the scorecard's figure.
 -- A figure is the sum of y over the sum of x. The sums of squares are NULL where it is a share of a count.
+-- Built by month.
 WITH last_cases AS (
     SELECT hospital, surgery_date, room, max(scheduled_end) AS booked_end
     FROM int_room_cases
@@ -69,8 +70,7 @@ sums AS (
     FROM (
         SELECT * REPLACE (nullif(surgeon, 'list of ' || room) AS surgeon)
         FROM observations
-        INNER JOIN first_coming_days USING (hospital)
-        WHERE first_coming_day IS NULL OR surgery_date < first_coming_day
+        ANTI JOIN (SELECT * FROM day_stages WHERE is_coming) AS coming USING (hospital, surgery_date)
     ) AS past
     GROUP BY hospital, month, GROUPING SETS ((), (service), (surgeon), (room))
 ),
@@ -91,7 +91,4 @@ SELECT
     if(place = 1, staffed_squares, n)::DOUBLE AS xx
 FROM sums
 CROSS JOIN measures
-WHERE
-    name IS NOT NULL AND n > 0
-    -- An extract with no cancellation at all is taken to leave them out.
-    AND (place != 6 OR hospital IN (SELECT hospital FROM stg_cases WHERE status = 'cancelled_on_day'))
+WHERE name IS NOT NULL AND n > 0

@@ -1,5 +1,6 @@
 -- One row per session, with the work in it. On a day with no rota, the booked rooms' shifts stand in.
 -- A session belongs to its owner, and otherwise to the surgeon with most minutes in it, and their service.
+-- Built by month.
 WITH sessions AS (
     SELECT
         hospital, surgery_date, room, owner, owner_kind, session_start, session_end, session_minutes,

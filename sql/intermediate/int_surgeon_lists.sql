@@ -1,5 +1,6 @@
 -- One row per day, scenario and surgeon, as planned.
 -- Idle time is summed gap by gap, as a surgeon may be booked in two rooms at once.
+-- Built by month.
 WITH gaps AS (
     SELECT
         hospital, surgery_date, scenario, surgeon, room, planned_minutes, start_minute, end_minute,

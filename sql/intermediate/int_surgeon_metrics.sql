@@ -1,5 +1,6 @@
 -- One row per day, scenario and surgeon metric. Each metric is written [amount, per], so that days can be
 -- pooled: mean spread is all the days' spread over all their lists.
+-- Built by month.
 WITH shifts AS (
     SELECT hospital, surgery_date, surgeon, report_shift_minutes FROM surgeon_days
 ),

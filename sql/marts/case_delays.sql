@@ -1,4 +1,5 @@
 -- One row per case and scenario in which another case holds it up, in the replay with actual lengths.
+-- Built by month.
 -- Grain: hospital, surgery_date, case_id, scenario
 -- room: Its room in that scenario.
 -- delay_type: What held it up: 1, another surgeon in the room; 2, its surgeon in another room;

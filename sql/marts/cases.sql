@@ -1,4 +1,5 @@
 -- One row per current valid case, urgent and cancelled ones too.
+-- Built by month.
 -- Grain: hospital, case_id
 -- surgeon: The surgeon's name or code; `list of ROOM` where the extract gives none.
 -- room: The booked room.

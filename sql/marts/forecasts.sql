@@ -1,4 +1,5 @@
 -- One row per case planned for expected cost: the forecast of its length that its plan was made from.
+-- Built by month.
 -- Grain: hospital, surgery_date, case_id
 -- planned_minutes: Its booked length.
 -- median_minutes: It is as likely to take less than this as more.

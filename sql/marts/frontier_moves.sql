@@ -1,4 +1,5 @@
 -- One row per choice in `frontier` and case that it moves.
+-- Built by month.
 -- Grain: hospital, surgery_date, choice, case_id
 -- choice: The choice, as in `frontier`.
 -- booked_room: The room as booked.

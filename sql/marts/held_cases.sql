@@ -1,5 +1,6 @@
 -- One row per urgent or late case that a plan is made around. It holds its surgeon and its room, as booked.
 -- Only a coming day has them, or one that was accepted while it was coming.
+-- Built by month.
 -- Grain: hospital, surgery_date, case_id
 -- planned_minutes: The case's booked length.
 -- room: The room that it is booked in.

@@ -1,4 +1,5 @@
 -- One row per case that a day's plan moves, with the proposal that moves it.
+-- Built by month.
 -- Grain: hospital, surgery_date, case_id
 -- proposal: The proposal, as in `proposals`.
 -- booked_room: The room as booked.

@@ -1,4 +1,5 @@
 -- One row per group of a plan's moves that can be applied alone to the booked day, and was verified alone.
+-- Built by month.
 -- Grain: hospital, surgery_date, proposal
 -- proposal: From 1, the one that saves most.
 -- savings: Its share of the day's `savings`, at booked lengths. A day's shares add up to the whole.

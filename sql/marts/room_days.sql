@@ -1,4 +1,5 @@
 -- One row per day, scenario and room staffed for non-urgent cases.
+-- Built by month.
 -- Grain: hospital, surgery_date, scenario, room
 -- room: The room's name.
 -- shift_minutes: The length of its shift; for a booked room, inferred from its work.

@@ -1,6 +1,7 @@
 -- One row per rescheduled case: where and when it was booked, and where and when the new plan puts it.
 -- On a day kept as booked, the two are the same. An accepted day keeps the bookings that it was accepted
 -- against. The urgent and late cases of a coming day are in `held_cases`.
+-- Built by month.
 -- Grain: hospital, surgery_date, case_id
 -- planned_minutes: The case's booked length.
 -- booked_room: The room that it was booked in.

@@ -28,6 +28,10 @@ estimates AS (
         ) AS margin
     FROM int_scorecard_sums
     LEFT JOIN quantiles ON least(n, 200) = capped_n
+    -- An extract with no cancellation at all is taken to leave them out.
+    WHERE
+        measure != 'cancelled_on_day_pct'
+        OR hospital IN (SELECT hospital FROM stg_cases WHERE status = 'cancelled_on_day')
 ),
 
 figures AS (

@@ -1,5 +1,6 @@
 -- One row per session of the rota, on each day that the bookings cover. A case counts at its actual times
 -- where it has them, and otherwise as booked. Urgent cases count, and cancelled ones do not.
+-- Built by month.
 -- Grain: hospital, surgery_date, room, session_start
 -- room: The session's room.
 -- owner: The surgeon or service whose session it is, if the rota names one.

@@ -1,4 +1,5 @@
 -- One row per hospital, day and surgeon with non-urgent cases: what the new plan does to the working day.
+-- Built by month.
 -- Grain: hospital, surgery_date, surgeon
 -- cases: The surgeon's cases that day.
 -- case_minutes: Their planned minutes.

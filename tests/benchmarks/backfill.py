@@ -11,6 +11,7 @@ import time
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import psutil
@@ -102,18 +103,26 @@ def backfill(scratch, years, effort):
 
 
 def one_new_day(scratch, years):
-    baseline = None
-    for length in (1, years):
-        site = history(scratch / f"history-{length}", length, SCENERY_EFFORT)
+    """The two histories take turns over five new days, as a machine's speed drifts."""
+    sites = {length: history(scratch / f"history-{length}", length, SCENERY_EFFORT) for length in (1, years)}
+    for site in sites.values():
         timed(site, "run")
-        day = LAST_DAY + timedelta(days=1)
-        for extract in write_demo(scratch / f"new-{length}", day, day):
-            extract.rename(site.folder.inbox / extract.name)
-        run = timed(site, "run")
-        baseline = baseline or run.seconds
-        size = sum(path.stat().st_size for path in site.folder.root.rglob("*") if path.is_file()) / 1e9
-        measured = f"{run.seconds:.1f} s, {run.peak_gb:.2f} GB of memory, {size:.2f} GB on disk"
-        row(f"One new day on {length:g} year(s)", measured, f"{run.seconds / baseline:.2f} x")
+    report_new_days(scratch, sites)
+
+
+def report_new_days(scratch, sites):
+    runs = {length: [] for length in sites}
+    for day in (LAST_DAY + timedelta(days=later) for later in (1, 2, 3, 4, 7)):
+        for length, site in sites.items():
+            for extract in write_demo(scratch / f"new-{length}-{day}", day, day):
+                extract.rename(site.folder.inbox / extract.name)
+            runs[length].append(timed(site, "run"))
+    seconds = {length: median(run.seconds for run in own) for length, own in runs.items()}
+    for length, site in sites.items():
+        size = sum(path.lstat().st_size for path in site.folder.root.rglob("*") if path.is_file()) / 1e9
+        memory = max(run.peak_gb for run in runs[length])
+        measured = f"{seconds[length]:.1f} s, {memory:.2f} GB of memory, {size:.2f} GB on disk"
+        row(f"One new day on {length:g} year(s)", measured, f"{seconds[length] / seconds[1]:.2f} x")
 
 
 def main():

@@ -31,8 +31,10 @@ CREATE VIEW stg_rota_days AS
         list_sort(list({'room': room, 'since': session_start, 'until': session_end})) AS sessions
     FROM stg_sessions GROUP BY ALL;
 CREATE TABLE rota_todays (hospital VARCHAR, today DATE);
-CREATE VIEW first_coming_days AS
-    SELECT hospital, today AS first_coming_day FROM stg_hospitals LEFT JOIN rota_todays USING (hospital);
+CREATE VIEW day_stages AS
+    SELECT hospital, surgery_date, surgery_date >= today AS is_coming
+    FROM (FROM stg_days UNION BY NAME SELECT hospital, surgery_date FROM stg_sessions)
+    JOIN rota_todays USING (hospital);
 CREATE TABLE day_paces (
     hospital VARCHAR, surgery_date DATE, extra_turnover INTEGER, first_case_lateness INTEGER
 );

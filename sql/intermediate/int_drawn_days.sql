@@ -1,0 +1,6 @@
+-- One row per day, scenario and basis that counts towards the rooms in use.
+-- Built by month.
+SELECT hospital, surgery_date, scenario, basis
+FROM int_scenarios
+INNER JOIN int_plans USING (hospital, surgery_date)
+INNER JOIN (VALUES ('planned'), ('realised')) AS bases (basis) ON bases.basis = 'planned' OR is_replayed
