@@ -35,7 +35,8 @@ _DAYS = """
         hospital, weekday_number, short_shift_minutes, long_shift_minutes,
         -- Were overflow cheaper than a shift, it would pay to roster nobody.
         [staffed_minute_cost, greatest(overtime_minute_cost, staffed_minute_cost)],
-        surgery_date, split, is_followed, coalesce(daytime, [])::INTEGER[], coalesce(out_of_hours, 0)::INTEGER,
+        surgery_date, split, is_followed,
+        coalesce(daytime, [])::INTEGER[], coalesce(out_of_hours, 0)::INTEGER,
         flatten(booked), flatten(with_urgent), flatten(planned)
     FROM int_roster_days
     JOIN stg_hospitals USING (hospital)
