@@ -22,7 +22,7 @@ from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
 from pipelines.planning.evaluate_days import evaluate_days
 from pipelines.planning.staleness import refresh
-from pipelines.settings import load_settings
+from pipelines.settings import Settings, load_settings
 from pipelines.store.access import locked, open_store, store_file
 from pipelines.store.connection import connect, is_in_use, literal, open_warehouse
 from pipelines.store.format import FORMAT_VERSION
@@ -59,10 +59,12 @@ def publish(folder: DataFolder) -> None:
     Raises ChecksFailedError, and leaves the last version published, when a new table fails a check.
     """
     with locked(folder):
-        state, months = _state_of_store(folder)
-        last = _last_stamp(folder)
-        if last.get("state") == state:
-            return
+        with open_store(folder) as store:
+            state = _state_of_store(store, load_settings(folder.settings))
+            last = _last_stamp(folder)
+            if last.get("state") == state:
+                return
+            months = month_digests(store)
         since = first_changed_month(last.get("months", {}), months)
         versions = _versions(folder)
         version = folder.published / f"{int(versions[-1].name) + 1 if versions else 1:06d}"
@@ -92,18 +94,15 @@ def publish_if_older(folder: DataFolder) -> None:
         publish(folder)
 
 
-def _state_of_store(folder: DataFolder) -> tuple[str, dict[str, str]]:
-    """A digest of all that the warehouse is made from, and one of each month's part in it."""
-    with open_store(folder) as store:
-        settings = load_settings(folder.settings)
-        inputs = refresh(store, settings)
-        evaluate_days(store, settings.run.workers)
-        results = [
-            store.execute(f"SELECT count(*), sum(hash(row)) FROM {table} AS row").fetchall()
-            for table in ("day_plans", "accepted_cases", "awaited_days", "shift_trials")
-        ]
-        months = month_digests(store)
-    return fingerprint(inputs, results, [model.sql for model in models("intermediate", "marts")]), months
+def _state_of_store(store: DuckDBPyConnection, settings: Settings) -> str:
+    """A digest of all that the warehouse is made from."""
+    inputs = refresh(store, settings)
+    evaluate_days(store, settings.run.workers)
+    results = [
+        store.execute(f"SELECT count(*), sum(hash(row)) FROM {table} AS row").fetchall()
+        for table in ("day_plans", "accepted_cases", "awaited_days", "shift_trials")
+    ]
+    return fingerprint(inputs, results, [model.sql for model in models("intermediate", "marts")])
 
 
 def _files_digest(folder: DataFolder, version: str) -> str:
