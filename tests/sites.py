@@ -12,11 +12,11 @@ import pytest
 
 from pipelines.cli import main
 from pipelines.common.folder import DataFolder
+from pipelines.days.staging import stage_cases
+from pipelines.decisions.acceptances import accept
 from pipelines.intake.ingest import ingest
-from pipelines.planning.acceptance import accept
-from pipelines.planning.plan_days import plan_days
-from pipelines.planning.staleness import refresh
 from pipelines.settings import load_settings
+from pipelines.solving.plan_days import plan_days
 from pipelines.store.access import open_store
 from pipelines.store.connection import open_warehouse
 from pipelines.warehouse.publish import publish
@@ -74,7 +74,7 @@ class Site:
         with open_store(self.folder) as store:
             results = ingest(store, self.folder, settings)
             assert [result.message for result in results if result.outcome == "failed"] == []
-            refresh(store, settings)
+            stage_cases(store, settings)
             return plan_days(store, settings, date.min, date.max)
 
     def update(self):

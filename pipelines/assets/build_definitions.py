@@ -9,7 +9,7 @@ from pipelines.assets.jobs import all_assets, plan_changed_days_job, plan_days_j
 from pipelines.assets.schedules import daily_schedules
 from pipelines.assets.sensor import inbox_sensor
 from pipelines.common.folder import DataFolder
-from pipelines.planning.coverage import DAYS_AHEAD, without_strays
+from pipelines.days.coverage import DAYS_AHEAD, without_strays
 from pipelines.settings import load_settings
 from pipelines.store.connection import open_warehouse
 

@@ -4,8 +4,8 @@ import dagster as dg
 
 from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.assets.intake import classified_cases
+from pipelines.days.staging import stage_cases
 from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
-from pipelines.planning.staleness import refresh
 from pipelines.store.access import open_store
 
 
@@ -13,7 +13,7 @@ from pipelines.store.access import open_store
 def case_forecasts(data_folder: DataFolderResource) -> dg.MaterializeResult:
     """Each case's median length and spread, learnt from cases that had ended before its day was planned."""
     with open_store(data_folder.folder) as store:
-        refresh(store, data_folder.settings())
+        stage_cases(store, data_folder.settings())
         [(cases, on_prior)] = store.execute(
             "SELECT count(*), count(*) FILTER (history_cases < ?) FROM case_forecasts", [LITTLE_HISTORY_CASES]
         ).fetchall()

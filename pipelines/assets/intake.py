@@ -8,10 +8,10 @@ import dagster as dg
 
 from pipelines.assets.check_results import check_results
 from pipelines.assets.folder_resource import DataFolderResource
+from pipelines.days.staging import stage_cases
 from pipelines.intake.common.findings import FileResult
 from pipelines.intake.ingest import ingest
 from pipelines.intake.validate.suite import CHECKS
-from pipelines.planning.staleness import refresh
 from pipelines.store.access import open_store
 
 ROWS = "extract_rows"
@@ -106,7 +106,7 @@ def _row_check(name: str, results: list[FileResult]) -> dg.AssetCheckEvaluation:
 def classified_cases(data_folder: DataFolderResource) -> dg.MaterializeResult:
     """The newest valid row of each case, classified as urgent or non-urgent."""
     with open_store(data_folder.folder) as store:
-        refresh(store, data_folder.settings())
+        stage_cases(store, data_folder.settings())
         [(cases, urgent)] = store.execute(
             "SELECT count(*), count(*) FILTER (is_urgent) FROM stg_cases"
         ).fetchall()

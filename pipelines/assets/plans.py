@@ -9,13 +9,13 @@ from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases
 from pipelines.assets.plan_summaries import day_checks, kept_as_booked, metadata_by_day
-from pipelines.planning.coverage import await_days, missing_days, overdue, today
-from pipelines.planning.evaluate_days import evaluate_days
-from pipelines.planning.other_shifts import try_other_shifts
-from pipelines.planning.plan_days import plan_days
-from pipelines.planning.staleness import outdated
-from pipelines.planning.submissions import store_submissions
+from pipelines.days.coverage import await_days, missing_days, overdue, today
+from pipelines.days.staging import outdated
+from pipelines.decisions.submissions import store_submissions
 from pipelines.settings import Settings
+from pipelines.solving.evaluate_days import evaluate_days
+from pipelines.solving.other_shifts import try_other_shifts
+from pipelines.solving.plan_days import plan_days
 from pipelines.store.access import open_store
 
 DAY_PLANS = "day_plans"

@@ -6,7 +6,7 @@ import dagster as dg
 
 from pipelines.assets.jobs import plan_days_job
 from pipelines.common.time_zone import machine_zone
-from pipelines.planning.coverage import day_after_tomorrow
+from pipelines.days.coverage import day_after_tomorrow
 from pipelines.settings import Settings
 
 

@@ -10,7 +10,7 @@ from pipelines.assets.intake import FAILED_PULLS, ROWS
 from pipelines.assets.jobs import BRIEF_LOG, plan_changed_days_job
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
-from pipelines.planning.input_stamps import inbox_stamp, settings_stamp
+from pipelines.days.input_stamps import inbox_stamp, settings_stamp
 from pipelines.settings import Settings, load_settings
 
 SENSOR = "new_extracts"

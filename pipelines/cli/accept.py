@@ -43,7 +43,7 @@ def _accept(
     store: "DuckDBPyConnection", warehouse: "DuckDBPyConnection", args: argparse.Namespace
 ) -> list[str]:
     from pipelines.common.console import warn
-    from pipelines.planning.acceptance import accept
+    from pipelines.decisions.acceptances import accept
 
     plans = warehouse.execute(
         """SELECT hospital, status, reason FROM daily_efficiency
@@ -67,7 +67,7 @@ def _accept(
 
 
 def _revoke(store: "DuckDBPyConnection", args: argparse.Namespace) -> list[str]:
-    from pipelines.planning.acceptance import acceptances_in_force, revoke
+    from pipelines.decisions.acceptances import acceptances_in_force, revoke
 
     in_force = acceptances_in_force(store)
     hospitals = [name for name, date in in_force if date == args.day and args.hospital in (None, name)]

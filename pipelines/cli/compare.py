@@ -42,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from pipelines.common.console import say
-    from pipelines.planning.staleness import refresh
+    from pipelines.days.staging import stage_cases
     from pipelines.settings import load_settings
     from pipelines.store.access import open_store, store_file
     from pipelines.whatif.history import History
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"There is no history in {folder.root}. Run `orsched run` first, or give --dir.")
     settings = load_settings(folder.settings).run_with(args.workers, args.dask_scheduler)
     with open_store(folder) as store:
-        refresh(store, settings)
+        stage_cases(store, settings)
         known = [
             name for (name,) in store.execute("SELECT DISTINCT hospital FROM stg_cases ORDER BY 1").fetchall()
         ]

@@ -19,8 +19,8 @@ from pipelines.common.files import file_stamp, write_atomically
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
 from pipelines.common.resources import bundled
+from pipelines.days.input_stamps import inbox_stamp, settings_stamp
 from pipelines.intake.sources.last_pull import is_database_unchanged
-from pipelines.planning.input_stamps import inbox_stamp, settings_stamp
 from pipelines.store.access import open_store, store_file
 
 
@@ -114,7 +114,7 @@ def _holds(folder: DataFolder) -> list[str]:
     """Reading them loads the solver, which a folder without holds is spared."""
     if not any(_files_below(folder.planner / "holds")):
         return []
-    from pipelines.planning.holds import unlapsed_holds
+    from pipelines.decisions.reserved_slots import unlapsed_holds
 
     return list(unlapsed_holds(folder))
 

@@ -80,11 +80,11 @@ def _find(schedule: "Schedule", args: argparse.Namespace) -> Table:
 def _fill(schedule: "Schedule", file: Path) -> Table:
     from pipelines.common.console import say, warn
     from pipelines.planner.drafts import drafted_pins
-    from pipelines.reports.formatting import count, money
     from pipelines.slots.fill import fill
     from pipelines.slots.read_days import read_days
     from pipelines.slots.tables import WAITING_COLUMNS, waiting_rows
     from pipelines.slots.waiting_list import read_waiting_list
+    from pipelines.wording.formatting import count, money
 
     rows = read_waiting_list(file, schedule.settings, schedule.casebook)
     diaries = read_days(schedule, [row.case for row in rows if row.case], drafted_pins)

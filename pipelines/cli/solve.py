@@ -17,7 +17,7 @@ from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 from pipelines.cli.arguments import positive
 from pipelines.cli.solve_line import LineResult, answer_line
 from pipelines.common.errors import OrschedError, UsageError
-from pipelines.planning.pool import map_in_order
+from pipelines.solving.pool import map_in_order
 from solver_core import Options, warm_up
 from solver_core.interface import MAX_WEIGHT, Engine, Objective
 

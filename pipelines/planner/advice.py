@@ -2,20 +2,20 @@
 
 from typing import NamedTuple
 
+from pipelines.days.requests import Pins
 from pipelines.planner.calls import agreed_list, list_of
 from pipelines.planner.drafts import Draft, Step
 from pipelines.planner.problems import review
 from pipelines.planner.published import Places, PublishedDay
-from pipelines.planning.pins import Pins
-from pipelines.planning.pricing import Figures
+from pipelines.pricing.comparison import PricedPlan
 
 
 class Advice(NamedTuple):
-    choices: dict[int, Figures]
+    choices: dict[int, PricedPlan]
     """Those that go against no request or answer."""
     advised: int | None
     """0 to leave the day alone; None where a request has outdated the advice."""
-    best: Figures | None
+    best: PricedPlan | None
     """The best choice, advised or not."""
 
 

@@ -14,6 +14,7 @@ from starlette.staticfiles import StaticFiles
 
 from pipelines import reports
 from pipelines.common.errors import OrschedError, UsageError
+from pipelines.decisions.submissions import submissions
 from pipelines.planner.commands import OpenDay
 from pipelines.planner.day_list import day_list
 from pipelines.planner.drafts import draft_file, read_draft
@@ -23,7 +24,6 @@ from pipelines.planner.open_days import OpenDays, Order, OvertakenError
 from pipelines.planner.pages import day_values, fill, moves_workbook, print_values
 from pipelines.planner.published import NoSuchDayError, NotPlannedError
 from pipelines.planner.slot_page import HoldOrder, Question, ReleaseOrder, slot_values
-from pipelines.planning.submissions import submissions
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _HOLD_ORDERS = TypeAdapter[HoldOrder | ReleaseOrder](HoldOrder | ReleaseOrder)

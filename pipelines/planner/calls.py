@@ -5,9 +5,9 @@ from typing import Literal
 
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import Places, PublishedDay
-from pipelines.planning.proposals import Proposal
-from pipelines.reports.formatting import money, natural_order
-from pipelines.reports.proposal_words import PlacedCase, asks_in_words, gain_in_words
+from pipelines.pricing.proposals import Proposal
+from pipelines.wording.formatting import money, natural_order
+from pipelines.wording.proposals import PlacedCase, asks_in_words, gain_in_words
 
 Answer = Literal["none", "agreed", "changed", "refused"]
 

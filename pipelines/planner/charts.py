@@ -6,13 +6,13 @@ from functools import lru_cache
 
 from markupsafe import Markup
 
+from pipelines.decisions.reserved_slots import is_hold
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
-from pipelines.planning.holds import is_hold
-from pipelines.planning.pricing import Figures
+from pipelines.pricing.comparison import PricedPlan
 from pipelines.reports.canvas import clock_span
-from pipelines.reports.formatting import natural_order, percent
 from pipelines.reports.gantt import RULER, Bar, Lane, gantt_chart, without_shared_words
+from pipelines.wording.formatting import natural_order, percent
 
 NOTE_MINUTES = 60
 MOST_OVERTIME_SHOWN = 120
@@ -25,7 +25,9 @@ def room_names(day: PublishedDay, step: Step) -> list[str]:
     return sorted({*day.inputs.rooms, *in_use, *step.pins.closed_rooms}, key=natural_order)
 
 
-def charts(day: PublishedDay, step: Step, plan: Figures, at_fault: Collection[str]) -> tuple[Markup, Markup]:
+def charts(
+    day: PublishedDay, step: Step, plan: PricedPlan, at_fault: Collection[str]
+) -> tuple[Markup, Markup]:
     """The draft's, then the booked day's."""
     rooms, closed = room_names(day, step), step.pins.closed_rooms
     first, last = _hours_shown(day, plan)
@@ -35,7 +37,7 @@ def charts(day: PublishedDay, step: Step, plan: Figures, at_fault: Collection[st
     return _chart(drafted, *span, True), _chart(booked, *span, False)
 
 
-def _hours_shown(day: PublishedDay, plan: Figures) -> tuple[int, int]:
+def _hours_shown(day: PublishedDay, plan: PricedPlan) -> tuple[int, int]:
     """The working day, with a part of every case. Whole hours, so that it holds still through most edits."""
     slots = [slot for own in (plan, day.booked_figures) for room in own.rooms for slot in room.cases]
     starts, close = [slot.start for slot in slots], max(day.inputs.day.shifts)
@@ -57,7 +59,7 @@ def _chart(lanes: tuple[Lane, ...], day_start: datetime, first: int, last: int, 
 def _lanes(
     day: PublishedDay,
     rooms: list[str],
-    plan: Figures,
+    plan: PricedPlan,
     closed: Collection[str],
     step: Step | None,
     at_fault: Collection[str],

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, StringConstraints
 
 from pipelines.common.folder import DataFolder
+from pipelines.decisions.submissions import Submission, send
 from pipelines.planner.advice import all_choices
 from pipelines.planner.calls import list_of
 from pipelines.planner.drafts import Draft, Step
@@ -13,7 +14,6 @@ from pipelines.planner.edits import RefusedError
 from pipelines.planner.problems import review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rebasing import carried_over, new_draft
-from pipelines.planning.submissions import Submission, send
 
 
 class Command(BaseModel):

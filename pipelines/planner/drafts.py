@@ -11,8 +11,8 @@ from pipelines.common.console import warn
 from pipelines.common.files import write_atomically
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
+from pipelines.days.requests import Pins, Place
 from pipelines.planner.published import PublishedDay
-from pipelines.planning.pins import Pins, Place
 
 MOST_STEPS = 100
 

@@ -7,11 +7,11 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from pipelines.common.errors import OrschedError
+from pipelines.days.requests import Place
+from pipelines.decisions.reserved_slots import is_hold
 from pipelines.planner.charts import room_names
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
-from pipelines.planning.holds import is_hold
-from pipelines.planning.pins import Place
 
 DAY = timedelta(days=1)
 MOST_MINUTES = 2 * 24 * 60

@@ -8,6 +8,8 @@ from pydantic import BaseModel, Field
 from pipelines.common.errors import OrschedError
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
+from pipelines.decisions.reserved_slots import release_hold
+from pipelines.decisions.submissions import discard, submissions
 from pipelines.planner import edits, pin_edits
 from pipelines.planner.commands import Choose, Command, OpenDay, run_command
 from pipelines.planner.drafts import draft_file, read_draft, write_draft
@@ -18,8 +20,6 @@ from pipelines.planner.replanning import replanned
 from pipelines.planner.save_watcher import SaveWatcher
 from pipelines.planner.slot_page import HoldOrder, ReleaseOrder, hold_slot
 from pipelines.planner.solver_process import SolverProcess
-from pipelines.planning.holds import release_hold
-from pipelines.planning.submissions import discard, submissions
 
 
 class Order(BaseModel):

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
+from pipelines.decisions.reserved_slots import is_hold, read_holds
 from pipelines.planner.advice import advice
 from pipelines.planner.calls import call_list
 from pipelines.planner.charts import charts, room_names
@@ -17,10 +18,9 @@ from pipelines.planner.pin_edits import hours_in_words
 from pipelines.planner.problems import Problem, booked_clashes, in_the_way_of_add_ons, review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
-from pipelines.planning.holds import is_hold, read_holds
-from pipelines.reports.formatting import minutes_between, natural_order
 from pipelines.reports.html import environment
 from pipelines.reports.workbook import Cell, workbook
+from pipelines.wording.formatting import minutes_between, natural_order
 
 
 def fill(template: str, **values: object) -> str:

@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import time
 from typing import Literal, TypeVar
 
+from pipelines.days.requests import Hours, Pins
 from pipelines.planner.calls import answer_of, last_told, list_of, worth_of
 from pipelines.planner.charts import room_names
 from pipelines.planner.drafts import Offer, Step
 from pipelines.planner.edits import Edit, RefusedError, check_known, moment_near
 from pipelines.planner.problems import review
 from pipelines.planner.published import Places, PublishedDay
-from pipelines.planning.pins import Hours, Pins
 
 Value = TypeVar("Value")
 

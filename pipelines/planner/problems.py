@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import product
 
+from pipelines.days.requests import Pins
 from pipelines.planner.drafts import Step
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import rule_in_words, sentence
-from pipelines.planning.pins import Pins
-from pipelines.planning.pricing import Figures, booked_places
-from pipelines.reports.formatting import count, duration, listed
+from pipelines.pricing.comparison import PricedPlan, booked_places
+from pipelines.wording.formatting import count, duration, listed
 from solver_core import Options
 from solver_core.interface import Violation, staff, violations
 
@@ -25,7 +25,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Review:
-    plan: Figures
+    plan: PricedPlan
     pins: Pins
     """The step's, with what it takes to leave the bookings' own clashes alone."""
     problems: list[Problem]

@@ -13,17 +13,17 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.common.errors import OrschedError
 from pipelines.common.folder import DataFolder
-from pipelines.planning.acceptance import PIN_COLUMNS
-from pipelines.planning.bookings import MINUTE
-from pipelines.planning.holds import is_hold
-from pipelines.planning.pins import Pins, Place
-from pipelines.planning.plan_inputs import PlanInputs, published_inputs
-from pipelines.planning.pricing import Comparison, Figures, Prices, price_booked
-from pipelines.planning.proposals import Proposal, proposals_of
-from pipelines.planning.stored_plans import ALL_PLACED, published_choices
-from pipelines.reports.formatting import clock
+from pipelines.days.bookings import MINUTE
+from pipelines.days.plan_inputs import PlanInputs, published_inputs
+from pipelines.days.requests import Pins, Place
+from pipelines.decisions.acceptances import PIN_COLUMNS
+from pipelines.decisions.reserved_slots import is_hold
+from pipelines.pricing.comparison import Comparison, PricedPlan, Prices, price_booked
+from pipelines.pricing.proposals import Proposal, proposals_of
 from pipelines.reports.rows import Row, fetch
+from pipelines.solving.stored_plans import ALL_PLACED, published_choices
 from pipelines.store.connection import open_warehouse
+from pipelines.wording.formatting import clock
 from solver_core import Case, Day, Room
 from solver_core.interface import Conflicting, Placement, Rates, staff
 
@@ -110,35 +110,35 @@ class PublishedDay:
         return self.places({id_: (case.room or "", case.start or 0) for id_, case in self.cases.items()})
 
     @cached_property
-    def booked_figures(self) -> Figures:
+    def booked_figures(self) -> PricedPlan:
         return price_booked(self.inputs.day, self.inputs.options)
 
-    def figures(self, places: Places, pins: Pins | None = None) -> Figures:
+    def figures(self, places: Places, pins: Pins | None = None) -> PricedPlan:
         """Pins change a price only where they let a room stay as booked past its shift."""
         return self._remembered(frozenset(places.items()), bool(pins and pins.tolerates_booked))
 
     @cached_property
-    def _remembered(self) -> Callable[[frozenset[tuple[str, Place]], bool], Figures]:
+    def _remembered(self) -> Callable[[frozenset[tuple[str, Place]], bool], PricedPlan]:
         """Every edit shows the same choices again, and each takes a simulation to price."""
 
         @lru_cache(maxsize=_PLANS_REMEMBERED)
-        def figures(places: frozenset[tuple[str, Place]], tolerates: bool) -> Figures:
+        def figures(places: frozenset[tuple[str, Place]], tolerates: bool) -> PricedPlan:
             day, options = self.inputs.day, self.inputs.options
             staffed = replace(day, tolerate_booked=day.tolerate_booked or tolerates)
-            return Figures(day, options, staff(staffed, options, self.placement(dict(places))))
+            return PricedPlan(day, options, staff(staffed, options, self.placement(dict(places))))
 
         return figures
 
-    def proposals(self, plan: Figures) -> list[Proposal]:
+    def proposals(self, plan: PricedPlan) -> list[Proposal]:
         return _proposals(self, plan.rooms)
 
-    def compared(self, plan: Figures) -> Comparison:
+    def compared(self, plan: PricedPlan) -> Comparison:
         rates = Rates(self.facts.staffed_minute_cost, self.facts.overtime_minute_cost)
         return Comparison(
             self.booked_figures, plan, Prices(rates, self.facts.min_savings_per_disruption_minute)
         )
 
-    def savings(self, plan: Figures) -> float:
+    def savings(self, plan: PricedPlan) -> float:
         return self.compared(plan).headline_savings
 
     def pinned_day(self, pins: Pins) -> Day:
@@ -189,7 +189,7 @@ class PublishedDay:
 
 @lru_cache(maxsize=_PLANS_REMEMBERED)
 def _proposals(day: PublishedDay, rooms: tuple[Room, ...]) -> list[Proposal]:
-    return proposals_of(day.compared(Figures(day.inputs.day, day.inputs.options, rooms)))
+    return proposals_of(day.compared(PricedPlan(day.inputs.day, day.inputs.options, rooms)))
 
 
 def published_day(folder: DataFolder, hospital: str, day: date) -> PublishedDay:

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterator
 
+from pipelines.decisions.reserved_slots import is_hold
 from pipelines.planner.drafts import Basis, Draft, Step
 from pipelines.planner.published import PublishedDay
-from pipelines.planning.holds import is_hold
-from pipelines.reports.formatting import duration, short_date
+from pipelines.wording.formatting import duration, short_date
 
 
 def new_draft(day: PublishedDay, calls: Step | None = None) -> Draft:

@@ -11,8 +11,8 @@ from pipelines.planner.problems import Review, in_the_way_of_add_ons, review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
 from pipelines.planner.solver_process import SolverProcess
-from pipelines.planning.pricing import Figures
-from pipelines.reports.formatting import count, duration, listed, money
+from pipelines.pricing.comparison import PricedPlan
+from pipelines.wording.formatting import count, duration, listed, money
 from solver_core import Day, Plan
 from solver_core.interface import placement_of
 
@@ -53,7 +53,7 @@ def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> tuple[S
     return step, None if is_accepted else Replan(choices=found, best=best + 1, pins=step.pins)
 
 
-def _merit(day: PublishedDay, plan: Figures) -> tuple[float, float, int]:
+def _merit(day: PublishedDay, plan: PricedPlan) -> tuple[float, float, int]:
     """Of plans that gain the same, the better asks less."""
     return day.compared(plan).gain, -plan.disruption, -plan.asks.room_changes
 
@@ -101,12 +101,12 @@ def _attempts(
         yield replace(pinned, cases=tuple(replace(c, room=None) if c.id in clashing else c for c in cases))
 
 
-def _unchanged(day: PublishedDay, draft: Draft, plan: Figures, why: str) -> Step:
+def _unchanged(day: PublishedDay, draft: Draft, plan: PricedPlan, why: str) -> Step:
     label = f"Nothing needs to move, as the plan {why}. {_cost(day, draft, plan)}"
     return draft.step.then(label, is_settled=True)
 
 
-def _cost(day: PublishedDay, draft: Draft, after: Figures) -> str:
+def _cost(day: PublishedDay, draft: Draft, after: PricedPlan) -> str:
     """Against the last plan that was chosen or re-planned, which is the one from before any request."""
     step, currency = draft.step, day.facts.currency
     base = next((own for own in reversed(draft.steps[: draft.at + 1]) if own.is_settled), draft.steps[0])

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from pipelines.days.requests import Pins
 from pipelines.planner.published import PublishedDay
-from pipelines.planning.pins import Pins
-from pipelines.reports.formatting import MOST_LISTED, count, duration, listed
+from pipelines.wording.formatting import MOST_LISTED, count, duration, listed
 from solver_core.interface import HALF_DAY_MINUTES, Conflicting, Violation, overtime_cap
 
 

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from pipelines.common.errors import OrschedError
 from pipelines.common.folder import DataFolder
-from pipelines.planning.holds import days_with_unplanned_holds, note_as_planned, unlapsed_holds
-from pipelines.planning.plan_days import plan_days
-from pipelines.planning.submissions import discard, store_submissions
+from pipelines.decisions.reserved_slots import days_with_unplanned_holds, note_as_planned, unlapsed_holds
+from pipelines.decisions.submissions import discard, store_submissions
 from pipelines.reports.build import build_reports
 from pipelines.settings import load_settings
+from pipelines.solving.plan_days import plan_days
 from pipelines.store.access import locked, open_store
 from pipelines.warehouse.publish import publish
 

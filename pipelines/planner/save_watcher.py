@@ -9,8 +9,8 @@ from filelock import FileLock, Timeout
 
 from pipelines.common.console import warn
 from pipelines.common.folder import DataFolder
-from pipelines.planning.holds import days_with_unplanned_holds
-from pipelines.planning.submissions import submissions
+from pipelines.decisions.reserved_slots import days_with_unplanned_holds
+from pipelines.decisions.submissions import submissions
 
 POLL_SECONDS = 0.5
 LONGEST_RETRY_SECONDS = 30

@@ -10,21 +10,21 @@ from pydantic import BaseModel, BeforeValidator, Field, NaiveDatetime
 
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
+from pipelines.days.bookings import MINUTE
+from pipelines.days.requests import Place
+from pipelines.decisions.reserved_slots import ID_PREFIX, Hold, is_hold, write_hold
 from pipelines.planner.drafts import drafted_pins
 from pipelines.planner.edits import RefusedError
-from pipelines.planning.bookings import MINUTE
-from pipelines.planning.holds import ID_PREFIX, Hold, is_hold, write_hold
-from pipelines.planning.pins import Place
 from pipelines.reports.canvas import clock_span
-from pipelines.reports.formatting import natural_order, short_date
 from pipelines.reports.gantt import Bar, Lane, gantt_chart
-from pipelines.slots.diary import Stay
+from pipelines.slots.new_case import NewCase
 from pipelines.slots.offer import Offer
+from pipelines.slots.open_time import Stay
 from pipelines.slots.read_days import read_days
 from pipelines.slots.reasons import why_no_slot
 from pipelines.slots.schedule import Schedule, open_schedule
 from pipelines.slots.search import best_slots, is_free
-from pipelines.slots.wanted import Wanted
+from pipelines.wording.formatting import natural_order, short_date
 
 MOST_HOURS_HELD = 7 * 24
 _MAY_BE_BLANK = BeforeValidator(lambda value: value or None)
@@ -98,7 +98,7 @@ def hold_slot(folder: DataFolder, order: HoldOrder, user: str | None) -> None:
     write_hold(folder, hold)
 
 
-def _case(schedule: Schedule, asked: Question) -> Wanted:
+def _case(schedule: Schedule, asked: Question) -> NewCase:
     if asked.case:
         return schedule.casebook.booked_case(asked.case)
     return schedule.casebook.one_case(asked.surgeon, asked.minutes, asked.procedure, asked.service)

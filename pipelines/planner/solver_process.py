@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import solver_core
 from pipelines.common.errors import OrschedError
-from pipelines.planning.pool import follow_parent
+from pipelines.solving.pool import follow_parent
 from solver_core import Case, Day, Options, Plan, Room, Slot
 
 Result = TypeVar("Result")

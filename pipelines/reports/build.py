@@ -8,12 +8,12 @@ from pathlib import Path
 from pipelines.common.console import track
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
-from pipelines.planning.pool import available_cores, map_in_order
 from pipelines.reports.day_page import render_day
 from pipelines.reports.day_tables import day_digests, read_days
 from pipelines.reports.manifest import Manifest
 from pipelines.reports.paths import INDEX, day_files
 from pipelines.reports.summary_pages import summary_pages
+from pipelines.solving.pool import available_cores, map_in_order
 from pipelines.store.access import locked
 from pipelines.store.connection import open_warehouse
 

@@ -12,8 +12,8 @@ import leather
 from markupsafe import Markup
 
 from pipelines.reports.canvas import BLUE, VERMILION, Span, clock_span, inline
-from pipelines.reports.formatting import money, number, percent, short_date
 from pipelines.reports.rows import Row
+from pipelines.wording.formatting import money, number, percent, short_date
 
 WIDTH = 1000
 HEIGHT = 280

@@ -11,9 +11,9 @@ from markupsafe import Markup
 
 from pipelines.reports.canvas import clock_span, inline
 from pipelines.reports.charts import SCENARIOS, amounts
-from pipelines.reports.formatting import clock, duration, minutes_between, natural_order, percent
 from pipelines.reports.gantt import WIDTH, Bar, Lane, gantt_chart, without_shared_words
 from pipelines.reports.rows import Row, Tables
+from pipelines.wording.formatting import clock, duration, minutes_between, natural_order, percent
 
 # Both charts of this many rooms fit on one printed page.
 ROOMS_PER_PAIR = 22

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
-from pipelines.planning.proposals import Proposal
+from pipelines.pricing.proposals import Proposal
 from pipelines.reports.day_charts import gantt_pairs, recovery_beds
-from pipelines.reports.formatting import minutes_between, natural_order
 from pipelines.reports.html import fill
-from pipelines.reports.proposal_words import PlacedCase, asks_in_words, gain_in_words
 from pipelines.reports.rows import Row, Tables
 from pipelines.reports.workbook import Cell, workbook
+from pipelines.wording.formatting import minutes_between, natural_order
+from pipelines.wording.proposals import PlacedCase, asks_in_words, gain_in_words
 
 
 @dataclass(frozen=True, slots=True)

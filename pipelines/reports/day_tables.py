@@ -7,8 +7,8 @@ from operator import itemgetter
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.planning.stored_plans import ALL_PLACED
 from pipelines.reports.rows import Tables, fetch
+from pipelines.solving.stored_plans import ALL_PLACED
 
 DAYS_PER_READ = 200
 

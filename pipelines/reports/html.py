@@ -5,8 +5,8 @@ from functools import cache
 from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
 
 from pipelines.common.cache import cache_folder
-from pipelines.reports import formatting
 from pipelines.reports.paths import hospital_page
+from pipelines.wording import formatting
 
 _FILTERS = (
     formatting.clock,

@@ -4,8 +4,8 @@ from collections import defaultdict
 from datetime import date
 from typing import NamedTuple
 
-from pipelines.reports.formatting import natural_order
 from pipelines.reports.rows import Row
+from pipelines.wording.formatting import natural_order
 
 # A figure with fewer observations is shown in grey.
 FEW = 10

@@ -10,25 +10,25 @@ from itertools import groupby
 from random import Random
 from typing import NamedTuple
 
-from pipelines.slots.diary import Diary, Stay
+from pipelines.slots.new_case import NewCase
 from pipelines.slots.offer import Offer, preference
+from pipelines.slots.open_time import OpenTime, Stay
 from pipelines.slots.waiting_list import Waiting
-from pipelines.slots.wanted import Wanted
 
 MOST_WORK, ROOM_WORK = 300_000, 6
 """The second stage's limit. Trying a case counts 1, and looking for its starts in a room counts more."""
 ROUNDS_A_CASE, STRICT_ROUNDS_A_CASE = 200, 10
 """After so many rounds with no gain it stops, or first lets cases go to days that suit them less."""
 MOST_ROOMS_AT_ONCE, LEFT_OVER_AT_ONCE = 3, 8
-Rooms = Sequence[tuple[Diary, str]]
+Rooms = Sequence[tuple[OpenTime, str]]
 
 
 class _Place(NamedTuple):
-    diary: Diary
+    diary: OpenTime
     stay: Stay
 
 
-def fill(diaries: Sequence[Diary], rows: Sequence[Waiting]) -> dict[str, Offer]:
+def fill(diaries: Sequence[OpenTime], rows: Sequence[Waiting]) -> dict[str, Offer]:
     """The places by the rows' ids. Each is verified and priced on top of those with a stronger claim."""
     cases = [(row, row.case) for row in rows if row.case]
     cases.sort(key=lambda own: (own[0].claim, -own[1].minutes))
@@ -53,7 +53,7 @@ def fill(diaries: Sequence[Diary], rows: Sequence[Waiting]) -> dict[str, Offer]:
 class _Filler:
     """A case is known by its number in the order of claims."""
 
-    def __init__(self, diaries: Sequence[Diary], cases: Sequence[tuple[Waiting, Wanted]]) -> None:
+    def __init__(self, diaries: Sequence[OpenTime], cases: Sequence[tuple[Waiting, NewCase]]) -> None:
         self.places: dict[int, _Place] = {}
         self._cases, self._work, self._random = cases, 0, Random(0)
         self.lists = {(diary, stay.case.surgeon) for diary in diaries for stay in diary.stays}
@@ -126,7 +126,7 @@ class _Filler:
         first, second = (next((own[key] for key in sorted(own) if own[key]), 0) for own in (gain, comfort))
         return first, second
 
-    def _drawbacks(self, number: int, diary: Diary) -> tuple[bool, bool, int]:
+    def _drawbacks(self, number: int, diary: OpenTime) -> tuple[bool, bool, int]:
         """Whether a day is past the due date, whether the surgeon has no list on it, and how late it is."""
         row, case = self._cases[number]
         is_overdue = row.due is not None and diary.date > row.due

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from pipelines.intake.common.names import name_key
-from pipelines.slots.diary import Diary, Price, Stay
-from pipelines.slots.wanted import Wanted
+from pipelines.slots.new_case import NewCase
+from pipelines.slots.open_time import OpenTime, Price, Stay
 
 
-def preference(diary: Diary, case: Wanted, stay: Stay) -> tuple[bool, ...]:
+def preference(diary: OpenTime, case: NewCase, stay: Stay) -> tuple[bool, ...]:
     """Whether the surgeon has no list that day, it lies apart, the room is unusual, and it needs a yes."""
     others, own = diary.in_room[stay.room], diary.of_surgeon[case.surgeon]
     before = max((o for o in others if o.start < stay.start), key=lambda o: o.start, default=None)
@@ -18,7 +18,7 @@ def preference(diary: Diary, case: Wanted, stay: Stay) -> tuple[bool, ...]:
     return not own, not is_beside, not is_usual, bool(_owners(diary, case, stay))
 
 
-def _owners(diary: Diary, case: Wanted, stay: Stay) -> list[str]:
+def _owners(diary: OpenTime, case: NewCase, stay: Stay) -> list[str]:
     return [
         owner
         for room, owner, since, until in diary.releasable
@@ -29,7 +29,7 @@ def _owners(diary: Diary, case: Wanted, stay: Stay) -> list[str]:
 
 @dataclass(frozen=True)
 class Offer:
-    diary: Diary
+    diary: OpenTime
     stay: Stay
     shift: int
     """Its room's, with the case in it."""
@@ -40,7 +40,7 @@ class Offer:
 
     @classmethod
     def of(
-        cls, diary: Diary, case: Wanted, stay: Stay, shift: int, price: Price, *, is_off_day: bool = False
+        cls, diary: OpenTime, case: NewCase, stay: Stay, shift: int, price: Price, *, is_off_day: bool = False
     ) -> "Offer":
         """`is_off_day` is for a surgeon whose only cases in the diary are other offers."""
         has_no_case, is_apart, is_unusual, _ = preference(diary, case, stay)

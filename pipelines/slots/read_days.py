@@ -7,18 +7,18 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from pipelines.common.folder import DataFolder
+from pipelines.days.bookings import MINUTE, BookedDay, Booking
+from pipelines.days.names import Names
+from pipelines.days.requests import Pins
+from pipelines.days.rulebook import Rulebook
+from pipelines.days.task_builder import options_of, prices_of
+from pipelines.decisions.acceptances import PIN_COLUMNS
 from pipelines.forecasting.length_model import PRIOR_LOG_SD
-from pipelines.planning.acceptance import PIN_COLUMNS
-from pipelines.planning.bookings import MINUTE, BookedDay, Booking
-from pipelines.planning.names import Names
-from pipelines.planning.pins import Pins
-from pipelines.planning.pricing import price_booked
-from pipelines.planning.rulebook import Rulebook
-from pipelines.planning.stored_plans import ALL_PLACED
-from pipelines.planning.task_builder import options_of, prices_of
-from pipelines.slots.diary import NEVER, Diary, Stay
+from pipelines.pricing.comparison import price_booked
+from pipelines.slots.new_case import NewCase
+from pipelines.slots.open_time import NEVER, OpenTime, Stay
 from pipelines.slots.schedule import Schedule
-from pipelines.slots.wanted import Wanted
+from pipelines.solving.stored_plans import ALL_PLACED
 from solver_core import Case
 
 Requests = Callable[[DataFolder, str, date], Pins]
@@ -61,7 +61,7 @@ _TO_RELEASE = f"""
     WHERE {_IN_RANGE} AND owner IS NOT NULL ORDER BY ALL"""
 
 
-def read_days(schedule: Schedule, wanted: Sequence[Wanted], requests: Requests) -> list[Diary]:
+def read_days(schedule: Schedule, wanted: Sequence[NewCase], requests: Requests) -> list[OpenTime]:
     """A wanted case that is booked already leaves its place, and keeps its own rules."""
     reader, diaries = _Reader(schedule, wanted), []
     for day in schedule.days:
@@ -78,7 +78,7 @@ def read_days(schedule: Schedule, wanted: Sequence[Wanted], requests: Requests) 
 
 
 class _Reader:
-    def __init__(self, schedule: Schedule, wanted: Sequence[Wanted]) -> None:
+    def __init__(self, schedule: Schedule, wanted: Sequence[NewCase]) -> None:
         self._schedule, self._wanted, self._options = schedule, wanted, options_of(schedule.settings)
         self._rulebook = Rulebook(schedule.warehouse, schedule.hospital, schedule.settings)
         self._bookings, self._accepted, self._mended = map(self._by_day, (_BOOKINGS, _ACCEPTED, _MENDED))
@@ -87,12 +87,12 @@ class _Reader:
         self._moving = {row[0]: Booking._make(row) for row in rows if row[0] in ids}
         for hold in schedule.holds:
             if not hold.has_lapsed and hold.id not in schedule.bookings_of_holds:
-                case = Wanted(hold.id, hold.surgeon, hold.minutes, hold.service, log_sd=PRIOR_LOG_SD)
+                case = NewCase(hold.id, hold.surgeon, hold.minutes, hold.service, log_sd=PRIOR_LOG_SD)
                 self._bookings[hold.surgery_date].append(
                     self._booking(case, *hold.place)._replace(is_held=True)
                 )
 
-    def diary(self, empty: BookedDay) -> Diary:
+    def diary(self, empty: BookedDay) -> OpenTime:
         on, opens, settings = empty.surgery_date, self._rulebook.day_start(empty), self._schedule.settings
         # A case of the night before may still be under way.
         every = [Booking._make(row) for day in (on - timedelta(1), on) for row in self._bookings[day]]
@@ -114,7 +114,7 @@ class _Reader:
         rooms, clock = self._rulebook.real_rooms(empty), self._schedule.now.replace(tzinfo=None)
         urgent = Names("room", rooms).matching(settings.urgent_rooms)
         shared: dict[str, Any] = {key: {**getattr(day, key), **getattr(asked, key)} for key in _RULES_BY_NAME}
-        return Diary(
+        return OpenTime(
             day=replace(day, cases=(*day.cases, *asked.cases), **shared),
             options=self._options,
             rates=prices_of(settings).rates,
@@ -140,7 +140,7 @@ class _Reader:
             rows[day].append(row)
         return rows
 
-    def _booking(self, case: Wanted, room: str, start: datetime) -> Booking:
+    def _booking(self, case: NewCase, room: str, start: datetime) -> Booking:
         return self._moving.get(case.id, _NO_RULES)._replace(
             case_id=case.id,
             surgeon=case.surgeon,
@@ -161,7 +161,7 @@ def _stays(cases: Sequence[Case], plan: Sequence[tuple], held: set[str], opens: 
     return (Stay(case, *places.get(case.id, (case.room or "", case.start or 0))) for case in cases)
 
 
-def _follow_rota(diary: Diary, sessions: Sequence[tuple[str, datetime, datetime]]) -> None:
+def _follow_rota(diary: OpenTime, sessions: Sequence[tuple[str, datetime, datetime]]) -> None:
     """A room with a session is staffed, however empty it is, and closed outside its sessions."""
     shifts = diary.day.shifts
     for room in dict.fromkeys(room for room, *_ in sessions):

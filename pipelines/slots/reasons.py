@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from pipelines.slots.diary import Diary, Span
-from pipelines.slots.wanted import Wanted
+from pipelines.slots.new_case import NewCase
+from pipelines.slots.open_time import OpenTime, Span
 from solver_core import Case
 
 
-def why_no_slot(diaries: Sequence[Diary], wanted: Wanted, *, in_staffed_time: bool = False) -> str:
+def why_no_slot(diaries: Sequence[OpenTime], wanted: NewCase, *, in_staffed_time: bool = False) -> str:
     """The first obstacle that rules out every day."""
     days = [(diary, diary.wanted[wanted.id]) for diary in diaries]
     if not days:
@@ -15,12 +15,12 @@ def why_no_slot(diaries: Sequence[Diary], wanted: Wanted, *, in_staffed_time: bo
     if not (days := [(diary, case) for diary, case in days if diary.rooms_for(case)]):
         return "no room that it may use is open"
 
-    def last(diary: Diary, case: Case, room: str) -> int:
+    def last(diary: OpenTime, case: Case, room: str) -> int:
         if in_staffed_time:
             return diary.last_staffed_start(case, room)
         return max((diary.last_start(case, shift) for shift in diary.shifts_for(room)), default=-1)
 
-    def fits(diary: Diary, case: Case, barred: list[Span]) -> bool:
+    def fits(diary: OpenTime, case: Case, barred: list[Span]) -> bool:
         rooms = diary.rooms_for(case)
         return any(any(diary.starts(case, room, last(diary, case, room), barred)) for room in rooms)
 

@@ -9,13 +9,13 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
-from pipelines.planning.bookings import BookedDay
-from pipelines.planning.holds import bookings_of, read_holds
-from pipelines.planning.names import Names
-from pipelines.reports.formatting import count, short_date
+from pipelines.days.bookings import BookedDay
+from pipelines.days.names import Names
+from pipelines.decisions.reserved_slots import bookings_of, read_holds
 from pipelines.settings import load_settings
-from pipelines.slots.wanted import Casebook
+from pipelines.slots.new_case import Casebook
 from pipelines.store.connection import open_warehouse
+from pipelines.wording.formatting import count, short_date
 
 DAYS_SEARCHED = 20
 """So many working days, where no last day is given."""

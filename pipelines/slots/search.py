@@ -7,14 +7,14 @@ from heapq import heappop, heappush
 from itertools import count
 from math import ceil
 
-from pipelines.slots.diary import Diary, Price, Stay
+from pipelines.slots.new_case import NewCase
 from pipelines.slots.offer import Offer, preference
-from pipelines.slots.wanted import Wanted
+from pipelines.slots.open_time import OpenTime, Price, Stay
 
 SLOTS_SHOWN = 5
 
 
-def best_slots(diaries: Sequence[Diary], case: Wanted, most: int = SLOTS_SHOWN) -> list[Offer]:
+def best_slots(diaries: Sequence[OpenTime], case: NewCase, most: int = SLOTS_SHOWN) -> list[Offer]:
     """Cheapest and then earliest first. One is on a day when the surgeon operates, if such a day has any."""
     offers = _cheapest(diaries, case, most)
     own_days = [diary for diary in diaries if diary.of_surgeon[case.surgeon]]
@@ -23,7 +23,7 @@ def best_slots(diaries: Sequence[Diary], case: Wanted, most: int = SLOTS_SHOWN) 
     return sorted(offers, key=lambda offer: (offer.cost, offer.start, offer.stay.room))
 
 
-def is_free(diary: Diary, stay: Stay) -> bool:
+def is_free(diary: OpenTime, stay: Stay) -> bool:
     case, room, start = stay
     return room in diary.rooms_for(case) and any(
         start in starts and not diary.faults(stay, shift)
@@ -36,7 +36,7 @@ def is_free(diary: Diary, stay: Stay) -> bool:
 class _Gap:
     """A run of free starts in one room, on one shift."""
 
-    diary: Diary
+    diary: OpenTime
     first: Stay
     shift: int
     rank: tuple[bool, ...]
@@ -69,7 +69,7 @@ class _Gap:
         return min((max(start - other.end, other.start - end) for other in own), default=0)
 
 
-def _cheapest(diaries: Sequence[Diary], case: Wanted, most: int) -> list[Offer]:
+def _cheapest(diaries: Sequence[OpenTime], case: NewCase, most: int) -> list[Offer]:
     """Slots differ: they are spread over the days, and two on a day share neither a room nor a minute."""
     queue: list[tuple[tuple, int, _Gap, range]] = []
     offers: list[Offer] = []
@@ -107,7 +107,7 @@ def _cheapest(diaries: Sequence[Diary], case: Wanted, most: int) -> list[Offer]:
     return offers
 
 
-def _gaps(diaries: Sequence[Diary], wanted: Wanted) -> Iterator[tuple[_Gap, range]]:
+def _gaps(diaries: Sequence[OpenTime], wanted: NewCase) -> Iterator[tuple[_Gap, range]]:
     for diary in diaries:
         case = diary.wanted[wanted.id]
         barred = diary.barred(case)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pipelines.slots.diary import Diary
 from pipelines.slots.offer import Offer
+from pipelines.slots.open_time import OpenTime
 from pipelines.slots.reasons import why_no_slot
 from pipelines.slots.waiting_list import Waiting
 
@@ -26,7 +26,7 @@ def slot_row(offer: Offer, *notes: str) -> list[Any]:
 
 
 def waiting_rows(
-    diaries: Sequence[Diary], rows: Sequence[Waiting], offers: Mapping[str, Offer]
+    diaries: Sequence[OpenTime], rows: Sequence[Waiting], offers: Mapping[str, Offer]
 ) -> list[list[Any]]:
     """The cases with a place in order of start, then those left over, the strongest claim first."""
     placed, left = [], []

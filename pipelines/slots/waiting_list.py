@@ -20,7 +20,7 @@ from pipelines.intake.values.lengths import read_minutes
 from pipelines.intake.values.stamps import Stamps
 from pipelines.intake.values.words import read_urgency
 from pipelines.settings import HospitalSettings
-from pipelines.slots.wanted import Casebook, Wanted
+from pipelines.slots.new_case import Casebook, NewCase
 
 _HEADERS = {
     "case_id": "id|(waitinglist|waitlist|listing|request|referral)(id|no|number)|ref(erence)?",
@@ -45,7 +45,7 @@ class Waiting:
 
     id: str
     surgeon: str
-    case: Wanted | None = None
+    case: NewCase | None = None
     fault: str = ""
     priority: float = _LAST
     """The lower, the more urgent."""

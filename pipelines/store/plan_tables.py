@@ -4,7 +4,7 @@ _ADDED_IN_2 = """
 CREATE TABLE IF NOT EXISTS plan_inputs (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
-    inputs BLOB NOT NULL  -- as pipelines/planning/plan_inputs.py packs them
+    inputs BLOB NOT NULL  -- as pipelines/days/plan_inputs.py packs them
 );
 """
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.errors import OrschedError
-from pipelines.planning.stored_plans import ALL_PLACED
+from pipelines.solving.stored_plans import ALL_PLACED
 from pipelines.store.sql_models import Model, models
 
 _LISTED_FAULTS = 5

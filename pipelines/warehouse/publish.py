@@ -20,9 +20,9 @@ from pipelines.analysis import COMPUTED
 from pipelines.common.files import sync_folder, write_atomically
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
-from pipelines.planning.evaluate_days import evaluate_days
-from pipelines.planning.staleness import refresh
+from pipelines.days.staging import stage_cases
 from pipelines.settings import Settings, load_settings
+from pipelines.solving.evaluate_days import evaluate_days
 from pipelines.store.access import locked, open_store, store_file
 from pipelines.store.connection import connect, is_in_use, literal, open_warehouse
 from pipelines.store.format import FORMAT_VERSION
@@ -96,7 +96,7 @@ def publish_if_older(folder: DataFolder) -> None:
 
 def _state_of_store(store: DuckDBPyConnection, settings: Settings) -> str:
     """A digest of all that the warehouse is made from."""
-    inputs = refresh(store, settings)
+    inputs = stage_cases(store, settings)
     evaluate_days(store, settings.run.workers)
     results = [
         store.execute(f"SELECT count(*), sum(hash(row)) FROM {table} AS row").fetchall()

@@ -8,15 +8,15 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.console import say, warn
+from pipelines.days.staging import list_wanted_plans
+from pipelines.days.task_builder import TaskBuilder, prices_of
 from pipelines.forecasting.forward import update_forecasts
-from pipelines.planning.plan_days import plan_days
-from pipelines.planning.pricing import Comparison, Figures, price_booked
-from pipelines.planning.save import PLAN_TABLES
-from pipelines.planning.staleness import list_wanted_plans
-from pipelines.planning.stored_plans import stored_rooms
-from pipelines.planning.task_builder import TaskBuilder, prices_of
-from pipelines.planning.worker import Task
+from pipelines.pricing.comparison import Comparison, PricedPlan, price_booked
 from pipelines.settings import HospitalSettings, Settings
+from pipelines.solving.plan_days import plan_days
+from pipelines.solving.save import PLAN_TABLES
+from pipelines.solving.stored_plans import stored_rooms
+from pipelines.solving.worker import Task
 from pipelines.store.connection import connect
 from pipelines.store.plan_tables import SCHEMA
 from pipelines.store.sql_models import build, models
@@ -105,7 +105,7 @@ class History:
 
 
 def _is_recommended(task: Task, rooms: tuple[Room, ...], settings: HospitalSettings) -> bool:
-    booked, plan = price_booked(task.day, task.options), Figures(task.day, task.options, rooms)
+    booked, plan = price_booked(task.day, task.options), PricedPlan(task.day, task.options, rooms)
     return bool(rooms) and Comparison(booked, plan, prices_of(settings)).is_recommended
 
 

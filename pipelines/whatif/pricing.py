@@ -6,8 +6,8 @@ from datetime import date
 from statistics import fmean
 from typing import Any
 
-from pipelines.planning.pricing import Comparison, Figures, price_booked
-from pipelines.planning.task_builder import options_of, prices_of
+from pipelines.days.task_builder import options_of, prices_of
+from pipelines.pricing.comparison import Comparison, PricedPlan, price_booked
 from pipelines.settings import Settings
 from pipelines.whatif.history import History, PlannedDay
 from pipelines.whatif.scenarios import Scenario
@@ -74,12 +74,12 @@ def compare(
 
 
 def _advised(
-    day: PlannedDay, current: PlannedDay, booked: Figures, scenario: Scenario, how: Options
-) -> Figures:
+    day: PlannedDay, current: PlannedDay, booked: PricedPlan, scenario: Scenario, how: Options
+) -> PricedPlan:
     """The day as it would be worked. Under other shifts, the booked staffing is no longer on offer."""
     if not day.rooms or not (day.is_recommended or day.differs_from(current)):
         return booked
-    return Figures(day.task.day, replace(how, spread_weight=scenario.settings.spread_weight), day.rooms)
+    return PricedPlan(day.task.day, replace(how, spread_weight=scenario.settings.spread_weight), day.rooms)
 
 
 def _mean(values: Iterable[float]) -> float | None:

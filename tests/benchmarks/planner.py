@@ -19,7 +19,7 @@ from playwright.sync_api import sync_playwright
 
 from pipelines.demo import write_demo
 from pipelines.planner.published import published_day
-from pipelines.planning.pricing import Figures
+from pipelines.pricing.comparison import PricedPlan
 from solver_core import solve
 from tests.pipelines.reports.test_pages import BROWSER, QUIET
 from tests.planners import planner
@@ -106,7 +106,7 @@ def kept_after_refusals(served, day):
     cases = tuple(replace(case, locked=case.locked or case.surgeon in refusing) for case in booked.cases)
     fresh = solve(replace(booked, cases=cases, tolerate_booked=True), options)
     kept = int(shown.replace(",", "")) * (-1 if loss else 1)
-    return kept, round(day.savings(Figures(booked, options, fresh.rooms))), seconds
+    return kept, round(day.savings(PricedPlan(booked, options, fresh.rooms))), seconds
 
 
 def refusals():

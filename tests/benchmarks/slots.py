@@ -19,12 +19,12 @@ from pipelines.demo.waiting_list import waiting_list
 from pipelines.planner.drafts import drafted_pins
 from pipelines.planner.pages import fill as fill_page
 from pipelines.planner.slot_page import Question, slot_values
-from pipelines.slots.diary import Diary, Stay
 from pipelines.slots.fill import fill
+from pipelines.slots.new_case import NewCase
+from pipelines.slots.open_time import OpenTime, Stay
 from pipelines.slots.read_days import read_days
 from pipelines.slots.schedule import open_schedule
 from pipelines.slots.waiting_list import Waiting, read_waiting_list
-from pipelines.slots.wanted import Wanted
 from pipelines.store.connection import open_warehouse
 from solver_core import Case, Day, Options
 from solver_core.interface import Rates
@@ -53,10 +53,10 @@ def small_list(seed, claim):
             stays.append(Stay(Case(room, f"S{surgeon}", minutes, start, room), room, start))
         day, shifts = Day("", (SHIFT,), (), TURNOVER), dict.fromkeys("ABC", SHIFT)
         diaries.append(
-            Diary(day, Options(), Rates(15, 22.5), opens, stays, shifts, "ABC", {c.id: c for c in cases})
+            OpenTime(day, Options(), Rates(15, 22.5), opens, stays, shifts, "ABC", {c.id: c for c in cases})
         )
     return diaries, [
-        Waiting(c.id, c.surgeon, Wanted(c.id, c.surgeon, c.minutes), **claim(random)) for c in cases
+        Waiting(c.id, c.surgeon, NewCase(c.id, c.surgeon, c.minutes), **claim(random)) for c in cases
     ]
 
 

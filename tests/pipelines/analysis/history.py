@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 import duckdb
 
 from pipelines.analysis import COMPUTED
-from pipelines.planning.evaluate_days import evaluate_days
-from pipelines.planning.plan_inputs import PlanInputs
+from pipelines.days.plan_inputs import PlanInputs
+from pipelines.solving.evaluate_days import evaluate_days
 from pipelines.store import evaluation_tables, plan_tables
 from pipelines.store.sql_models import build, models
 from solver_core import Case, Day, Options

@@ -95,7 +95,7 @@ def test_a_new_date_an_upgrade_and_a_file_that_the_settings_name_are_new(publish
 
     published.configure(SETTINGS + 'currency = "named.csv"')
     for change in (
-        lambda: monkeypatch.setattr("pipelines.planning.input_stamps.date", Later),
+        lambda: monkeypatch.setattr("pipelines.days.input_stamps.date", Later),
         lambda: monkeypatch.setattr("pipelines.cli.last_run.version", lambda _: "999"),
         (published.folder.root / "named.csv").touch,
     ):

@@ -5,10 +5,10 @@ from random import Random
 
 import pytest
 
+from pipelines.days.bookings import booked_days
+from pipelines.days.plan_inputs import published_inputs
+from pipelines.days.staging import stage_cases
 from pipelines.intake.ingest import ingest
-from pipelines.planning.bookings import booked_days
-from pipelines.planning.plan_inputs import published_inputs
-from pipelines.planning.staleness import refresh
 from pipelines.settings import load_settings
 from pipelines.store.access import open_store
 from pipelines.store.connection import open_warehouse
@@ -75,7 +75,7 @@ def test_usual_rooms_match_a_look_back_from_each_day(site):
     site.drop("history.csv", [f"{day},{day},08:00,60,Ash,{room}," for day, room in worked.items()])
     with open_store(site.folder) as store:
         ingest(store, site.folder, settings := load_settings(site.folder.settings))
-        refresh(store, settings)
+        stage_cases(store, settings)
         found = {day.surgery_date: day.bookings[0].usual_rooms for day in booked_days(store)}
     for day in worked:
         # A day is planned two days ahead, from the 365 days before that.

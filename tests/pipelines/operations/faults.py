@@ -60,7 +60,7 @@ def _run(argv, log, after, fault):
     output = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_APPEND)
     os.dup2(output, 1)
     os.dup2(output, 2)
-    import_module("pipelines.planning.plan_days").SAVE_EVERY_SECONDS = 0
+    import_module("pipelines.solving.plan_days").SAVE_EVERY_SECONDS = 0
     if after:
         module, name = after.split(":")
         original = getattr(import_module(module), name)

@@ -14,7 +14,7 @@ from tests.sites import WEDNESDAY, Site, three_rooms
 
 NEW_DAYS = [WEDNESDAY, "2025-03-06", "2025-03-07", "2025-03-10"]
 INGESTED, STAGING = "pipelines.assets.intake:ingest", "pipelines.intake.staging:build"
-SAVING, SAVED = "pipelines.planning.save:insert_rows", "pipelines.planning.plan_days:save"
+SAVING, SAVED = "pipelines.solving.save:insert_rows", "pipelines.solving.plan_days:save"
 BUILT, SWAPPED = "pipelines.warehouse.publish:build", "pipelines.warehouse.publish:_swap_in"
 PLANNED, REPORTING = "pipelines.warehouse.publish:_versions", "pipelines.reports.build:render_day"
 

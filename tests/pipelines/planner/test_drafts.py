@@ -2,8 +2,8 @@
 
 import psutil
 
+from pipelines.decisions.submissions import submissions
 from pipelines.planner.save_job import save_waiting
-from pipelines.planning.submissions import submissions
 from pipelines.store.access import locked
 from tests.planners import planner
 from tests.servers import wait_until

@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pipelines.days.plan_inputs import PlanInputs
+from pipelines.days.requests import Pins
 from pipelines.planner.drafts import Step
 from pipelines.planner.problems import review
 from pipelines.planner.published import PublishedDay
 from pipelines.planner.rule_words import why_no_plan
-from pipelines.planning.pins import Pins
-from pipelines.planning.plan_inputs import PlanInputs
 from solver_core import Case, Day, Options, SurgeonRules, solve
 from solver_core.verifier import obeys
 

@@ -5,11 +5,11 @@ from random import Random
 
 from pipelines.cli.last_run import RunRecorder
 from pipelines.cli.request import Outcome, Request
-from pipelines.planning.bookings import BookedDay, Booking
-from pipelines.planning.plan_inputs import published_inputs
-from pipelines.planning.task_builder import TaskBuilder
-from pipelines.planning.worker import answer
+from pipelines.days.bookings import BookedDay, Booking
+from pipelines.days.plan_inputs import published_inputs
+from pipelines.days.task_builder import TaskBuilder
 from pipelines.settings import parse_settings
+from pipelines.solving.worker import answer
 from pipelines.store.access import open_store
 from pipelines.store.connection import open_warehouse
 from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms

@@ -12,9 +12,9 @@ from pathlib import Path
 import psutil
 import pytest
 from distributed import Client
-
 from pipelines.planning import plan_days
-from pipelines.planning.staleness import refresh
+
+from pipelines.days.staging import stage_cases
 from pipelines.settings import load_settings
 from pipelines.store.access import open_store
 from pipelines.warehouse.publish import publish
@@ -72,7 +72,7 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(publishe
     published.configure(SETTINGS + f'[run]\ndask_scheduler = "{address}"')
     settings = load_settings(published.folder.settings)
     with open_store(published.folder) as store:
-        refresh(store, settings)
+        stage_cases(store, settings)
         assert plan_days.plan_days(store, settings, date.min, date.max) == solved > 60
     publish(published.folder)
     assert not psutil.pid_exists(worker)
@@ -87,7 +87,7 @@ def test_a_scheduler_that_dies_ends_the_run_with_a_plain_message(published, clus
         "spring.csv", SPRING + [row for day in DAYS for row in three_rooms(f"2024{day[4:]}", day + "z")]
     )
     kill = partial(os.kill, scheduler, signal.SIGKILL)
-    process = start(published, log, *run, after="pipelines.planning.plan_days:save", fault=kill)
+    process = start(published, log, *run, after="pipelines.solving.plan_days:save", fault=kill)
     assert finish(process) == 1
     assert "Lost the Dask scheduler" in log.read_text()
     assert "Traceback" not in log.read_text()

@@ -187,9 +187,7 @@ def test_a_day_that_has_been_carried_out_is_planned_no_more_and_an_emergency_cou
     site.drop("booked.csv", rebooked(COMING, AS_BOOKED))
     site.update()
     site.accept(COMING)
-    monkeypatch.setattr(
-        "pipelines.planning.day_life.today", lambda _: date.fromisoformat(COMING) + timedelta(1)
-    )
+    monkeypatch.setattr("pipelines.days.stages.today", lambda _: date.fromisoformat(COMING) + timedelta(1))
     rows = [f"{row}," for row in on_record(COMING, IN_ONE_ROOM)]
     rows.append(f"u,{COMING},14:00,60,Cedar,R3,eyes,{COMING} 14:00,{COMING} 15:00,urgent")
     site.drop("record.csv", rows, f"{RECORDED},urgency")

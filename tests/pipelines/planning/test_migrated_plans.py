@@ -9,7 +9,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from pipelines.planning.save import PLAN_TABLES
+from pipelines.solving.save import PLAN_TABLES
 from pipelines.store.access import open_store, store_file
 from pipelines.store.plan_tables import SCHEMA
 from pipelines.warehouse.publish import publish

@@ -9,7 +9,7 @@ import pytest
 
 from pipelines.planner.published import published_day
 from pipelines.reports.build import build_reports
-from pipelines.reports.formatting import money
+from pipelines.wording.formatting import money
 from tests.sites import HEADER, MONDAY, Site
 
 MEASURES = {

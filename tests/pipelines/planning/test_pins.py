@@ -2,9 +2,9 @@
 
 from datetime import date, datetime
 
-from pipelines.planning.pins import Hours, Pins, Place
-from pipelines.planning.plan_inputs import published_inputs
-from pipelines.planning.submissions import Submission, send
+from pipelines.days.plan_inputs import published_inputs
+from pipelines.days.requests import Hours, Pins, Place
+from pipelines.decisions.submissions import Submission, send
 from pipelines.store.connection import open_warehouse
 from solver_core import Case, Day, Room, Slot, SurgeonRules
 from tests.sites import HEADER, MONDAY

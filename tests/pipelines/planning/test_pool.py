@@ -4,7 +4,7 @@ import signal
 import pytest
 
 from pipelines.common.errors import OrschedError
-from pipelines.planning.pool import map_in_order
+from pipelines.solving.pool import map_in_order
 
 
 @pytest.mark.parametrize("workers", [1, 2])

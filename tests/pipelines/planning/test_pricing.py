@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import pytest
 
-from pipelines.planning.pricing import Comparison, Figures, Prices, price_booked
+from pipelines.pricing.comparison import Comparison, PricedPlan, Prices, price_booked
 from solver_core import Case, Day, Options, Room, Slot
 from solver_core.interface import Rates
 from tests.pipelines.analysis.history import Booking, History
@@ -46,7 +46,7 @@ def test_expected_overtime_is_the_lognormals():
 
 def test_no_saving_comes_from_a_shift_that_a_cap_forces_on_the_booked_day():
     day = Day("d", (480, 720), (Case("a", "s", 545, 0, "r"),), max_overtime=60)
-    booked, capped = price_booked(day, RISK), Figures(day, RISK, (Room("r", 720, (Slot("a", 0),)),))
+    booked, capped = price_booked(day, RISK), PricedPlan(day, RISK, (Room("r", 720, (Slot("a", 0),)),))
     assert (booked.staffed_minutes, booked.expected_cost) == (480, pytest.approx(480 + 1.5 * 65 + 60))
     assert Comparison(booked, capped, PRICES).before is capped
 
@@ -89,7 +89,8 @@ def test_a_plan_is_picked_by_the_overtime_that_is_reported():
     """The gap after the shift counts: 480 + 1.5 x 170 is dearer than 720."""
     day = Day("d", (480, 720), (Case("a", "s", 480, 0, "r"), Case("b", "t", 70, 0, "q")), max_overtime=240)
     long, late = (
-        Figures(day, Options(), (Room("r", shift, (Slot("a", 0), Slot("b", 580))),)) for shift in (720, 480)
+        PricedPlan(day, Options(), (Room("r", shift, (Slot("a", 0), Slot("b", 580))),))
+        for shift in (720, 480)
     )
     gains = [Comparison(price_booked(day, Options()), own, PRICES).gain for own in (long, late)]
     assert late.planned.overtime_minutes == 170
@@ -127,6 +128,6 @@ def test_a_plan_that_only_allows_for_slow_turnovers_is_not_advised(first_takes, 
     """Moving b by 90 minutes asks 20 + 40 + 0.05 * 5 * 90 = 82.5, and saves 90 minutes of waiting."""
     cases = Case("a", "Ash", 60, 0, "R1", median_minutes=first_takes), Case("b", "Ash", 60, 60, "R1")
     day = Day("d", (480,), cases, extra_turnover=90)
-    plan = Figures(day, RISK, (Room("R1", 480, (Slot("a", 0), Slot("b", 150))),))
+    plan = PricedPlan(day, RISK, (Room("R1", 480, (Slot("a", 0), Slot("b", 150))),))
     comparison = Comparison(price_booked(day, RISK), plan, PRICES)
     assert (comparison.gain, comparison.is_recommended) == (15 * 7.5, is_advised)

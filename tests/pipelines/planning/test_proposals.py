@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from pipelines.planning.pricing import Comparison, Figures, Prices, booked_places, price, price_booked
-from pipelines.planning.proposals import proposals_of
-from pipelines.reports.proposal_words import PlacedCase, asks_in_words, gain_in_words
+from pipelines.pricing.comparison import Comparison, PricedPlan, Prices, booked_places, price, price_booked
+from pipelines.pricing.proposals import proposals_of
+from pipelines.wording.proposals import PlacedCase, asks_in_words, gain_in_words
 from solver_core import Case, Day, Options, solve
 from solver_core.interface import Rates, obeys
 from tests.sites import MONDAY
@@ -111,7 +111,7 @@ def test_each_is_valid_alone_and_together_they_are_the_plan(options):
     for _ in range(15):
         day = valid_day(draw)
         whole = Comparison(
-            price_booked(day, options), Figures(day, options, solve(day, options).rooms), PRICES
+            price_booked(day, options), PricedPlan(day, options, solve(day, options).rooms), PRICES
         )
         found, booked, new = proposals_of(whole), booked_places(day), whole.plan.placement
         assert sorted(id_ for own in found for id_ in own.cases) == sorted(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipelines.planning.staleness import list_wanted_plans
+from pipelines.days.staging import list_wanted_plans
 from pipelines.settings import load_settings
 from pipelines.store.access import open_store
 from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms
@@ -58,7 +58,7 @@ def test_a_day_that_loses_its_cases_loses_its_plan(published):
 
 
 def test_a_new_solver_version_solves_every_day(published, monkeypatch):
-    for module in ("solver_core", "pipelines.planning.task_builder", "pipelines.planning.staleness"):
+    for module in ("solver_core", "pipelines.days.task_builder", "pipelines.days.staging"):
         monkeypatch.setattr(f"{module}.SOLVER_VERSION", "next")
     assert published.update() == 2
     assert published.query("SELECT DISTINCT solver_version, is_current FROM day_provenance") == [

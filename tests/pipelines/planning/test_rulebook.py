@@ -2,8 +2,8 @@
 
 import pytest
 
-from pipelines.planning.staleness import refresh
-from pipelines.planning.task_builder import TaskBuilder, options_of
+from pipelines.days.staging import stage_cases
+from pipelines.days.task_builder import TaskBuilder, options_of
 from pipelines.settings import parse_settings
 from pipelines.store.access import open_store
 from solver_core import SurgeonRules
@@ -15,7 +15,7 @@ RULES = SETTINGS + "[hospital.main.rules]\n"
 def monday_under(site, rules):
     settings = parse_settings(RULES + rules)
     with open_store(site.folder) as store:
-        refresh(store, settings)
+        stage_cases(store, settings)
         maker = TaskBuilder(store, settings)
         return next(maker.tasks()).day, maker.rulebooks["main"].warnings()
 

@@ -4,9 +4,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
-from pipelines.planner.edits import RefusedError
-from pipelines.planner.slot_page import HoldOrder, Question, hold_slot, slot_values
-from pipelines.planning.holds import (
+from pipelines.decisions.reserved_slots import (
     days_with_unplanned_holds,
     note_as_planned,
     read_holds,
@@ -14,7 +12,9 @@ from pipelines.planning.holds import (
     unlapsed_holds,
     write_hold,
 )
-from pipelines.planning.submissions import store_submissions
+from pipelines.decisions.submissions import store_submissions
+from pipelines.planner.edits import RefusedError
+from pipelines.planner.slot_page import HoldOrder, Question, hold_slot, slot_values
 from pipelines.settings import load_settings
 from pipelines.store.access import open_store
 from tests.sites import COMING, HEADER, three_rooms

@@ -6,13 +6,13 @@ from random import Random
 
 import pytest
 
-from pipelines.planning.pricing import Figures
-from pipelines.slots.diary import Diary, Stay
+from pipelines.pricing.comparison import PricedPlan
 from pipelines.slots.fill import fill
+from pipelines.slots.new_case import NewCase
+from pipelines.slots.open_time import OpenTime, Stay
 from pipelines.slots.reasons import why_no_slot
 from pipelines.slots.search import best_slots
 from pipelines.slots.waiting_list import Waiting
-from pipelines.slots.wanted import Wanted
 from solver_core import Case, Day, Options, Room, Slot, SurgeonRules
 from solver_core.interface import Rates, obeys, staff
 from tests.solver_core.small_days import mixed_rules, small_day
@@ -24,7 +24,7 @@ def diary_of(day, wanted, options=None, rooms="abc", on=2):
     options, stays = options or Options(), [Stay(case, case.room, case.start) for case in day.cases]
     shifts = {own.room: own.shift for own in staff(day, options, {s.case.id: s[1:] for s in stays})}
     cases = {case.id: case for case in wanted}
-    return Diary(day, options, RATES, datetime(2026, 3, on, 8), stays, shifts, day.rooms or rooms, cases)
+    return OpenTime(day, options, RATES, datetime(2026, 3, on, 8), stays, shifts, day.rooms or rooms, cases)
 
 
 def rooms_of(stays, shifts):
@@ -38,7 +38,7 @@ def cost(day, options, stays, shifts):
     day, rooms = replace(day, cases=tuple(stay.case for stay in stays)), rooms_of(stays, shifts)
     if not obeys(day, rooms, options):
         return None
-    outcome = Figures(day, options, rooms).headline
+    outcome = PricedPlan(day, options, rooms).headline
     return RATES.money(
         sum(shifts.values()) + options.delay_weight * outcome.delay_minutes, outcome.overtime_minutes
     )
@@ -87,7 +87,7 @@ def test_every_slot_is_valid_and_none_cheaper_is_missed(options, days):
             for start in range(0, shift, STEP)
         ]
         cheapest = min((own for own in every if own is not None), default=None)
-        offers = best_slots([diary], Wanted(new.id, new.surgeon, new.minutes))
+        offers = best_slots([diary], NewCase(new.id, new.surgeon, new.minutes))
         assert (offers[0].cost if offers else None) == pytest.approx(cheapest, abs=0.011), seed
         for offer in offers:
             assert added(*offer.stay[1:], offer.shift) == pytest.approx(offer.cost, abs=0.011), seed
@@ -101,7 +101,7 @@ def booked(*cases, shifts=(480,), **rules):
 
 def places(days, case, usual=""):
     diaries = [diary_of(day, [case], on=number) for number, day in enumerate(days, 2)]
-    wanted = Wanted(case.id, case.surgeon, case.minutes, usual_rooms=frozenset(usual))
+    wanted = NewCase(case.id, case.surgeon, case.minutes, usual_rooms=frozenset(usual))
     offers = best_slots(diaries, wanted)
     return [(f"{o.start:%d %H:%M}", o.stay.room, o.cost) for o in offers] or why_no_slot(diaries, wanted)
 
@@ -152,7 +152,7 @@ def filled(day, *rows):
     """Each row is an id, a length and a priority. Each case has its own surgeon."""
     diary = diary_of(day, [Case(id_, id_, minutes) for id_, minutes, _ in rows])
     offers = fill(
-        [diary], [Waiting(id_, id_, Wanted(id_, id_, minutes), priority=p) for id_, minutes, p in rows]
+        [diary], [Waiting(id_, id_, NewCase(id_, id_, minutes), priority=p) for id_, minutes, p in rows]
     )
     return {id_: offer.stay.room for id_, offer in offers.items()}
 
@@ -171,7 +171,7 @@ def test_a_filled_day_obeys_every_rule_and_staffs_nothing_more():
         diary, new = valid_day(seed, Options())
         cases = [replace(new, id=f"w{n}", surgeon="stuv"[n], minutes=30 + 20 * n) for n in range(4)]
         diary.wanted, shifts = {case.id: case for case in cases}, dict(diary.shifts)
-        offers = fill([diary], [Waiting(c.id, c.surgeon, Wanted(c.id, c.surgeon, c.minutes)) for c in cases])
+        offers = fill([diary], [Waiting(c.id, c.surgeon, NewCase(c.id, c.surgeon, c.minutes)) for c in cases])
         stays = [stay._replace(case=replace(stay.case, start=stay.start)) for stay in diary.stays]
         assert cost(diary.day, Options(), stays, shifts) == 15 * sum(shifts.values()), seed
         placed += len(offers)

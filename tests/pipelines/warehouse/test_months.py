@@ -61,7 +61,7 @@ def test_each_kind_of_change_gives_what_a_full_rebuild_gives(tmp_path, monkeypat
         site.drop(name, [f"{row},{status}" for row in rows], COLUMNS)
 
     def set_today(day):
-        monkeypatch.setattr("pipelines.planning.day_life.today", lambda _: day)
+        monkeypatch.setattr("pipelines.days.stages.today", lambda _: day)
 
     book("history.csv", MONDAYS[:8])
     site.update()

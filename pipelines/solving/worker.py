@@ -6,7 +6,7 @@ from datetime import date, datetime
 from time import perf_counter
 
 import solver_core
-from pipelines.planning.pricing import Comparison, Figures, Prices, price_booked
+from pipelines.pricing.comparison import Comparison, PricedPlan, Prices, price_booked
 from solver_core import Day, InvalidDayError, Options, Plan, UnsupportedRuleError
 from solver_core.interface import known_rooms
 
@@ -111,5 +111,5 @@ def _chosen(task: Task, plans: list[Plan]) -> Plan | None:
         return plans[0] if plans[0].rooms else None
     booked = price_booked(day, options)
     return max(
-        reversed(plans), key=lambda own: Comparison(booked, Figures(day, options, own.rooms), prices).gain
+        reversed(plans), key=lambda own: Comparison(booked, PricedPlan(day, options, own.rooms), prices).gain
     )

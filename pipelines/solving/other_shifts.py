@@ -6,11 +6,11 @@ from dataclasses import replace
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
-from pipelines.planning.plan_days import answers
-from pipelines.planning.pricing import Comparison, Figures, price_booked
-from pipelines.planning.task_builder import TaskBuilder, prices_of
-from pipelines.planning.worker import Task
+from pipelines.days.task_builder import TaskBuilder, prices_of
+from pipelines.pricing.comparison import Comparison, PricedPlan, price_booked
 from pipelines.settings import Settings
+from pipelines.solving.plan_days import answers
+from pipelines.solving.worker import Task
 from pipelines.store.bulk import insert_rows
 from pipelines.store.connection import transaction
 from pipelines.store.sql_models import model_sql
@@ -43,7 +43,7 @@ def try_other_shifts(store: DuckDBPyConnection, settings: Settings) -> None:
         if done.chosen:
             booked, plan = (
                 price_booked(task.day, task.options),
-                Figures(task.day, task.options, done.chosen.rooms),
+                PricedPlan(task.day, task.options, done.chosen.rooms),
             )
             advice = Comparison(booked, plan, prices_of(settings.of(task.hospital)))
             savings = advice.headline_savings if advice.is_recommended else 0.0

@@ -9,13 +9,13 @@ from time import monotonic
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.console import track
-from pipelines.planning.cluster import map_on_cluster
-from pipelines.planning.pool import available_cores, map_in_order
-from pipelines.planning.save import save
-from pipelines.planning.staleness import outdated
-from pipelines.planning.task_builder import TaskBuilder
-from pipelines.planning.worker import Answer, Task, answer, crashed
+from pipelines.days.staging import outdated
+from pipelines.days.task_builder import TaskBuilder
 from pipelines.settings import Settings
+from pipelines.solving.cluster import map_on_cluster
+from pipelines.solving.pool import available_cores, map_in_order
+from pipelines.solving.save import save
+from pipelines.solving.worker import Answer, Task, answer, crashed
 
 SAVE_EVERY_SECONDS = 3
 # A worker takes about as long to start as a few days take to solve.
@@ -31,7 +31,7 @@ def plan_days(
     label: str = "Planning days",
     needs_frontier: bool = True,
 ) -> int:
-    """Needs `refresh` to have run. Returns how many hospital days it planned."""
+    """Needs `stage_cases` to have run. Returns how many hospital days it planned."""
     days = outdated(first, last)
     [(total,)] = store.execute(f"SELECT count(*) FROM {days}").fetchall()
     if not total:

@@ -7,10 +7,10 @@ from datetime import date, datetime, time, timedelta
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
-from pipelines.planning.bookings import MINUTE, BookedDay, Booking
-from pipelines.planning.closed_rooms import in_open_rooms
-from pipelines.planning.held_cases import around_held_cases
-from pipelines.planning.names import Names
+from pipelines.days.add_ons import around_held_cases
+from pipelines.days.bookings import MINUTE, BookedDay, Booking
+from pipelines.days.closed_rooms import in_open_rooms
+from pipelines.days.names import Names
 from pipelines.settings import HospitalSettings
 from pipelines.settings.rules import CaseSettings, ServiceSettings
 from solver_core import Case, Day, SurgeonRules

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from pipelines.planning.pricing import Comparison, Figures
+from pipelines.pricing.comparison import Comparison, PricedPlan
 from solver_core import Day, Room
 from solver_core.interface import Violation, staff, violations
 
@@ -133,7 +133,7 @@ def _joined(groups: Sequence[Group], ids: Group) -> list[Group]:
     return [*(group for group in groups if not group & ids), *([together] if together else [])]
 
 
-def _shifts(figures: Figures) -> dict[str, int]:
+def _shifts(figures: PricedPlan) -> dict[str, int]:
     return {room.room: room.shift for room in figures.rooms}
 
 

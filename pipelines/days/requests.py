@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import NamedTuple, Self
 
-from pipelines.planning.bookings import MINUTE
+from pipelines.days.bookings import MINUTE
 from solver_core import Case, Day, Options, SurgeonRules
 from solver_core.interface import Position, known_rooms
 

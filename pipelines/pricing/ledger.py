@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pipelines.planning.pricing import Comparison, Outcome, booked_places, price_booked
+from pipelines.pricing.comparison import Comparison, Outcome, booked_places, price_booked
 from solver_core import Case, Day
 from solver_core.interface import Actual, Evaluation
 

@@ -10,7 +10,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
-from pipelines.planning.worker import Task
+from pipelines.solving.worker import Task
 from solver_core import Day, Options, day_from_dict, day_to_dict
 from solver_core.interface import known_rooms
 

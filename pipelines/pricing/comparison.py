@@ -66,7 +66,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Figures:
+class PricedPlan:
     """The rooms must hold each case once, and need not be valid. `staff` makes them from a placement."""
 
     day: Day
@@ -116,11 +116,11 @@ def booked_places(day: Day) -> dict[str, tuple[str, int]]:
     return {case.id: (case.room or "", case.start or 0) for case in day.cases}
 
 
-def price(day: Day, options: Options, placement: Placement) -> Figures:
-    return Figures(day, options, staff(day, options, placement))
+def price(day: Day, options: Options, placement: Placement) -> PricedPlan:
+    return PricedPlan(day, options, staff(day, options, placement))
 
 
-def price_booked(day: Day, options: Options) -> Figures:
+def price_booked(day: Day, options: Options) -> PricedPlan:
     """Bookings state no shifts, so each room's is worked out from its cases."""
     placement = booked_places(day)
     # Free of the caps, each room gets its cheapest shift, so no saving comes from a shift forced on it.
@@ -132,7 +132,7 @@ def price_booked(day: Day, options: Options) -> Figures:
             replace(own, shift=inferred_shift(*shifts, *overtime))
             for own, overtime in zip(rooms, overtimes, strict=True)
         )
-    return Figures(day, options, rooms)
+    return PricedPlan(day, options, rooms)
 
 
 def inferred_shift(short: int, long: int, overtime_on_short: float, overtime_on_long: float) -> int:
@@ -144,14 +144,14 @@ def inferred_shift(short: int, long: int, overtime_on_short: float, overtime_on_
 class Comparison:
     """A plan against the booked day: the one place where savings and advice are decided."""
 
-    booked: Figures
-    plan: Figures
+    booked: PricedPlan
+    plan: PricedPlan
     prices: Prices
     is_restaffed: bool = False
     """Whether the plan is for other shifts than the booked day."""
 
     @property
-    def before(self) -> Figures:
+    def before(self) -> PricedPlan:
         """A plan that moves nothing is the booked day, so it saves exactly 0."""
         return self.booked if self.plan.asks.moved or self.is_restaffed else self.plan
 

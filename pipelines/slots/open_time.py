@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from pipelines.planning.bookings import MINUTE
+from pipelines.days.bookings import MINUTE
 from solver_core import Case, Day, Options, Room, Slot, SurgeonRules
 from solver_core.interface import HALF_DAY_MINUTES, Evaluation, Rates, Violation, overtime_cap, violations
 
@@ -43,7 +43,7 @@ class Price(NamedTuple):
 
 
 @dataclass(eq=False)
-class Diary:
+class OpenTime:
     day: Day
     """Its rules cover the wanted cases too. Its own cases are not used."""
     options: Options

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from pipelines.planning.pricing import Comparison, Figures, booked_places
+from pipelines.pricing.comparison import Comparison, PricedPlan, booked_places
 from solver_core import Case, Day, Options
 from solver_core.interface import Evaluation, Placement
 
@@ -31,7 +31,7 @@ def rota_savings(comparison: Comparison, urgent: Sequence[Case], rota: Mapping[s
         own = (run for run, placed in zip(runs, placements, strict=True) if _has_room(placed, room))
         return rates.money(_minutes(hours), sum(_overtime(run, room, hours) for run in own))
 
-    def least_cost(figures: Figures) -> float:
+    def least_cost(figures: PricedPlan) -> float:
         """Each room on its shift, or on the sessions that its cases are in where those cost less."""
         run, spans, total = figures.headline.evaluation, _spans(figures.day.cases, figures.placement), 0.0
         for own in figures.rooms:

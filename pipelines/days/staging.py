@@ -6,15 +6,15 @@ from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.common.fingerprint import fingerprint
+from pipelines.days.coverage import gaps, today
+from pipelines.days.stages import first_coming_days, list_cases_to_plan
+from pipelines.days.task_builder import TaskBuilder
+from pipelines.decisions.acceptances import acceptances_in_force
+from pipelines.decisions.reserved_slots import standing_holds
 from pipelines.forecasting.forward import update_forecasts
 from pipelines.intake.staging import stage
-from pipelines.planning.acceptance import acceptances_in_force
-from pipelines.planning.coverage import gaps, today
-from pipelines.planning.day_life import first_coming_days, list_cases_to_plan
-from pipelines.planning.holds import standing_holds
-from pipelines.planning.save import PLAN_TABLES
-from pipelines.planning.task_builder import TaskBuilder
 from pipelines.settings import Settings
+from pipelines.solving.save import PLAN_TABLES
 from pipelines.store.bulk import insert_rows, replace_table
 from pipelines.store.connection import literal, transaction
 from pipelines.store.sql_models import model_sql
@@ -37,7 +37,7 @@ _KEEP_CARRIED_OUT = """
         AND wanted.acceptance = kept.acceptance"""
 
 
-def refresh(store: DuckDBPyConnection, settings: Settings) -> str:
+def stage_cases(store: DuckDBPyConnection, settings: Settings) -> str:
     """Bring the staging tables, forecasts and wanted plans up to date. Returns a digest of their inputs."""
     hospitals = settings.model_dump_json(include={"hospital"})
     staged, coming = stage(store, settings), first_coming_days(store, settings)

@@ -9,13 +9,13 @@ from pydantic import BaseModel, Field
 
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
-from pipelines.planning.acceptance import accept_rooms, acceptances_in_force, revoke
-from pipelines.planning.holds import store_holds
-from pipelines.planning.pins import Pins
-from pipelines.planning.plan_inputs import PlanInputs
-from pipelines.planning.records import read_records
-from pipelines.planning.staleness import refresh
-from pipelines.planning.task_builder import TaskBuilder
+from pipelines.days.plan_inputs import PlanInputs
+from pipelines.days.requests import Pins
+from pipelines.days.staging import stage_cases
+from pipelines.days.task_builder import TaskBuilder
+from pipelines.decisions.acceptances import accept_rooms, acceptances_in_force, revoke
+from pipelines.decisions.files import read_records
+from pipelines.decisions.reserved_slots import store_holds
 from pipelines.settings import Settings
 from pipelines.store.connection import transaction
 from solver_core import Room
@@ -59,12 +59,12 @@ def store_submissions(folder: DataFolder, store: DuckDBPyConnection, settings: S
     store_holds(folder, store)
     waiting = [own for own in submissions(folder) if own.refusal is None]
     for own in waiting:
-        refresh(store, settings)
+        stage_cases(store, settings)
         if not store.execute("FROM accepted_cases WHERE submission = ?", [own.id]).fetchall():
             own.refusal = _store(store, settings, own)
             if own.refusal:
                 send(folder, own)
-    refresh(store, settings)
+    stage_cases(store, settings)
     return waiting
 
 

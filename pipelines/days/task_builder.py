@@ -9,13 +9,13 @@ from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.common.fingerprint import fingerprint
-from pipelines.planning.acceptance import acceptances_in_force, accepted_pins, accepted_plan
-from pipelines.planning.bookings import BookedDay, booked_days, booking_digests
-from pipelines.planning.plan_inputs import LEARNT_OF_CASE, without_learning
-from pipelines.planning.pricing import Prices
-from pipelines.planning.rulebook import Rulebook
-from pipelines.planning.worker import Task
+from pipelines.days.bookings import BookedDay, booked_days, booking_digests
+from pipelines.days.plan_inputs import LEARNT_OF_CASE, without_learning
+from pipelines.days.rulebook import Rulebook
+from pipelines.decisions.acceptances import acceptances_in_force, accepted_pins, accepted_plan
+from pipelines.pricing.comparison import Prices
 from pipelines.settings import HospitalSettings, Settings
+from pipelines.solving.worker import Task
 from pipelines.store.connection import literal
 from solver_core import SOLVER_VERSION, Case, Day, Options, Plan
 from solver_core.interface import Rates, placement_of

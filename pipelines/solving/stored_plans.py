@@ -6,8 +6,8 @@ from itertools import groupby
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.planning.bookings import MINUTE
-from pipelines.planning.plan_inputs import PlanInputs
+from pipelines.days.bookings import MINUTE
+from pipelines.days.plan_inputs import PlanInputs
 from solver_core import Room, Slot
 from solver_core.interface import Placement
 

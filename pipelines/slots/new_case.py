@@ -11,13 +11,13 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.errors import UsageError
+from pipelines.days.names import Names
+from pipelines.days.rulebook import ROOMS_BEFORE
 from pipelines.forecasting.forward import HISTORY_CASES
 from pipelines.forecasting.length_model import Cases, forecast, is_credible
 from pipelines.intake.common.limits import CASE_MINUTES
-from pipelines.planning.names import Names
-from pipelines.planning.rulebook import ROOMS_BEFORE
-from pipelines.reports.formatting import duration
 from pipelines.settings import HospitalSettings
+from pipelines.wording.formatting import duration
 
 _KINDS = """
     SELECT surgeon, service, procedure, procedure_description, list(planned_minutes) FROM cases
@@ -33,7 +33,7 @@ _HISTORY = f"""
 
 
 @dataclass(frozen=True)
-class Wanted:
+class NewCase:
     id: str
     surgeon: str
     minutes: int
@@ -69,7 +69,7 @@ class Casebook:
 
     def case(
         self, id_: str, surgeon: str, minutes: int | None, procedure: str | None, service: str | None
-    ) -> Wanted:
+    ) -> NewCase:
         """Raises UsageError, with the nearest name for one that is unknown."""
         surgeon = self.surgeons.known(surgeon)
         service = self.services.known(service) if service and self.services.spellings else None
@@ -88,23 +88,23 @@ class Casebook:
             room for name, other, room in self._rooms if name == surgeon or (service and other == service)
         ]
         length = minutes or median_high(length for kind in own for length in kind[4])
-        return Wanted(
+        return NewCase(
             id_, surgeon, length, service, own[0][2] if alike else None, frozenset(team), bool(minutes)
         )
 
     def one_case(
         self, surgeon: str, minutes: int | None, procedure: str | None, service: str | None
-    ) -> Wanted:
+    ) -> NewCase:
         return self.with_forecasts([self.case("the new case", surgeon, minutes, procedure, service)])[0]
 
-    def booked_case(self, id_: str) -> Wanted:
+    def booked_case(self, id_: str) -> NewCase:
         query = """SELECT surgeon, planned_minutes, procedure, service FROM cases
                    WHERE hospital = ? AND case_id = ?"""
         for row in self._warehouse.execute(query, [self._hospital, id_]).fetchall():
             return replace(self.one_case(*row), id=id_)
         raise UsageError(f"Case {id_} is no longer booked.")
 
-    def with_forecasts(self, cases: Sequence[Wanted]) -> list[Wanted]:
+    def with_forecasts(self, cases: Sequence[NewCase]) -> list[NewCase]:
         """A case that is known only by its procedure gets its forecast length, up to the next grid mark."""
         if self._settings.objective != "expected_cost" or not cases:
             return list(cases)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from pipelines.forecasting.length_model import PRIOR_LOG_SD
-from pipelines.planning.pricing import booked_places
+from pipelines.pricing.comparison import booked_places
 from solver_core import Case, Day, Options
 from solver_core.interface import obeys, staff
 

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from pipelines.common.errors import OrschedError, UsageError
-from pipelines.planning.pool import QUEUED_PER_WORKER, Item, Result
+from pipelines.solving.pool import QUEUED_PER_WORKER, Item, Result
 
 CONNECT_SECONDS = 15
 # Long enough for a cluster manager to bring workers back; after that a scheduled run should fail, not hang.

@@ -5,9 +5,9 @@ from datetime import date
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.planning.coverage import today
-from pipelines.planning.holds import Hold
-from pipelines.planning.rebooking import keep_accepted_ids
+from pipelines.days.coverage import today
+from pipelines.days.rebooking import keep_accepted_ids
+from pipelines.decisions.reserved_slots import Hold
 from pipelines.settings import Settings
 from pipelines.store.bulk import replace_table
 

@@ -10,9 +10,9 @@ from pydantic import AwareDatetime, BaseModel
 
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
-from pipelines.planning.bookings import MINUTE
-from pipelines.planning.pins import Place
-from pipelines.planning.records import read_records
+from pipelines.days.bookings import MINUTE
+from pipelines.days.requests import Place
+from pipelines.decisions.files import read_records
 from pipelines.store.bulk import replace_table
 
 ID_PREFIX = "slot-held-"

@@ -5,8 +5,8 @@ from datetime import date, datetime
 from itertools import groupby
 from typing import NamedTuple
 
-from pipelines.planning.proposals import Proposal
-from pipelines.reports.formatting import clock, duration, listed, money, natural_order
+from pipelines.pricing.proposals import Proposal
+from pipelines.wording.formatting import clock, duration, listed, money, natural_order
 
 LEAST_DELAY_MINUTES = 5
 """A smaller change in waiting is not worth a word."""

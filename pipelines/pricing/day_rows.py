@@ -5,19 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pipelines.planning.banking import banked_savings
-from pipelines.planning.pricing import (
+from pipelines.pricing.comparison import (
     Comparison,
-    Figures,
     Outcome,
+    PricedPlan,
     Prices,
     booked_places,
     inferred_shift,
     price,
     price_booked,
 )
-from pipelines.planning.proposals import proposals_of
-from pipelines.planning.rota_savings import Hours, rota_savings
+from pipelines.pricing.ledger import banked_savings
+from pipelines.pricing.proposals import proposals_of
+from pipelines.pricing.rota_savings import Hours, rota_savings
 from solver_core import Case, Day, Options, Room
 from solver_core.interface import Actual, Basis, Evaluation, Placement
 
@@ -129,7 +129,7 @@ def _add_plans(rows: Rows, plan: StoredPlan, prices: Prices) -> Comparison:
     """Adds the plan in force, its proposals and its choices, and returns the first."""
     day, options = plan.day, plan.options
     booked = price_booked(day, options)
-    in_force = Comparison(booked, Figures(day, options, plan.rooms) if plan.rooms else booked, prices)
+    in_force = Comparison(booked, PricedPlan(day, options, plan.rooms) if plan.rooms else booked, prices)
     rows["evaluated_plans"].append((None, *_plan_summary(in_force)))
     rows["evaluated_proposals"] += [(number, *own) for number, own in enumerate(proposals_of(in_force), 1)]
     for choice, moves in plan.moves.items():

@@ -7,10 +7,10 @@ from datetime import date, datetime
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.errors import UsageError
-from pipelines.planning.bookings import MINUTE
-from pipelines.planning.pins import Pins
-from pipelines.planning.plan_inputs import PlanInputs, published_inputs
-from pipelines.planning.stored_plans import ALL_PLACED, published_choices, rooms_of
+from pipelines.days.bookings import MINUTE
+from pipelines.days.plan_inputs import PlanInputs, published_inputs
+from pipelines.days.requests import Pins
+from pipelines.solving.stored_plans import ALL_PLACED, published_choices, rooms_of
 from pipelines.store.bulk import insert_rows
 from solver_core import Plan, Room
 from solver_core.interface import staff

@@ -10,12 +10,12 @@ from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.common.console import track
-from pipelines.planning.bookings import MINUTE
-from pipelines.planning.day_rows import BookedCase, Rows, StoredDay, StoredPlan, day_rows
-from pipelines.planning.plan_inputs import PlanInputs
-from pipelines.planning.pool import available_cores, map_in_order
-from pipelines.planning.pricing import Prices
-from pipelines.planning.stored_plans import rooms_of
+from pipelines.days.bookings import MINUTE
+from pipelines.days.plan_inputs import PlanInputs
+from pipelines.pricing.comparison import Prices
+from pipelines.pricing.day_rows import BookedCase, Rows, StoredDay, StoredPlan, day_rows
+from pipelines.solving.pool import available_cores, map_in_order
+from pipelines.solving.stored_plans import rooms_of
 from pipelines.store.bulk import insert_rows
 from pipelines.store.connection import literal, transaction
 from pipelines.store.evaluation_tables import TABLES
@@ -105,7 +105,7 @@ def _read() -> str:
 
 
 def evaluate_days(store: DuckDBPyConnection, workers: int | None = None) -> None:
-    """Needs `refresh` to have run. Only the days whose inputs have changed are evaluated again."""
+    """Needs `stage_cases` to have run. Only the days whose inputs have changed are evaluated again."""
     store.execute(f"CREATE OR REPLACE TEMP TABLE wanted_days AS {_days()}")
     outdated = f"SELECT {_KEY} FROM evaluated_days ANTI JOIN wanted_days USING ({_KEY}, inputs_hash)"
     if store.execute(outdated).fetchall():

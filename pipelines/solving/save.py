@@ -7,9 +7,9 @@ from datetime import datetime
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
-from pipelines.planning.bookings import MINUTE
-from pipelines.planning.plan_inputs import PlanInputs
-from pipelines.planning.worker import Answer
+from pipelines.days.bookings import MINUTE
+from pipelines.days.plan_inputs import PlanInputs
+from pipelines.solving.worker import Answer
 from pipelines.store.bulk import insert_rows
 from pipelines.store.connection import transaction
 from solver_core import Plan

@@ -1,0 +1,1 @@
+"""What people decide about a day: acceptances, answers and reserved slots."""

@@ -1,1 +1,0 @@
-"""Turns each day's non-urgent cases into a stored plan."""

@@ -1,0 +1,1 @@
+"""Moves, broken rules and advice in words, for every page and spreadsheet."""
