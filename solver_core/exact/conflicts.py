@@ -78,7 +78,7 @@ def _plainly_infeasible(instance: Instance, _budget: Budget) -> bool:
 
 def _single_rules(day: Day) -> Iterator[Conflicting]:
     """Rules for the whole day are split up, so that the reason can say whom they hit."""
-    for key in ("rooms", "max_long_rooms", "recovery_beds"):
+    for key in ("rooms", "max_long_rooms", "recovery_beds", "not_before"):
         if getattr(day, key) is not None:
             yield Conflicting(key, "day", "", getattr(day, key))
     if day.one_room_per_surgeon:
@@ -116,6 +116,11 @@ def _with_only(day: Day, rules: list[Conflicting]) -> Day:
         values["surgeon"][surgeon] = {"surgeon_overlap": day.overlap_of(surgeon) or None}
     for own in rules:
         values[own.kind].setdefault(own.subject, {})[own.rule] = own.limit
+    if (not_before := values["day"].get("", {}).get("not_before")) is not None:
+        # A lock exempts a case from this rule, so without the lock the day could be harder.
+        for case in day.cases:
+            if case.locked and (case.start or 0) < not_before:
+                values["case"].setdefault(case.id, {})["locked"] = True
     cases = tuple(
         Case(
             *(case.id, case.surgeon, case.minutes, case.start, case.room),
@@ -168,13 +173,14 @@ def _detail(own: Conflicting) -> str:
 def _overlong_concerned(day: Day, rules: list[Conflicting]) -> list[str]:
     """The surgeons whose overlong lists the rules bear on."""
     named = {(own.kind, own.subject) for own in rules}
-    lists, count_of_rooms = day.lists(), any(own[:2] == ("rooms", "day") for own in rules)
+    lists, hits_all = day.lists(), any(own[:2] == ("rooms", "day") for own in rules)
+    hits_all |= not day.keep_overlong and any(own.rule == "not_before" for own in rules)
     contested = {case.room for case in day.cases if Conflicting("locked", "case", case.id, True) in rules}
     contested |= {name for own in rules if own[:2] == ("rooms", "case") for name in own.limit}
     return [
         surgeon
         for surgeon in day.overlong_surgeons()
-        if count_of_rooms
+        if hits_all
         or ("surgeon", surgeon) in named
         or (day.keep_overlong and any(case.room in contested for case in lists[surgeon]))
         or any(("case", case.id) in named for case in lists[surgeon])

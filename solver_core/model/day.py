@@ -99,6 +99,8 @@ class Day:
     """Minutes by which a turnover really exceeds the planned one; negative if it is quicker."""
     first_case_lateness: int = field(default=0, kw_only=True)
     """Minutes by which each room's first case really starts late, which do not count as delay."""
+    not_before: int | None = field(default=None, kw_only=True)
+    """No case starts before this minute, unless it is locked or in an overlong list that stays as booked."""
 
     def turnover_after(self, case: Case) -> int:
         return self.turnover if case.turnover is None else case.turnover

@@ -94,7 +94,7 @@ class Instance:
     @cached_property
     def horizon(self) -> int:
         """A minute by which some plan ends, if any exists when overtime has no cap."""
-        given = [rules.earliest or 0 for rules in self.day.surgeons.values()]
+        given = [self.day.not_before or 0, *(rules.earliest or 0 for rules in self.day.surgeons.values())]
         given += [minute or 0 for case in self.cases for minute in (case.start, case.pinned_start)]
         lengths = (c.minutes + self.day.turnover_after(c) + (c.recovery_minutes or 0) for c in self.cases)
         return max(self.long, *given) + sum(lengths) + len(self.cases) * self.options.grid

@@ -86,6 +86,8 @@ def surgeon_list(day: Day, options: Options, own: list[Case], close: int, tolera
         elif not kept:
             _narrow(job, 0, close - job.case.minutes)
         _narrow(job, rules.earliest, None if rules.latest is None else rules.latest - job.case.minutes)
+        if not (job.case.locked or stays):
+            _narrow(job, day.not_before, None)
         _narrow(job, job.case.pinned_start, job.case.pinned_start)
         if options.plans_for_risk and job.case.pinned_start is None:
             _narrow_to_grid(job, options.grid)

@@ -10,7 +10,7 @@ def rules_in_force(day: Day) -> list[str]:
 
     A rule about a surgeon with no case, or about equipment that no case needs, is not in force.
     """
-    limits = ("rooms", "max_long_rooms", "max_move", "max_added_spread", "max_overtime")
+    limits = ("rooms", "max_long_rooms", "max_move", "max_added_spread", "max_overtime", "not_before")
     keys = [key for key in limits if getattr(day, key) is not None]
     switches = ("keep_order", "one_room_per_surgeon", "surgeon_overlap", "tolerate_booked")
     keys += [key for key in switches if getattr(day, key)]

@@ -73,6 +73,8 @@ def _starts(day, case, overlong):
         close = sum(c.minutes + _turnover(day, c) for c in day.lists()[case.surgeon])
     cap = 0 if case.locked else day.max_move if case.max_move is None else case.max_move
     starts = {*range(0, close - case.minutes + 1, GRID), *[case.start] * day.tolerate_booked}
+    if day.not_before is not None and not case.locked:
+        starts = {m for m in starts if m >= day.not_before or (overlong and m == case.start)}
     return [
         m for m in starts if case.pinned_start in (None, m) and (cap is None or abs(m - case.start) <= cap)
     ]
@@ -130,6 +132,8 @@ def _surgeons_agree(day, start, overlong, standing, alone):
             ordered = day.keep_order or (surgeon in day.surgeons and day.surgeons[surgeon].keep_order)
             spared = max([_turnover(day, case) for case in order if case.position != "first"], default=0)
             could_spare_more = not ordered and order[-1].position != "last" and turnovers[-1] < spared
+            if any(start[case.id] < (day.not_before or 0) and not case.locked for case in own):
+                return False
             if surgeon not in alone or start[order[0].id] != 0 or gaps != turnovers[:-1] or could_spare_more:
                 return False
     return True

@@ -93,6 +93,7 @@ RULES = {
     "max_added_spread": _on_day("max_added_spread", lambda rng: _hours(rng, 0, 2)),
     "keep_order": _on_day("keep_order", lambda rng: True),
     "max_overtime": _on_day("max_overtime", lambda rng: _hours(rng, 0, 2)),
+    "not_before": _on_day("not_before", lambda rng: _hours(rng, 0, 2)),
     "one_room_per_surgeon": _on_day("one_room_per_surgeon", lambda rng: True),
     "keep_overlong": _on_day("keep_overlong", lambda rng: True),
     "tolerate_booked": _on_day("tolerate_booked", lambda rng: True),

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+from solver_core.model.day import Case
 from solver_core.verifier.plan_index import PlanIndex
 from solver_core.verifier.violation import Violation, broken_by_case
 
 
 def violations(index: PlanIndex) -> Iterator[Violation]:
     grid = index.options.grid if index.options.plans_for_risk else 1
+    not_before = index.day.not_before
     for case in index.day.cases:
         start = index.start[case.id]
         if case.locked and (start, index.room[case.id]) != (case.start, case.room):
@@ -19,5 +21,13 @@ def violations(index: PlanIndex) -> Iterator[Violation]:
         cap = index.day.max_move if case.max_move is None else case.max_move
         if cap is not None and case.start is not None and abs(start - case.start) > cap:
             yield broken_by_case("max_move", case.id, f"moves more than {cap} minutes", cap)
+        if not_before is not None and start < not_before and not _may_be_early(index, case):
+            yield broken_by_case("not_before", case.id, f"starts before minute {not_before}", not_before)
         if start % grid and start not in (case.start, case.pinned_start):
             yield broken_by_case("grid", case.id, f"has a new start off the {grid}-minute marks", grid)
+
+
+def _may_be_early(index: PlanIndex, case: Case) -> bool:
+    """Only `staffing` takes an overlong list as a whole, unless `keep_overlong` is set."""
+    is_whole = case.surgeon in index.overlong and not index.options.plans_for_risk
+    return case.locked or case.id in index.kept or (is_whole and index.is_left_alone(case.surgeon))

@@ -55,6 +55,7 @@ FULL_DAY = {
     "tolerate_booked": True,
     "extra_turnover": -5,
     "first_case_lateness": 7,
+    "not_before": 30,
 }
 
 
