@@ -11,14 +11,14 @@ import duckdb
 import pytest
 
 from pipelines.cli import main
+from pipelines.cli.accept import decide
 from pipelines.common.folder import DataFolder
 from pipelines.days.staging import stage_cases
-from pipelines.decisions.acceptances import accept
+from pipelines.decisions.renaming import follow_renames
 from pipelines.intake.ingest import ingest
 from pipelines.settings import load_settings
 from pipelines.solving.plan_days import plan_days
 from pipelines.store.access import open_store
-from pipelines.store.connection import open_warehouse
 from pipelines.warehouse.publish import publish
 
 ORSCHED = str(Path(sys.executable).with_name("orsched"))
@@ -72,6 +72,7 @@ class Site:
         """The pipeline's steps without Dagster's bookkeeping. Returns the number of days solved."""
         settings = load_settings(self.folder.settings).run_with(1, None)
         with open_store(self.folder) as store:
+            follow_renames(self.folder, store, settings)
             results = ingest(store, self.folder, settings)
             assert [result.message for result in results if result.outcome == "failed"] == []
             stage_cases(store, settings)
@@ -83,8 +84,7 @@ class Site:
         return solved
 
     def accept(self, day, hospital="main"):
-        with open_warehouse(self.folder) as warehouse, open_store(self.folder) as store:
-            accept(store, warehouse, hospital, date.fromisoformat(str(day)))
+        decide(self.folder, date.fromisoformat(str(day)), hospital)
 
     def query(self, sql):
         with duckdb.connect(self.folder.warehouse, read_only=True) as warehouse:

@@ -9,6 +9,7 @@ import dagster as dg
 from pipelines.assets.check_results import check_results
 from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.days.staging import stage_cases
+from pipelines.decisions.renaming import follow_renames
 from pipelines.intake.common.findings import FileResult
 from pipelines.intake.ingest import ingest
 from pipelines.intake.validate.suite import CHECKS
@@ -55,6 +56,7 @@ def extract_rows(
     with open_store(data_folder.folder) as store:
         files = [Path(file) for file in config.files]
         folder, settings = data_folder.folder, data_folder.settings()
+        follow_renames(folder, store, settings)
         results = ingest(store, folder, settings, files, config.hospital, full_pull=config.full_pull)
     failures = _messages([result for result in results if not result.is_pull], "failed")
     failed_pulls = _messages([result for result in results if result.is_pull], "failed")

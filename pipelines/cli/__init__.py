@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from pipelines import __version__
+from pipelines.common.clock import rehearsed_moment
 from pipelines.common.errors import OrschedError, UsageError
 from pipelines.common.startup import collect_garbage_rarely
 
@@ -33,6 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     collect_garbage_rarely()
     args = _parser().parse_args(argv)
     try:
+        rehearsed_moment()
         status = args.run(args)
         sys.stdout.flush()
         return status

@@ -7,6 +7,7 @@ import sys
 from datetime import date, timedelta
 
 from pipelines.cli.run import update
+from pipelines.common import clock
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DEMO_DIR, DataFolder
 
@@ -36,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
         folder.root.mkdir(parents=True, exist_ok=True)
         marker.touch()
     if not folder.store.exists():
-        today = date.today()
+        today = clock.today(None)
         first = today - timedelta(weeks=PAST_WEEKS, days=today.weekday())
         last, weeks_later = today + timedelta(COMING_DAYS), (first - FIRST_MONDAY).days // 7
         write_demo(folder.root, first, last, today=today, weeks_later=weeks_later)
@@ -44,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     status = update(folder)
     if not (waiting := folder.root / "waiting_list.csv").exists():
         with open_warehouse(folder) as warehouse:
-            waiting.write_text(waiting_list(warehouse, WAITING_HOSPITAL, date.today()), encoding="utf-8")
+            waiting.write_text(waiting_list(warehouse, WAITING_HOSPITAL, clock.today(None)), encoding="utf-8")
     where = f"--dir {shlex.quote(args.dir)}"
     # After `make demo` the command is not on the path.
     orsched = "orsched" if shutil.which("orsched") else shlex.quote(sys.argv[0])

@@ -11,10 +11,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
+from math import inf
 from pathlib import Path
 
 import pipelines
 from pipelines.cli.request import Outcome, Request
+from pipelines.common import clock
 from pipelines.common.files import file_stamp, write_atomically
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
@@ -43,6 +45,8 @@ class LastRun:
     output: str
     """The summary of such a run."""
     warnings: str
+    outdated_at: float | None
+    """When the time of a planned move will have come, in seconds since 1970."""
 
 
 class RunRecorder:
@@ -50,9 +54,9 @@ class RunRecorder:
 
     def __init__(self, folder: DataFolder, request: Request) -> None:
         self._folder, self._request, self._file = folder, request, folder.store / "last_run.json"
-        waiting = _stamps(_files_below(folder.planner / "submissions"))
-        holds = _holds(folder)
-        self._inputs = fingerprint(_program(), settings_stamp(folder), inbox_stamp(folder), waiting, holds)
+        decided = [_stamps(_files_below(folder.planner / kind)) for kind in ("submissions", "answers")]
+        stamps = settings_stamp(folder), inbox_stamp(folder), decided, _holds(folder)
+        self._inputs = fingerprint(_program(), clock.rehearsal_notice(), stamps)
         self._named = {file: file_stamp(Path(file)) for file in request.files}
         try:
             self._last: LastRun | None = LastRun(**json.loads(self._file.read_bytes()))
@@ -64,7 +68,7 @@ class RunRecorder:
         last = self._last
         if not (last and last.is_final and self._has_same_inputs(last)):
             return None
-        if last.results != _results(self._folder):
+        if last.results != _results(self._folder) or (last.outdated_at or inf) <= clock.now().timestamp():
             return None
         if not all(is_database_unchanged(self._folder, hospital) for hospital in last.databases):
             return None
@@ -95,6 +99,7 @@ class RunRecorder:
             is_final=not will_retry and bool(is_confirmed or not outcome.failed_files),
             output=output.getvalue(),
             warnings=warnings.getvalue(),
+            outdated_at=_outdated_at(folder),
         )
         write_atomically(self._file, json.dumps(asdict(record)), durable=False)
 
@@ -114,9 +119,22 @@ def _holds(folder: DataFolder) -> list[str]:
     """Reading them loads the solver, which a folder without holds is spared."""
     if not any(_files_below(folder.planner / "holds")):
         return []
-    from pipelines.decisions.reserved_slots import unlapsed_holds
+    from pipelines.decisions.reserved_slots import unlapsed_slots
 
-    return list(unlapsed_holds(folder))
+    return list(unlapsed_slots(folder))
+
+
+def _outdated_at(folder: DataFolder) -> float | None:
+    from pipelines.days.record import CLOCK_STEP_MINUTES
+    from pipelines.settings import load_settings
+
+    query = """SELECT hospital, min(first_move_at)
+               FROM day_plans JOIN day_stages USING (hospital, surgery_date)
+               WHERE is_coming AND first_move_at IS NOT NULL GROUP BY ALL"""
+    with open_store(folder) as store:
+        moves, settings = store.execute(query).fetchall(), load_settings(folder.settings)
+    moments = (clock.moment_of(settings.of(name).timezone, start).timestamp() for name, start in moves)
+    return min((moment - 60 * CLOCK_STEP_MINUTES for moment in moments), default=None)
 
 
 def _days(request: Request) -> str:

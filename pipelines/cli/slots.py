@@ -62,24 +62,24 @@ def run(args: argparse.Namespace) -> int:
 
 def _find(schedule: "Schedule", args: argparse.Namespace) -> Table:
     from pipelines.common.console import say
-    from pipelines.planner.drafts import drafted_pins
+    from pipelines.planner.drafts import drafted_requests
     from pipelines.slots.read_days import read_days
     from pipelines.slots.reasons import why_no_slot
     from pipelines.slots.search import best_slots
     from pipelines.slots.tables import SLOT_COLUMNS, slot_row
 
     case = schedule.casebook.one_case(args.surgeon, args.minutes, args.procedure, args.service)
-    diaries = read_days(schedule, [case], drafted_pins)
-    offers = best_slots(diaries, case)
+    open_times = read_days(schedule, [case], drafted_requests)
+    offers = best_slots(open_times, case)
     say(f"{case.in_words}, {schedule.in_words}.")
     if not offers:
-        say(f"There is no slot: {why_no_slot(diaries, case)}.")
+        say(f"There is no slot: {why_no_slot(open_times, case)}.")
     return SLOT_COLUMNS, [slot_row(offer) for offer in offers]
 
 
 def _fill(schedule: "Schedule", file: Path) -> Table:
     from pipelines.common.console import say, warn
-    from pipelines.planner.drafts import drafted_pins
+    from pipelines.planner.drafts import drafted_requests
     from pipelines.slots.fill import fill
     from pipelines.slots.read_days import read_days
     from pipelines.slots.tables import WAITING_COLUMNS, waiting_rows
@@ -87,8 +87,8 @@ def _fill(schedule: "Schedule", file: Path) -> Table:
     from pipelines.wording.formatting import count, money
 
     rows = read_waiting_list(file, schedule.settings, schedule.casebook)
-    diaries = read_days(schedule, [row.case for row in rows if row.case], drafted_pins)
-    offers = fill(diaries, rows)
+    open_times = read_days(schedule, [row.case for row in rows if row.case], drafted_requests)
+    offers = fill(open_times, rows)
     if faults := [row.fault for row in rows if row.fault]:
         unused = count(len(faults), "row")
         warn(f"{unused} could not be used, and each has its reason. The first is {faults[0]}")
@@ -96,7 +96,7 @@ def _fill(schedule: "Schedule", file: Path) -> Table:
     say(f"{len(offers):,} of {count(len(rows), 'case')} fit into staffed time {schedule.in_words}.")
     cost = money(sum(offer.cost for offer in offers.values()), schedule.settings.currency)
     say(f"That gains {hours:,.1f} hours of surgery, for {cost} in overtime and delay. Nothing is booked.")
-    return WAITING_COLUMNS, waiting_rows(diaries, rows, offers)
+    return WAITING_COLUMNS, waiting_rows(open_times, rows, offers)
 
 
 def _for_the_screen(columns: tuple[str, ...], rows: list[list[Any]]) -> Table:

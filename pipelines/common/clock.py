@@ -29,8 +29,9 @@ def rehearsed_moment() -> datetime | None:
 
 def rehearsal_notice() -> str | None:
     """What the summary and the pages say while the clock is set."""
-    moment = rehearsed_moment()
-    return moment and f"{NOW_VARIABLE} is set, so the time is taken as {moment.isoformat(' ', 'minutes')}."
+    if (moment := rehearsed_moment()) is None:
+        return None
+    return f"{NOW_VARIABLE} is set, so the time is taken as {moment.isoformat(' ', 'minutes')}."
 
 
 def now() -> datetime:

@@ -1,16 +1,14 @@
-"""Reads the cases to be rescheduled, a day at a time."""
+"""The store's rows that days' records are built from."""
 
-from collections.abc import Iterator
-from datetime import date, datetime, timedelta
-from itertools import groupby
+from collections.abc import Sequence
+from datetime import date, datetime
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.store.bulk import insert_rows
 from solver_core.interface import Position
 
-MINUTE = timedelta(minutes=1)
-_ROWS_AT_ONCE = 5000
 # An accepted day keeps the forecasts that it was accepted on, so that new actual times leave it alone.
 _KEPT_FORECASTS = """
     SELECT hospital, surgery_date, case_id, surgeon, planned_minutes, median_minutes, log_sd, history_cases
@@ -24,50 +22,76 @@ _USUAL_ROOMS = """
     LEFT JOIN (SELECT * RENAME (hospital AS owner) FROM stg_usual_rooms WHERE kind = '{0}') AS of_{0}
         ON of_{0}.owner = hospital AND of_{0}.name = {0}
             AND surgery_date BETWEEN of_{0}.first_date AND of_{0}.last_date"""
-_BOOKINGS = f"""
-    WITH kept AS ({_KEPT_FORECASTS}), kept_paces AS ({_KEPT_PACES})
-    SELECT
-        hospital, surgery_date, day_start, turnover_minutes,
-        coalesce(kept_paces.extra_turnover, day_paces.extra_turnover, 0) AS extra_turnover,
-        coalesce(kept_paces.first_case_lateness, day_paces.first_case_lateness, 0) AS first_case_lateness,
-        case_id, surgeon, room, coalesce(service, held_service) AS service, start,
-        coalesce(planned_minutes, held_minutes) AS minutes,
-        locked, allowed_rooms, equipment, max_move, recovery_minutes, position, anaesthetist,
-        coalesce(kept.median_minutes, fresh.median_minutes) AS median_minutes,
-        coalesce(kept.log_sd, fresh.log_sd) AS log_sd,
-        coalesce(kept.history_cases, fresh.history_cases) AS history_cases,
-        if(NOT is_urgent, coalesce(of_service.rooms, of_surgeon.rooms), NULL) AS usual_rooms, is_held
-    FROM cases_to_plan
-    LEFT JOIN (SELECT * EXCLUDE (surgeon, room) FROM stg_cases) USING (hospital, surgery_date, case_id)
-    JOIN stg_days USING (hospital, surgery_date)
-    JOIN stg_hospitals USING (hospital)
-    LEFT JOIN case_forecasts AS fresh USING (hospital, surgery_date, case_id)
-    LEFT JOIN kept USING (hospital, surgery_date, case_id, surgeon, planned_minutes)
-    LEFT JOIN day_paces USING (hospital, surgery_date)
-    LEFT JOIN kept_paces USING (hospital, surgery_date)
-    {_USUAL_ROOMS.format("service")}
-    {_USUAL_ROOMS.format("surgeon")}"""
+_IN_FORCE = "(FROM accepted_cases WHERE revoked_at IS NULL)"
+# Each query's rows begin with their hospital and date.
+_QUERIES = {
+    "day": f"""
+        SELECT
+            hospital, surgery_date, day_start, turnover_minutes,
+            coalesce(kept.extra_turnover, fresh.extra_turnover, 0),
+            coalesce(kept.first_case_lateness, fresh.first_case_lateness, 0),
+            coalesce(fresh.extra_turnover, 0), coalesce(fresh.first_case_lateness, 0), sessions
+        FROM stg_days
+        JOIN stg_hospitals USING (hospital)
+        LEFT JOIN day_paces AS fresh USING (hospital, surgery_date)
+        LEFT JOIN ({_KEPT_PACES}) AS kept USING (hospital, surgery_date)
+        LEFT JOIN stg_rota_days USING (hospital, surgery_date)
+        WHERE is_working_day OR (hospital, surgery_date) IN (SELECT hospital, surgery_date FROM stg_cases)""",
+    "cases": f"""
+        SELECT
+            hospital, surgery_date, case_id, surgeon, room, coalesce(service, held_service), start,
+            coalesce(planned_minutes, held_minutes),
+            locked, allowed_rooms, equipment, max_move, recovery_minutes, position, anaesthetist,
+            coalesce(kept.median_minutes, fresh.median_minutes), coalesce(kept.log_sd, fresh.log_sd),
+            coalesce(kept.history_cases, fresh.history_cases),
+            if(NOT is_urgent, coalesce(of_service.rooms, of_surgeon.rooms), NULL), is_held
+        FROM cases_to_plan
+        LEFT JOIN (SELECT * EXCLUDE (surgeon, room) FROM stg_cases) USING (hospital, surgery_date, case_id)
+        LEFT JOIN case_forecasts AS fresh USING (hospital, surgery_date, case_id)
+        LEFT JOIN ({_KEPT_FORECASTS}) AS kept
+            USING (hospital, surgery_date, case_id, surgeon, planned_minutes)
+        {_USUAL_ROOMS.format("service")}
+        {_USUAL_ROOMS.format("surgeon")}""",
+    "bookings": """
+        SELECT
+            hospital, surgery_date, scheduled_start, case_id, surgeon, planned_minutes, room, is_urgent,
+            status, actual_start, actual_minutes, greatest(0, coalesce(surgeon_late_minutes, 0)),
+            coalesce(procedure_description, procedure), service
+        FROM stg_cases""",
+    "accepted": f"""
+        SELECT
+            hospital, surgery_date, acceptance, accepted_by, accepted_at, case_id, surgeon, planned_minutes,
+            room, start
+        FROM {_IN_FORCE}""",
+    "requests": f"FROM pins SEMI JOIN {_IN_FORCE} USING (hospital, surgery_date, acceptance)",
+    "mends": f"FROM mended_places SEMI JOIN {_IN_FORCE} USING (hospital, surgery_date, acceptance)",
+}
+
+DayKey = tuple[str, date]
+"""A hospital and a date."""
 
 
-class Booking(NamedTuple):
+class CaseToPlan(NamedTuple):
+    """A case at its baseline place, with the rules and the forecast that are its own."""
+
     case_id: str
     surgeon: str
     room: str
     service: str | None
     start: datetime
     minutes: int
-    locked: bool | None
-    allowed_rooms: list[str] | None
-    equipment: list[str] | None
-    max_move: int | None
-    recovery_minutes: int | None
-    position: Position | None
-    anaesthetist: str | None
-    median_minutes: float | None
-    log_sd: float | None
-    history_cases: int | None
-    usual_rooms: list[str] | None
-    is_held: bool
+    locked: bool | None = None
+    allowed_rooms: list[str] | None = None
+    equipment: list[str] | None = None
+    max_move: int | None = None
+    recovery_minutes: int | None = None
+    position: Position | None = None
+    anaesthetist: str | None = None
+    median_minutes: float | None = None
+    log_sd: float | None = None
+    history_cases: int | None = None
+    usual_rooms: list[str] | None = None
+    is_add_on: bool = False
 
 
 class BookedDay(NamedTuple):
@@ -77,28 +101,28 @@ class BookedDay(NamedTuple):
     turnover_minutes: int
     extra_turnover: int
     first_case_lateness: int
-    bookings: tuple[Booking, ...]
+    cases: tuple[CaseToPlan, ...]
 
 
-def booked_days(store: DuckDBPyConnection, days: str = "stg_days") -> Iterator[BookedDay]:
-    """The days of that table or query which have non-urgent cases, by date and then hospital.
-
-    It reads through a cursor of its own, so the caller may write to the store meanwhile.
-    """
-    with store.cursor() as cursor:
-        cursor.execute(f"""
-            {_BOOKINGS}
-            SEMI JOIN {days} AS wanted USING (hospital, surgery_date)
-            ORDER BY surgery_date, hospital, start, room, case_id
-        """)
-        rows = (row for batch in iter(lambda: cursor.fetchmany(_ROWS_AT_ONCE), []) for row in batch)
-        for day, own in groupby(rows, lambda row: row[:6]):
-            yield BookedDay._make((*day, tuple(Booking._make(row[6:]) for row in own)))
+def day_rows(store: DuckDBPyConnection, days: Sequence[DayKey]) -> dict[DayKey, dict[str, list[tuple]]]:
+    """Each day's rows, by the name of their query, without their hospital and date."""
+    store.execute("CREATE OR REPLACE TEMP TABLE days_read (hospital VARCHAR, surgery_date DATE)")
+    insert_rows(store, "days_read", days)
+    found: dict[DayKey, dict[str, list[tuple]]] = {day: {name: [] for name in _QUERIES} for day in days}
+    for name, query in _QUERIES.items():
+        wanted = f"FROM ({query}) SEMI JOIN days_read USING (hospital, surgery_date) ORDER BY ALL"
+        for row in store.execute(wanted).fetchall():
+            found[row[:2]][name].append(row[2:])
+    return found
 
 
-def booking_digests(store: DuckDBPyConnection) -> list[tuple[str, date, int]]:
-    """For each day, a digest of all that `booked_days` gives."""
-    return store.execute(f"""
-        SELECT hospital, surgery_date, sum(hash(booking))
-        FROM ({_BOOKINGS}) AS booking GROUP BY ALL
-    """).fetchall()
+def row_digests(store: DuckDBPyConnection) -> dict[DayKey, int]:
+    """For each working day and each other day with a case, a digest of all that `day_rows` gives."""
+    rows = " UNION ALL ".join(
+        f"SELECT hospital, surgery_date, '{name}' AS name, hash(found) AS digest FROM ({query}) AS found"
+        for name, query in _QUERIES.items()
+    )
+    query = (
+        f"SELECT hospital, surgery_date, sum(digest) FROM ({rows}) GROUP BY ALL HAVING bool_or(name = 'day')"
+    )
+    return {(hospital, day): digest for hospital, day, digest in store.execute(query).fetchall()}

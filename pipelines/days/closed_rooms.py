@@ -4,13 +4,15 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from solver_core import Case, Day
+from solver_core.interface import known_rooms
 
 
-def in_open_rooms(day: Day, usable: Collection[str], closed: Collection[str], *, may_stay: bool) -> Day:
+def in_open_rooms(day: Day, usable: Collection[str], opened: Collection[str], *, may_stay: bool) -> Day:
     """A case booked in a closed room must leave it, unless it has nowhere to go or `may_stay`.
 
     No other case may join it there.
     """
+    closed = {*known_rooms(replace(day, rooms=None)), *(day.rooms or ())}.difference(opened)
 
     def allowed(case: Case) -> list[str]:
         return [room for room in (usable if case.rooms is None else case.rooms) if room not in closed]

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
-from zoneinfo import ZoneInfo
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.common.clock import today
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.settings.base import weekday_of
 from pipelines.store.bulk import insert_rows
@@ -15,11 +15,6 @@ DAYS_AHEAD = 2
 # So few days, this far from all others and from today, are taken for a mistyped year.
 MOST_STRAY_DAYS = 4
 STRAY_DISTANCE = timedelta(days=366)
-
-
-def today(timezone: str | None, now: datetime | None = None) -> date:
-    """In that time zone, or the machine's."""
-    return (now or datetime.now()).astimezone(ZoneInfo(timezone) if timezone else None).date()
 
 
 def day_after_tomorrow(timezone: str | None, now: datetime | None = None) -> date:
@@ -35,7 +30,7 @@ def without_strays(days: Iterable[date]) -> list[date]:
         groups[-1].append(day)
 
     def distance(group: list[date]) -> timedelta:
-        return min(abs(day - date.today()) for day in group)
+        return min(abs(day - today(None)) for day in group)
 
     kept = [group for group in groups if len(group) > MOST_STRAY_DAYS or distance(group) <= STRAY_DISTANCE]
     return [day for group in kept or sorted(groups, key=distance)[:1] for day in group]

@@ -4,11 +4,11 @@ import os
 import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo
 
+from pipelines.common.clock import today
 from pipelines.common.files import file_stamp
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
@@ -27,7 +27,7 @@ def settings_stamp(folder: DataFolder) -> str:
         content = folder.settings.read_bytes()
         values = list(_texts(tomllib.loads(content.decode("utf-8-sig"))))
     named = [folder.named(text) for _, text in values]
-    dates = [date.today(), *(_date_in(text) for key, text in values if key == "timezone")]
+    dates = [today(None), *(_date_in(text) for key, text in values if key == "timezone")]
     return fingerprint(content, [file_stamp(path) for path in named if _is_file(path)], dates)
 
 
@@ -46,6 +46,6 @@ def _is_file(path: Path) -> bool:
 
 def _date_in(zone: str) -> date | None:
     try:
-        return datetime.now(ZoneInfo(zone)).date()
+        return today(zone)
     except (KeyError, ValueError, OSError):
         return None

@@ -1,20 +1,18 @@
 """Turns a booked day and its hospital's settings into the solver's day."""
 
 from bisect import bisect_left
-from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.fingerprint import fingerprint
-from pipelines.days.add_ons import around_held_cases
-from pipelines.days.bookings import MINUTE, BookedDay, Booking
-from pipelines.days.closed_rooms import in_open_rooms
+from pipelines.days.add_ons import around_add_ons
+from pipelines.days.bookings import BookedDay, CaseToPlan
 from pipelines.days.names import Names
+from pipelines.days.record import MINUTE
 from pipelines.settings import HospitalSettings
 from pipelines.settings.rules import CaseSettings, ServiceSettings
 from solver_core import Case, Day, SurgeonRules
-from solver_core.interface import known_rooms
 
 _ANY_CASE, _ANY_SERVICE = CaseSettings(), ServiceSettings()
 # Where the settings list no rooms, a room is the hospital's on a day if it has a booking this near to it.
@@ -32,7 +30,7 @@ class Rulebook:
     """
 
     def __init__(self, store: DuckDBPyConnection, hospital: str, settings: HospitalSettings) -> None:
-        self._settings, rules = settings, settings.rules
+        self.settings, rules = settings, settings.rules
 
         def known(column: str, condition: str = "true") -> list[str]:
             query = f"SELECT DISTINCT {column} FROM stg_cases WHERE hospital = ? AND {condition}"
@@ -81,7 +79,7 @@ class Rulebook:
             self._unreserved if self._reserved else (),
         )
         matches = [(patterns, sorted(found)) for patterns, found in self._room_sets.items()]
-        return fingerprint(self._settings.model_dump_json(), spellings, [*map(sorted, rooms)], matches)
+        return fingerprint(self.settings.model_dump_json(), spellings, [*map(sorted, rooms)], matches)
 
     def warnings(self) -> list[str]:
         """Covers the extracts' rule columns too."""
@@ -92,7 +90,7 @@ class Rulebook:
                 "recovery_beds is set, but some cases have no recovery time and so take no bed. "
                 "Set recovery_minutes for the hospital, or 0 for a service that needs no bed."
             )
-        if (self._settings.holidays or "").upper() in ("GB", "UK"):
+        if (self.settings.holidays or "").upper() in ("GB", "UK"):
             found.append(
                 "That calendar has only the holidays of the whole United Kingdom. "
                 'For the bank holidays of England, set holidays = "GB-ENG".'
@@ -100,7 +98,7 @@ class Rulebook:
         return found
 
     def day_start(self, booked: BookedDay) -> datetime:
-        start = self._settings.start_on(booked.surgery_date)
+        start = self.settings.start_on(booked.surgery_date)
         return booked.day_start if start is None else datetime.combine(booked.surgery_date, start)
 
     def real_rooms(self, booked: BookedDay) -> tuple[str, ...]:
@@ -115,7 +113,7 @@ class Rulebook:
     def _all_rooms(self, booked: BookedDay) -> tuple[str, ...]:
         if self._existing is not None:
             return tuple(sorted(self._existing))
-        booked_rooms = (booking.room for booking in booked.bookings if not booking.is_held)
+        booked_rooms = (booking.room for booking in booked.cases if not booking.is_add_on)
         return tuple(sorted({*self.nearby_rooms(booked.surgery_date), *booked_rooms}))
 
     def nearby_rooms(self, day: date) -> list[str]:
@@ -127,18 +125,14 @@ class Rulebook:
             if room in opened or ((at := bisect_left(days, first)) < len(days) and days[at] <= last)
         )
 
-    def day(self, booked: BookedDay, *, may_stay: bool = False) -> Day:
-        """With `may_stay`, the cases that are booked in a closed room need not leave it."""
-        day, held = self._day(booked), {booking.case_id for booking in booked.bookings if booking.is_held}
-        day = around_held_cases(day, held, self._all_rooms(booked)) if held else day
-        if (opened := self.open_rooms(booked.surgery_date)) is None:
-            return day
-        closed = {*known_rooms(replace(day, rooms=None)), *(day.rooms or ())}.difference(opened)
-        return in_open_rooms(day, self.real_rooms(booked), closed, may_stay=may_stay)
+    def day(self, booked: BookedDay) -> Day:
+        """The rota's closed rooms are left to the record, as a plan may have to fall back on them."""
+        day, add_ons = self._day(booked), {booking.case_id for booking in booked.cases if booking.is_add_on}
+        return around_add_ons(day, add_ons, self._all_rooms(booked)) if add_ons else day
 
     def _day(self, booked: BookedDay) -> Day:
-        settings, rules, day_start = self._settings, self._settings.rules, self.day_start(booked)
-        cases = tuple(self._case(booking, day_start) for booking in booked.bookings)
+        settings, rules, day_start = self.settings, self.settings.rules, self.day_start(booked)
+        cases = tuple(self._case(booking, day_start) for booking in booked.cases)
         ruled = sorted({case.surgeon for case in cases} & self._surgeons.keys())
         surgeons = {name: self._surgeon(name, day_start) for name in ruled}
         needed = sorted({name for case in cases for name in case.equipment})
@@ -168,7 +162,7 @@ class Rulebook:
         )
 
     def _some_case_lacks_recovery(self, store: DuckDBPyConnection, hospital: str) -> bool:
-        rules = self._settings.rules
+        rules = self.settings.rules
         if rules.recovery_beds is None or rules.recovery_minutes is not None:
             return False
         timed = [id_ for id_, own in rules.cases.items() if own.recovery_minutes is not None]
@@ -178,8 +172,8 @@ class Rulebook:
         services = store.execute(query, [hospital, timed]).fetchall()
         return any(self._services.get(name, _ANY_SERVICE).recovery_minutes is None for (name,) in services)
 
-    def _case(self, booking: Booking, day_start: datetime) -> Case:
-        rules, plans_for_risk = self._settings.rules, self._settings.objective == "expected_cost"
+    def _case(self, booking: CaseToPlan, day_start: datetime) -> Case:
+        rules, plans_for_risk = self.settings.rules, self.settings.objective == "expected_cost"
         own = rules.cases.get(booking.case_id, _ANY_CASE)
         service = self._services.get(booking.service or "", _ANY_SERVICE)
         move_caps = [cap for cap in (own.max_move, booking.max_move) if cap is not None]
@@ -208,7 +202,7 @@ class Rulebook:
         )
 
     def _allowed_rooms(
-        self, booking: Booking, own: CaseSettings, service: ServiceSettings
+        self, booking: CaseToPlan, own: CaseSettings, service: ServiceSettings
     ) -> tuple[str, ...] | None:
         """Every list that applies must allow a room. A reserved room is open if named, or as booked."""
         limits = [

@@ -1,13 +1,13 @@
-"""Where each day stands in its life, which decides the cases that are planned on it, and their bookings."""
+"""Lists the cases that each day's plan must place, which depend on the day's stage."""
 
 from collections.abc import Iterable
 from datetime import date
 
 from duckdb import DuckDBPyConnection
 
-from pipelines.days.coverage import today
+from pipelines.common.clock import today
 from pipelines.days.rebooking import keep_accepted_ids
-from pipelines.decisions.reserved_slots import Hold
+from pipelines.days.reserved import ReservedSlot
 from pipelines.settings import Settings
 from pipelines.store.bulk import replace_table
 
@@ -41,7 +41,9 @@ _CASES_TO_PLAN = """
             CASE
                 WHEN status = 'booked' THEN true
                 WHEN is_live THEN false
-                WHEN is_accepted THEN accepted.was_cancelled
+                -- Formats 1 and 2, which stored no advised savings, did not note what had been cancelled.
+                WHEN is_accepted AND (accepted.case_id IS NULL OR accepted.advised_savings IS NOT NULL)
+                    THEN accepted.was_cancelled
                 -- Or history would free rooms that nobody could have freed.
                 ELSE is_reschedulable OR is_cancelled_late
             END AS has_slot
@@ -59,13 +61,11 @@ _CASES_TO_PLAN = """
         stays_put AS is_held,
         NULL::INTEGER AS held_minutes, NULL::VARCHAR AS held_service
     FROM judged
-    WHERE has_slot AND (is_live OR NOT stays_put)
-    QUALIFY bool_or(NOT stays_put) OVER (PARTITION BY hospital, surgery_date)"""
-_ADD_HOLD = """
+    WHERE has_slot AND (is_live OR NOT stays_put)"""
+_ADD_RESERVED_SLOT = """
     INSERT INTO cases_to_plan
-    SELECT DISTINCT hospital, surgery_date, $id, $surgeon, $room, $start, true, $minutes, $service
-    FROM cases_to_plan SEMI JOIN (FROM day_stages WHERE is_coming) USING (hospital, surgery_date)
-    WHERE hospital = $hospital AND surgery_date = $surgery_date"""
+    SELECT hospital, surgery_date, $id, $surgeon, $room, $start, true, $minutes, $service
+    FROM day_stages WHERE is_coming AND hospital = $hospital AND surgery_date = $surgery_date"""
 
 
 def first_coming_days(store: DuckDBPyConnection, settings: Settings) -> list[tuple[str, date | None]]:
@@ -78,14 +78,14 @@ def first_coming_days(store: DuckDBPyConnection, settings: Settings) -> list[tup
 
 
 def list_cases_to_plan(
-    store: DuckDBPyConnection, coming: list[tuple[str, date | None]], holds: Iterable[Hold] = ()
+    store: DuckDBPyConnection, coming: list[tuple[str, date | None]], reserved: Iterable[ReservedSlot]
 ) -> None:
-    """Makes `day_stages` and `cases_to_plan`. Urgent cases, late cases and held slots stay put."""
+    """Makes `day_stages` and `cases_to_plan`. Urgent cases, late cases and reserved slots stay put."""
     replace_table(store, "first_coming_days", "hospital VARCHAR, first_coming_day DATE", coming)
     store.execute(_STAGES)
     store.execute(_IN_FORCE)
     keep_accepted_ids(store)
     store.execute(_CASES_TO_PLAN)
-    for hold in holds:
-        own = hold.model_dump(include={"hospital", "surgery_date", "id", "surgeon", "minutes", "service"})
-        store.execute(_ADD_HOLD, own | hold.place._asdict())
+    for slot in reserved:
+        values = slot.model_dump(include={"hospital", "surgery_date", "id", "surgeon", "minutes", "service"})
+        store.execute(_ADD_RESERVED_SLOT, values | slot.place._asdict())

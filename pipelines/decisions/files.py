@@ -1,14 +1,22 @@
 """Reads the small JSON files that the planner leaves for the next run."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from pipelines.common.console import warn
+from pipelines.common.fingerprint import fingerprint
+from pipelines.common.folder import DataFolder
 
 Record = TypeVar("Record", bound=BaseModel)
+
+
+def day_file(folder: DataFolder, kind: str, hospital: str, day: date) -> Path:
+    # A hospital's name may hold anything, so it stays out of the path.
+    return folder.planner / kind / f"{day}-{fingerprint(hospital)}.json"
 
 
 def read_records(files: Iterable[Path], model: type[Record], name: str, remedy: str) -> Iterator[Record]:

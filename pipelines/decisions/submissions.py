@@ -1,36 +1,47 @@
 """Acceptances on their way to the store. Each is a file, so sending one needs no lock and outlasts a kill."""
 
 import time
+from collections.abc import Sequence
 from datetime import date, datetime
 from pathlib import Path
 
 from duckdb import DuckDBPyConnection
-from pydantic import BaseModel, Field
+from pydantic import AliasChoices, BaseModel, Field
 
+from pipelines.common.clock import wall_time
+from pipelines.common.errors import OrschedError
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
-from pipelines.days.plan_inputs import PlanInputs
-from pipelines.days.requests import Pins
+from pipelines.days.loading import load_day
+from pipelines.days.record import DayRecord, Stage
+from pipelines.days.requests import Requests
 from pipelines.days.staging import stage_cases
-from pipelines.days.task_builder import TaskBuilder
-from pipelines.decisions.acceptances import accept_rooms, acceptances_in_force, revoke
+from pipelines.decisions.acceptances import add_acceptance, revoke
+from pipelines.decisions.answers import store_answers
 from pipelines.decisions.files import read_records
-from pipelines.decisions.reserved_slots import store_holds
+from pipelines.decisions.reserved_slots import store_reserved_slots
+from pipelines.pricing.judging import Judgement, judge
 from pipelines.settings import Settings
 from pipelines.store.connection import transaction
 from solver_core import Room
-from solver_core.interface import obeys
+from solver_core.interface import placement_of
+
+
+class RefusedError(OrschedError):
+    """What was asked makes no sense for this day. The message is for the manager."""
 
 
 class Submission(BaseModel):
+    # It only orders the files, so it is by the machine's own clock.
     id: str = Field(default_factory=lambda: f"{time.time_ns():020d}")
     hospital: str
     surgery_date: date
     by: str
-    at: datetime = Field(default_factory=datetime.now)
+    at: datetime
+    """On the hospital's clock."""
     rooms: tuple[Room, ...]
     """Empty to take the acceptance back."""
-    pins: Pins = Pins()
+    requests: Requests = Field(default=Requests(), validation_alias=AliasChoices("requests", "pins"))
     digest: str
     """Of the bookings and rules that the manager saw."""
     replaces: int | None
@@ -40,7 +51,38 @@ class Submission(BaseModel):
     refusal: str | None = None
 
 
-def send(folder: DataFolder, submission: Submission) -> None:
+def submit(
+    folder: DataFolder, day: DayRecord, plan: Judgement | None, by: str, follows: Sequence[str] = ()
+) -> Submission:
+    """Accept the plan, or with None take the acceptance back. Raises RefusedError.
+
+    `store_submissions` verifies it once more, against the bookings and rules as they are by then.
+    """
+    if plan:
+        check_acceptable(plan)
+    submission = Submission(
+        hospital=day.hospital,
+        surgery_date=day.date,
+        by=by,
+        at=wall_time(day.timezone),
+        rooms=plan.plan.rooms if plan else (),
+        requests=plan.requests if plan else Requests(),
+        digest=day.digest,
+        replaces=day.acceptance and day.acceptance.number,
+        follows=list(follows),
+    )
+    write_submission(folder, submission)
+    return submission
+
+
+def check_acceptable(plan: Judgement) -> None:
+    if plan.day.stage is Stage.CARRIED_OUT:
+        raise RefusedError("This day has been carried out, so its plan can no longer be changed.")
+    if plan.problems:
+        raise RefusedError("A plan that breaks a rule cannot be accepted. Move the marked cases, or re-plan.")
+
+
+def write_submission(folder: DataFolder, submission: Submission) -> None:
     write_atomically(_file(folder, submission), submission.model_dump_json())
 
 
@@ -55,43 +97,55 @@ def submissions(folder: DataFolder) -> list[Submission]:
 
 
 def store_submissions(folder: DataFolder, store: DuckDBPyConnection, settings: Settings) -> list[Submission]:
-    """Store the holds, and store or refuse each waiting one. Their files stay until they are published."""
-    store_holds(folder, store)
-    waiting = [own for own in submissions(folder) if own.refusal is None]
-    for own in waiting:
+    """Store or refuse each waiting one, and copy the reserved slots and the answers.
+
+    The submissions' files stay until they are published.
+    """
+    store_reserved_slots(folder, store)
+    waiting = [submission for submission in submissions(folder) if submission.refusal is None]
+    for submission in waiting:
         stage_cases(store, settings)
-        if not store.execute("FROM accepted_cases WHERE submission = ?", [own.id]).fetchall():
-            own.refusal = _store(store, settings, own)
-            if own.refusal:
-                send(folder, own)
+        if not store.execute("FROM accepted_cases WHERE submission = ?", [submission.id]).fetchall():
+            try:
+                _store(store, submission)
+            except RefusedError as error:
+                submission.refusal = str(error)
+                write_submission(folder, submission)
     stage_cases(store, settings)
+    store_answers(folder, store)
     return waiting
 
 
-def _store(store: DuckDBPyConnection, settings: Settings, own: Submission) -> str | None:
-    """Returns why it was refused, if it was."""
-    key = own.hospital, own.surgery_date
-    in_force = acceptances_in_force(store).get(key)
-    if not own.rooms and in_force is None:
-        return None
-    query = "SELECT submission FROM accepted_cases WHERE hospital = ? AND surgery_date = ? AND acceptance = ?"
-    senders = {id_ for (id_,) in store.execute(query, [*key, in_force]).fetchall()}
-    if in_force != own.replaces and senders.isdisjoint(own.follows):
-        return "another plan was accepted first" if in_force else "the accepted plan was taken back meanwhile"
-    if not own.rooms:
-        revoke(store, *key)
-        return None
-    task = TaskBuilder(store, settings).task(*key)
-    if task is None or (inputs := PlanInputs.of(task)).digest != own.digest:
-        return "the day's bookings or rules changed before it could be saved"
-    if any(room.room not in inputs.rooms for room in own.rooms):
-        return "it needs a room that the hospital does not have"
-    day = own.pins.bind(inputs.day, inputs.day_start, inputs.real_rooms)
-    if not obeys(day, own.rooms, inputs.options):
-        return "it breaks one of the day's rules"
+def verified(day: DayRecord | None, submission: Submission) -> Judgement:
+    """The submitted plan on the day as it is now. Raises RefusedError, which completes "because"."""
+    placement = placement_of(submission.rooms)
+    if day is None or not day.has_digest(submission.digest) or placement.keys() != day.cases.keys():
+        raise RefusedError("the day's bookings or rules changed before it could be saved")
+    # A case that has begun while the submission waited was free to move when the manager accepted.
+    day = day.at(submission.at)
+    plan = judge(day, day.places(placement), submission.requests)
+    if plan.problems:
+        raise RefusedError("it breaks one of the day's rules, as the bookings are now")
+    return plan
+
+
+def _store(store: DuckDBPyConnection, submission: Submission) -> None:
+    key = submission.hospital, submission.surgery_date
+    query = """SELECT acceptance, submission FROM accepted_cases
+               WHERE hospital = ? AND surgery_date = ? AND revoked_at IS NULL ORDER BY 1 DESC LIMIT 1"""
+    in_force, sender = store.execute(query, key).fetchone() or (None, None)
+    if not submission.rooms and in_force is None:
+        return
+    if in_force != submission.replaces and sender not in submission.follows:
+        raise RefusedError(
+            "another plan was accepted first" if in_force else "the accepted plan was taken back meanwhile"
+        )
+    if not submission.rooms:
+        revoke(store, *key, submission.at)
+        return
+    plan = verified(load_day(store, *key), submission)
     with transaction(store):
-        accept_rooms(store, own.hospital, inputs, own.rooms, own.pins, own.by, own.at, own.id)
-    return None
+        add_acceptance(store, plan, submission.by, submission.at, submission.id)
 
 
 def _file(folder: DataFolder, submission: Submission) -> Path:

@@ -1,60 +1,67 @@
 """The choices on offer and the one advised, which follow the manager's requests and the surgeons' answers."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
-from pipelines.days.requests import Pins
-from pipelines.planner.calls import agreed_list, list_of
-from pipelines.planner.drafts import Draft, Step
-from pipelines.planner.problems import review
-from pipelines.planner.published import Places, PublishedDay
-from pipelines.pricing.comparison import PricedPlan
+from pipelines.days.requests import Places, Requests
+from pipelines.planner.calls import agreed_list
+from pipelines.planner.drafts import Step
+from pipelines.planner.worked_day import WorkedDay
+from pipelines.pricing.judging import Judgement, in_the_way_of, judge
 
 
 class Advice(NamedTuple):
-    choices: dict[int, PricedPlan]
+    choices: dict[int, Judgement]
     """Those that go against no request or answer."""
     advised: int | None
     """0 to leave the day alone; None where a request has outdated the advice."""
-    best: PricedPlan | None
+    best: Judgement | None
     """The best choice, advised or not."""
 
 
-def all_choices(day: PublishedDay, draft: Draft) -> dict[int, Places]:
+def all_choices(work: WorkedDay) -> dict[int, Places]:
     """Those of the last re-plan, or else the published ones."""
-    if found := draft.replans.get(draft.step.replan):
+    if found := work.draft.replans.get(work.step.replan):
         return dict(enumerate(found.choices, start=1))
-    return {number: day.places(own) for number, own in day.choices.items()}
+    return dict(work.published.choices)
 
 
-def advice(day: PublishedDay, draft: Draft) -> Advice:
-    step, found = draft.step, draft.replans.get(draft.step.replan)
-    is_accepted = bool(day.facts.acceptance)
-    choices = {
-        number: day.figures(places, step.pins)
-        for number, places in all_choices(day, draft).items()
-        if is_accepted or _follows(day, step, places)
-    }
-    best, pins = (found.best, found.pins) if found else (day.facts.chosen, Pins())
-    if is_accepted or best not in choices or not _covers(step.pins, pins):
+def as_booked(work: WorkedDay) -> Step:
+    """Every case where the bookings have it now, as far as the requests allow."""
+    requests = replace(work.step.requests, leaves_clashes=True)
+    return work.step.then("", places=dict(work.day.current), requests=requests)
+
+
+def can_be_left_alone(work: WorkedDay) -> bool:
+    left = work.judged(as_booked(work))
+    return not left.problems and not in_the_way_of(work.day, left.places, left.requests, work.day.add_ons)
+
+
+def advice(work: WorkedDay) -> Advice:
+    day, found = work.day, work.draft.replans.get(work.step.replan)
+    requests = (
+        work.in_force.requests if day.acceptance else replace(work.in_force.requests, leaves_clashes=False)
+    )
+    judged = {number: judge(day, places, requests) for number, places in all_choices(work).items()}
+    if day.acceptance:
+        return Advice(judged, None, None)
+    choices = {number: choice for number, choice in judged.items() if _follows(work, choice)}
+    best, found_under = (found.best, found.requests) if found else (work.published.solution.best, Requests())
+    # A request that has been lifted since could leave a better plan.
+    if best not in choices or not set(requests.asked()) >= set(found_under.asked()):
         return Advice(choices, None, None)
+    is_advised = work.published.is_recommended
     if found:
-        as_booked = step.then("", places=dict(day.booked))
-        is_advised = day.compared(choices[best]).is_recommended or bool(review(day, as_booked).problems)
-    else:
-        is_advised = day.facts.recommended
+        is_advised = choices[best].comparison.is_recommended or not can_be_left_alone(work)
     return Advice(choices, best if is_advised else 0, choices[best])
 
 
-def _covers(now: Pins, then: Pins) -> bool:
-    """Whether no request has been lifted since, which could leave a better plan."""
-    return set(now.rows()) >= set(then.rows()) - set(Pins(leaves_clashes=True).rows())
-
-
-def _follows(day: PublishedDay, step: Step, places: Places) -> bool:
+def _follows(work: WorkedDay, choice: Judgement) -> bool:
     """Whether the plan meets the requests, and asks nothing new of a surgeon who has agreed."""
-    for name in step.agreed.keys() & day.lists.keys():
-        agreed = agreed_list(day, step, name)
-        allowed = agreed, list_of(day, name, day.booked), list_of(day, name, step.places)
-        if list_of(day, name, places) not in allowed:
+    day, shown = work.day, work.in_force.places
+    for name in work.answers.keys() & day.lists.keys():
+        agreed = agreed_list(work, name)
+        allowed = agreed, day.list_of(name, day.current), day.list_of(name, shown)
+        if agreed is not None and day.list_of(name, choice.places) not in allowed:
             return False
-    return not step.pins or not review(day, step.then("", places=dict(places))).problems
+    return not choice.problems

@@ -15,13 +15,14 @@ from starlette.staticfiles import StaticFiles
 from pipelines import reports
 from pipelines.common.errors import OrschedError, UsageError
 from pipelines.decisions.submissions import submissions
-from pipelines.planner.commands import OpenDay
 from pipelines.planner.day_list import day_list
-from pipelines.planner.drafts import draft_file, read_draft
+from pipelines.planner.drafts import read_draft
 from pipelines.planner.freshness import freshness
 from pipelines.planner.guards import Access, Guards
-from pipelines.planner.open_days import OpenDays, Order, OvertakenError
-from pipelines.planner.pages import day_values, fill, moves_workbook, print_values
+from pipelines.planner.open_days import OpenDay, OpenDays
+from pipelines.planner.orders import Order, OvertakenError
+from pipelines.planner.pages import day_values, fill
+from pipelines.planner.paper import moves_workbook, paper_values
 from pipelines.planner.published import NoSuchDayError, NotPlannedError
 from pipelines.planner.slot_page import HoldOrder, Question, ReleaseOrder, slot_values
 
@@ -39,7 +40,8 @@ def planner_app(days: OpenDays, access: Access) -> Starlette:
             Route("/draft", _edit, methods=["POST"]),
             Route("/slots", _slots),
             Route("/holds", _change_hold, methods=["POST"]),
-            Route("/print", _print),
+            Route("/print", lambda request: _paper(request, "planner_print.html")),
+            Route("/calls", lambda request: _paper(request, "planner_call_sheet.html")),
             Route("/moves", _moves),
             Route("/report.css", lambda _: FileResponse(_REPORT_STYLE)),
             Mount("/static", StaticFiles(directory=Path(__file__).parent / "static")),
@@ -54,16 +56,19 @@ def planner_app(days: OpenDays, access: Access) -> Starlette:
 def _days(request: Request) -> Response:
     folder = _open_days(request).folder
     first = _date(request.query_params["from"]) if request.query_params.get("from") else None
-    listing = day_list(folder, first, date.today())
+    listing = day_list(folder, first)
     keys = [(day.hospital, day.surgery_date) for day in listing.days]
-    drafts = {key for key in keys if (draft := read_draft(draft_file(folder, *key))) and draft.is_edited}
-    sent = {(own.hospital, own.surgery_date): own for own in submissions(folder)}
+    drafts = {key for key in keys if (draft := read_draft(folder, *key)) and draft.is_edited}
+    sent = {(s.hospital, s.surgery_date): s for s in submissions(folder)}
     return HTMLResponse(fill("planner_days.html", listing=listing, first=first, drafts=drafts, sent=sent))
 
 
 def _day(request: Request) -> Response:
-    values = day_values(_open_days(request), _open(request))
-    fresh = freshness(_open_days(request).folder, _key(request)[0])
+    days, opened = _open_days(request), _open(request)
+    values, fresh = (
+        day_values(days, opened),
+        freshness(days.folder, _key(request)[0], opened.work.day.timezone),
+    )
     return HTMLResponse(fill("planner_day.html", user=request.state.user, fresh=fresh, **values))
 
 
@@ -117,13 +122,14 @@ async def _change_hold(request: Request) -> Response:
     return JSONResponse({})
 
 
-def _print(request: Request) -> Response:
-    return HTMLResponse(fill("planner_print.html", **print_values(_open_days(request), _open(request))))
+def _paper(request: Request, template: str) -> Response:
+    opened = _open(request)
+    return HTMLResponse(fill(template, **day_values(_open_days(request), opened), **paper_values(opened)))
 
 
 def _moves(request: Request) -> Response:
     opened = _open(request)
-    headers = {"Content-Disposition": f'attachment; filename="moves-{opened.day.date}.xlsx"'}
+    headers = {"Content-Disposition": f'attachment; filename="moves-{opened.work.day.date}.xlsx"'}
     return Response(moves_workbook(opened), headers=headers, media_type=_XLSX)
 
 

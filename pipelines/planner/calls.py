@@ -3,13 +3,18 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pipelines.planner.drafts import Step
-from pipelines.planner.published import Places, PublishedDay
+from pipelines.days.record import DayRecord
+from pipelines.days.requests import Places
+from pipelines.decisions.answers import Answer
+from pipelines.planner.worked_day import WorkedDay
+from pipelines.pricing.judging import Judgement
 from pipelines.pricing.proposals import Proposal
-from pipelines.wording.formatting import money, natural_order
+from pipelines.wording.cases import DayWords
+from pipelines.wording.formatting import listed, money, natural_order
 from pipelines.wording.proposals import PlacedCase, asks_in_words, gain_in_words
 
-Answer = Literal["none", "agreed", "changed", "refused"]
+CallState = Literal["none", "agreed", "changed", "refused"]
+"""`changed` is for a list that has moved since its surgeon agreed."""
 
 
 @dataclass(frozen=True)
@@ -21,13 +26,15 @@ class Call:
     """One for each case that moves."""
     about: str
     """The services and procedures of those cases."""
-    answer: Answer
-    """`changed` where the list has moved since the surgeon answered."""
+    state: CallState
+    answer: Answer | None
     is_retimed: bool
+    is_entered: bool
+    """Whether the list has moved, and the bookings show it so already."""
 
     @property
     def is_open(self) -> bool:
-        return self.answer in ("none", "changed")
+        return self.state == "changed" or (self.state == "none" and not self.is_entered)
 
 
 @dataclass(frozen=True)
@@ -37,73 +44,97 @@ class CallGroup:
     """What is lost if one of these surgeons refuses."""
     calls: list[Call]
     is_proposal: bool = False
+    declines: str | None = None
+    """A case by which the proposal can be declined."""
 
 
-def list_of(day: PublishedDay, surgeon: str, places: Places) -> Places:
-    return {case.id: places[case.id] for case in day.lists[surgeon] if case.id in places}
+def agreed_list(work: WorkedDay, surgeon: str) -> Places | None:
+    """A case that has been cancelled, booked or fixed since does not undo the agreement."""
+    day, agreed = work.day, work.answers[surgeon].agreed if surgeon in work.answers else None
+    if agreed is None:
+        return None
+    return day.list_of(surgeon, {**day.current, **agreed, **{id_: day.current[id_] for id_ in day.fixed}})
 
 
-def agreed_list(day: PublishedDay, step: Step, surgeon: str) -> Places | None:
-    """A case that has been cancelled or booked since does not undo the agreement."""
-    return list_of(day, surgeon, {**day.booked, **step.agreed[surgeon]}) if surgeon in step.agreed else None
-
-
-def last_told(day: PublishedDay, step: Step, surgeon: str) -> tuple[str, Places]:
+def last_told(work: WorkedDay, surgeon: str) -> tuple[str, Places]:
     """What the surgeon is being asked to change from, and its name. A refusal goes back to it."""
-    booked, planned = list_of(day, surgeon, day.booked), list_of(day, surgeon, step.places)
-    for name, places in (("agreed", step.agreed.get(surgeon, {})), ("accepted", day.accepted)):
-        known = list_of(day, surgeon, places)
-        if known and (told := {**booked, **known}) != planned:
+    day = work.day
+    booked, planned = day.list_of(surgeon, day.current), day.list_of(surgeon, work.in_force.places)
+    accepted = day.list_of(surgeon, day.standing) if day.acceptance else None
+    for name, told in (("agreed", agreed_list(work, surgeon)), ("accepted", accepted)):
+        if told and told != planned and _is_still_possible(day, told):
             return name, told
     return "booked", booked
 
 
-def answer_of(day: PublishedDay, step: Step, surgeon: str) -> Answer:
-    planned = list_of(day, surgeon, step.places)
-    is_held = all(step.pins.cases.get(id_, day.booked[id_]) == planned[id_] for id_ in planned)
-    is_pinned = is_held and not step.pins.cases.keys().isdisjoint(planned)
-    if surgeon in step.refused and (surgeon in step.pins.kept_surgeons or is_pinned):
+def _is_still_possible(day: DayRecord, told: Places) -> bool:
+    """Going back must neither undo a move that has been entered, nor start before now."""
+    moves = [(day.cases[id_], place) for id_, place in told.items() if place != day.current[id_]]
+    if any(case.current == case.agreed_place != case.baseline for case, _ in moves):
+        return False
+    return day.not_before is None or all(day.minute(place.start) >= day.not_before for _, place in moves)
+
+
+def state_of(work: WorkedDay, surgeon: str) -> CallState:
+    answer = work.answers.get(surgeon)
+    if answer and answer.is_binding_refusal:
         return "refused"
-    if surgeon in step.agreed:
-        return "agreed" if agreed_list(day, step, surgeon) == planned else "changed"
-    return "none"
+    if (agreed := agreed_list(work, surgeon)) is None:
+        return "none"
+    return "agreed" if agreed == work.day.list_of(surgeon, work.in_force.places) else "changed"
 
 
-def worth_of(proposal: Proposal) -> float:
-    return proposal.savings if proposal.expected_savings is None else proposal.expected_savings
-
-
-def call_list(day: PublishedDay, step: Step, proposals: list[Proposal]) -> list[CallGroup]:
-    cases = [PlacedCase(id_, c.surgeon, *day.booked[id_], *step.places[id_]) for id_, c in day.cases.items()]
-    groups, currency = [], day.facts.currency
-    for proposal in proposals:
-        standing = proposal._replace(cases=tuple(set(proposal.cases) - day.cancelled))
-        calls = [_call(day, step, *own) for own in asks_in_words(standing, cases, day.date).items()]
-        groups.append(CallGroup(gain_in_words(proposal, currency), worth_of(proposal), calls, True))
-    listed = {call.surgeon for group in groups for call in group.calls}
-    others = []
-    for name in sorted(day.lists.keys() - listed, key=natural_order):
-        call = _call(day, step, name, "")
-        if call.answer == "refused" and (offer := step.offers.get(name)):
+def call_list(work: WorkedDay, plan: Judgement) -> list[CallGroup]:
+    day, currency = work.day, work.day.prices.currency
+    groups = [_proposal_group(work, plan, proposal) for proposal in plan.proposals]
+    listed_already, others = {call.surgeon for group in groups for call in group.calls}, []
+    for name in sorted(day.lists.keys() - listed_already, key=natural_order):
+        call = _call(work, plan, name, "")
+        if call.state == "refused" and call.answer and round(call.answer.worth) > 0:
             # It keeps the rank of its offer, so that the row stays about where it was pressed.
-            heading = f"Refused an offer worth {money(offer.worth, currency)}."
-            groups.append(CallGroup(heading, offer.worth, [call]))
-        elif call.lines or call.answer != "none":
+            heading = f"Refused an offer worth {money(call.answer.worth, currency)}."
+            groups.append(CallGroup(heading, call.answer.worth, [call]))
+        elif call.lines or call.answer:
             others.append(call)
     groups.sort(key=lambda group: (-(group.worth or 0), group.is_proposal))
     return [*groups, CallGroup("Staying as booked.", None, others)] if others else groups
 
 
-def _call(day: PublishedDay, step: Step, surgeon: str, ask: str) -> Call:
-    planned, (basis, told) = list_of(day, surgeon, step.places), last_told(day, step, surgeon)
+def _proposal_group(work: WorkedDay, plan: Judgement, proposal: Proposal) -> CallGroup:
+    day = work.day
+    cases = [PlacedCase(id_, c.surgeon, *c.current, *plan.places[id_]) for id_, c in day.cases.items()]
+    to_make = tuple(id_ for id_ in proposal.cases if id_ in plan.moves)
+    asks = asks_in_words(proposal._replace(cases=to_make), cases, day.date)
+    surgeons = dict.fromkeys(
+        [*asks, *(day.cases[i].surgeon for i in proposal.cases if i not in day.cancelled)]
+    )
+    calls = [_call(work, plan, name, asks.get(name, "")) for name in surgeons]
+    at_fault = {id_ for fault in plan.problems if set(fault.cases) & set(to_make) for id_ in fault.cases}
+    refused = sorted(
+        name
+        for name, answer in work.answers.items()
+        if answer.is_binding_refusal and name in day.lists
+        if at_fault.intersection(day.lists[name]) or not answer.withdrawn.keys().isdisjoint(to_make)
+    )
+    if refused and (at_fault or proposal.gain <= 0):
+        return CallGroup(f"Blocked, as {listed(refused)} refused. Press Re-plan.", None, calls)
+    heading = gain_in_words(proposal, day.prices.currency)
+    return CallGroup(heading, proposal.worth, calls, True, next(iter(to_make), None))
+
+
+def _call(work: WorkedDay, plan: Judgement, surgeon: str, ask: str) -> Call:
+    day, words = work.day, DayWords(work.day)
+    planned, (basis, told) = day.list_of(surgeon, plan.places), last_told(work, surgeon)
+    state = state_of(work, surgeon)
     moved = [id_ for id_ in planned if planned[id_] != told[id_] and id_ not in day.cancelled]
-    lines = []
-    for id_ in sorted(moved, key=lambda id_: planned[id_].start):
-        old, new, procedure = told[id_], planned[id_], day.details[id_].procedure
-        change = f"moves to {day.where(new)} ({basis}: {day.where(old)})"
-        if new.start == old.start:
-            change = f"keeps its time, and goes from {old.room} to {new.room}"
-        lines.append(f"{day.title(id_)}{f' ({procedure})' if procedure else ''} {change}.")
-    is_retimed = any(planned[id_].start != told[id_].start for id_ in moved)
-    ask = ask if basis == "booked" else ""
-    return Call(surgeon, ask, lines, day.about(*moved), answer_of(day, step, surgeon), is_retimed)
+    moved.sort(key=lambda id_: planned[id_].start)
+    return Call(
+        surgeon=surgeon,
+        ask=ask if basis == "booked" else "",
+        lines=[words.move(id_, told[id_], planned[id_], basis) for id_ in moved],
+        about=words.about(*moved),
+        state=state,
+        answer=work.answers.get(surgeon),
+        is_retimed=any(planned[id_].start != told[id_].start for id_ in moved),
+        is_entered=not moved and planned != day.list_of(surgeon, day.baseline),
+    )

@@ -6,41 +6,52 @@ from functools import lru_cache
 
 from markupsafe import Markup
 
-from pipelines.decisions.reserved_slots import is_hold
+from pipelines.days.record import DayRecord, Fixed
+from pipelines.days.requests import Place
 from pipelines.planner.drafts import Step
-from pipelines.planner.published import PublishedDay
+from pipelines.pricing.booked_side import as_booked_now
 from pipelines.pricing.comparison import PricedPlan
+from pipelines.pricing.judging import Judgement
 from pipelines.reports.canvas import clock_span
 from pipelines.reports.gantt import RULER, Bar, Lane, gantt_chart, without_shared_words
+from pipelines.wording.cases import DayWords
 from pipelines.wording.formatting import natural_order, percent
 
+DEFAULT_GRID = 5
 NOTE_MINUTES = 60
 MOST_OVERTIME_SHOWN = 120
 ROOMS_PER_RULER = 15
 
+_CLASSES = {Fixed.ADD_ON: "add-on", Fixed.RESERVED: "hold", Fixed.REBOOKED: "", Fixed.BEGUN: "begun"}
 
-def room_names(day: PublishedDay, step: Step) -> list[str]:
+
+def grid_of(day: DayRecord) -> int:
+    """The minutes that a dragged case snaps to."""
+    options = day.options
+    return options.grid if options.plans_for_risk and options.grid > 1 else DEFAULT_GRID
+
+
+def room_names(day: DayRecord, step: Step) -> list[str]:
     """The chart's rows. They stay the same from choice to choice."""
-    in_use = (room for places in (step.places, day.booked) for room, _ in places.values())
-    return sorted({*day.inputs.rooms, *in_use, *step.pins.closed_rooms}, key=natural_order)
+    in_use = (room for places in (step.places, day.baseline) for room, _ in places.values())
+    return sorted({*day.rooms, *in_use, *step.requests.closed_rooms}, key=natural_order)
 
 
-def charts(
-    day: PublishedDay, step: Step, plan: PricedPlan, at_fault: Collection[str]
-) -> tuple[Markup, Markup]:
-    """The draft's, then the booked day's."""
-    rooms, closed = room_names(day, step), step.pins.closed_rooms
-    first, last = _hours_shown(day, plan)
+def charts(now: Judgement, step: Step, at_fault: Collection[str]) -> tuple[Markup, Markup]:
+    """The draft's, then that of the bookings as they are now."""
+    day, plan = now.day, now.plan
+    booked = as_booked_now(day) if now.moves else plan
+    rooms, closed = room_names(day, step), step.requests.closed_rooms
+    first, last = _hours_shown(day, plan, booked)
     drafted = _lanes(day, rooms, plan, closed, step, at_fault, last)
-    booked = _lanes(day, rooms, day.booked_figures, (), None, (), last)
-    span = day.inputs.day_start, first, last + (NOTE_MINUTES if plan.expected or closed else 10)
-    return _chart(drafted, *span, True), _chart(booked, *span, False)
+    span = day.day_start, first, last + (NOTE_MINUTES if plan.expected or closed else 10)
+    return _chart(drafted, *span, True), _chart(_lanes(day, rooms, booked, (), None, (), last), *span, False)
 
 
-def _hours_shown(day: PublishedDay, plan: PricedPlan) -> tuple[int, int]:
+def _hours_shown(day: DayRecord, plan: PricedPlan, booked: PricedPlan) -> tuple[int, int]:
     """The working day, with a part of every case. Whole hours, so that it holds still through most edits."""
-    slots = [slot for own in (plan, day.booked_figures) for room in own.rooms for slot in room.cases]
-    starts, close = [slot.start for slot in slots], max(day.inputs.day.shifts)
+    slots = [slot for shown in (plan, booked) for room in shown.rooms for slot in room.cases]
+    starts, close = [slot.start for slot in slots], max(day.rules.shifts)
     end = max(slot.start + day.cases[slot.id].minutes for slot in slots) + (60 if plan.expected else 0)
     last = max(close, min(end, max(close + MOST_OVERTIME_SHOWN, max(starts) + 60)))
     return min(0, *starts) // 60 * 60, -(-last // 60) * 60
@@ -57,7 +68,7 @@ def _chart(lanes: tuple[Lane, ...], day_start: datetime, first: int, last: int, 
 
 
 def _lanes(
-    day: PublishedDay,
+    day: DayRecord,
     rooms: list[str],
     plan: PricedPlan,
     closed: Collection[str],
@@ -66,21 +77,20 @@ def _lanes(
     last: int,
 ) -> tuple[Lane, ...]:
     """A case that runs past the last minute shown is cut there, and its label says when it ends."""
-    labels = without_shared_words({case.surgeon for case in day.cases.values()})
+    words, labels = DayWords(day), without_shared_words(set(day.lists))
+    pinned = {case.id for case in day.rules.cases if case.locked}
+    pinned.update([*step.requests.cases, *day.staying(step.requests)] if step else ())
+    pinned -= {id_ for id_, why in day.fixed.items() if why is not Fixed.REBOOKED}
 
     def bar(id_: str, room: str, start: int) -> Bar:
         case, outlook = day.cases[id_], plan.expected.cases[id_] if plan.expected else None
-        end, is_moved = start + case.minutes, (room, start) != (case.room, case.start)
-        is_pinned = (case.locked and id_ not in day.inputs.held) or bool(
-            step and (id_ in step.pins.cases or case.surgeon in step.pins.kept_surgeons)
-        )
-        about, own = day.about(id_), day.details[id_]
-        kind = "cancelled" if own.is_cancelled else "add-on" if id_ in day.inputs.held else ""
-        kind = "hold" if is_hold(id_) else kind
-        details = f"{day.title(id_)}, {case.surgeon}, {room}, {day.clock(start)} to {day.clock(end)}"
-        details += "".join(f", {words}" for words in (about, kind) if words)
-        details += f", booked for {day.where(day.booked[id_])}" if is_moved else ""
-        details += f", likely to end at {day.clock(outlook.likely_end)}" if outlook else ""
+        end, place, fixed = start + case.minutes, Place(room, day.moment(start)), day.fixed.get(id_)
+        is_moved, is_pinned = bool(step) and place != case.current, id_ in pinned
+        state = "cancelled" if id_ in day.cancelled else fixed
+        details = f"{words.title(id_)}, {case.surgeon}, {room}, {words.clock(start)} to {words.clock(end)}"
+        details += "".join(f", {remark}" for remark in (words.about(id_), state) if remark)
+        details += f", booked for {words.where(case.current)}" if is_moved else ""
+        details += f", likely to end at {words.clock(outlook.likely_end)}" if outlook else ""
         details += ", pinned" * is_pinned + ", breaks a rule" * (id_ in at_fault)
         return Bar(
             id_,
@@ -92,8 +102,8 @@ def _lanes(
             (min(outlook.likely_end, last), min(outlook.late_end, last)) if outlook and end < last else None,
             is_pinned,
             id_ in at_fault,
-            caption=own.procedure or own.service or "held" * is_hold(id_),
-            kind=kind,
+            caption=words.procedure(id_) or words.service(id_) or "held" * (fixed is Fixed.RESERVED),
+            kind="cancelled" if id_ in day.cancelled else _CLASSES[fixed] if fixed else "",
         )
 
     staffed = {room.room: room for room in plan.rooms}

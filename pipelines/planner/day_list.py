@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from datetime import date
 
+from pipelines.common import clock
 from pipelines.common.folder import DataFolder
+from pipelines.days.loading import load_day
 from pipelines.reports.rows import Row, fetch
 from pipelines.store.connection import open_warehouse
 
@@ -18,22 +20,29 @@ class DayList:
     later: date | None
 
 
-def day_list(folder: DataFolder, first: date | None, today: date) -> DayList:
-    """From `first`; else the coming days; else the latest."""
+def day_list(folder: DataFolder, first: date | None) -> DayList:
+    """From `first`; else from the earliest today of any hospital; else the latest days."""
     with open_warehouse(folder) as warehouse:
         query = "SELECT DISTINCT surgery_date FROM day_provenance ORDER BY ALL"
         dates = [day for (day,) in warehouse.execute(query).fetchall()]
         if not dates:
             return DayList([], False, None, None)
+        query = "SELECT min(surgery_date), hospital FROM day_provenance GROUP BY ALL"
+        records = (load_day(warehouse, name, day) for day, name in warehouse.execute(query).fetchall())
+        today = min(clock.today(record.timezone) for record in records if record)
         latest = max(0, len(dates) - DATES_PER_PAGE)
         at = next((index for index, day in enumerate(dates) if day >= (first or today)), latest)
         days = fetch(
             warehouse,
             """SELECT
-                   hospital, surgery_date, is_current, currency, cases, cases_retimed, rooms_before,
-                   rooms_after, kept_as_booked, recommended, coalesce(expected_savings, savings) AS savings,
+                   hospital, surgery_date, is_current, currency, cases, rooms_before, kept_as_booked,
+                   recommended, if(is_followed, coalesce(expected_savings, savings), 0) AS savings,
+                   if(is_followed, rooms_after, rooms_before) AS rooms_after,
+                   if(is_followed, late_rooms_after, late_rooms_before) AS late_rooms_after,
+                   if(is_followed, COLUMNS('^(cases_retimed|surgeons_called|lists_broken|far_moves)$'), 0)
+                       AS '\\0',
                    expected_savings IS NOT NULL AS is_forecast, accepted_at, accepted_by,
-                   surgeons_called, lists_broken, far_moves, late_rooms_after, coalesce(changes, 0) AS changes
+                   coalesce(changes, 0) AS changes
                FROM day_provenance
                JOIN hospitals USING (hospital)
                LEFT JOIN daily_efficiency USING (hospital, surgery_date)

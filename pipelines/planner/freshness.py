@@ -1,8 +1,9 @@
 """How fresh a hospital's published bookings are."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
+from pipelines.common.clock import wall_time
 from pipelines.common.folder import DataFolder
 from pipelines.intake.sources.last_pull import last_pulls
 from pipelines.store.connection import open_warehouse
@@ -11,11 +12,11 @@ from pipelines.store.connection import open_warehouse
 @dataclass(frozen=True)
 class Freshness:
     at: datetime
-    """By the machine's clock."""
+    """By the hospital's clock."""
     is_from_database: bool
 
 
-def freshness(folder: DataFolder, hospital: str) -> Freshness | None:
+def freshness(folder: DataFolder, hospital: str, timezone: str | None = None) -> Freshness | None:
     """A pull that found no change publishes nothing, and still shows that the bookings were right then."""
     with open_warehouse(folder) as warehouse:
         [(read_at,)] = warehouse.execute(
@@ -24,8 +25,12 @@ def freshness(folder: DataFolder, hospital: str) -> Freshness | None:
         ).fetchall()
     if read_at is None:
         return None
+
+    def shown(seconds: float) -> datetime:
+        return wall_time(timezone, datetime.fromtimestamp(seconds, UTC))
+
     pull = last_pulls(folder).get(hospital)
     # The last pull does not count until what it brought has been published.
     if pull and pull.changed_at <= read_at <= max(pull.changed_at, pull.checked_at):
-        return Freshness(datetime.fromtimestamp(max(pull.checked_at, read_at)), is_from_database=True)
-    return Freshness(datetime.fromtimestamp(read_at), is_from_database=False)
+        return Freshness(shown(max(pull.checked_at, read_at)), is_from_database=True)
+    return Freshness(shown(read_at), is_from_database=False)

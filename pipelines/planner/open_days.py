@@ -1,43 +1,32 @@
 """Opens days and carries out what the manager asks, one change to a draft at a time."""
 
+from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from threading import RLock
 
-from pydantic import BaseModel, Field
-
-from pipelines.common.errors import OrschedError
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
-from pipelines.decisions.reserved_slots import release_hold
-from pipelines.decisions.submissions import discard, submissions
-from pipelines.planner import edits, pin_edits
-from pipelines.planner.commands import Choose, Command, OpenDay, run_command
-from pipelines.planner.drafts import draft_file, read_draft, write_draft
-from pipelines.planner.edits import Edit
-from pipelines.planner.published import NotPlannedError, published_day, version
-from pipelines.planner.rebasing import caught_up, changes, has_own_work, new_draft
-from pipelines.planner.replanning import replanned
+from pipelines.decisions.answers import read_answers, write_answers
+from pipelines.decisions.reserved_slots import release
+from pipelines.decisions.submissions import RefusedError, Submission, discard, submissions, submit
+from pipelines.planner.drafts import Draft, read_draft, write_draft
+from pipelines.planner.orders import Order, carried_out, check_order
+from pipelines.planner.published import NotPlannedError, read_day, version
+from pipelines.planner.replanning import draft_plan, take_solution
 from pipelines.planner.save_watcher import SaveWatcher
 from pipelines.planner.slot_page import HoldOrder, ReleaseOrder, hold_slot
 from pipelines.planner.solver_process import SolverProcess
+from pipelines.planner.worked_day import WorkedDay
+from pipelines.reports.rows import Row
 
 
-class Order(BaseModel):
-    revision: str
-    edit: (
-        Command
-        | Choose
-        | edits.Move
-        | pin_edits.Pin
-        | pin_edits.Keep
-        | pin_edits.GiveHours
-        | pin_edits.Close
-        | pin_edits.Answer
-    ) = Field(discriminator="action")
-
-
-class OvertakenError(OrschedError):
-    """The page that sent the order showed an earlier draft or day."""
+@dataclass(frozen=True)
+class OpenDay:
+    work: WorkedDay
+    facts: Row
+    waiting: list[Submission]
+    refused: list[Submission]
 
 
 class OpenDays:
@@ -51,71 +40,53 @@ class OpenDays:
         self.solver.close()
 
     def open(self, hospital: str, surgery_date: date) -> OpenDay:
+        key = hospital, surgery_date
         with self._turn:
             # Read first: a submission's file goes only after the warehouse has it.
-            own = [
-                s
-                for s in submissions(self.folder)
-                if (s.hospital, s.surgery_date) == (hospital, surgery_date)
-            ]
+            sent = [s for s in submissions(self.folder) if (s.hospital, s.surgery_date) == key]
             try:
-                day = published_day(self.folder, hospital, surgery_date)
+                published, facts = read_day(self.folder, *key)
             except NotPlannedError:
-                self._ask_for_plan(surgery_date)
+                self._ask_for_plan(surgery_date, None)
                 raise
-            if not day.facts.is_current:
-                self._ask_for_plan(surgery_date)
-            waiting = [s for s in own if s.refusal is None and s.id not in day.submissions]
-            file = draft_file(self.folder, hospital, surgery_date)
-            stored = read_draft(file)
-            draft = caught_up(stored, day, {s.id for s in waiting}) if stored else new_draft(day)
-            if draft is not stored:
-                write_draft(file, draft)
-            return OpenDay(day, draft, list(changes(draft, day)), waiting, [s for s in own if s.refusal])
+            if not published.is_current:
+                self._ask_for_plan(surgery_date, (published.day.stage, published.day.not_before))
+            waiting = [s for s in sent if s.refusal is None and s.id not in published.submissions]
+            stored, answers = read_draft(self.folder, *key), read_answers(self.folder, *key)
+            work = WorkedDay.opened(published, stored, answers, {s.id for s in waiting})
+            self._keep(work, stored, has_new_answers=bool(answers) and not (stored and stored.marks))
+            return OpenDay(work, facts, waiting, [s for s in sent if s.refusal])
 
     def stamp(self, opened: OpenDay) -> str:
         """Changes when a page must be drawn again."""
-        states = [(own.id, own.refusal) for own in (*opened.waiting, *opened.refused)]
-        watcher = (
-            (self.watcher.is_blocked, self.watcher.failure)
-            if states or not opened.day.facts.is_current
-            else ()
-        )
+        work, day = opened.work, opened.work.day
+        states = [(submission.id, submission.refusal) for submission in (*opened.waiting, *opened.refused)]
+        is_busy = states or not work.published.is_current
+        watcher = (self.watcher.is_blocked, self.watcher.failure) if is_busy else ()
+        published = work.published.is_current, work.published.choices, vars(opened.facts)
         return fingerprint(
-            self.revision(opened), opened.day.facts.is_current, states, watcher, opened.day.entries
+            work.draft.revision, published, states, watcher, day.current, day.stage, day.not_before
         )
-
-    def revision(self, opened: OpenDay) -> str:
-        return fingerprint(opened.draft.revision, opened.day.inputs.digest, opened.day.facts.acceptance)
 
     def carry_out(self, hospital: str, surgery_date: date, order: Order, user: str | None) -> str:
         """Returns what was done, in words. Raises RefusedError or OvertakenError, having changed nothing."""
-        edit, solved = order.edit, None
+        edit, apply = order.edit, None
+        edit.name = user or edit.name
         if edit.action == "replan":
-            # Other days and tabs go on meanwhile, and the revision is checked again afterwards.
-            opened = self._open_as_seen(hospital, surgery_date, order)
-            solved = replanned(opened.day, opened.draft, self.solver)
+            # Other days and tabs go on meanwhile, and the order is checked again afterwards.
+            work = self.open(hospital, surgery_date).work
+            check_order(work, order)
+            start = draft_plan(work)
+            apply = partial(take_solution, start=start, solution=self.solver.solve(work.day, start))
         with self._turn:
-            opened = self._open_as_seen(hospital, surgery_date, order)
-            draft = opened.draft
-            if isinstance(edit, Edit):
-                if (step := edit.apply(opened.day, draft.step)) is draft.step:
-                    return "Nothing moved."
-                draft.add(step)
-                done = step.label
-            elif isinstance(edit, Choose):
-                draft.add(edit.apply(opened.day, draft))
-                done = draft.step.label
-            elif solved:
-                draft.add(*solved)
-                done = draft.step.label
-            else:
-                draft, done = run_command(self.folder, opened, edit, user or edit.name)
-                self.watcher.wake()
-            draft.news, draft.is_edited = [], has_own_work(draft, opened.day)
-            write_draft(draft_file(self.folder, hospital, surgery_date), draft)
-            for own in opened.refused:
-                discard(self.folder, own)
+            opened = self.open(hospital, surgery_date)
+            if edit.action in ("accept", "take_back"):
+                apply = partial(self._decide, opened=opened, by=edit.name, accepts=edit.action == "accept")
+            work, done = carried_out(opened.work, order, apply)
+            if work is not opened.work:
+                self._keep(work, opened.work.draft, has_new_answers=work.answers != opened.work.answers)
+                for submission in opened.refused:
+                    discard(self.folder, submission)
             return done
 
     def change_hold(self, order: HoldOrder | ReleaseOrder, user: str | None) -> None:
@@ -124,32 +95,33 @@ class OpenDays:
             if isinstance(order, HoldOrder):
                 hold_slot(self.folder, order, user)
             else:
-                release_hold(self.folder, order.hold)
+                release(self.folder, order.hold)
         self.watcher.wake()
 
-    def _open_as_seen(self, hospital: str, surgery_date: date, order: Order) -> OpenDay:
-        opened = self.open(hospital, surgery_date)
-        if order.revision != self.revision(opened):
-            last = "" if opened.changes or opened.draft.news else _last_change(opened)
-            raise OvertakenError(
-                f"That was not done, as this day had changed since your page showed it. {last}"
-            )
-        if opened.changes and order.edit.action not in ("carry_over", "start_again"):
-            raise OvertakenError("The day has changed. First choose whether to keep your draft.")
-        return opened
+    def _keep(self, work: WorkedDay, stored: Draft | None, *, has_new_answers: bool) -> None:
+        """The answers go first, as a draft of an earlier format has the only copy of them."""
+        key = work.day.hospital, work.day.date
+        if has_new_answers:
+            write_answers(self.folder, *key, work.answers)
+        if work.draft != stored:
+            write_draft(self.folder, *key, work.draft)
 
-    def _ask_for_plan(self, day: date) -> None:
-        """Once a publication, so that a day which cannot be planned is not tried for ever."""
-        if (key := (day, version(self.folder))) not in self._asked:
+    def _decide(self, work: WorkedDay, *, opened: OpenDay, by: str, accepts: bool) -> str:
+        draft = work.draft
+        if accepts and not by:
+            raise RefusedError("Give your name, which is stored with the plan.")
+        if not accepts and (opened.waiting or not work.day.acceptance):
+            raise RefusedError("There is no saved acceptance to take back.")
+        if None in draft.sent.values():
+            raise RefusedError("Wait until the last acceptance has been taken back.")
+        submission = submit(self.folder, work.day, work.judged() if accepts else None, by, list(draft.sent))
+        draft.sent = draft.sent | {submission.id: work.in_force if accepts else None}
+        self.watcher.wake()
+        return f"Accepted by {by}." if accepts else "The acceptance is being taken back."
+
+    def _ask_for_plan(self, day: date, clock: object) -> None:
+        """Once a publication and step of the clock, so that a day with no plan is not tried for ever."""
+        if (key := (day, clock, version(self.folder))) not in self._asked:
             self._asked.add(key)
             self.watcher.outdated_days.add(day)
             self.watcher.wake()
-
-
-def _last_change(opened: OpenDay) -> str:
-    facts, label = opened.day.facts, opened.draft.step.label
-    if opened.waiting:
-        return f"{opened.waiting[-1].by or 'Someone'} has sent a decision on it, which is being saved."
-    if label:
-        return f"The last change, in another tab: {label}"
-    return f"{facts.accepted_by or 'Someone'} has accepted the plan below." if facts.acceptance else ""

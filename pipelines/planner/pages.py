@@ -3,24 +3,38 @@
 from collections.abc import Iterator
 from datetime import date
 from functools import cache
+from typing import NamedTuple
 from urllib.parse import urlencode
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
-from pipelines.decisions.reserved_slots import is_hold, read_holds
+from pipelines.common.clock import wall_time
+from pipelines.days.record import DayRecord, Fixed, Stage
+from pipelines.days.requests import Place, Places
+from pipelines.days.reserved import is_reserved
+from pipelines.decisions.reserved_slots import reserved_slots
 from pipelines.planner.advice import advice
 from pipelines.planner.calls import call_list
-from pipelines.planner.charts import charts, room_names
-from pipelines.planner.commands import OpenDay
-from pipelines.planner.drafts import Step
-from pipelines.planner.open_days import OpenDays
-from pipelines.planner.pin_edits import hours_in_words
-from pipelines.planner.problems import Problem, booked_clashes, in_the_way_of_add_ons, review
-from pipelines.planner.published import PublishedDay
-from pipelines.planner.rule_words import why_no_plan
+from pipelines.planner.changes import late_clashes, since_accepted
+from pipelines.planner.charts import charts, grid_of, room_names
+from pipelines.planner.open_days import OpenDay, OpenDays
+from pipelines.planner.worked_day import WorkedDay
+from pipelines.pricing.judging import in_the_way_of
 from pipelines.reports.html import environment
-from pipelines.reports.workbook import Cell, workbook
-from pipelines.wording.formatting import minutes_between, natural_order
+from pipelines.solving.solve_day import Fallback
+from pipelines.wording.advice import why_left_alone
+from pipelines.wording.cases import DayWords, hours_in_words
+from pipelines.wording.formatting import count, listed, natural_order, short_date
+from pipelines.wording.problems import in_words
+from pipelines.wording.rules import why_no_plan
+
+
+class Entry(NamedTuple):
+    """A move of the accepted plan, for the booking office to enter."""
+
+    case_id: str
+    wanted: Place
+    is_entered: bool
 
 
 def fill(template: str, **values: object) -> str:
@@ -31,7 +45,8 @@ def fill(template: str, **values: object) -> str:
 def _templates() -> Environment:
     loaders = [PackageLoader("pipelines.planner"), PackageLoader("pipelines.reports")]
     templates = environment().overlay(loader=ChoiceLoader(loaders))
-    templates.globals = {**templates.globals, "address": address, "is_hold": is_hold}
+    functions = address, is_reserved, wall_time, why_left_alone
+    templates.globals = {**templates.globals, **{function.__name__: function for function in functions}}
     return templates
 
 
@@ -40,123 +55,128 @@ def address(page: str, hospital: str, day: date) -> str:
 
 
 def day_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
-    day, draft, step = opened.day, opened.draft, opened.shown.step
-    now = review(day, step)
-    # A plan that moves nothing is the booked day, and has its figures.
-    plan = now.plan if now.plan.asks.moved else day.booked_figures
-    drafted, booked = charts(day, step, plan, {id_ for problem in now.problems for id_ in problem.cases})
-    facts, sent = day.facts, next(reversed(draft.sent.values()), None)
-    is_accepted = step.has_plan_of(sent) if sent else (step.places, step.pins) == (day.accepted, day.pins)
-    is_accepted &= bool(sent) or not facts.revised
-    clashes = booked_clashes(day, step, now)
-    groups = call_list(day, step, day.proposals(now.plan))
-    late_clashes, late = (
-        _late_clashes(day),
-        day.cases.keys() - day.accepted.keys() if day.accepted else day.inputs.held,
-    )
-    at_odds = {id_ for problem in (*late_clashes, *clashes) for id_ in problem.cases if not is_hold(id_)}
+    slots = [slot for slot in reserved_slots(days.folder) if slot.id in opened.work.day.cases]
+    extra = {"opened": opened, "facts": opened.facts, "holds": slots, "watcher": days.watcher}
+    return work_values(opened.work) | extra | {"stamp": days.stamp(opened), "status": _status(opened)}
+
+
+def work_values(work: WorkedDay) -> dict[str, object]:
+    """All that the pages say of the day itself."""
+    day, published, step, now = work.day, work.published, work.in_force, work.judged()
+    problems, clashes, groups = in_words(now, now.problems), in_words(now, now.clashes), call_list(work, now)
+    drafted, booked = charts(now, step, {id_ for problem in problems for id_ in problem.cases})
+    late = day.changed_since_accepted - day.acceptance.cases.keys() if day.acceptance else day.add_ons
+    at_odds = {id_ for problem in (*late_clashes(day), *clashes) for id_ in problem.cases}
+    solution, booked_rooms = published.solution, {room for room, _ in day.baseline.values()}
     return {
-        "opened": opened,
+        "work": work,
         "day": day,
-        "facts": facts,
-        "draft": draft,
+        "words": DayWords(day),
+        "draft": work.draft,
         "step": step,
-        "plan": plan,
-        "before": day.booked_figures,
-        "problems": now.problems,
+        "now": now,
+        "plan": now.plan,
+        "before": now.comparison.before,
+        "problems": problems,
         "clashes": clashes,
-        "add_on_clashes": [own for own in clashes if day.inputs.held.intersection(own.cases)],
-        "can_mend_add_ons": bool(in_the_way_of_add_ons(day, step)),
-        "hides_urgent_cases": any(
-            own.is_urgent and not own.is_cancelled and id_ not in day.cases
-            for id_, own in day.details.items()
-        ),
+        "add_on_clashes": [clash for clash in clashes if day.add_ons.intersection(clash.cases)],
+        "can_mend_add_ons": bool(in_the_way_of(day, now.places, now.requests, day.add_ons)),
+        "warnings": list(_warnings(work, now.places)),
+        "freed_rooms": sorted(booked_rooms - {room for room, _ in now.places.values()}, key=natural_order),
         "drafted_chart": drafted,
         "booked_chart": booked,
-        "advice": advice(day, opened.shown),
-        "is_accepted": is_accepted,
-        "since_accepted": list(_since_accepted(day, late_clashes)),
-        "late_cases": sorted(at_odds & late),
-        "holds": [own for own in read_holds(days.folder) if own.id in day.cases],
-        "no_plan": facts.kept_as_booked and why_no_plan(day, day.pins, facts.status, day.conflict),
-        "requests": list(_requests(day, step)),
+        "grid": grid_of(day),
+        "advice": advice(work),
+        "is_accepted": work.is_accepted,
+        "since_accepted": list(since_accepted(day, published.advice.places)),
+        "entries": _entries(day, published.advice.places) if day.acceptance else [],
+        "late_cases": sorted(
+            id_ for id_ in at_odds & late if not is_reserved(id_) and id_ not in _begun(day)
+        ),
+        "no_plan": not solution.choices
+        and published.is_current
+        and why_no_plan(day, day.requests, solution.status, solution.conflict),
+        "requests": list(_requests(work)),
         "call_groups": groups,
         "calls": [call for group in groups for call in group.calls],
-        "has_usual_rooms": any(case.usual_rooms is not None for case in day.cases.values()),
+        "has_usual_rooms": any(case.usual_rooms is not None for case in day.rules.cases),
         "rooms": room_names(day, step),
         "surgeons": sorted(day.lists, key=natural_order),
-        "case_ids": _by_surgeon(day, step),
-        "watcher": days.watcher,
-        "revision": days.revision(opened),
-        "stamp": days.stamp(opened),
+        "case_ids": by_surgeon(day, now.places),
     }
 
 
-def print_values(days: OpenDays, opened: OpenDay) -> dict[str, object]:
-    day = opened.day
-    rooms = sorted(review(day, opened.shown.step).plan.rooms, key=lambda room: natural_order(room.room))
-    sheets = [(room, [slot for slot in room.cases if slot.id not in day.cancelled]) for room in rooms]
-    return day_values(days, opened) | {"sheets": [(room, slots) for room, slots in sheets if slots]}
+def _status(opened: OpenDay) -> str:
+    work, problems = opened.work, opened.work.judged().problems
+    if problems:
+        return f"Draft with {count(len(problems), 'broken rule')}"
+    if not work.is_accepted:
+        return "Draft, not accepted"
+    if opened.waiting or not (accepted := work.day.acceptance):
+        return "Accepted, but not saved yet"
+    by = f" by {accepted.by}" if accepted.by else ""
+    return f"Accepted{by} at {accepted.at:%H:%M} on {short_date(accepted.at)}"
 
 
-def moves_workbook(opened: OpenDay) -> bytes:
-    day, step = opened.day, opened.shown.step
-    rows: list[list[Cell]] = []
-    for id_ in _by_surgeon(day, step):
-        surgeon, old, new, about = day.cases[id_].surgeon, day.booked[id_], step.places[id_], day.details[id_]
-        if new != old and id_ not in day.cancelled:
-            answer = "agreed" if step.agreed.get(surgeon, {}).get(id_) == new else None
-            minutes = minutes_between(old.start, new.start)
-            rows.append([id_, surgeon, *old, *new, minutes, answer, about.procedure, about.service])
-    columns = ["Case", "Surgeon", "Old room", "Old start", "New room", "New start", "Minutes moved", "Answer"]
-    # The sheet's name carries the warning, as the file travels without the page.
-    name = "Moves (accepted)" if step.places == day.accepted else "Moves (draft)"
-    return workbook(name, f"{day.date}, {day.hospital}", [*columns, "Procedure", "Service"], rows)
+def by_surgeon(day: DayRecord, places: Places) -> list[str]:
+    return sorted(places, key=lambda id_: (natural_order(day.cases[id_].surgeon), places[id_].start))
 
 
-def _by_surgeon(day: PublishedDay, step: Step) -> list[str]:
-    return sorted(day.cases, key=lambda id_: (natural_order(day.cases[id_].surgeon), step.places[id_].start))
+def _begun(day: DayRecord) -> set[str]:
+    limit = day.not_before
+    return {id_ for id_, (_, start) in day.current.items() if limit is not None and day.minute(start) < limit}
 
 
-def _requests(day: PublishedDay, step: Step) -> Iterator[tuple[str, dict[str, object]]]:
-    """Each pin in words, with the edit that removes it."""
-    pins = step.pins
-    for name in sorted(pins.kept_surgeons):
-        yield f"{name} stays as booked", {"action": "keep", "surgeon": name, "on": False}
-    for name, hours in sorted(pins.hours.items()):
-        yield f"{name} works only {hours_in_words(hours)}", {"action": "hours", "surgeon": name}
-    for room in sorted(pins.closed_rooms):
-        yield f"{room} is closed", {"action": "close", "room": room, "on": False}
-    for id_, place in sorted(pins.cases.items()):
+def _entries(day: DayRecord, plan: Places) -> list[Entry]:
+    return [
+        Entry(id_, place, place == day.current[id_])
+        for id_, place in sorted(plan.items(), key=lambda placed: placed[1].start)
+        if (place != day.baseline[id_] or place != day.current[id_])
+        and id_ not in day.cancelled
+        and day.cases[id_].fixed is not Fixed.REBOOKED
+    ]
+
+
+def _warnings(work: WorkedDay, places: Places) -> Iterator[str]:
+    """What is worth knowing about the day, on the screen and on paper."""
+    day, words = work.day, DayWords(work.day)
+    if day.not_before is not None:
         yield (
-            f"{day.title(id_)} ({day.cases[id_].surgeon}) stays at {day.where(place)}",
-            {"action": "pin", "case": id_},
+            f"This day is under way. A case that has begun, or is booked to start before "
+            f"{words.clock(day.not_before)}, stays where it is. Nothing else is planned before then."
         )
+    if day.sessions is not None:
+        in_use = {room for id_, (room, _) in places.items() if id_ not in day.add_ons}
+        if closed := sorted(in_use - day.sessions.keys(), key=natural_order):
+            has_no_room = work.published.solution.fallback is Fallback.CLOSED_ROOMS
+            why = ", as the open rooms cannot hold them" if has_no_room else ""
+            yield f"The rota has no session in {listed(closed)}, but cases stay there{why}."
+    left_out = (
+        b for b in day.bookings.values() if b.is_urgent and b.status == "booked" and b.id not in day.cases
+    )
+    if any(left_out) and day.stage in (Stage.PAST, Stage.CARRIED_OUT):
+        yield "This day is past, so its urgent cases are not shown."
 
 
-def _late_clashes(day: PublishedDay) -> list[Problem]:
-    """What goes wrong if the accepted plan stands, and the cases that came since stay as booked."""
-    if not day.accepted or not (added := day.cases.keys() - day.accepted.keys()):
-        return []
-    places = {id_: day.accepted.get(id_, place) for id_, place in day.booked.items()}
-    problems = review(day, Step(label="", places=places, pins=day.pins)).problems
-    return [problem for problem in problems if added.intersection(problem.cases)]
+def _requests(work: WorkedDay) -> Iterator[tuple[str, dict[str, object] | None]]:
+    """Each request in words, with the edit that removes it. One that follows from a refusal has none."""
+    day, words, requests = work.day, DayWords(work.day), work.in_force.requests
+    refused = {name for name, answer in work.answers.items() if answer.is_binding_refusal}
 
+    def unless_refused(surgeon: str, /, **edit: object) -> dict[str, object] | None:
+        return None if surgeon in refused else edit | {"on": False}
 
-def _since_accepted(day: PublishedDay, late_clashes: list[Problem]) -> Iterator[str]:
-    """What later extracts have done to the accepted plan, and the clashes that made them do it."""
-    if not day.accepted or day.facts.kept_as_booked:
-        return
-    for id_ in (id_ for id_ in day.schedule if id_ not in day.accepted):
-        what = "is" if is_hold(id_) else "is an add-on," if id_ in day.inputs.held else "is new, and goes"
-        yield f"{day.title(id_)} ({day.cases[id_].surgeon}) {what} at {day.where(day.schedule[id_])}."
-    yield from (f"That clashed with the accepted plan: {problem.text}" for problem in late_clashes)
-    for id_, place in day.schedule.items():
-        case = f"{day.title(id_)} ({day.cases[id_].surgeon})"
-        if id_ in (day.facts.revised or ()):
-            yield f"{case} has a new length or surgeon, and stays at {day.where(place)}."
-        elif place != day.accepted.get(id_, place):
-            yield f"{case} moves from {day.where(day.accepted[id_])} to {day.where(place)}."
-    for id_ in sorted(day.accepted.keys() - day.cases.keys()):
-        was = "held" if is_hold(id_) else "booked"
-        yield f"{day.title(id_)}, at {day.where(day.accepted[id_])}, is no longer {was}."
+    for name in sorted(requests.kept_surgeons):
+        yield f"{name} stays as booked", unless_refused(name, action="keep", surgeon=name)
+    for name, hours in sorted(requests.hours.items()):
+        yield f"{name} works only {hours_in_words(hours)}", {"action": "hours", "surgeon": name}
+    for room in sorted(requests.closed_rooms):
+        yield f"{room} is closed", {"action": "close", "room": room, "on": False}
+    kept = set(requests.kept_cases)
+    for heading, places in work.step.declined:
+        if ids := sorted(kept.intersection(places)):
+            kept.difference_update(ids)
+            yield f"Declined: {heading.removesuffix('.')}", {"action": "decline", "case": ids[0], "on": False}
+    for id_, place in sorted({**requests.cases, **{id_: day.current[id_] for id_ in kept}}.items()):
+        edit = unless_refused(day.cases[id_].surgeon, action="decline" if id_ in kept else "pin", case=id_)
+        yield f"{words.subject(id_)} stays at {words.where(place)}", edit

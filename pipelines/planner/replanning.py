@@ -1,131 +1,82 @@
 """Re-plan: the best plan that is left or, on an accepted day, the fewest changes; and what it costs."""
 
-from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
 
-from pipelines.planner.calls import agreed_list, list_of
-from pipelines.planner.drafts import Draft, Replan, Step
-from pipelines.planner.edits import RefusedError
-from pipelines.planner.problems import Review, in_the_way_of_add_ons, review
-from pipelines.planner.published import PublishedDay
-from pipelines.planner.rule_words import why_no_plan
-from pipelines.planner.solver_process import SolverProcess
-from pipelines.pricing.comparison import PricedPlan
-from pipelines.wording.formatting import count, duration, listed, money
-from solver_core import Day, Plan
-from solver_core.interface import placement_of
-
-
-def replanned(day: PublishedDay, draft: Draft, solver: SolverProcess) -> tuple[Step, Replan | None]:
-    """With the new choices, if any. Raises RefusedError, naming the conflict, if there is no plan."""
-    step, now = draft.step, review(day, draft.step)
-    is_accepted = bool(day.facts.acceptance or draft.sent)
-    clashing = in_the_way_of_add_ons(day, step)
-    can_stay = not now.problems and not clashing
-    if is_accepted and can_stay:
-        return _unchanged(day, draft, now.plan, "obeys every rule and request"), None
-    held, options = _held(day, step), replace(day.inputs.options, engine="auto")
-
-    def solve(attempt: Day) -> list[Plan]:
-        if is_accepted:
-            return [solver.replan(attempt, now.plan.rooms, options)]
-        return solver.frontier(attempt, options, day.booked_figures.staffed_minutes)
-
-    attempts = _attempts(day, step, now, held, clashing)
-    plans = _first_plans(day, islice(attempts, 1 if can_stay else None), solve)
-    if not plans[0].rooms and not can_stay:
-        lines = why_no_plan(day, step.pins, plans[0].status, plans[0].conflict)
-        raise RefusedError("\n".join([f"Nothing was changed. {lines[0]}", *lines[1:]]))
-    found = [day.places(placement_of(plan.rooms)) for plan in reversed(plans) if plan.rooms]
-    figures = [day.figures(places, now.pins) for places in found]
-    if can_stay and all(_merit(day, now.plan) >= _merit(day, own) for own in figures):
-        if step.places not in found:
-            found.append(step.places)
-        replan = Replan(choices=found, best=found.index(step.places) + 1, pins=step.pins)
-        return _unchanged(day, draft, now.plan, "is the best that was found"), replan
-    best = max(range(len(found)), key=lambda index: _merit(day, figures[index]))
-    changed = [id_ for id_, place in found[best].items() if place != step.places[id_]]
-    label = f"Re-planned by moving {count(len(changed), 'case')}. {_cost(day, draft, figures[best])}"
-    if released := [day.name(id_) for id_ in changed if id_ in held]:
-        label += f" It had to move {listed(released)}, which you had placed or agreed."
-    step = step.then(label, places=found[best], by_hand=step.by_hand.difference(changed), is_settled=True)
-    return step, None if is_accepted else Replan(choices=found, best=best + 1, pins=step.pins)
+from pipelines.decisions.submissions import RefusedError
+from pipelines.planner.advice import as_booked, can_be_left_alone
+from pipelines.planner.calls import state_of
+from pipelines.planner.drafts import Replan
+from pipelines.planner.worked_day import WorkedDay
+from pipelines.pricing.judging import Judgement, in_the_way_of, judge
+from pipelines.solving.solve_day import DraftPlan, Solution
+from pipelines.wording.advice import cost_of_request, savings_in_words
+from pipelines.wording.cases import DayWords
+from pipelines.wording.formatting import count, listed
+from pipelines.wording.rules import why_no_plan
 
 
-def _merit(day: PublishedDay, plan: PricedPlan) -> tuple[float, float, int]:
-    """Of plans that gain the same, the better asks less."""
-    return day.compared(plan).gain, -plan.disruption, -plan.asks.room_changes
-
-
-def _held(day: PublishedDay, step: Step) -> set[str]:
-    """The cases placed by hand, and the lists that stand as agreed."""
-    lists = ((list_of(day, name, step.places), agreed_list(day, step, name)) for name in day.lists)
-    return set(step.by_hand).union(*(planned for planned, agreed in lists if planned == agreed))
-
-
-def _first_plans(
-    day: PublishedDay, attempts: Iterable[Day], solve: Callable[[Day], list[Plan]]
-) -> list[Plan]:
-    """Those of the first attempt that has any, or else the last one's reason for having none."""
-    for attempt in attempts:
-        plans = solve(attempt)
-        # A list of rooms slows the search, so it is given only where a plan goes beyond it.
-        if any(room.room not in day.inputs.rooms for plan in plans for room in plan.rooms):
-            plans = solve(day.in_real_rooms(attempt))
-        if plans[0].rooms:
-            break
-    return plans
-
-
-def _attempts(
-    day: PublishedDay, step: Step, now: Review, held: set[str], clashing: set[str]
-) -> Iterator[Day]:
-    """The day with ever fewer of the held cases fixed. Pins always are."""
-    at_fault = held & clashing.union(*(problem.cases for problem in now.problems))
-    in_the_way, nothing = at_fault - step.by_hand, set[str]()
-    # Agreed cases that are in the way give way first, and their rooms before their times.
-    levels = (
-        (held, nothing),
-        (held - in_the_way, in_the_way),
-        (held - in_the_way, nothing),
-        (held - at_fault, nothing),
-        (nothing, nothing),
+def draft_plan(work: WorkedDay) -> DraftPlan:
+    day, step = work.day, work.in_force
+    agreed = (id_ for name, ids in day.lists.items() if state_of(work, name) == "agreed" for id_ in ids)
+    is_accepted = bool(day.acceptance or work.draft.sent)
+    requests = work.judged().requests
+    return DraftPlan(
+        step.places, requests, step.by_hand.intersection(day.cases), frozenset(agreed), is_accepted
     )
-    for fixed, timed in (own for index, own in enumerate(levels) if own not in levels[:index]):
-        pins = replace(now.pins, cases={**{id_: step.places[id_] for id_ in fixed}, **step.pins.cases})
-        pinned = day.pinned_day(pins)
-        starts = {id_: day.minute(step.places[id_].start) for id_ in timed - pins.cases.keys()}
-        cases = (replace(case, pinned_start=starts.get(case.id, case.pinned_start)) for case in pinned.cases)
-        # With no booked room, a case cannot stay as booked on top of an add-on.
-        yield replace(pinned, cases=tuple(replace(c, room=None) if c.id in clashing else c for c in cases))
 
 
-def _unchanged(day: PublishedDay, draft: Draft, plan: PricedPlan, why: str) -> Step:
-    label = f"Nothing needs to move, as the plan {why}. {_cost(day, draft, plan)}"
-    return draft.step.then(label, is_settled=True)
+def take_solution(work: WorkedDay, start: DraftPlan, solution: Solution) -> str:
+    """Makes it the draft's next step. Raises RefusedError, naming the conflict, if there is no plan."""
+    day, now = work.day, work.judged()
+    clashing = in_the_way_of(day, now.places, now.requests, day.add_ons)
+    can_stay = not now.problems and not clashing
+    if solution.places is None and not can_stay:
+        lines = why_no_plan(day, start.requests, solution.status, solution.conflict)
+        raise RefusedError("\n".join([f"Nothing was changed. {lines[0]}", *lines[1:]]))
+    if solution.places == now.places and clashing:
+        raise RefusedError(
+            "Nothing was changed, as no place was found for the case that the add-on clashes with."
+        )
+    if start.is_accepted and solution.places in (None, now.places):
+        return _unchanged(work, "obeys every rule and request", None)
+    choices = [dict(places) for places in solution.choices]
+    requests = replace(start.requests, leaves_clashes=start.is_accepted and start.requests.leaves_clashes)
+    best = solution.places and judge(day, solution.places, requests)
+    replan = Replan(choices=choices, best=solution.best or 1, requests=requests) if best else None
+    held = {*start.by_hand, *start.agreed}
+    if best and not start.is_accepted and not best.comparison.is_recommended and can_be_left_alone(work):
+        left = work.judged(as_booked(work))
+        best = left if all(left.places[id_] == now.places[id_] for id_ in held) else best
+    if not best or (can_stay and not start.is_accepted and now.merit >= best.merit):
+        if now.moves or not replan:
+            choices += [dict(now.places)] * (now.places not in choices)
+            replan = Replan(choices=choices, best=choices.index(dict(now.places)) + 1, requests=requests)
+        return _unchanged(work, "is the best that was found", replan)
+    changed = [id_ for id_, place in best.places.items() if place != now.places[id_]]
+    label = f"Re-planned by moving {count(len(changed), 'case')}. {_cost(work, best)}"
+    if released := [DayWords(day).name(id_) for id_ in changed if id_ in held]:
+        label += f" It had to move {listed(released)}, which you had placed or agreed."
+    return work.add(
+        label,
+        None if start.is_accepted else replan,
+        places=dict(best.places),
+        requests=replace(work.step.requests, leaves_clashes=best.requests.leaves_clashes),
+        by_hand=work.step.by_hand.difference(changed),
+        is_settled=True,
+    )
 
 
-def _cost(day: PublishedDay, draft: Draft, after: PricedPlan) -> str:
+def _unchanged(work: WorkedDay, why: str, replan: Replan | None) -> str:
+    label = f"Nothing needs to move, as the plan {why}. {_cost(work, work.judged())}"
+    return work.add(label, replan, is_settled=True)
+
+
+def _cost(work: WorkedDay, after: Judgement) -> str:
     """Against the last plan that was chosen or re-planned, which is the one from before any request."""
-    step, currency = draft.step, day.facts.currency
-    base = next((own for own in reversed(draft.steps[: draft.at + 1]) if own.is_settled), draft.steps[0])
-    before = day.figures(base.places, base.pins)
-    lost = round(day.savings(before) - day.savings(after))
-    if lost < 0 or not (set(step.pins.rows()) - set(base.pins.rows()) or step.by_hand - base.by_hand):
-        saved = round(day.savings(after))
-        if saved < 0:
-            return f"It costs {money(-saved, currency)} more than the booked day."
-        return f"It saves {money(saved, currency)}."
-    text = f"Your request costs {money(lost, currency) if lost else 'no money'}"
-    effects = []
-    if rooms := len(after.rooms) - len(before.rooms):
-        effects.append(count(abs(rooms), "more room" if rooms > 0 else "fewer room"))
-    was, now = before.expected, after.expected
-    if was and now and (delay := round(now.delay_minutes - was.delay_minutes)):
-        effects.append(f"{duration(delay)} {'more' if delay > 0 else 'less'} expected delay")
-    if retimed := after.asks.retimed - before.asks.retimed:
-        effects.append(f"{count(abs(retimed), 'more case' if retimed > 0 else 'fewer case')} to retime")
-    if calls := after.asks.calls - before.asks.calls:
-        effects.append(f"{count(abs(calls), 'more surgeon' if calls > 0 else 'fewer surgeon')} to call")
-    return f"{text}, with {listed(effects)}." if effects else f"{text}."
+    draft, step = work.draft, work.in_force
+    base = next((s for s in reversed(draft.steps[: draft.at + 1]) if s.is_settled), draft.steps[0])
+    before = judge(work.day, {**work.day.standing, **base.places}, base.requests)
+    has_asked = set(step.requests.asked()) - set(base.requests.asked()) or step.by_hand - base.by_hand
+    if has_asked and round(before.savings - after.savings) >= 0:
+        return cost_of_request(before, after)
+    return savings_in_words(after)

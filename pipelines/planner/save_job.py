@@ -1,4 +1,4 @@
-"""Stores waiting acceptances and holds, plans their days and publishes. `SaveWatcher` runs it as a process.
+"""Stores waiting acceptances and slots, plans their days and publishes. `SaveWatcher` runs it as a process.
 
 python -m pipelines.planner.save_job FOLDER [DAY...]
 """
@@ -10,7 +10,8 @@ from pathlib import Path
 
 from pipelines.common.errors import OrschedError
 from pipelines.common.folder import DataFolder
-from pipelines.decisions.reserved_slots import days_with_unplanned_holds, note_as_planned, unlapsed_holds
+from pipelines.decisions.renaming import follow_renames
+from pipelines.decisions.reserved_slots import days_with_unplanned_slots, note_as_planned, unlapsed_slots
 from pipelines.decisions.submissions import discard, store_submissions
 from pipelines.reports.build import build_reports
 from pipelines.settings import load_settings
@@ -23,8 +24,9 @@ def save_waiting(folder: DataFolder, outdated_days: Iterable[date] = ()) -> None
     """Safe to kill and run again, as a submission's file goes last."""
     with locked(folder):
         settings = load_settings(folder.settings).run_with(1, None)
-        holds, outdated_days = unlapsed_holds(folder), {*outdated_days, *days_with_unplanned_holds(folder)}
+        slots, outdated_days = unlapsed_slots(folder), {*outdated_days, *days_with_unplanned_slots(folder)}
         with open_store(folder) as store:
+            follow_renames(folder, store, settings)
             waiting = store_submissions(folder, store, settings)
             days = sorted({*outdated_days, *(own.surgery_date for own in waiting)})
             for day in days:
@@ -35,7 +37,7 @@ def save_waiting(folder: DataFolder, outdated_days: Iterable[date] = ()) -> None
         for own in waiting:
             if own.refusal is None:
                 discard(folder, own)
-        note_as_planned(folder, holds)
+        note_as_planned(folder, slots)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from filelock import FileLock, Timeout
 
 from pipelines.common.console import warn
 from pipelines.common.folder import DataFolder
-from pipelines.decisions.reserved_slots import days_with_unplanned_holds
+from pipelines.decisions.reserved_slots import days_with_unplanned_slots
 from pipelines.decisions.submissions import submissions
 
 POLL_SECONDS = 0.5
@@ -53,7 +53,7 @@ class SaveWatcher:
 
     def _save_if_free(self) -> None:
         days = set(self.outdated_days)
-        has_work = bool(days or days_with_unplanned_holds(self._folder))
+        has_work = bool(days or days_with_unplanned_slots(self._folder))
         has_work |= any(own.refusal is None for own in submissions(self._folder))
         self.is_blocked = has_work and self._is_locked()
         if self.is_blocked or not has_work:

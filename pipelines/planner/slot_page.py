@@ -8,13 +8,15 @@ from typing import Annotated, Any
 from markupsafe import Markup
 from pydantic import BaseModel, BeforeValidator, Field, NaiveDatetime
 
+from pipelines.common import clock
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
-from pipelines.days.bookings import MINUTE
+from pipelines.days.record import MINUTE
 from pipelines.days.requests import Place
-from pipelines.decisions.reserved_slots import ID_PREFIX, Hold, is_hold, write_hold
-from pipelines.planner.drafts import drafted_pins
-from pipelines.planner.edits import RefusedError
+from pipelines.days.reserved import ID_PREFIX, ReservedSlot, is_reserved
+from pipelines.decisions.reserved_slots import reserve
+from pipelines.decisions.submissions import RefusedError
+from pipelines.planner.drafts import drafted_requests
 from pipelines.reports.canvas import clock_span
 from pipelines.reports.gantt import Bar, Lane, gantt_chart
 from pipelines.slots.new_case import NewCase
@@ -63,26 +65,26 @@ def slot_values(folder: DataFolder, asked: Question) -> dict[str, Any]:
             case = _case(schedule, asked)
         except UsageError as error:
             return values | {"fault": str(error)}
-        diaries = read_days(schedule, [case], drafted_pins)
-    offers = [(offer, _chart(offer)) for offer in best_slots(diaries, case)]
-    why = "" if offers else why_no_slot(diaries, case)
+        open_times = read_days(schedule, [case], drafted_requests)
+    offers = [(offer, _chart(offer)) for offer in best_slots(open_times, case)]
+    why = "" if offers else why_no_slot(open_times, case)
     return values | {"case": case, "offers": offers, "why": why}
 
 
 def hold_slot(folder: DataFolder, order: HoldOrder, user: str | None) -> None:
     """The slot is checked again, as the page may be old. Raises RefusedError or UsageError."""
     with open_schedule(folder, order.hospital, order.first, order.first) as schedule:
-        case, now = _case(schedule, order), schedule.now
-        if order.start <= now.replace(tzinfo=None):
+        case = _case(schedule, order)
+        if order.start <= schedule.now:
             raise RefusedError("That slot is in the past, so it cannot be held.")
         if not any(
             is_free(day, Stay(day.wanted[case.id], order.room, (order.start - day.day_start) // MINUTE))
-            for day in read_days(schedule, [case], drafted_pins)
+            for day in read_days(schedule, [case], drafted_requests)
         ):
             raise RefusedError("That slot is no longer free. Search again.")
         query = "SELECT case_id, room, scheduled_start FROM cases WHERE hospital = ? AND surgery_date = ?"
         booked = schedule.warehouse.execute(query, [schedule.hospital, order.first]).fetchall()
-    hold = Hold(
+    hold = ReservedSlot(
         id=f"{ID_PREFIX}{order.start:%Y%m%d-%H%M}-{secrets.token_hex(3)}",
         hospital=schedule.hospital,
         surgery_date=order.first,
@@ -90,12 +92,15 @@ def hold_slot(folder: DataFolder, order: HoldOrder, user: str | None) -> None:
         service=case.service,
         minutes=case.minutes,
         place=Place(order.room, order.start),
-        lapses_at=min(now + timedelta(hours=order.hours), order.start.replace(tzinfo=now.tzinfo)),
+        lapses_at=min(
+            clock.now() + timedelta(hours=order.hours),
+            clock.moment_of(schedule.settings.timezone, order.start),
+        ),
         by=user or "",
         known=frozenset(id_ for id_, *_ in booked),
         moves=next(((id_, Place(*place)) for id_, *place in booked if id_ == order.case), None),
     )
-    write_hold(folder, hold)
+    reserve(folder, hold)
 
 
 def _case(schedule: Schedule, asked: Question) -> NewCase:
@@ -104,28 +109,30 @@ def _case(schedule: Schedule, asked: Question) -> NewCase:
     return schedule.casebook.one_case(asked.surgeon, asked.minutes, asked.procedure, asked.service)
 
 
-def _holds(schedule: Schedule) -> Iterator[tuple[Hold, str | None]]:
+def _holds(schedule: Schedule) -> Iterator[tuple[ReservedSlot, str | None]]:
     """Those of today and later, each with the booking that it has given way to."""
-    for hold in schedule.holds:
+    for hold in schedule.reserved:
         if hold.surgery_date >= schedule.now.date():
-            yield hold, schedule.bookings_of_holds.get(hold.id)
+            yield hold, schedule.bookings_of_slots.get(hold.id)
 
 
 def _chart(offer: Offer) -> Markup:
-    diary, slot = offer.diary, offer.stay
-    shifts = diary.shifts | {slot.room: offer.shift}
+    open_time, slot = offer.open_time, offer.stay
+    shifts = open_time.shifts | {slot.room: offer.shift}
     last = max(*shifts.values(), slot.end) + 60
 
     def bar(stay: Stay) -> Bar:
-        surgeon, is_held = stay.case.surgeon, is_hold(stay.case.id)
+        surgeon, is_held = stay.case.surgeon, is_reserved(stay.case.id)
         label = "This slot" if stay is slot else f"Held: {surgeon}" if is_held else surgeon
-        details = f"{label}, {diary.moment(stay.start):%H:%M} to {diary.moment(stay.end):%H:%M}"
+        details = f"{label}, {open_time.moment(stay.start):%H:%M} to {open_time.moment(stay.end):%H:%M}"
         kind = "slot" if stay is slot else "hold" if is_held else "own" * (surgeon == slot.case.surgeon)
         return Bar(stay.case.id, max(stay.start, 0), min(stay.end, last), label, details, kind=kind)
 
-    shown = [stay for stay in (*diary.stays, slot) if stay.end > 0 and stay.start < last]
+    shown = [stay for stay in (*open_time.stays, slot) if stay.end > 0 and stay.start < last]
     lanes = [
         Lane(room, shifts.get(room), [bar(stay) for stay in shown if stay.room == room])
         for room in sorted(shifts, key=natural_order)
     ]
-    return gantt_chart(lanes, clock_span(diary.day_start, 0, last), f"Rooms on {short_date(diary.date)}")
+    return gantt_chart(
+        lanes, clock_span(open_time.day_start, 0, last), f"Rooms on {short_date(open_time.date)}"
+    )

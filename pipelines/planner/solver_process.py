@@ -1,19 +1,18 @@
 """Re-plans in a process of its own, so that neither compiling nor searching holds up the page's figures."""
 
 import multiprocessing
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from functools import partial
+from dataclasses import replace
 from threading import Lock
-from typing import TypeVar
 
 import solver_core
 from pipelines.common.errors import OrschedError
+from pipelines.days.packing import packed, unpacked
+from pipelines.days.record import DayRecord
 from pipelines.solving.pool import follow_parent
-from solver_core import Case, Day, Options, Plan, Room, Slot
-
-Result = TypeVar("Result")
+from pipelines.solving.solve_day import DraftPlan, Solution, solve_day
+from solver_core import Case, Day, Options
 
 
 class SolverProcess:
@@ -25,18 +24,12 @@ class SolverProcess:
     def is_warm(self) -> bool:
         return self._warming.done()
 
-    def replan(self, day: Day, rooms: tuple[Room, ...], options: Options) -> Plan:
-        return self._result(partial(_replan, day, rooms, options))
-
-    def frontier(self, day: Day, options: Options, ceiling: int) -> list[Plan]:
-        return self._result(partial(solver_core.frontier, day, options, ceiling=ceiling))
-
-    def _result(self, work: Callable[[], Result]) -> Result:
+    def solve(self, day: DayRecord, draft: DraftPlan) -> Solution:
         """A process that has died is replaced, and the work is tried once more."""
         with self._turn:
             for _ in range(2):
                 try:
-                    return self._pool.submit(work).result()
+                    return self._pool.submit(_solve, packed(day), draft).result()
                 except BrokenProcessPool:
                     if self._is_closed:
                         break
@@ -55,24 +48,15 @@ class SolverProcess:
         self._warming = self._pool.submit(_warm_up)
 
 
-def _replan(day: Day, rooms: tuple[Room, ...], options: Options) -> Plan:
-    near = Plan(
-        name=day.name,
-        rooms=rooms,
-        staffed_minutes=0,
-        overtime_minutes=0,
-        cost=0,
-        lower_bound=0,
-        status="feasible",
-    )
-    return solver_core.replan(day, near, options)
+def _solve(record: bytes, draft: DraftPlan) -> Solution:
+    return solve_day(unpacked(record), draft)
 
 
 def _warm_up() -> None:
     """A tiny re-plan under each objective loads all that a real one needs."""
-    cases = Case("a", "a", 30, 0, "r", locked=True), Case("b", "b", 30, 0, "r")
-    clash = (Room("r", 120, (Slot("a", 0), Slot("b", 0))),)
+    first, second = Case("a", "a", 30, 0, "r", locked=True), Case("b", "b", 30, 0, "r")
+    before = solver_core.solve(Day("warm-up", (120,), (replace(first, locked=False, minutes=1), second)))
     for options in (Options(effort=0.01), Options(effort=0.01, objective="expected_cost")):
-        day = Day("warm-up", (120,), cases)
-        _replan(day, clash, options)
+        day = Day("warm-up", (120,), (first, second))
+        solver_core.replan(day, before, options)
         solver_core.frontier(day, options)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
+from pipelines.days.record import Prices
 from solver_core import Day, Options, Room
 from solver_core.interface import (
     MAX_MINUTES,
@@ -25,15 +25,8 @@ from solver_core.interface import (
 )
 
 
-class Prices(NamedTuple):
-    """All that a hospital sets to turn a plan into money and advice."""
-
-    rates: Rates
-    least_savings_per_disruption_minute: float = 0
-
-
 @dataclass(frozen=True)
-class Outcome:
+class RoomTotals:
     """The evaluator's rows for some staffed rooms on one basis, and their sums."""
 
     evaluation: Evaluation
@@ -90,16 +83,16 @@ class PricedPlan:
         return disruption(self.day, self.options, {id_: start for id_, (_, start) in self.placement.items()})
 
     @cached_property
-    def planned(self) -> Outcome:
+    def planned(self) -> RoomTotals:
         return self.on("booked")
 
     @cached_property
-    def expected(self) -> Outcome | None:
+    def expected(self) -> RoomTotals | None:
         """None under the objective `staffing`."""
         return self.on("forecast") if self.options.plans_for_risk else None
 
     @property
-    def headline(self) -> Outcome:
+    def headline(self) -> RoomTotals:
         return self.expected or self.planned
 
     @cached_property
@@ -107,9 +100,9 @@ class PricedPlan:
         """All that the objective `expected_cost` counts, in staffed minutes."""
         return cost_of(self.day, self.options, self.rooms) if self.options.plans_for_risk else None
 
-    def on(self, basis: Basis, record: Mapping[str, Actual] | None = None) -> Outcome:
+    def on(self, basis: Basis, record: Mapping[str, Actual] | None = None) -> RoomTotals:
         evaluation = Evaluation(self.day, self.options, self.placement, basis, record)
-        return Outcome(evaluation, {room.room: room.shift for room in self.rooms})
+        return RoomTotals(evaluation, {room.room: room.shift for room in self.rooms})
 
 
 def booked_places(day: Day) -> dict[str, tuple[str, int]]:
@@ -172,7 +165,7 @@ class Comparison:
     def gain(self) -> float:
         """What the plan is worth beyond the least that the hospital asks for so much disruption."""
         before, after = self.before.expected_cost, self.plan.expected_cost
-        rates, least = self.prices
+        rates, least, _ = self.prices
         saved = self.savings if before is None or after is None else rates.money(before - after, 0)
         return round(saved - least * self.plan.disruption, 2)
 
@@ -189,8 +182,10 @@ class Comparison:
         day, plan = self.plan.day, self.plan
         if day.extra_turnover <= 0 or not plan.expected or plan.staffed_minutes < self.before.staffed_minutes:
             return False
-        day = replace(day, extra_turnover=0)
-        return replace(self, booked=replace(self.booked, day=day), plan=replace(plan, day=day)).gain <= 0
+        booked, plan = (
+            replace(side, day=replace(side.day, extra_turnover=0)) for side in (self.booked, plan)
+        )
+        return replace(self, booked=booked, plan=plan).gain <= 0
 
-    def _saved(self, before: Outcome, after: Outcome) -> float:
+    def _saved(self, before: RoomTotals, after: RoomTotals) -> float:
         return round(before.money(self.prices.rates) - after.money(self.prices.rates), 2)

@@ -5,60 +5,32 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pipelines.pricing.comparison import (
-    Comparison,
-    Outcome,
-    PricedPlan,
-    Prices,
-    booked_places,
-    inferred_shift,
-    price,
-    price_booked,
-)
+from pipelines.days.record import Booking, DayRecord, Prices
+from pipelines.days.requests import Places
+from pipelines.pricing.booked_side import at_baseline, booked_side
+from pipelines.pricing.comparison import Comparison, PricedPlan, RoomTotals, booked_places, inferred_shift
+from pipelines.pricing.judging import judge
 from pipelines.pricing.ledger import banked_savings
 from pipelines.pricing.proposals import proposals_of
-from pipelines.pricing.rota_savings import Hours, rota_savings
+from pipelines.pricing.rota_savings import rota_savings
 from solver_core import Case, Day, Options, Room
-from solver_core.interface import Actual, Basis, Evaluation, Placement
+from solver_core.interface import Actual, Basis, Evaluation
 
 Row = tuple[object, ...]
 Rows = dict[str, list[Row]]
 """By table, each row without its hospital and date."""
 
 
-class BookedCase(NamedTuple):
-    """A case as the latest extract has it."""
-
-    case: Case
-    is_urgent: bool
-    status: str
-    actual: Actual | None
-
-
 @dataclass(frozen=True)
 class StoredPlan:
-    day: Day
-    options: Options
+    day: DayRecord
+    """The record that it was made from, with the latest facts."""
     rooms: tuple[Room, ...]
     """Empty for a day kept as booked."""
-    choice: int | None
+    choices: Mapping[int, Places]
+    chosen: int | None
     """The choice that those rooms are."""
-    moves: Mapping[int, Placement]
-    """What each choice changes."""
-    held: frozenset[str]
-    is_accepted: bool
-    pace: tuple[int, int]
-    """The extra turnover and the first-case lateness with which to replay it."""
     is_current: bool
-
-
-@dataclass(frozen=True)
-class StoredDay:
-    prices: Prices
-    shifts: tuple[int, ...]
-    bookings: Sequence[BookedCase]
-    plan: StoredPlan | None
-    rota: Mapping[str, Hours] | None = None
 
 
 class _RoomWork(NamedTuple):
@@ -69,54 +41,66 @@ class _RoomWork(NamedTuple):
     in_shift: tuple[float, float] | None
 
 
-def day_rows(stored: StoredDay) -> Rows:
+def day_rows(latest: DayRecord, plan: StoredPlan | None) -> Rows:
     rows: Rows = defaultdict(list)
-    plan, shifts = stored.plan, stored.shifts
-    before = _add_planned_day(rows, stored, plan) if plan else {}
-    standing = [own for own in stored.bookings if own.status != "cancelled_before"]
-    non_urgent = {"booked": _as_booked({}, [own.case for own in standing if not own.is_urgent], shifts)}
-    others = [own.case for own in standing if own.is_urgent]
+    shifts, before = latest.rules.shifts, _add_planned_day(rows, plan) if plan else {}
+    standing = [booking for booking in latest.bookings.values() if booking.status != "cancelled_before"]
+    elective = [_as_case(plan.day if plan else latest, b) for b in standing if not b.is_urgent]
+    others = [_as_case(plan.day if plan else latest, b) for b in standing if b.is_urgent]
+    non_urgent = {"booked": _as_booked({}, elective, shifts)}
     if plan is None:
         rows["evaluated_days"].append((None,) * 7)
     if plan is None or not plan.is_current:
         before = non_urgent
     else:
-        others = [case for case in others if all(case.id != own.id for own in plan.day.cases)]
-        non_urgent = non_urgent if plan.held else before
+        others = [case for case in others if case.id not in plan.day.cases]
+        non_urgent = non_urgent if plan.day.add_ons else before
     with_urgent = {basis: _as_booked(work, others, shifts) for basis, work in before.items()}
     for scope, bases in (("non_urgent", non_urgent), ("all", with_urgent)):
         rows["evaluated_rooms"] += [
-            (scope, basis, room, *_room_summary(own, shifts, stored.prices), None, None, None, None)
+            (scope, basis, room, *_room_summary(room_work, shifts, latest.prices), None, None, None, None)
             for basis, work in bases.items()
-            for room, own in work.items()
+            for room, room_work in work.items()
         ]
-    return rows
+    return dict(rows)
 
 
-def _add_planned_day(rows: Rows, stored: StoredDay, plan: StoredPlan) -> dict[str, dict[str, _RoomWork]]:
+def _as_case(day: DayRecord, booking: Booking) -> Case:
+    room, start = booking.place
+    return Case(booking.id, booking.surgeon, booking.minutes, day.minute(start), room)
+
+
+def _add_planned_day(rows: Rows, plan: StoredPlan) -> dict[str, dict[str, _RoomWork]]:
     """Returns the booked rooms, at booked and forecast lengths."""
-    comparison, shifts = _add_plans(rows, plan, stored.prices), (min(plan.day.shifts), max(plan.day.shifts))
-    as_run = replace(plan.day, extra_turnover=plan.pace[0], first_case_lateness=plan.pace[1])
-    record = {own.case.id: own.actual for own in stored.bookings if own.actual}
-    # A case that has since left the day counts as having no actual times.
-    cancelled = {own.case.id for own in stored.bookings if own.status != "booked"}
-    cancelled |= plan.held - {own.case.id for own in stored.bookings}  # A held slot was never a booking.
-    known = [case.id in record for case in plan.day.cases if case.id not in cancelled]
-    went_ahead = [own.case for own in stored.bookings if own.status == "booked"]
-    banked = banked_savings(comparison, as_run, went_ahead, record) if plan.is_accepted else None
-    left_out = {case.id for case in plan.day.cases} | cancelled
-    urgent = [own.case for own in stored.bookings if own.is_urgent and own.case.id not in left_out]
-    against_rota = (None,) * 4 if stored.rota is None else rota_savings(comparison, urgent, stored.rota)
+    day, comparison = plan.day, _add_plans(rows, plan)
+    shifts = min(day.rules.shifts), max(day.rules.shifts)
+    went_ahead = {id_: booking for id_, booking in day.bookings.items() if booking.status == "booked"}
+    record = {
+        id_: Actual(day.minute(booking.actual_start), booking.actual_minutes, booking.surgeon_late_minutes)
+        for id_, booking in went_ahead.items()
+        if booking.actual_start and booking.actual_minutes is not None
+    }
+    # A case that has since left the day counts as having no actual times. A reserved slot never had any.
+    excused = day.cancelled | (day.add_ons - day.bookings.keys())
+    known = [id_ in record for id_ in day.cases if id_ not in excused]
+    banked = None
+    if day.acceptance:
+        whole = Comparison(at_baseline(day), comparison.plan, day.prices)
+        cases = [_as_case(day, booking) for booking in went_ahead.values()]
+        banked = banked_savings(whole, _at_its_pace(day, day.priced_day), cases, record)
+    urgent = [_as_case(day, b) for b in went_ahead.values() if b.is_urgent and b.id not in day.cases]
+    against_rota = (None,) * 4 if day.sessions is None else rota_savings(comparison, urgent, day.sessions)
     rows["evaluated_days"].append((sum(known), known.count(False), banked, *against_rota))
 
     before: dict[str, dict[str, _RoomWork]] = {}
-    for scenario, basis, outcome in _outcomes(comparison, as_run, record if known and all(known) else {}):
+    for scenario, basis, outcome in _outcomes(day, comparison, record if known and all(known) else {}):
         work = {
-            room: _work(outcome.evaluation, room, own, shifts, basis) for room, own in outcome.shifts.items()
+            room: _work(outcome.evaluation, room, room_work, shifts, basis)
+            for room, room_work in outcome.shifts.items()
         }
         rows["evaluated_rooms"] += [
-            (scenario, basis, room, *_room_summary(own, shifts, stored.prices), *outcome.rooms[room][1:])
-            for room, own in work.items()
+            (scenario, basis, room, *_room_summary(room_work, shifts, day.prices), *outcome.rooms[room][1:])
+            for room, room_work in work.items()
         ]
         if basis != "booked":
             rows["evaluated_cases"] += [(scenario, basis, *case) for case in outcome.cases.values()]
@@ -125,46 +109,49 @@ def _add_planned_day(rows: Rows, stored: StoredDay, plan: StoredPlan) -> dict[st
     return before
 
 
-def _add_plans(rows: Rows, plan: StoredPlan, prices: Prices) -> Comparison:
+def _at_its_pace(day: DayRecord, rules: Day) -> Day:
+    return replace(rules, extra_turnover=day.pace[0], first_case_lateness=day.pace[1])
+
+
+def _add_plans(rows: Rows, plan: StoredPlan) -> Comparison:
     """Adds the plan in force, its proposals and its choices, and returns the first."""
-    day, options = plan.day, plan.options
-    booked = price_booked(day, options)
-    in_force = Comparison(booked, PricedPlan(day, options, plan.rooms) if plan.rooms else booked, prices)
+    day = plan.day
+    priced = PricedPlan(day.priced_day, day.options, plan.rooms) if plan.rooms else at_baseline(day)
+    in_force = Comparison(booked_side(day) if plan.rooms else priced, priced, day.prices)
     rows["evaluated_plans"].append((None, *_plan_summary(in_force)))
-    rows["evaluated_proposals"] += [(number, *own) for number, own in enumerate(proposals_of(in_force), 1)]
-    for choice, moves in plan.moves.items():
-        own = in_force
-        if choice != plan.choice:
-            own = Comparison(booked, price(day, options, booked_places(day) | dict(moves)), prices)
-        rows["evaluated_plans"].append((choice, *_plan_summary(own)))
+    proposals = proposals_of(Comparison(at_baseline(day), priced, day.prices))
+    rows["evaluated_proposals"] += [(number, *proposal[:-1]) for number, proposal in enumerate(proposals, 1)]
+    for number, places in plan.choices.items():
+        choice = in_force if number == plan.chosen else judge(day, places).comparison
+        rows["evaluated_plans"].append((number, *_plan_summary(choice)))
     return in_force
 
 
-def _plan_summary(own: Comparison) -> Row:
-    plan, asks = own.plan, own.plan.asks
+def _plan_summary(choice: Comparison) -> Row:
+    plan, asks = choice.plan, choice.plan.asks
     expected = (
         (plan.expected.overtime_minutes, plan.expected.delay_minutes) if plan.expected else (None, None)
     )
-    costs = (side.expected_cost for side in (own.before, plan))
+    costs = (side.expected_cost for side in (choice.before, plan))
     return (
         *(len(plan.rooms), plan.staffed_minutes, plan.planned.overtime_minutes),
-        *(*expected, plan.headline.late_rooms, own.savings, own.expected_savings),
-        *(cost and own.prices.rates.money(cost, 0) for cost in costs),
-        *(own.is_recommended, float(plan.disruption), asks.moved, asks.retimed),
+        *(*expected, plan.headline.late_rooms, choice.savings, choice.expected_savings),
+        *(cost and choice.prices.rates.money(cost, 0) for cost in costs),
+        *(choice.is_recommended, float(plan.disruption), asks.moved, asks.retimed),
         *(asks.calls, asks.broken_lists, asks.far_moves, asks.unusual_rooms),
     )
 
 
 def _outcomes(
-    comparison: Comparison, as_run: Day, record: Mapping[str, Actual]
-) -> Iterator[tuple[str, Basis, Outcome]]:
+    day: DayRecord, comparison: Comparison, record: Mapping[str, Actual]
+) -> Iterator[tuple[str, Basis, RoomTotals]]:
     """A booked length never stands in for a missing actual one: a tight plan would look safer than it is."""
     for scenario, figures in (("before", comparison.before), ("after", comparison.plan)):
         yield scenario, "booked", figures.planned
         if figures.expected:
             yield scenario, "forecast", figures.expected
         if record:
-            replayed = replace(figures, day=as_run)
+            replayed = replace(figures, day=_at_its_pace(day, figures.day))
             yield scenario, "actual", replayed.on("actual", record)
             if scenario == "before":
                 yield scenario, "recorded", replayed.on("recorded", record)

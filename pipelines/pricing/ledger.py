@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from pipelines.pricing.comparison import Comparison, Outcome, booked_places, price_booked
+from pipelines.pricing.comparison import Comparison, RoomTotals, booked_places, price_booked
 from solver_core import Case, Day
 from solver_core.interface import Actual, Evaluation
 
@@ -47,4 +47,6 @@ def banked_savings(
     before = {room.room: booked_shifts[room.room] for room in booked.rooms if room.room in changed}
     after = {room: shift(room) for room, _ in on_record.values() if room in changed}
     recorded, rates = Evaluation(day, options, on_record, "recorded", record), accepted.prices.rates
-    return round(Outcome(replayed.evaluation, before).money(rates) - Outcome(recorded, after).money(rates), 2)
+    return round(
+        RoomTotals(replayed.evaluation, before).money(rates) - RoomTotals(recorded, after).money(rates), 2
+    )

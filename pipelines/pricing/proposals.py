@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 from pipelines.pricing.comparison import Comparison, PricedPlan
-from solver_core import Day, Room
-from solver_core.interface import Violation, staff, violations
+from pipelines.pricing.staffing import most_long_rooms, staffed
+from solver_core.interface import Placement, Violation, staff, violations
 
 Group = frozenset[str]
 """The ids of some cases that move."""
@@ -29,19 +29,20 @@ class Proposal(NamedTuple):
     """Opened, or put on the long shift."""
     in_unusual_rooms: tuple[str, ...]
     """Those of its cases that go to a room which is not usual for them."""
+    gain: float = 0
+    """Its worth by all that the objective counts. It is not stored."""
+
+    @property
+    def worth(self) -> float:
+        return self.savings if self.expected_savings is None else self.expected_savings
 
 
 def proposals_of(whole: Comparison) -> list[Proposal]:
-    """Most valuable first. Their savings add up to the plan's."""
+    """Most valuable first. Each has what it saves alone, so together they need not add up to the plan."""
     splitter = _Splitter(whole)
-    groups = splitter.groups()
-    parts = [splitter.alone(group) for group in groups]
-    savings = _shares(whole.savings, [part.savings for part in parts])
-    headlines = _shares(whole.headline_savings, [part.headline_savings for part in parts])
-    ranked = sorted(
-        zip(headlines, savings, parts, groups, strict=True), key=lambda own: (-own[0], -own[2].gain)
-    )
-    return [_proposal(group, part, saved, headline) for headline, saved, part, group in ranked]
+    parts = [(splitter.alone(group), group) for group in splitter.groups()]
+    parts.sort(key=lambda part: (-part[0].headline_savings, -part[0].gain))
+    return [_proposal(group, part) for part, group in parts]
 
 
 class _Splitter:
@@ -50,7 +51,9 @@ class _Splitter:
     def __init__(self, whole: Comparison) -> None:
         self._whole, self._old, self._new = whole, whole.booked.placement, whole.plan.placement
         # What is wrong with the bookings is the hospital's own, and no proposal's fault.
-        self._day, self._options = replace(whole.plan.day, tolerate_booked=True), whole.plan.options
+        most_long = most_long_rooms(whole.booked, whole.plan.day)
+        self._day = replace(whole.plan.day, tolerate_booked=True, max_long_rooms=most_long)
+        self._options = whole.plan.options
         # Not a cached method, whose cycle would keep each day's draws until the collector next runs.
         self._priced: dict[Group, Comparison] = {}
         # A check needs no more long shifts than the cases force, which spares it a simulation.
@@ -112,19 +115,18 @@ class _Splitter:
         return {places[id_][0] for id_ in ids for places in (self._old, self._new)}
 
     def _faults(self, group: Group) -> Iterable[Violation]:
-        return violations(self._day, self._staff(self._on_short_shifts, group), self._options)
+        rooms = staff(self._on_short_shifts, self._options, self._placement(group))
+        return violations(self._day, rooms, self._options)
 
-    def _staff(self, day: Day, group: Group) -> tuple[Room, ...]:
-        return staff(day, self._options, {**self._old, **{id_: self._new[id_] for id_ in group}})
+    def _placement(self, group: Group) -> Placement:
+        return {**self._old, **{id_: self._new[id_] for id_ in group}}
 
     def _price(self, group: Group) -> Comparison:
-        """A room that the group does not touch keeps its booked shift."""
-        whole, touched = self._whole, self._rooms(group)
+        """As the day is judged once all other moves have been refused or declined."""
+        whole = self._whole
         if len(group) == whole.plan.asks.moved:
             return whole
-        rooms = [room for room in self._staff(self._day, group) if room.room in touched]
-        rooms += [room for room in whole.booked.rooms if room.room not in touched]
-        return replace(whole, plan=replace(whole.plan, rooms=tuple(rooms)))
+        return replace(whole, plan=staffed(whole.booked, self._placement(group), tolerates_booked=True))
 
 
 def _joined(groups: Sequence[Group], ids: Group) -> list[Group]:
@@ -137,27 +139,21 @@ def _shifts(figures: PricedPlan) -> dict[str, int]:
     return {room.room: room.shift for room in figures.rooms}
 
 
-def _shares(total: float, parts: Sequence[float]) -> list[float]:
-    """The parts, with what they lack of the total shared out by their size. It is little, and seldom any."""
-    rest, size = total - sum(parts), sum(map(abs, parts))
-    shares = [round(part + rest * (abs(part) / size if size else 1 / len(parts)), 2) for part in parts]
-    return [*shares[:-1], round(total - sum(shares[:-1]), 2)] if shares else []
-
-
-def _proposal(group: Group, part: Comparison, savings: float, headline: float) -> Proposal:
+def _proposal(group: Group, part: Comparison) -> Proposal:
     plan, was, now = part.plan, part.booked.expected, part.plan.expected
     before, after = _shifts(part.booked), _shifts(plan)
     moved = sorted(
         (case for case in plan.day.cases if case.id in group), key=lambda c: plan.placement[c.id][1]
     )
-    touched = sorted({room for case in moved for room in (case.room or "", plan.placement[case.id][0])})
+    touched = sorted(before.keys() | after.keys())
     return Proposal(
         cases=tuple(case.id for case in moved),
-        savings=savings,
-        expected_savings=headline if now else None,
+        savings=part.savings,
+        expected_savings=part.expected_savings,
         delay_minutes_saved=round(was.delay_minutes - now.delay_minutes, 2) if was and now else None,
         rooms_freed=tuple(room for room in touched if room not in after),
         rooms_shortened=tuple(room for room in touched if 0 < after.get(room, 0) < before.get(room, 0)),
         rooms_added=tuple(room for room in touched if after.get(room, 0) > before.get(room, 0)),
         in_unusual_rooms=tuple(case.id for case in moved if not case.is_usual(plan.placement[case.id][0])),
+        gain=part.gain,
     )

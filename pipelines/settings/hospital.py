@@ -16,6 +16,7 @@ ShiftLength = Annotated[int, Field(gt=0, le=1440, strict=True)]
 
 
 class HospitalSettings(ExtractSettings):
+    renamed_from: str | None = None
     day_start: dict[Literal["default", Weekday], ClockTime] = Field(default_factory=dict)
     shift_minutes: tuple[ShiftLength, ...] = Field(default=(480, 720), min_length=1, max_length=2)
     proposed_shift_minutes: tuple[ShiftLength, ...] = ()

@@ -24,15 +24,15 @@ Rooms = Sequence[tuple[OpenTime, str]]
 
 
 class _Place(NamedTuple):
-    diary: OpenTime
+    open_time: OpenTime
     stay: Stay
 
 
-def fill(diaries: Sequence[OpenTime], rows: Sequence[Waiting]) -> dict[str, Offer]:
+def fill(open_times: Sequence[OpenTime], rows: Sequence[Waiting]) -> dict[str, Offer]:
     """The places by the rows' ids. Each is verified and priced on top of those with a stronger claim."""
     cases = [(row, row.case) for row in rows if row.case]
     cases.sort(key=lambda own: (own[0].claim, -own[1].minutes))
-    filler, offers = _Filler(diaries, cases), {}
+    filler, offers = _Filler(open_times, cases), {}
     filler.settle()
     filler.improve()
     filler.settle()
@@ -41,11 +41,14 @@ def fill(diaries: Sequence[OpenTime], rows: Sequence[Waiting]) -> dict[str, Offe
     retries = ((number, filler.best_first(number)) for number in range(len(cases)))
     for number, places in (*found, *retries):
         row, case = cases[number]
-        for diary, stay in places if row.id not in offers else ():
-            if not diary.faults(stay, shift := diary.shifts[stay.room]):
-                price, is_off_day = diary.price(stay, shift), (diary, case.surgeon) not in filler.lists
-                offers[row.id] = Offer.of(diary, case, stay, shift, price, is_off_day=is_off_day)
-                diary.add(stay)
+        for open_time, stay in places if row.id not in offers else ():
+            if not open_time.faults(stay, shift := open_time.shifts[stay.room]):
+                price, is_off_day = (
+                    open_time.price(stay, shift),
+                    (open_time, case.surgeon) not in filler.lists,
+                )
+                offers[row.id] = Offer.of(open_time, case, stay, shift, price, is_off_day=is_off_day)
+                open_time.add(stay)
                 break
     return offers
 
@@ -53,13 +56,20 @@ def fill(diaries: Sequence[OpenTime], rows: Sequence[Waiting]) -> dict[str, Offe
 class _Filler:
     """A case is known by its number in the order of claims."""
 
-    def __init__(self, diaries: Sequence[OpenTime], cases: Sequence[tuple[Waiting, NewCase]]) -> None:
+    def __init__(self, open_times: Sequence[OpenTime], cases: Sequence[tuple[Waiting, NewCase]]) -> None:
         self.places: dict[int, _Place] = {}
         self._cases, self._work, self._random = cases, 0, Random(0)
-        self.lists = {(diary, stay.case.surgeon) for diary in diaries for stay in diary.stays}
-        staffed = [(diary, room) for diary in diaries for room in diary.rooms if room in diary.shifts]
+        self.lists = {(open_time, stay.case.surgeon) for open_time in open_times for stay in open_time.stays}
+        staffed = [
+            (open_time, room)
+            for open_time in open_times
+            for room in open_time.rooms
+            if room in open_time.shifts
+        ]
         self._rooms_of = [
-            list(dict.fromkeys((diary, stay.room) for (diary, stay), _ in self._fits(number, staffed)))
+            list(
+                dict.fromkeys((open_time, stay.room) for (open_time, stay), _ in self._fits(number, staffed))
+            )
             for number in range(len(cases))
         ]
         self._possible = [number for number, rooms in enumerate(self._rooms_of) if rooms]
@@ -74,9 +84,14 @@ class _Filler:
     def best_first(self, number: int) -> Iterator[_Place]:
         """The best days first. On a day, the preferred places first, and of those the tightest."""
         case = self._cases[number][1]
-        days = [(diary, list(rooms)) for diary, rooms in groupby(self._rooms_of[number], lambda own: own[0])]
-        for diary, rooms in sorted(days, key=lambda day: self._drawbacks(number, day[0])):
-            fits = sorted(self._fits(number, rooms), key=lambda f: (preference(diary, case, f[0].stay), f[1]))
+        days = [
+            (open_time, list(rooms))
+            for open_time, rooms in groupby(self._rooms_of[number], lambda own: own[0])
+        ]
+        for open_time, rooms in sorted(days, key=lambda day: self._drawbacks(number, day[0])):
+            fits = sorted(
+                self._fits(number, rooms), key=lambda f: (preference(open_time, case, f[0].stay), f[1])
+            )
             yield from (place for place, _ in fits)
 
     def improve(self) -> None:
@@ -98,7 +113,9 @@ class _Filler:
     def _place_again(self, rooms: Rooms, chosen: int, also: Sequence[int], is_strict: bool) -> bool:
         """Keeps the new places unless they are worse. Returns whether they gain anything."""
         random = self._random
-        numbers = [number for number, (diary, stay) in self.places.items() if (diary, stay.room) in rooms]
+        numbers = [
+            number for number, (open_time, stay) in self.places.items() if (open_time, stay.room) in rooms
+        ]
         old = {number: self.take_out(number) for number in numbers}
         random.shuffle(numbers)
         numbers.insert(random.randint(0, len(numbers)), chosen)
@@ -116,35 +133,39 @@ class _Filler:
         """In minutes and due dates, and then in days that suit. The strongest claim that differs decides."""
         gain, comfort = Counter[tuple](), Counter[tuple]()
         for sign, places in ((1, new), (-1, old)):
-            for number, (diary, stay) in places.items():
+            for number, (open_time, stay) in places.items():
                 claim, (is_overdue, is_off_day, day) = (
                     self._cases[number][0].claim,
-                    self._drawbacks(number, diary),
+                    self._drawbacks(number, open_time),
                 )
                 gain.update({(claim, 0): sign * stay.case.minutes, (claim, 1): -sign * is_overdue})
                 comfort.update({(claim, 0): -sign * is_off_day, (claim, 1): -sign * day})
         first, second = (next((own[key] for key in sorted(own) if own[key]), 0) for own in (gain, comfort))
         return first, second
 
-    def _drawbacks(self, number: int, diary: OpenTime) -> tuple[bool, bool, int]:
+    def _drawbacks(self, number: int, open_time: OpenTime) -> tuple[bool, bool, int]:
         """Whether a day is past the due date, whether the surgeon has no list on it, and how late it is."""
         row, case = self._cases[number]
-        is_overdue = row.due is not None and diary.date > row.due
+        is_overdue = row.due is not None and open_time.date > row.due
         # A case that is overdue takes the first day that it can get.
-        return is_overdue, not is_overdue and (diary, case.surgeon) not in self.lists, diary.date.toordinal()
+        return (
+            is_overdue,
+            not is_overdue and (open_time, case.surgeon) not in self.lists,
+            open_time.date.toordinal(),
+        )
 
     def _fits(self, number: int, rooms: Rooms) -> Iterator[tuple[_Place, int]]:
         """The case at the start of each gap that holds it within the shift, and the minutes to spare."""
         self._work += 1
-        for diary, own in groupby(rooms, lambda own: own[0]):
-            case = diary.wanted[self._cases[number][1].id]
-            if not (roomy := [room for _, room in own if diary.longest_gap(room) >= case.minutes]):
+        for open_time, own in groupby(rooms, lambda own: own[0]):
+            case = open_time.wanted[self._cases[number][1].id]
+            if not (roomy := [room for _, room in own if open_time.longest_gap(room) >= case.minutes]):
                 continue
             self._work += ROOM_WORK * len(roomy)
-            allowed, barred = diary.rooms_for(case), diary.barred(case)
+            allowed, barred = open_time.rooms_for(case), open_time.barred(case)
             for room in (room for room in roomy if room in allowed):
-                for starts in diary.starts(case, room, diary.last_staffed_start(case, room), barred):
-                    yield _Place(diary, Stay(case, room, starts[0])), starts[-1] - starts[0]
+                for starts in open_time.starts(case, room, open_time.last_staffed_start(case, room), barred):
+                    yield _Place(open_time, Stay(case, room, starts[0])), starts[-1] - starts[0]
 
     def _swap(self, numbers: Sequence[int], places: dict[int, _Place]) -> None:
         for number in numbers:
@@ -154,9 +175,9 @@ class _Filler:
 
     def _put(self, number: int, place: _Place) -> None:
         self.places[number] = place
-        place.diary.add(place.stay)
+        place.open_time.add(place.stay)
 
     def take_out(self, number: int) -> _Place:
         place = self.places.pop(number)
-        place.diary.remove(place.stay)
+        place.open_time.remove(place.stay)
         return place

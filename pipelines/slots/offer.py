@@ -6,30 +6,37 @@ from datetime import datetime
 from pipelines.intake.common.names import name_key
 from pipelines.slots.new_case import NewCase
 from pipelines.slots.open_time import OpenTime, Price, Stay
+from pipelines.wording.cases import case_label
+from pipelines.wording.formatting import listed
 
 
-def preference(diary: OpenTime, case: NewCase, stay: Stay) -> tuple[bool, ...]:
-    """Whether the surgeon has no list that day, it lies apart, the room is unusual, and it needs a yes."""
-    others, own = diary.in_room[stay.room], diary.of_surgeon[case.surgeon]
+def preference(open_time: OpenTime, case: NewCase, stay: Stay) -> tuple[bool, ...]:
+    """Ranks slots of equal cost. Lower is better, and each part is a drawback that the slot has."""
+    others, own = open_time.in_room[stay.room], open_time.of_surgeon[case.surgeon]
     before = max((o for o in others if o.start < stay.start), key=lambda o: o.start, default=None)
     after = min((o for o in others if o.start > stay.start), key=lambda o: o.start, default=None)
     is_beside = any(other and other.case.surgeon == case.surgeon for other in (before, after))
     is_usual = not case.usual_rooms or stay.room in case.usual_rooms or any(o.room == stay.room for o in own)
-    return not own, not is_beside, not is_usual, bool(_owners(diary, case, stay))
+    return (
+        not own,
+        not is_beside,
+        not is_usual,
+        bool(_owners(open_time, case, stay) or open_time.still_in_the_way(stay)),
+    )
 
 
-def _owners(diary: OpenTime, case: NewCase, stay: Stay) -> list[str]:
+def _owners(open_time: OpenTime, case: NewCase, stay: Stay) -> list[str]:
     return [
         owner
-        for room, owner, since, until in diary.releasable
-        if room == stay.room and since < diary.moment(stay.end) and diary.moment(stay.start) < until
+        for room, owner, since, until in open_time.releasable
+        if room == stay.room and since < open_time.moment(stay.end) and open_time.moment(stay.start) < until
         if name_key(owner) not in map(name_key, (case.surgeon, case.service or ""))
     ]
 
 
 @dataclass(frozen=True)
 class Offer:
-    diary: OpenTime
+    open_time: OpenTime
     stay: Stay
     shift: int
     """Its room's, with the case in it."""
@@ -40,31 +47,45 @@ class Offer:
 
     @classmethod
     def of(
-        cls, diary: OpenTime, case: NewCase, stay: Stay, shift: int, price: Price, *, is_off_day: bool = False
+        cls,
+        open_time: OpenTime,
+        case: NewCase,
+        stay: Stay,
+        shift: int,
+        price: Price,
+        *,
+        is_off_day: bool = False,
     ) -> "Offer":
-        """`is_off_day` is for a surgeon whose only cases in the diary are other offers."""
-        has_no_case, is_apart, is_unusual, _ = preference(diary, case, stay)
+        """`is_off_day` is for a surgeon whose only cases in the open_time are other offers."""
+        has_no_case, is_apart, is_unusual, _ = preference(open_time, case, stay)
         is_off_day |= has_no_case
         notes = {
             "next to the surgeon's list": not is_apart and not is_off_day,
             "the surgeon operates that day": is_apart and not is_off_day,
             "the surgeon has no list that day": is_off_day,
             "not a usual room": is_unusual,
-            "opens a room": stay.room not in diary.shifts,
-            "needs the long shift": stay.room in diary.shifts and price.staffed_minutes > 0,
+            "opens a room": stay.room not in open_time.shifts,
+            "needs the long shift": stay.room in open_time.shifts and price.staffed_minutes > 0,
         }
         shown = tuple(note for note, is_so in notes.items() if is_so)
+        if ids := [other.case.id for other in open_time.still_in_the_way(stay)]:
+            shown += (f"first enter the accepted move of {listed([case_label(id_) for id_ in ids])}",)
         return cls(
-            diary, stay, shift, price, shown, ", ".join(dict.fromkeys(_owners(diary, case, stay))) or None
+            open_time,
+            stay,
+            shift,
+            price,
+            shown,
+            ", ".join(dict.fromkeys(_owners(open_time, case, stay))) or None,
         )
 
     @property
     def start(self) -> datetime:
-        return self.diary.moment(self.stay.start)
+        return self.open_time.moment(self.stay.start)
 
     @property
     def end(self) -> datetime:
-        return self.diary.moment(self.stay.end)
+        return self.open_time.moment(self.stay.end)
 
     @property
     def cost(self) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from pipelines.days.bookings import MINUTE
+from pipelines.days.record import MINUTE
 from solver_core import Case, Day, Options, Room, Slot, SurgeonRules
 from solver_core.interface import HALF_DAY_MINUTES, Evaluation, Rates, Violation, overtime_cap, violations
 
@@ -58,6 +58,8 @@ class OpenTime:
     """The cases to find room for, under this day's rules."""
     keep_clear: Sequence[Stay] = ()
     """Places that must stay free, and are no part of the day's price."""
+    to_be_moved: Sequence[Stay] = ()
+    """Where the bookings still have the cases that the accepted plan moves."""
     first_start: int = 0
     is_accepted: bool = False
     releasable: Sequence[tuple[str, str, datetime, datetime]] = ()
@@ -93,6 +95,16 @@ class OpenTime:
             stays[:] = [other for other in stays if other is not stay]
         self._known.clear()
         self._longest.pop(stay.room, None)
+
+    def still_in_the_way(self, stay: Stay) -> list[Stay]:
+        """The bookings that the office must move, as accepted, before it can book the case there."""
+        day, found = self.day, []
+        for other in self.to_be_moved:
+            first, second = sorted((stay, other), key=lambda placed: placed.start)
+            is_in_room = other.room == stay.room and second.start < first.end + day.turnover_after(first.case)
+            is_busy = second.start < first.start + day.busy_minutes(first.case)
+            found += [other] * (is_in_room or (is_busy and other.case.surgeon == stay.case.surgeon))
+        return found
 
     def rooms_for(self, case: Case) -> list[str]:
         own = {stay.room for stay in self.of_surgeon[case.surgeon] if self.day.one_room_per_surgeon}

@@ -1,17 +1,17 @@
-"""What a search for slots starts from: a hospital, its days and its holds, as the warehouse has them."""
+"""What a search for slots starts from: a hospital, its coming days and its reserved slots."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime, timedelta
-from zoneinfo import ZoneInfo
+from datetime import date, timedelta
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.common.clock import wall_time
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
-from pipelines.days.bookings import BookedDay
 from pipelines.days.names import Names
-from pipelines.decisions.reserved_slots import bookings_of, read_holds
+from pipelines.days.reserved import bookings_of
+from pipelines.decisions.reserved_slots import reserved_slots
 from pipelines.settings import load_settings
 from pipelines.slots.new_case import Casebook
 from pipelines.store.connection import open_warehouse
@@ -20,19 +20,18 @@ from pipelines.wording.formatting import count, short_date
 DAYS_SEARCHED = 20
 """So many working days, where no last day is given."""
 
-# The rulebook and the holds read these tables of the store.
+# The rulebook and the reserved slots read these tables of the store.
 _AS_IN_THE_STORE = """
     CREATE TEMP VIEW stg_cases AS FROM cases;
     CREATE TEMP VIEW cases_to_plan AS FROM cases WHERE is_reschedulable;
     SET search_path = 'main,internal'"""
 _DAYS = """
-    SELECT hospital, surgery_date, day_start, turnover_minutes, extra_turnover, first_case_lateness
-    FROM internal.working_days JOIN hospitals USING (hospital)
-    WHERE hospital = ? AND surgery_date BETWEEN ? AND ? ORDER BY surgery_date"""
+    SELECT surgery_date FROM internal.day_records
+    WHERE hospital = ? AND is_working_day AND surgery_date BETWEEN ? AND ? ORDER BY surgery_date"""
 
 
 class Schedule:
-    """One hospital's working days in a range, as far as its extracts cover them."""
+    """One hospital's working days in a range, from today on, as far as its extracts cover them."""
 
     def __init__(
         self,
@@ -44,20 +43,23 @@ class Schedule:
     ) -> None:
         self.folder, self.warehouse, self.hospital = folder, warehouse, hospital
         self.settings = settings = load_settings(folder.settings).of(hospital)
-        self.now = datetime.now().astimezone(ZoneInfo(settings.timezone) if settings.timezone else None)
-        self.first = first or self.now.date() + timedelta(days=1)
+        self.now = wall_time(settings.timezone)
+        self.is_past = last is not None and last < self.now.date()
+        self.first = max(first or self.now.date() + timedelta(days=1), self.now.date())
         days = warehouse.execute(_DAYS, [hospital, self.first, last or date.max]).fetchall()
-        self.days = [BookedDay._make((*day, ())) for day in days[: None if last else DAYS_SEARCHED]]
-        self.last = self.days[-1].surgery_date if self.days else self.first
+        self.days: list[date] = [day for (day,) in days[: None if last else DAYS_SEARCHED]]
+        self.last = self.days[-1] if self.days else self.first
         self.casebook = Casebook(warehouse, hospital, settings, self.first)
-        self.holds = [hold for hold in read_holds(folder) if hold.hospital == hospital]
-        self.bookings_of_holds = bookings_of(warehouse, self.holds)
+        self.reserved = [slot for slot in reserved_slots(folder) if slot.hospital == hospital]
+        self.bookings_of_slots = bookings_of(warehouse, self.reserved)
 
     @property
     def in_words(self) -> str:
+        if self.is_past:
+            return f"at {self.hospital}, on days that have passed"
         if not self.days:
             return f"at {self.hospital}, from {short_date(self.first)}"
-        span = " to ".join(dict.fromkeys(map(short_date, (self.days[0].surgery_date, self.last))))
+        span = " to ".join(dict.fromkeys(map(short_date, (self.days[0], self.last))))
         return f"at {self.hospital}, on {count(len(self.days), 'working day')} ({span})"
 
 

@@ -14,21 +14,21 @@ from pipelines.slots.open_time import OpenTime, Price, Stay
 SLOTS_SHOWN = 5
 
 
-def best_slots(diaries: Sequence[OpenTime], case: NewCase, most: int = SLOTS_SHOWN) -> list[Offer]:
+def best_slots(open_times: Sequence[OpenTime], case: NewCase, most: int = SLOTS_SHOWN) -> list[Offer]:
     """Cheapest and then earliest first. One is on a day when the surgeon operates, if such a day has any."""
-    offers = _cheapest(diaries, case, most)
-    own_days = [diary for diary in diaries if diary.of_surgeon[case.surgeon]]
-    if most > 1 and not any(offer.diary in own_days for offer in offers):
+    offers = _cheapest(open_times, case, most)
+    own_days = [open_time for open_time in open_times if open_time.of_surgeon[case.surgeon]]
+    if most > 1 and not any(offer.open_time in own_days for offer in offers):
         offers = [*offers[: most - 1], *_cheapest(own_days, case, 1), *offers[most - 1 :]][:most]
     return sorted(offers, key=lambda offer: (offer.cost, offer.start, offer.stay.room))
 
 
-def is_free(diary: OpenTime, stay: Stay) -> bool:
+def is_free(open_time: OpenTime, stay: Stay) -> bool:
     case, room, start = stay
-    return room in diary.rooms_for(case) and any(
-        start in starts and not diary.faults(stay, shift)
-        for shift in diary.shifts_for(room)
-        for starts in diary.starts(case, room, diary.last_start(case, shift), diary.barred(case))
+    return room in open_time.rooms_for(case) and any(
+        start in starts and not open_time.faults(stay, shift)
+        for shift in open_time.shifts_for(room)
+        for starts in open_time.starts(case, room, open_time.last_start(case, shift), open_time.barred(case))
     )
 
 
@@ -36,7 +36,7 @@ def is_free(diary: OpenTime, stay: Stay) -> bool:
 class _Gap:
     """A run of free starts in one room, on one shift."""
 
-    diary: OpenTime
+    open_time: OpenTime
     first: Stay
     shift: int
     rank: tuple[bool, ...]
@@ -58,18 +58,18 @@ class _Gap:
         return (
             bound,
             self.rank,
-            self.diary.date,
+            self.open_time.date,
             min(self._wait(starts[0]), self._wait(starts[-1])),
             starts[0],
         )
 
     def _wait(self, start: int) -> int:
         """The minutes between the case and the nearest of its surgeon's."""
-        own, end = self.diary.of_surgeon[self.first.case.surgeon], start + self.first.case.minutes
+        own, end = self.open_time.of_surgeon[self.first.case.surgeon], start + self.first.case.minutes
         return min((max(start - other.end, other.start - end) for other in own), default=0)
 
 
-def _cheapest(diaries: Sequence[OpenTime], case: NewCase, most: int) -> list[Offer]:
+def _cheapest(open_times: Sequence[OpenTime], case: NewCase, most: int) -> list[Offer]:
     """Slots differ: they are spread over the days, and two on a day share neither a room nor a minute."""
     queue: list[tuple[tuple, int, _Gap, range]] = []
     offers: list[Offer] = []
@@ -77,18 +77,20 @@ def _cheapest(diaries: Sequence[OpenTime], case: NewCase, most: int) -> list[Off
 
     def push(gap: _Gap, starts: range, known: float) -> None:
         if starts:
-            least = round(gap.diary.least_cost(gap.at(starts[0]), gap.shift), 2)
+            least = round(gap.open_time.least_cost(gap.at(starts[0]), gap.shift), 2)
             heappush(queue, (gap.key(starts, max(known, least)), next(turn), gap, starts))
 
-    for gap, starts in _gaps(diaries, case):
+    for gap, starts in _gaps(open_times, case):
         push(gap, starts, 0)
-    most_a_day = ceil(most / max(1, len({gap.diary for *_, gap, _ in queue})))
+    most_a_day = ceil(most / max(1, len({gap.open_time for *_, gap, _ in queue})))
     while queue and len(offers) < most:
         (bound, *_), _, gap, starts = heappop(queue)
-        diary, room = gap.diary, gap.first.room
-        taken = [offer.stay for offer in offers if offer.diary is diary]
+        open_time, room = gap.open_time, gap.first.room
+        taken = [offer.stay for offer in offers if offer.open_time is open_time]
         # One room that is not staffed is as good as another.
-        is_alike = any(own.room == room or diary.shifts.keys().isdisjoint((own.room, room)) for own in taken)
+        is_alike = any(
+            own.room == room or open_time.shifts.keys().isdisjoint((own.room, room)) for own in taken
+        )
         if is_alike or len(taken) == most_a_day:
             continue
         if overlaps := [
@@ -97,22 +99,22 @@ def _cheapest(diaries: Sequence[OpenTime], case: NewCase, most: int) -> list[Off
             push(gap, starts[: bisect_right(starts, overlaps[0].start - case.minutes)], bound)
             push(gap, starts[bisect_left(starts, overlaps[0].end) :], bound)
         elif unpriced := [start for start in (starts[0], starts[-1]) if start not in gap.prices]:
-            gap.prices[unpriced[0]] = diary.price(gap.at(unpriced[0]), gap.shift)
+            gap.prices[unpriced[0]] = open_time.price(gap.at(unpriced[0]), gap.shift)
             push(gap, starts, bound)
         elif len(starts) > 1:
             push(gap, starts[: len(starts) // 2], bound)
             push(gap, starts[len(starts) // 2 :], bound)
-        elif not diary.faults(gap.at(starts[0]), gap.shift):
-            offers.append(Offer.of(diary, case, gap.at(starts[0]), gap.shift, gap.prices[starts[0]]))
+        elif not open_time.faults(gap.at(starts[0]), gap.shift):
+            offers.append(Offer.of(open_time, case, gap.at(starts[0]), gap.shift, gap.prices[starts[0]]))
     return offers
 
 
-def _gaps(diaries: Sequence[OpenTime], wanted: NewCase) -> Iterator[tuple[_Gap, range]]:
-    for diary in diaries:
-        case = diary.wanted[wanted.id]
-        barred = diary.barred(case)
-        for room in diary.rooms_for(case):
-            for shift in diary.shifts_for(room):
-                for starts in diary.starts(case, room, diary.last_start(case, shift), barred):
+def _gaps(open_times: Sequence[OpenTime], wanted: NewCase) -> Iterator[tuple[_Gap, range]]:
+    for open_time in open_times:
+        case = open_time.wanted[wanted.id]
+        barred = open_time.barred(case)
+        for room in open_time.rooms_for(case):
+            for shift in open_time.shifts_for(room):
+                for starts in open_time.starts(case, room, open_time.last_start(case, shift), barred):
                     first = Stay(case, room, starts[0])
-                    yield _Gap(diary, first, shift, preference(diary, wanted, first)), starts
+                    yield _Gap(open_time, first, shift, preference(open_time, wanted, first)), starts

@@ -26,16 +26,16 @@ def slot_row(offer: Offer, *notes: str) -> list[Any]:
 
 
 def waiting_rows(
-    diaries: Sequence[OpenTime], rows: Sequence[Waiting], offers: Mapping[str, Offer]
+    open_times: Sequence[OpenTime], rows: Sequence[Waiting], offers: Mapping[str, Offer]
 ) -> list[list[Any]]:
     """The cases with a place in order of start, then those left over, the strongest claim first."""
     placed, left = [], []
     for row in sorted(rows, key=lambda row: row.claim):
         if row.case and (offer := offers.get(row.id)):
-            overdue = [f"after its due date, {row.due}"] if row.due and offer.diary.date > row.due else []
+            overdue = [f"after its due date, {row.due}"] if row.due and offer.open_time.date > row.due else []
             placed.append([row.id, row.surgeon, *slot_row(offer, *overdue)])
         else:
-            why = why_no_slot(diaries, row.case, in_staffed_time=True) if row.case else row.fault
+            why = why_no_slot(open_times, row.case, in_staffed_time=True) if row.case else row.fault
             known = {"minutes": row.case and row.case.minutes, "note": why}
             left.append([row.id, row.surgeon, *map(known.get, SLOT_COLUMNS)])
     return [*sorted(placed, key=lambda row: (row[3], row[2])), *left]

@@ -1,15 +1,15 @@
-"""Reads stored plans back as the solver's rooms."""
+"""Reads stored plans back."""
 
-from collections.abc import Iterable
-from datetime import date, datetime
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from itertools import groupby
+from typing import NamedTuple
 
-from duckdb import DuckDBPyConnection
-
-from pipelines.days.bookings import MINUTE
-from pipelines.days.plan_inputs import PlanInputs
+from pipelines.days.packing import as_planned, unpacked
+from pipelines.days.record import DayRecord
+from pipelines.days.requests import Place, Places
+from pipelines.pricing.day_rows import Rows, StoredPlan, day_rows
 from solver_core import Room, Slot
-from solver_core.interface import Placement
 
 ALL_PLACED = """(
     SELECT *, false AS is_held FROM schedule
@@ -19,47 +19,69 @@ ALL_PLACED = """(
         start AS new_start, 0 AS moved_minutes, false AS is_moved, false AS is_overlong, true AS is_held
     FROM held_cases
 )"""
-"""The warehouse's `schedule`, with the held cases in it too."""
+"""The warehouse's `schedule`, with the add-ons in it too."""
+
+PLANS_OF_DAYS = """
+    FROM (
+        SELECT
+            hospital, surgery_date,
+            list((new_room, shift_minutes, case_id, new_start) ORDER BY new_room, new_start, case_id)
+                AS places
+        FROM planned_cases SEMI JOIN days_read USING (hospital, surgery_date) GROUP BY ALL
+    )
+    LEFT JOIN (
+        SELECT
+            hospital, surgery_date, max(choice) FILTER (is_chosen) AS chosen,
+            list((choice, case_id, new_room, new_start) ORDER BY choice) AS moves
+        FROM plan_choices SEMI JOIN days_read USING (hospital, surgery_date)
+        LEFT JOIN choice_moves USING (hospital, surgery_date, choice) GROUP BY ALL
+    ) USING (hospital, surgery_date)"""
+"""The plans of the days in the table `days_read`, in the columns that `StoredDay` ends with."""
+
+MoveRow = tuple[int, str, str, datetime]
+"""A choice, and a case that it moves with its new place. A choice that moves none has one row of NULLs."""
 
 
-def stored_rooms(
-    store: DuckDBPyConnection, hospital: str, first: date, last: date
-) -> dict[date, tuple[Room, ...]]:
-    """The chosen plan of each day in the range that has one."""
-    rows = store.execute(
-        """SELECT surgery_date, day_start, new_room, shift_minutes, case_id, new_start
-           FROM planned_cases JOIN day_plans USING (hospital, surgery_date)
-           WHERE hospital = ? AND surgery_date BETWEEN ? AND ? AND NOT kept_as_booked
-           ORDER BY surgery_date, new_room, new_start, case_id""",
-        [hospital, first, last],
-    ).fetchall()
-    return {
-        day: rooms_of((row[2:] for row in own), day_start)
-        for (day, day_start), own in groupby(rows, lambda row: row[:2])
-    }
+class StoredDay(NamedTuple):
+    """A day as the store has it, still packed, for a worker to judge."""
+
+    record: bytes
+    record_as_planned: bytes | None
+    """None, like the rest, for a day with no plan."""
+    is_accepted: bool
+    is_current: bool | None
+    places: list[tuple[str, int | None, str, datetime]] | None
+    chosen: int | None
+    moves: list[MoveRow] | None
 
 
-def published_choices(
-    warehouse: DuckDBPyConnection, hospital: str, inputs: PlanInputs
-) -> dict[int, Placement]:
-    """Each choice in the day's `frontier`, by its number."""
-    rows = warehouse.execute(
-        """SELECT choice, case_id, new_room, new_start
-           FROM frontier LEFT JOIN frontier_moves USING (hospital, surgery_date, choice)
-           WHERE hospital = ? AND surgery_date = ? ORDER BY choice""",
-        [hospital, inputs.day_start.date()],
-    ).fetchall()
-    booked = {case.id: (case.room or "", case.start or 0) for case in inputs.day.cases}
-    return {
-        choice: booked
-        | {id_: (room, (start - inputs.day_start) // MINUTE) for _, id_, room, start in own if room}
-        for choice, own in groupby(rows, lambda row: row[0])
-    }
+def stored_day_rows(stored: StoredDay) -> Rows:
+    latest = unpacked(stored.record)
+    if stored.record_as_planned is None:
+        return day_rows(latest, None)
+    day = latest
+    if not stored.is_current:
+        day = as_planned(latest, stored.record_as_planned, is_accepted=stored.is_accepted)
+    placed = stored.places or []
+    if stored.chosen is None and any(shift is None for _, shift, *_ in placed):
+        day, placed = day.rebased({id_: Place(room, start) for room, _, id_, start in placed}), []
+    rooms, choices = rooms_of(day, placed), choices_of(day, stored.moves or ())
+    return day_rows(latest, StoredPlan(day, rooms, choices, stored.chosen, bool(stored.is_current)))
 
 
-def rooms_of(rows: Iterable[tuple], day_start: datetime) -> tuple[Room, ...]:
+def rooms_of(day: DayRecord, rows: Iterable[tuple]) -> tuple[Room, ...]:
     """Each row is a room, its shift, a case and its start, in order of room and start."""
     return tuple(
-        Room(room, shift, tuple(Slot(id_, (start - day_start) // MINUTE) for *_, id_, start in own))
-        for (room, shift), own in groupby(rows, lambda row: row[:2])
+        Room(room, shift, tuple(Slot(id_, day.minute(start)) for *_, id_, start in cases))
+        for (room, shift), cases in groupby(rows, lambda row: row[:2])
     )
+
+
+def choices_of(day: DayRecord, rows: Sequence[MoveRow]) -> Mapping[int, Places]:
+    """By their numbers. A case that has left the day since is left out."""
+    choices: dict[int, dict[str, Place]] = {}
+    for choice, id_, room, start in rows:
+        places = choices.setdefault(choice, dict(day.baseline))
+        if id_ in places:
+            places[id_] = Place(room, start)
+    return choices

@@ -1,115 +1,72 @@
-"""One day's work, as sent to a worker. It imports only the solver, so that workers start quickly."""
+"""One day's work, as sent to a worker: it is solved and judged there, so that the parent only stores rows."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from dataclasses import dataclass
+from datetime import date
 from time import perf_counter
+from typing import NamedTuple
 
 import solver_core
-from pipelines.pricing.comparison import Comparison, PricedPlan, Prices, price_booked
-from solver_core import Day, InvalidDayError, Options, Plan, UnsupportedRuleError
-from solver_core.interface import known_rooms
+from pipelines.days.packing import unpacked
+from pipelines.days.record import DayRecord
+from pipelines.pricing.day_rows import Rows, day_rows
+from pipelines.pricing.judging import judge
+from pipelines.solving.plan_rows import Origin, plan_of, plan_rows
+from pipelines.solving.solve_day import Solution, solve_day
+from solver_core import InvalidDayError, UnsupportedRuleError
 
 
-@dataclass(frozen=True, kw_only=True)
-class Task:
+class Task(NamedTuple):
     hospital: str
     surgery_date: date
-    day_start: datetime
-    day: Day
-    options: Options
-    prices: Prices | None
-    """What picks a plan from the frontier; None for its first."""
-    accepted: Plan | None
-    acceptance: int | None
-    cases_hash: str
-    settings_hash: str
-    solver_version: str
-    real_rooms: tuple[str, ...]
-    """The rooms that the hospital has for non-urgent cases, whether or not its settings list them."""
-    held: frozenset[str]
-    """The urgent and late cases, which `day` has as locked ones."""
-    needs_frontier: bool = True
-    unpinned_day: Day | None = None
-    """The day without its accepted plan's pins, if there are any."""
-    forecasts: Mapping[str, tuple[float, float, int]] = field(default_factory=dict)
-    """To be stored with the plan: each case's median, its spread, and the size of their history."""
-    fallback: "Task | None" = None
-    """Where cases are booked in closed rooms, the same day with leave for them to stay."""
+    record: bytes
+    origin: Origin
+    is_trial: bool = False
+    """Then only the best plan is wanted, and none of the evaluator's rows."""
 
 
 @dataclass(frozen=True)
-class Answer:
-    """The verified plans from cheapest to dearest, or none and the failure."""
-
+class JudgedDay:
     task: Task
-    plans: tuple[Plan, ...] = ()
-    failure: str | None = None
-    seconds: float = 0.0
-    chosen: Plan | None = None
-    """None where the day keeps its booked plan."""
-    rests_on_rooms: bool = False
-    """Whether the day needed rooms beyond those that it names, so that a new room could change its plan."""
+    rows: Rows
+    """Its plan, and the evaluator's rows for that."""
 
 
-def answer(task: Task) -> Answer:
-    """Never raises, as one day's failure must not stop the others."""
-    if task.solver_version != solver_core.SOLVER_VERSION:
-        return Answer(task, failure="A worker has another version of orsched. Install the same one on all.")
+def work(task: Task) -> JudgedDay:
+    """A day that cannot be solved comes back as failed, as it must not stop the others."""
+    if task.origin.solver_version != solver_core.SOLVER_VERSION:
+        return _failed(task, "A worker has another version of orsched. Install the same one on all.")
+    day = unpacked(task.record)
     try:
-        solver_core.warm_up(task.options)
+        solver_core.warm_up(day.options)
         started = perf_counter()
-        plans = _plans(task)
-        if lacks_rooms := _invents_a_room(task, plans):
-            plans = _plans_in_real_rooms(task)
-        if task.fallback and not plans[0].rooms:
-            return answer(replace(task.fallback, needs_frontier=task.needs_frontier))
-        return Answer(task, tuple(plans), None, perf_counter() - started, _chosen(task, plans), lacks_rooms)
+        solution = solve_day(day, all_choices=not task.is_trial)
     except (InvalidDayError, UnsupportedRuleError) as error:
-        return Answer(task, failure=str(error))
+        return _failed(task, str(error))
     except Exception as error:
-        return Answer(task, failure=f"A fault in orsched: {type(error).__name__}: {error}")
+        return _failed(task, f"A fault in orsched: {type(error).__name__}: {error}")
+    rows = plan_rows(day, solution, task.origin, perf_counter() - started)
+    return JudgedDay(task, rows if task.is_trial else rows | day_rows(day, plan_of(day, solution)))
 
 
-def crashed(task: Task) -> Answer:
-    return Answer(task, failure="Its worker process died repeatedly. The machine may be out of memory.")
+def crashed(task: Task) -> JudgedDay:
+    return _failed(task, "Its worker process died repeatedly. The machine may be out of memory.")
 
 
-def _rooms(task: Task) -> tuple[str, ...]:
-    return tuple(dict.fromkeys([*task.real_rooms, *known_rooms(task.day)]))
+def advised_savings(day: DayRecord) -> float:
+    """What following the advice saves. A day that cannot be planned stays as booked."""
+    try:
+        places = solve_day(day, all_choices=False).places
+    except (InvalidDayError, UnsupportedRuleError):
+        places = None
+    best = places and judge(day, places)
+    return best.savings if best and best.comparison.is_recommended else 0.0
 
 
-def _invents_a_room(task: Task, plans: list[Plan]) -> bool:
-    return not {room.room for plan in plans for room in plan.rooms}.issubset(_rooms(task))
+def saves_nothing(day: DayRecord) -> float:
+    return 0.0
 
 
-def _plans_in_real_rooms(task: Task) -> list[Plan]:
-    """Few days need more rooms than they name, and a list of rooms slows every search, so it comes second."""
-    engine = "auto" if task.options.engine == "paper" else task.options.engine
-    plans = _plans(
-        replace(task, day=replace(task.day, rooms=_rooms(task)), options=replace(task.options, engine=engine))
-    )
-    if plans[0].status != "infeasible":
-        return plans
-    return [replace(plans[0], reason=f"the day needs a room that it does not have: {plans[0].reason}")]
-
-
-def _plans(task: Task) -> list[Plan]:
-    if task.accepted is not None:
-        return [solver_core.replan(task.day, task.accepted, task.options)]
-    if task.needs_frontier or task.prices is not None:
-        # No choice on the frontier staffs more than the booked day.
-        ceiling = price_booked(task.day, task.options).staffed_minutes
-        return solver_core.frontier(task.day, task.options, ceiling=ceiling)
-    return [solver_core.solve(task.day, task.options)]
-
-
-def _chosen(task: Task, plans: list[Plan]) -> Plan | None:
-    """By the figures that are reported. Of equals, it is the one that asks least."""
-    day, options, prices = task.day, task.options, task.prices
-    if not plans[0].rooms or prices is None:
-        return plans[0] if plans[0].rooms else None
-    booked = price_booked(day, options)
-    return max(
-        reversed(plans), key=lambda own: Comparison(booked, PricedPlan(day, options, own.rooms), prices).gain
+def _failed(task: Task, reason: str) -> JudgedDay:
+    return JudgedDay(
+        task, plan_rows(unpacked(task.record), Solution("failed", reason=reason), task.origin, 0)
     )

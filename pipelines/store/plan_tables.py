@@ -4,7 +4,7 @@ _ADDED_IN_2 = """
 CREATE TABLE IF NOT EXISTS plan_inputs (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
-    inputs BLOB NOT NULL  -- as pipelines/days/plan_inputs.py packs them
+    inputs BLOB NOT NULL  -- the day's record, as pipelines/days/packing.py packs it
 );
 """
 
@@ -31,7 +31,17 @@ CREATE TABLE IF NOT EXISTS accepted_cases (
 );
 """
 
-SCHEMA = f"""{_ADDED_IN_2}
+_ADDED_IN_4 = """
+CREATE TABLE IF NOT EXISTS mended_places (  -- published, so a booking that arrives there is no rebooking
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    acceptance INTEGER NOT NULL,
+    case_id VARCHAR NOT NULL,
+    room VARCHAR NOT NULL,
+    start TIMESTAMP NOT NULL
+);
+"""
+SCHEMA = f"""{_ADDED_IN_2}{_ADDED_IN_4}
 CREATE TABLE IF NOT EXISTS day_plans (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
@@ -56,7 +66,9 @@ CREATE TABLE IF NOT EXISTS day_plans (
     first_case_lateness INTEGER,
     tolerates_booked BOOLEAN DEFAULT false,
     conflict VARCHAR,  -- the rules that the reason names, as JSON
-    rooms_hash VARCHAR  -- of the hospital's rooms; NULL where the plan needs none beyond the day's own
+    rooms_hash VARCHAR,  -- of the hospital's rooms; NULL where the plan needs none beyond the day's own
+    fallback VARCHAR,  -- what had to be allowed for the day to have a plan
+    first_move_at TIMESTAMP  -- the earliest start, old or new, of a move; the plan is out of date from then
 );
 CREATE TABLE IF NOT EXISTS planned_cases (
     hospital VARCHAR NOT NULL,
@@ -76,7 +88,10 @@ CREATE TABLE IF NOT EXISTS planned_cases (
     median_minutes DOUBLE,
     log_sd DOUBLE,
     history_cases INTEGER,
-    is_held BOOLEAN DEFAULT false  -- an urgent or late case, which stays as booked
+    is_held BOOLEAN DEFAULT false,  -- an add-on or a reserved slot
+    is_entered BOOLEAN DEFAULT false,  -- the bookings had it at its new place when the plan was made
+    counted_room VARCHAR,  -- with the next, where a later case counts on the booked side, if not as booked
+    counted_start TIMESTAMP
 );
 CREATE TABLE IF NOT EXISTS plan_choices (
     hospital VARCHAR NOT NULL,
@@ -98,6 +113,9 @@ CREATE TABLE IF NOT EXISTS awaited_days (  -- working days that a run asked for 
     surgery_date DATE NOT NULL
 );
 """
+
+PLAN_TABLES = ("day_plans", "planned_cases", "plan_choices", "choice_moves", "plan_inputs")
+"""Those that hold a plan. A day's rows in them are replaced together."""
 
 EVALUATED_SINCE_3 = {
     "day_plans": (
@@ -156,5 +174,13 @@ SELECT accepted_in_2.*, booked_room, booked_start
 FROM accepted_in_2 LEFT JOIN planned_cases USING (hospital, surgery_date, case_id)
 ORDER BY accepted_in_2.rowid;
 DROP TABLE accepted_in_2;
+""",
+    4: f"""{_ADDED_IN_4}
+DROP TABLE IF EXISTS task_digests;
+ALTER TABLE day_plans ADD COLUMN fallback VARCHAR;
+ALTER TABLE day_plans ADD COLUMN first_move_at TIMESTAMP;
+ALTER TABLE planned_cases ADD COLUMN is_entered BOOLEAN DEFAULT false;
+ALTER TABLE planned_cases ADD COLUMN counted_room VARCHAR;
+ALTER TABLE planned_cases ADD COLUMN counted_start TIMESTAMP;
 """,
 }

@@ -17,7 +17,7 @@ _DOUBLE_BOOKINGS = f"""
             hospital, surgery_date, case_id, placed.surgeon, placed.new_room, placed.new_start,
             placed.new_start + to_minutes(placed.planned_minutes) AS new_end,
             to_minutes(planned_cases.surgeon_overlap_minutes) AS allowed_overlap,
-            (placed.is_overlong OR tolerates_booked) AND NOT placed.is_moved AS is_kept
+            (placed.is_overlong OR tolerates_booked) AND (is_entered OR NOT placed.is_moved) AS is_kept
         FROM {ALL_PLACED} AS placed
         JOIN planned_cases USING (hospital, surgery_date, case_id)
         JOIN day_plans USING (hospital, surgery_date)

@@ -38,16 +38,13 @@ STEPS: list[Model | Computed] = [*models("intermediate", "marts"), *COMPUTED]
 _FOR_THE_PLANNER = """
     DROP SCHEMA IF EXISTS warehouse.internal CASCADE;
     CREATE SCHEMA warehouse.internal;
-    CREATE TABLE warehouse.internal.plan_inputs AS
-        SELECT plan_inputs.*, conflict
-        FROM store.plan_inputs JOIN store.day_plans USING (hospital, surgery_date);
+    CREATE TABLE warehouse.internal.day_records AS
+        SELECT hospital, surgery_date, is_working_day, record
+        FROM store.day_records JOIN store.stg_days USING (hospital, surgery_date);
+    CREATE TABLE warehouse.internal.plan_notes AS
+        SELECT hospital, surgery_date, reason, conflict, fallback FROM store.day_plans;
     CREATE TABLE warehouse.internal.acceptances AS
         SELECT DISTINCT hospital, surgery_date, acceptance, submission FROM store.accepted_cases;
-    CREATE TABLE warehouse.internal.working_days AS
-        SELECT
-            hospital, surgery_date, day_start, coalesce(extra_turnover, 0) AS extra_turnover,
-            coalesce(first_case_lateness, 0) AS first_case_lateness
-        FROM store.stg_days LEFT JOIN store.day_paces USING (hospital, surgery_date) WHERE is_working_day;
     CREATE TABLE warehouse.internal.stg_rota_days AS FROM store.stg_rota_days;
 """
 _PRIVATE = literal("For the planner only. It may change in any release.")
@@ -100,7 +97,7 @@ def _state_of_store(store: DuckDBPyConnection, settings: Settings) -> str:
     evaluate_days(store, settings.run.workers)
     results = [
         store.execute(f"SELECT count(*), sum(hash(row)) FROM {table} AS row").fetchall()
-        for table in ("day_plans", "accepted_cases", "awaited_days", "shift_trials")
+        for table in ("day_plans", "accepted_cases", "answers", "awaited_days", "shift_trials")
     ]
     return fingerprint(inputs, results, [model.sql for model in models("intermediate", "marts")])
 
@@ -167,9 +164,7 @@ def _comment(warehouse: DuckDBPyConnection) -> None:
             f'COMMENT ON COLUMN {model.name}."{column}" IS {literal(model.meaning_of(column))}'
             for column in warehouse.table(model.name).columns
         ]
-    for table in (
-        f"internal.{own}" for own in ("plan_inputs", "acceptances", "working_days", "stg_rota_days")
-    ):
+    for table in (f"internal.{own}" for own in ("day_records", "plan_notes", "acceptances", "stg_rota_days")):
         statements.append(f"COMMENT ON TABLE {table} IS {_PRIVATE}")
         statements += [
             f"COMMENT ON COLUMN {table}.{name} IS {_PRIVATE}" for name in warehouse.table(table).columns

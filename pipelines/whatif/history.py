@@ -8,21 +8,29 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from pipelines.common.console import say, warn
-from pipelines.days.staging import list_wanted_plans
-from pipelines.days.task_builder import TaskBuilder, prices_of
+from pipelines.days.loading import load_days
+from pipelines.days.record import DayRecord
+from pipelines.days.staging import update_records
 from pipelines.forecasting.forward import update_forecasts
-from pipelines.pricing.comparison import Comparison, PricedPlan, price_booked
+from pipelines.pricing.booked_side import at_baseline
+from pipelines.pricing.comparison import Comparison, PricedPlan
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.solving.plan_days import plan_days
-from pipelines.solving.save import PLAN_TABLES
-from pipelines.solving.stored_plans import stored_rooms
-from pipelines.solving.worker import Task
+from pipelines.solving.stored_plans import rooms_of
+from pipelines.store import plan_tables, planner_tables
 from pipelines.store.connection import connect
-from pipelines.store.plan_tables import SCHEMA
+from pipelines.store.plan_tables import PLAN_TABLES
 from pipelines.store.sql_models import build, models
 from pipelines.whatif.scenarios import Scenario
 from solver_core import Room
 
+_PLANS = """
+    SELECT
+        surgery_date, status, reason,
+        list((new_room, shift_minutes, case_id, new_start) ORDER BY new_room, new_start, case_id)
+            FILTER (NOT kept_as_booked)
+    FROM day_plans JOIN planned_cases USING (surgery_date)
+    WHERE surgery_date BETWEEN ? AND ? GROUP BY ALL ORDER BY surgery_date"""
 _COPIED = (
     "stg_cases",
     "stg_days",
@@ -38,7 +46,7 @@ _COPIED = (
 
 @dataclass(frozen=True)
 class PlannedDay:
-    task: Task
+    record: DayRecord
     """What the rooms are priced by, which has forecasts if any scenario does."""
     rooms: tuple[Room, ...]
     """Empty for a day kept as booked."""
@@ -47,7 +55,10 @@ class PlannedDay:
 
     def differs_from(self, other: "PlannedDay") -> bool:
         """Whether its rooms are staffed for other hours."""
-        return (self.task.day.shifts, self.task.day_start) != (other.task.day.shifts, other.task.day_start)
+        return (self.record.rules.shifts, self.record.day_start) != (
+            other.record.rules.shifts,
+            other.record.day_start,
+        )
 
 
 @dataclass(frozen=True)
@@ -78,25 +89,25 @@ class History:
             self._load(scratch, scenario)
             _estimate_unset(scratch, settings.of(self.hospital), own, label)
             update_forecasts(scratch, pricing)
-            list_wanted_plans(scratch, under(own))
+            update_records(scratch, under(own))
             for (warning,) in scratch.execute("SELECT warning FROM rule_warnings").fetchall():
                 warn(f"{self.hospital}, {scenario.label}: {warning}")
-            plan_days(scratch, under(own), first, last, label=label, needs_frontier=False)
-            days = f"(FROM stg_days WHERE surgery_date BETWEEN '{first}' AND '{last}')"
-            query = f"SELECT status, reason FROM day_plans SEMI JOIN {days} USING (surgery_date)"
-            verdicts = scratch.execute(f"{query} ORDER BY surgery_date").fetchall()
-            if failures := [reason for status, reason in verdicts if status == "failed"]:
+            plan_days(scratch, under(own), first, last, label=label, is_trial=True)
+            plans = scratch.execute(_PLANS, [first, last]).fetchall()
+            if failures := [reason for _, status, reason, _ in plans if status == "failed"]:
                 warn(f"{label}: some days failed, and count as booked. One of them: {failures[0]}")
-            stored = stored_rooms(scratch, self.hospital, first, last)
-            tasks = (list(TaskBuilder(scratch, each).tasks(days)) for each in (under(own), pricing))
-            return [
-                PlannedDay(priced, rooms, status, _is_recommended(task, rooms, own))
-                for task, priced, (status, _) in zip(*tasks, verdicts, strict=True)
-                for rooms in [stored.get(task.surgery_date, ())]
-            ]
+            days = priced = {day.date: day for day in load_days(scratch, self.hospital, first, last)}
+            if pricing != under(own):
+                update_records(scratch, pricing)
+                priced = {day.date: day for day in load_days(scratch, self.hospital, first, last)}
+        return [
+            PlannedDay(priced[on], rooms, status, _is_recommended(days[on], rooms))
+            for on, status, _, placed in plans
+            for rooms in [rooms_of(days[on], placed or ())]
+        ]
 
     def _load(self, scratch: DuckDBPyConnection, scenario: Scenario) -> None:
-        scratch.execute(SCHEMA)
+        scratch.execute(plan_tables.SCHEMA + planner_tables.SCHEMA)
         for name, table in self.tables.items():
             scratch.execute(f"DROP TABLE IF EXISTS {name}")
             scratch.from_arrow(table).to_table(name)
@@ -104,9 +115,9 @@ class History:
             scratch.execute(f"UPDATE stg_cases SET {scenario.ignored_column} = NULL")
 
 
-def _is_recommended(task: Task, rooms: tuple[Room, ...], settings: HospitalSettings) -> bool:
-    booked, plan = price_booked(task.day, task.options), PricedPlan(task.day, task.options, rooms)
-    return bool(rooms) and Comparison(booked, plan, prices_of(settings)).is_recommended
+def _is_recommended(day: DayRecord, rooms: tuple[Room, ...]) -> bool:
+    plan = PricedPlan(day.priced_day, day.options, rooms)
+    return bool(rooms) and Comparison(at_baseline(day), plan, day.prices).is_recommended
 
 
 def _estimate_unset(

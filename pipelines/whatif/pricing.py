@@ -6,7 +6,7 @@ from datetime import date
 from statistics import fmean
 from typing import Any
 
-from pipelines.days.task_builder import options_of, prices_of
+from pipelines.days.options import options_of, prices_of
 from pipelines.pricing.comparison import Comparison, PricedPlan, price_booked
 from pipelines.settings import Settings
 from pipelines.whatif.history import History, PlannedDay
@@ -27,8 +27,10 @@ def compare(
     # Every scenario is measured as the current settings measure, and by the forecasts too if any uses them.
     measures = {"planned": options_of(current.settings)}
     if with_forecasts:
-        measures["expected"] = own_days[0].task.options
-    booked = {how: [price_booked(day.task.day, how) for day in own_days] for how in measures.values()}
+        measures["expected"] = own_days[0].record.options
+    booked = {
+        how: [price_booked(day.record.priced_day, how) for day in own_days] for how in measures.values()
+    }
     baseline = None
     for scenario in [current, *scenarios]:
         days = own_days
@@ -79,7 +81,9 @@ def _advised(
     """The day as it would be worked. Under other shifts, the booked staffing is no longer on offer."""
     if not day.rooms or not (day.is_recommended or day.differs_from(current)):
         return booked
-    return PricedPlan(day.task.day, replace(how, spread_weight=scenario.settings.spread_weight), day.rooms)
+    return PricedPlan(
+        day.record.priced_day, replace(how, spread_weight=scenario.settings.spread_weight), day.rooms
+    )
 
 
 def _mean(values: Iterable[float]) -> float | None:

@@ -24,7 +24,7 @@ class PlacedCase(NamedTuple):
 
 def gain_in_words(proposal: Proposal, currency: str) -> str:
     """Such as "Free OR 5, saving $7,200."."""
-    saved = round(proposal.savings if proposal.expected_savings is None else proposal.expected_savings)
+    saved = round(proposal.worth)
     delay = round(proposal.delay_minutes_saved or 0)
     steps = (
         ("free", proposal.rooms_freed),

@@ -4,8 +4,10 @@
 SELECT
     hospital, surgery_date, scenarios.scenario, case_id, surgeon, planned_minutes,
     planned_cases.turnover_minutes,
-    if(scenario = 'before', booked_room, new_room) AS room,
-    date_diff('minute', day_start, if(scenario = 'before', booked_start, new_start))::INTEGER AS start_minute,
+    if(scenario = 'before', coalesce(counted_room, booked_room), new_room) AS room,
+    date_diff(
+        'minute', day_start, if(scenario = 'before', coalesce(counted_start, booked_start), new_start)
+    )::INTEGER AS start_minute,
     start_minute + planned_minutes AS end_minute
 FROM planned_cases
 INNER JOIN day_plans USING (hospital, surgery_date)

@@ -8,11 +8,13 @@
 -- current_room: Its room in the latest bookings.
 -- current_start: Its start in them.
 -- is_entered: Whether those show it where the plan has it.
+-- is_followed: Always true, as an accepted plan is followed.
 SELECT
     hospital, surgery_date, case_id, schedule.surgeon, booked_room, booked_start, new_room, new_start,
     room AS current_room,
     scheduled_start AS current_start,
-    current_room = new_room AND current_start = new_start AS is_entered
+    current_room = new_room AND current_start = new_start AS is_entered,
+    TRUE AS is_followed
 FROM schedule
 INNER JOIN day_plans USING (hospital, surgery_date)
 INNER JOIN stg_cases USING (hospital, surgery_date, case_id)

@@ -2,8 +2,8 @@
 -- whenever it is planned again.
 -- Grain: hospital, surgery_date, acceptance, kind, subject
 -- acceptance: The acceptance, as in `accepted_plans`.
--- kind: `case` (held at a room and start), `kept_surgeon` (kept as booked), `surgeon_hours`, `closed_room`
---   or `booked_clashes` (what clashes in the bookings may stay so).
+-- kind: `case` (pinned to a room and start), `kept_surgeon` or `kept_case` (kept as booked), `surgeon_hours`,
+--   `closed_room` or `booked_clashes` (what clashes in the bookings may stay so).
 -- subject: The case's id, the surgeon or the room; empty for `booked_clashes`.
 -- room: A pinned case's room.
 -- earliest: A pinned case's start, or the earliest start in a surgeon's hours.

@@ -1,7 +1,7 @@
 -- One row per case of every plan that was ever accepted, for audit.
 -- Grain: hospital, surgery_date, acceptance, case_id
 -- acceptance: Counts a day's accepted plans from 1.
--- accepted_at: When it was accepted, by the machine's clock.
+-- accepted_at: When it was accepted, by the hospital's clock.
 -- revoked_at: When the acceptance was taken back, if it was.
 -- is_in_force: Whether this is the day's latest acceptance, and not revoked.
 -- planned_minutes: The case's planned length at the time.

@@ -5,6 +5,7 @@
 -- accepted_start: The start in the accepted plan.
 -- new_room: The room now; NULL for a removed case.
 -- new_start: The start now.
+-- is_followed: False where no plan fits the accepted day any more, so that it is shown as booked.
 WITH accepted AS (SELECT * FROM accepted_plans WHERE is_in_force),
 
 replanned AS (SELECT * FROM planned_cases SEMI JOIN accepted USING (hospital, surgery_date)),
@@ -27,6 +28,8 @@ compared AS (
     FULL JOIN accepted USING (hospital, surgery_date, case_id)
 )
 
-SELECT * FROM compared
+SELECT compared.*, coalesce(NOT kept_as_booked, FALSE) AS is_followed
+FROM compared
+LEFT JOIN day_plans USING (hospital, surgery_date)
 WHERE change IS NOT NULL
 ORDER BY hospital, surgery_date, case_id

@@ -16,7 +16,7 @@ from ortools.sat.python import cp_model
 
 from pipelines.demo import write_demo
 from pipelines.demo.waiting_list import waiting_list
-from pipelines.planner.drafts import drafted_pins
+from pipelines.planner.drafts import drafted_requests
 from pipelines.planner.pages import fill as fill_page
 from pipelines.planner.slot_page import Question, slot_values
 from pipelines.slots.fill import fill
@@ -44,7 +44,7 @@ CLAIMS = {
 
 def small_list(seed, claim):
     """Two days of three rooms, each with a list and some time to spare, and 16 cases for those surgeons."""
-    random, diaries = Random(seed), []
+    random, open_times = Random(seed), []
     cases = [Case(f"w{n}", f"S{random.randrange(5)}", random.randrange(30, 185, 5)) for n in range(16)]
     for number in range(2):
         stays, opens = [], datetime(2026, 2, 2 + number, 8)
@@ -52,41 +52,43 @@ def small_list(seed, claim):
             minutes, start = random.randrange(120, 335, 5), random.choice([0, 0, 60, 120])
             stays.append(Stay(Case(room, f"S{surgeon}", minutes, start, room), room, start))
         day, shifts = Day("", (SHIFT,), (), TURNOVER), dict.fromkeys("ABC", SHIFT)
-        diaries.append(
+        open_times.append(
             OpenTime(day, Options(), Rates(15, 22.5), opens, stays, shifts, "ABC", {c.id: c for c in cases})
         )
-    return diaries, [
+    return open_times, [
         Waiting(c.id, c.surgeon, NewCase(c.id, c.surgeon, c.minutes), **claim(random)) for c in cases
     ]
 
 
-def first_fit(diaries, rows):
+def first_fit(open_times, rows):
     """Each case in order of claim takes the first place that is free."""
     minutes = 0
     for row in sorted((row for row in rows if row.case), key=lambda row: row.claim):
         places = (
-            (diary, Stay(case, room, starts[0]))
-            for diary in diaries
-            for case in [diary.wanted[row.case.id]]
-            for room in diary.rooms_for(case)
-            for starts in diary.starts(case, room, diary.last_staffed_start(case, room), diary.barred(case))
+            (open_time, Stay(case, room, starts[0]))
+            for open_time in open_times
+            for case in [open_time.wanted[row.case.id]]
+            for room in open_time.rooms_for(case)
+            for starts in open_time.starts(
+                case, room, open_time.last_staffed_start(case, room), open_time.barred(case)
+            )
         )
-        for diary, stay in places:
-            diary.add(stay)
+        for open_time, stay in places:
+            open_time.add(stay)
             minutes += stay.case.minutes
             break
     return minutes
 
 
-def optimum(diaries, rows):
+def optimum(open_times, rows):
     """The most minutes for each claim in turn, the strongest first. All times are in units of 5 minutes."""
     model, claims, placed = cp_model.CpModel(), {}, {row.id: [] for row in rows}
-    for diary in diaries:
+    for open_time in open_times:
         busy = {}
-        uses = [(stay.case, stay.room, stay.start // 5, True) for stay in diary.stays]
+        uses = [(stay.case, stay.room, stay.start // 5, True) for stay in open_time.stays]
         for row in rows:
             start = model.new_int_var(0, (SHIFT - row.case.minutes) // 5, "")
-            for room in diary.rooms:
+            for room in open_time.rooms:
                 placed[row.id].append(model.new_bool_var(""))
                 uses.append((row.case, room, start, placed[row.id][-1]))
         for case, room, start, is_there in uses:
@@ -95,7 +97,7 @@ def optimum(diaries, rows):
                 busy.setdefault(owner, []).append(interval)
         for intervals in busy.values():
             model.add_no_overlap(intervals)
-        for stay in diary.stays:  # This follows from the above, and lets CP-SAT prove its bound.
+        for stay in open_time.stays:  # This follows from the above, and lets CP-SAT prove its bound.
             held = (there * (case.minutes + TURNOVER) for case, room, _, there in uses if room == stay.room)
             model.add(sum(held) <= SHIFT + TURNOVER)
     for own in placed.values():
@@ -112,8 +114,8 @@ def optimum(diaries, rows):
     return *(5 * sum(own) for own in zip(*claims.values(), strict=True)), is_proved
 
 
-def filled(diaries, rows):
-    return sum(offer.stay.case.minutes for offer in fill(diaries, rows).values())
+def filled(open_times, rows):
+    return sum(offer.stay.case.minutes for offer in fill(open_times, rows).values())
 
 
 def timed(method, *arguments):
@@ -154,7 +156,7 @@ def twenty_days(site, objective):
     def whole_list(method):
         with open_schedule(folder, HOSPITAL, FIRST, LAST) as schedule:
             rows = read_waiting_list(file, schedule.settings, schedule.casebook)
-            return method(read_days(schedule, [row.case for row in rows], drafted_pins), rows)
+            return method(read_days(schedule, [row.case for row in rows], drafted_requests), rows)
 
     page(0)
     pages = [timed(page, number)[1] for number in range(30)]

@@ -4,10 +4,11 @@ import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
-from datetime import UTC, date, datetime
+from datetime import date
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.common import clock
 from pipelines.intake.common.names import spelt_as
 from pipelines.intake.common.procedures import is_forecast
 from pipelines.settings import Settings
@@ -62,7 +63,7 @@ def save(store: DuckDBPyConnection, *changed: Entry) -> None:
     _delete_from(store, ["stored_extracts"], changed)
     for extract_id, entry in enumerate([entry for entry in changed if not entry.extract_id], newest + 1):
         entry.extract_id = extract_id
-    now = datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+    now = clock.now().replace(tzinfo=None, microsecond=0)
     rows = [[*(getattr(entry, column) for column in _COLUMNS), now] for entry in changed]
     insert_rows(store, f"stored_extracts ({', '.join(_COLUMNS)}, ingested_at)", rows)
 

@@ -1,11 +1,11 @@
 """Pulls each hospital's database, and stores the result unless it is unchanged or cannot be trusted."""
 
-import time
 from dataclasses import replace
 from datetime import date, timedelta
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.common import clock
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
 from pipelines.intake.common.errors import UnreadableFile
@@ -70,7 +70,7 @@ def pull(
     first_day = ALL_HISTORY
     if pulls and not in_full and pulls[-1].read_with == _reading_hash(settings, pulls[-1]):
         first_day = _window_start(store, own.source, pulls[-1])
-    since, asked_at = max(ALL_HISTORY, first_day - _MARGIN), time.time()
+    since, asked_at = max(ALL_HISTORY, first_day - _MARGIN), clock.now().timestamp()
     try:
         result = fetch(own.source, since, own.timezone)
         outcome = store_pull(store, settings, hospital, result, first_day)

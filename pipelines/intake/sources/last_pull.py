@@ -2,9 +2,10 @@
 
 import json
 from dataclasses import asdict, dataclass, replace
-from datetime import UTC, date, datetime
+from datetime import date
 from pathlib import Path
 
+from pipelines.common import clock
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 
@@ -43,7 +44,7 @@ def is_database_unchanged(folder: DataFolder, hospital: str) -> bool:
     last, own = last_pulls(folder).get(hospital), load_settings(folder.settings).of(hospital)
     if last is None or own.source is None:
         return False
-    asked_at = datetime.now(UTC).timestamp()
+    asked_at = clock.now().timestamp()
     try:
         if fetch(own.source, date.fromisoformat(last.since), own.timezone).digest != last.digest:
             return False

@@ -121,7 +121,7 @@ function press(event) {
     arrowright: { action: "move", minutes },
     arrowup: { action: "move", rows: -1 },
     arrowdown: { action: "move", rows: 1 },
-    p: { action: "pin" },
+    p: { action: "pin", on: !byId("case").selectedOptions[0].dataset.pinned },
   }[event.key.toLowerCase()];
   if (edit) {
     event.preventDefault();

@@ -2,15 +2,18 @@
 
 import { makeChartEditable } from "./chart.js";
 import { tell } from "./messages.js";
-import { send, watch } from "./server.js";
+import { NAME_KEY, send, watch } from "./server.js";
 import { barOf, byId, select, work } from "./view.js";
 
-const NAME_KEY = "orsched-name";
 
 function click(event) {
   const button = event.target.closest("button");
-  // An answer can reorder the call list, so the second half of a double click could hit another surgeon.
-  if (!button || (event.detail > 1 && button.closest("#calls"))) {
+  if (!button) {
+    return;
+  }
+  // The first click redraws the page, so the second half of a double click could hit something else.
+  if (event.detail > 1 && !["undo", "redo"].includes(button.id)) {
+    event.preventDefault();
     return;
   }
   const { edit, opens, shows, why } = button.dataset;
@@ -39,7 +42,12 @@ function submit(event) {
   if (action === "pin" && !pinned && (fields.room !== room || fields.at !== at)) {
     send({ ...fields, action: "move" });
   }
-  send({ ...fields, action });
+  // The server would take a request with neither time as one to remove the hours.
+  if (action === "hours" && !fields.earliest && !fields.latest) {
+    tell("Give the time from which the surgeon can work, or until when, or both.", "refused");
+    return;
+  }
+  send({ ...fields, action, ...(action === "pin" && { on: !pinned }) });
   if (action === "hours") {
     byId("earliest").value = "";
     byId("latest").value = "";

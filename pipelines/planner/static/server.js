@@ -4,6 +4,8 @@ import { ask } from "./ask.js";
 import { hush, speak, tell } from "./messages.js";
 import { byId, show, state, work } from "./view.js";
 
+export const NAME_KEY = "orsched-name";
+const ANSWERS = ["agreed", "refused", "unanswered"];
 const BUSY_POLL_MS = 500;
 const IDLE_POLL_MS = 4000;
 const address = `draft${location.search}`;
@@ -11,17 +13,19 @@ const address = `draft${location.search}`;
 let queue = Promise.resolve();
 let pending = 0;
 let sent = 0;
-// Edits queued behind one that was overtaken were made on the same old page, so they are dropped.
+// Other edits queued behind one that was overtaken were made on the same old page, so they are dropped.
 let dropUpTo = 0;
 let isWarm = true;
 let isOffline = false;
 
 export function send(edit) {
   const number = ++sent;
+  // An answer is for the list as it showed when the button was pressed. The server says if that still holds.
+  const seen = ANSWERS.includes(edit.action) ? state().revision : undefined;
   pending += 1;
   work.setAttribute("aria-busy", "true");
   queue = queue
-    .then(() => number > dropUpTo && carryOut(edit))
+    .then(() => (seen || number > dropUpTo) && carryOut(edit, seen))
     .catch((error) => {
       dropUpTo = sent;
       work.querySelector(".ghost")?.remove();
@@ -33,16 +37,20 @@ export function send(edit) {
     });
 }
 
-async function carryOut(edit) {
+async function carryOut(edit, seen) {
   if (edit.action === "replan") {
     tell(isWarm ? "Re-planning…" : "Re-planning… The first time can take up to a minute.", "working");
   }
-  const { outcome, message, html } = await ask(address, { revision: state().revision, edit });
+  const order = {
+    revision: seen ?? state().revision,
+    edit: { name: localStorage.getItem(NAME_KEY) ?? "", ...edit },
+  };
+  const { outcome, message, html } = await ask(address, order);
   if (outcome === "overtaken") {
     dropUpTo = sent;
   }
-  show(html);
   const isDone = outcome === "done";
+  show(html, { keepsPlace: !(isDone && edit.action === "move") });
   const figures = `${byId("broken").textContent} ${byId("summary").textContent}`;
   tell(message, isDone && edit.action === "replan" ? "result" : outcome, isDone ? figures : "");
 }

@@ -4,25 +4,33 @@ export const work = document.getElementById("work");
 export const byId = (id) => document.getElementById(id);
 export const state = () => byId("state").dataset;
 
-const KEPT_FIELDS = ["case", "surgeon", "earliest", "latest", "closing"];
+const KEPT_CHOICES = ["case", "surgeon", "closing"];
+// A time that is half typed has no value yet, so these stay the same elements.
+const KEPT_INPUTS = ["earliest", "latest", "at"];
 
 export function barOf(id, chart = "plan") {
   return [...byId(chart).querySelectorAll("[data-case]")].find((bar) => bar.dataset.case === id);
 }
 
-export function show(html) {
+/** With `keepsPlace`, a room or a start that has been typed for the selected case stays in the form. */
+export function show(html, { keepsPlace = true } = {}) {
   const { id, dataset } = document.activeElement;
   const hadFocus = work.contains(document.activeElement);
   const top = document.activeElement.getBoundingClientRect().top;
   const isInCalls = byId("calls").contains(document.activeElement);
-  const values = KEPT_FIELDS.map((field) => byId(field).value);
+  const values = KEPT_CHOICES.map((field) => byId(field).value);
+  const inputs = KEPT_INPUTS.map(byId);
+  const shown = byId("case").selectedOptions[0].dataset;
+  const room = byId("room").value;
+  const hasTypedRoom = keepsPlace && room !== (shown.room ?? "");
+  const hasTypedStart = keepsPlace && byId("at").value !== (shown.at ?? "");
   const { scrollTop } = byId("side");
   const folds = [...work.querySelectorAll("details")].map((own) => [own.id, own.open]);
 
   // The server has escaped every name, and the page's policy runs no inline script.
   work.innerHTML = html;
 
-  KEPT_FIELDS.forEach((field, index) => {
+  KEPT_CHOICES.forEach((field, index) => {
     byId(field).value = values[index];
     if (byId(field).selectedIndex < 0) {
       byId(field).selectedIndex = 0;
@@ -33,6 +41,12 @@ export function show(html) {
   }
   byId("side").scrollTop = scrollTop;
   select(byId("case").value);
+  for (const input of inputs.filter((kept) => kept.id !== "at" || hasTypedStart)) {
+    byId(input.id).replaceWith(input);
+  }
+  if (hasTypedRoom) {
+    byId("room").value = room;
+  }
   if (hadFocus) {
     const same = dataset.case === undefined ? byId(id) : barOf(dataset.case);
     (same ?? byId("side")).focus({ preventScroll: true });

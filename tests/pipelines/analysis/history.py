@@ -1,16 +1,22 @@
 """A few staged cases and their plans in memory, from which the result tables are built."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 
 import duckdb
 
 from pipelines.analysis import COMPUTED
-from pipelines.days.plan_inputs import PlanInputs
+from pipelines.days import record as records
+from pipelines.days.building import sessions_by_room
+from pipelines.days.packing import packed, unpacked
+from pipelines.days.requests import Place
+from pipelines.days.staging import RECORDS_TABLE
 from pipelines.solving.evaluate_days import evaluate_days
 from pipelines.store import evaluation_tables, plan_tables
 from pipelines.store.sql_models import build, models
-from solver_core import Case, Day, Options
+from solver_core import Case, Options
+from solver_core.interface import Rates
+from tests.records import record
 
 MONDAY = date(2026, 3, 2)
 DAY_START = time(7, 30)
@@ -40,7 +46,7 @@ CREATE TABLE day_paces (
 );
 CREATE TABLE wanted_plans (
     hospital VARCHAR, surgery_date DATE, cases_hash VARCHAR, settings_hash VARCHAR, solver_version VARCHAR,
-    acceptance INTEGER, rooms_hash VARCHAR
+    acceptance INTEGER, rooms_hash VARCHAR, not_before TIMESTAMP
 );
 CREATE TABLE stg_cases (
     hospital VARCHAR, case_id VARCHAR, surgery_date DATE, surgeon VARCHAR, room VARCHAR, service VARCHAR,
@@ -78,7 +84,8 @@ class History:
         self.hospital, self.shifts, self.turnover = hospital, (min(shifts), max(shifts)), turnover
         self.db = connection or duckdb.connect(config={"threads": 1})
         if connection is None:
-            self.db.execute(plan_tables.SCHEMA + evaluation_tables.SCHEMA + GIVEN)
+            self.db.execute(plan_tables.SCHEMA + evaluation_tables.SCHEMA + GIVEN + RECORDS_TABLE)
+        self.prices = records.Prices(Rates(15, 22.5), least_savings)
         self.insert("stg_hospitals", [(*self.shifts, turnover, "USD", 15, 22.5, least_savings)])
 
     def insert(self, table, rows):
@@ -119,10 +126,18 @@ class History:
             self.insert("day_plans", [(*verdict, None, "", "", "", 0, opening)])
             self.db.execute("UPDATE day_plans SET recovery_beds = ?", [rules.get("recovery_beds")])
             self.insert("wanted_plans", [(day, "" if is_current else "other", "", "")])
-            solver_day = Day("d", self.shifts, tuple(cases), self.turnover, **rules)
-            self.insert(
-                "plan_inputs", [(day, PlanInputs(solver_day, options or Options(), opening).packed())]
+        latest = {
+            id_: records.Booking(
+                id_, surgeon, minutes, Place(room, start), urgent, state, began, took, late or 0
             )
+            for id_, _, surgeon, room, _, start, minutes, _, urgent, state, began, _, took, late, *_ in staged
+        }
+        fields = {"shifts": self.shifts, "turnover": self.turnover, "day_start": opening, **rules}
+        stored = replace(
+            record(*cases, options=options or Options(), **fields), prices=self.prices, bookings=latest
+        )
+        self.insert("day_records", [(day, str(day), packed(stored), bool(planned))])
+        self.insert("plan_inputs", [(day, packed(stored))] * bool(planned))
         return self
 
     def sessions(self, *sessions, on=0):
@@ -142,6 +157,14 @@ class History:
         return self
 
     def build(self, *tables):
+        query = "SELECT hospital, surgery_date, record, sessions FROM day_records JOIN stg_rota_days USING (hospital, surgery_date)"
+        for *key, content, sessions in self.db.execute(query).fetchall():
+            day = unpacked(content)
+            day = replace(day, sessions=sessions_by_room(sessions, day.day_start))
+            update = (
+                "UPDATE day_records SET record = ?, inputs_hash = ? WHERE hospital = ? AND surgery_date = ?"
+            )
+            self.db.execute(update, [packed(day), str(day.sessions), *key])
         evaluate_days(self.db)
         build(self.db, [*models("intermediate", "marts"), *COMPUTED], only=tables)
         return self

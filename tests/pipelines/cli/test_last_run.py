@@ -88,14 +88,9 @@ def test_a_change_to_the_folder_is_new(published, change):
 
 
 def test_a_new_date_an_upgrade_and_a_file_that_the_settings_name_are_new(published, monkeypatch):
-    class Later(date):
-        @classmethod
-        def today(cls):
-            return date.max
-
     published.configure(SETTINGS + 'currency = "named.csv"')
     for change in (
-        lambda: monkeypatch.setattr("pipelines.days.input_stamps.date", Later),
+        lambda: monkeypatch.setattr("pipelines.days.input_stamps.today", lambda _: date.max),
         lambda: monkeypatch.setattr("pipelines.cli.last_run.version", lambda _: "999"),
         (published.folder.root / "named.csv").touch,
     ):

@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
-from pipelines.days.bookings import booked_days
-from pipelines.days.plan_inputs import published_inputs
+from pipelines.days.bookings import CaseToPlan, day_rows
+from pipelines.days.loading import load_day
 from pipelines.days.staging import stage_cases
 from pipelines.intake.ingest import ingest
 from pipelines.settings import load_settings
@@ -37,7 +37,7 @@ def slow_days(second_booked=245, second_began=267):
 
 def paces(site):
     with open_warehouse(site.folder) as warehouse:
-        days = [published_inputs(warehouse, "main", day).day for day in MONDAYS]
+        days = [load_day(warehouse, "main", day).rules for day in MONDAYS]
     return [(day.extra_turnover, day.first_case_lateness) for day in days]
 
 
@@ -76,11 +76,13 @@ def test_usual_rooms_match_a_look_back_from_each_day(site):
     with open_store(site.folder) as store:
         ingest(store, site.folder, settings := load_settings(site.folder.settings))
         stage_cases(store, settings)
-        found = {day.surgery_date: day.bookings[0].usual_rooms for day in booked_days(store)}
+        found = day_rows(store, [("main", day) for day in worked])
     for day in worked:
         # A day is planned two days ahead, from the 365 days before that.
         rooms = [room for earlier, room in worked.items() if 2 < (day - earlier).days <= 367]
-        assert found[day] == (sorted(set(rooms)) if len(rooms) >= 5 else None)
+        assert CaseToPlan(*found["main", day]["cases"][0]).usual_rooms == (
+            sorted(set(rooms)) if len(rooms) >= 5 else None
+        )
 
 
 def test_usual_rooms_are_the_services_or_else_the_surgeons_of_the_year_before(site):
@@ -92,7 +94,7 @@ def test_usual_rooms_are_the_services_or_else_the_surgeons_of_the_year_before(si
     site.drop("history.csv", rows, RECORDED)
     site.update()
     with open_warehouse(site.folder) as warehouse:
-        days = [published_inputs(warehouse, "main", day).day for day in MONDAYS[4:]]
+        days = [load_day(warehouse, "main", day).rules for day in MONDAYS[4:]]
     assert [{case.room: case.usual_rooms for case in day.cases} for day in days] == [
         {"R1": None, "R2": None},
         {"R1": ("R1",), "R2": ("R2",), "R4": ("R1",)},

@@ -2,35 +2,36 @@
 
 import re
 from dataclasses import replace
-from datetime import datetime
-from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipelines.days.plan_inputs import PlanInputs
-from pipelines.days.requests import Pins
-from pipelines.planner.drafts import Step
-from pipelines.planner.problems import review
-from pipelines.planner.published import PublishedDay
-from pipelines.planner.rule_words import why_no_plan
-from solver_core import Case, Day, Options, SurgeonRules, solve
+from pipelines.days.requests import Requests
+from pipelines.pricing.judging import judge
+from pipelines.wording.problems import in_words
+from pipelines.wording.rules import why_no_plan
+from solver_core import Case, Options, SurgeonRules, solve
 from solver_core.verifier import obeys
+from tests.records import at, record
 
 A, B = Case("a", "Ash", 60, 0, "R1"), Case("b", "Birch", 60, 0, "R2")
 SOLVER_TALK = re.compile(r"minute -?\d|[a-z]_[a-z]|surgeon [A-Z]|None")
 
 
 def opened(*cases, objective="staffing", **rules):
-    day = Day("d", (480, 600), cases, 15, **rules)
-    inputs = PlanInputs(day, Options(objective=objective), datetime(2025, 3, 3, 7, 30))
-    return PublishedDay("main", inputs, SimpleNamespace(), {}, {}, {}, Pins(), ())
+    options = Options(objective=objective)
+    return record(*cases, shifts=(480, 600), turnover=15, day_start=at("07:30"), options=options, **rules)
+
+
+def judged(day, moves):
+    return judge(day, {**day.baseline, **day.places(moves)})
 
 
 def said(day, **moves):
-    step = Step(label="", places={**day.booked, **day.places(moves)})
-    return [problem.text for problem in review(day, step).problems]
+    """What is wrong among cases that stay as booked is said too, though it bars nothing."""
+    plan = judged(day, moves)
+    return [problem.text for problem in in_words(plan, (*plan.problems, *plan.clashes))]
 
 
 @pytest.mark.parametrize(
@@ -102,7 +103,7 @@ def test_any_placement_is_judged_as_the_verifier_does_and_without_its_terms(plac
     )
     moves = dict(zip("abcde", places, strict=True))
     texts = said(day, **moves)
-    assert bool(texts) != obeys(day.inputs.day, day.figures(day.places(moves)).rooms)
+    assert bool(texts) != obeys(day.rules, judged(day, moves).plan.rooms)
     assert [text for text in texts if SOLVER_TALK.search(text)] == []
 
 
@@ -124,7 +125,7 @@ def test_any_placement_is_judged_as_the_verifier_does_and_without_its_terms(plac
     ],
 )
 def test_a_conflict_in_words(day, rules):
-    plan = solve(day.inputs.day)
-    lines = why_no_plan(day, Pins(), plan.status, plan.conflict)
+    plan = solve(day.rules)
+    lines = why_no_plan(day, Requests(), plan.status, plan.conflict)
     assert set(rules) <= set(lines), plan.reason
     assert [line for line in lines if SOLVER_TALK.search(line)] == []

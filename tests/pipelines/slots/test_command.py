@@ -1,6 +1,7 @@
 """`orsched slots` on one folder. A staffed room costs 480 x $15 = $7,200."""
 
 import json
+from datetime import datetime
 
 import openpyxl
 import pytest
@@ -9,7 +10,9 @@ from tests.sites import COMING, MONDAY, TUESDAY, WEDNESDAY
 
 
 @pytest.fixture
-def ask(slot_site, capsys):
+def ask(slot_site, capsys, monkeypatch):
+    monkeypatch.setenv("ORSCHED_NOW", "2025-02-28T12:00+00:00")
+
     def rows(*args, hospital="main", first=MONDAY, last=TUESDAY):
         capsys.readouterr()
         days = ("--from", first, "--to", last) if first else ()
@@ -40,8 +43,15 @@ def test_an_accepted_day_is_searched_in_its_plan_and_another_as_booked_around_ur
 def test_no_slot_is_an_answer_with_its_reason(ask):
     assert ask("--surgeon", "Cedar", "--minutes", 200) == []
     assert "the surgeon's other cases or hours are in the way" in ask.said
-    assert ask("--surgeon", "Ash", "--minutes", 60, first=None) == []
-    assert "cover no working day" in ask.said
+    assert ask("--surgeon", "Ash", "--minutes", 60, first="2040-01-02", last="2040-01-06") == []
+    assert "cover no coming working day" in ask.said
+
+
+def test_no_time_that_has_passed_is_offered(ask, monkeypatch):
+    monkeypatch.setenv("ORSCHED_NOW", f"{TUESDAY}T14:20:00{datetime.fromisoformat(TUESDAY).astimezone():%z}")
+    assert min(places(ask("--surgeon", "Birch", "--minutes", 30)))[0] == "03-04 14:21"
+    assert ask("--surgeon", "Birch", "--minutes", 30, last=MONDAY) == []
+    assert "on days that have passed" in ask.said
 
 
 def test_the_rota_closes_rooms_and_hours_and_an_empty_session_needs_its_owners_yes(ask):

@@ -5,15 +5,14 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from pipelines.decisions.reserved_slots import (
-    days_with_unplanned_holds,
+    days_with_unplanned_slots,
     note_as_planned,
-    read_holds,
-    release_hold,
-    unlapsed_holds,
-    write_hold,
+    release,
+    reserve,
+    reserved_slots,
+    unlapsed_slots,
 )
-from pipelines.decisions.submissions import store_submissions
-from pipelines.planner.edits import RefusedError
+from pipelines.decisions.submissions import RefusedError, store_submissions
 from pipelines.planner.slot_page import HoldOrder, Question, hold_slot, slot_values
 from pipelines.settings import load_settings
 from pipelines.store.access import open_store
@@ -32,7 +31,7 @@ def test_a_late_case_is_offered_slots_and_its_hold_lapses_or_gives_way(slot_site
 
     def hold():
         hold_slot(folder, HoldOrder(**LATE_CASE, room="R1", start=f"{COMING} 15:30", hours=2), "Pat")
-        return read_holds(folder)[-1]
+        return reserved_slots(folder)[-1]
 
     def planned_around():
         with open_store(folder) as store:
@@ -47,16 +46,16 @@ def test_a_late_case_is_offered_slots_and_its_hold_lapses_or_gives_way(slot_site
     with pytest.raises(RefusedError, match="no longer free"):
         hold()
     assert planned_around() == ["late", first.id]
-    note_as_planned(folder, unlapsed_holds(folder))
-    assert days_with_unplanned_holds(folder) == set()
+    note_as_planned(folder, unlapsed_slots(folder))
+    assert days_with_unplanned_slots(folder) == set()
 
-    write_hold(folder, first.model_copy(update={"lapses_at": datetime.now(UTC)}))
-    assert (slots()[0], days_with_unplanned_holds(folder)) == (("15:30", "R1", 0), {DAY})
+    reserve(folder, first.model_copy(update={"lapses_at": datetime.now(UTC)}))
+    assert (slots()[0], days_with_unplanned_slots(folder)) == (("15:30", "R1", 0), {DAY})
     assert planned_around() == ["late"]
 
-    release_hold(folder, first.id)
+    release(folder, first.id)
     second = hold()
-    assert (read_holds(folder), planned_around()) == ([second], ["late", second.id])
+    assert (reserved_slots(folder), planned_around()) == ([second], ["late", second.id])
     rows = [*(f"{row}," for row in three_rooms(COMING, "")), f"late,{COMING},15:30,30,Dale,R1,general,urgent"]
     slot_site.drop("moved.csv", [f"held,{row}" for row in rows], f"hospital,{HEADER},urgency")
     slot_site.plan()

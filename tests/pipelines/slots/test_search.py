@@ -52,17 +52,19 @@ def valid_day(seed, options):
         cases = [replace(case, log_sd=0.3 * options.plans_for_risk, pinned_start=None) for case in day.cases]
         new = replace(cases.pop(), start=None, room=None, locked=False)
         day = replace(day, cases=tuple(cases))
-        diary = diary_of(day, [new], options)
+        open_time = diary_of(day, [new], options)
         is_short = all(
             sum(c.minutes for c in (*cases, new) if c.surgeon == s) <= max(day.shifts) for s in "stuv"
         )
-        is_in_shifts = all(0 <= stay.start < stay.end <= diary.shifts[stay.room] for stay in diary.stays)
+        is_in_shifts = all(
+            0 <= stay.start < stay.end <= open_time.shifts[stay.room] for stay in open_time.stays
+        )
         if (
             is_short
             and is_in_shifts
-            and cost(replace(day, tolerate_booked=False), options, diary.stays, diary.shifts)
+            and cost(replace(day, tolerate_booked=False), options, open_time.stays, open_time.shifts)
         ):
-            return diary, new
+            return open_time, new
 
 
 @pytest.mark.parametrize(
@@ -71,23 +73,23 @@ def valid_day(seed, options):
 def test_every_slot_is_valid_and_none_cheaper_is_missed(options, days):
     found = 0
     for seed in range(days):
-        diary, new = valid_day(seed, options)
-        before = cost(diary.day, options, diary.stays, diary.shifts)
+        open_time, new = valid_day(seed, options)
+        before = cost(open_time.day, options, open_time.stays, open_time.shifts)
 
-        def added(room, start, shift, diary=diary, new=new, before=before):
-            stays = [*diary.stays, Stay(replace(new, start=start), room, start)]
-            after = cost(diary.day, options, stays, diary.shifts | {room: shift})
+        def added(room, start, shift, open_time=open_time, new=new, before=before):
+            stays = [*open_time.stays, Stay(replace(new, start=start), room, start)]
+            after = cost(open_time.day, options, stays, open_time.shifts | {room: shift})
             return after and after - before
 
         every = [
             added(room, start, shift)
-            for room in diary.rooms
-            for shift in diary.day.shifts
-            if shift >= diary.shifts.get(room, 0)
+            for room in open_time.rooms
+            for shift in open_time.day.shifts
+            if shift >= open_time.shifts.get(room, 0)
             for start in range(0, shift, STEP)
         ]
         cheapest = min((own for own in every if own is not None), default=None)
-        offers = best_slots([diary], NewCase(new.id, new.surgeon, new.minutes))
+        offers = best_slots([open_time], NewCase(new.id, new.surgeon, new.minutes))
         assert (offers[0].cost if offers else None) == pytest.approx(cheapest, abs=0.011), seed
         for offer in offers:
             assert added(*offer.stay[1:], offer.shift) == pytest.approx(offer.cost, abs=0.011), seed
@@ -100,10 +102,10 @@ def booked(*cases, shifts=(480,), **rules):
 
 
 def places(days, case, usual=""):
-    diaries = [diary_of(day, [case], on=number) for number, day in enumerate(days, 2)]
+    open_times = [diary_of(day, [case], on=number) for number, day in enumerate(days, 2)]
     wanted = NewCase(case.id, case.surgeon, case.minutes, usual_rooms=frozenset(usual))
-    offers = best_slots(diaries, wanted)
-    return [(f"{o.start:%d %H:%M}", o.stay.room, o.cost) for o in offers] or why_no_slot(diaries, wanted)
+    offers = best_slots(open_times, wanted)
+    return [(f"{o.start:%d %H:%M}", o.stay.room, o.cost) for o in offers] or why_no_slot(open_times, wanted)
 
 
 def test_among_equals_the_surgeons_own_days_and_list_come_before_a_usual_room():
@@ -150,9 +152,9 @@ def test_it_says_why_there_is_none(case, rules, why):
 
 def filled(day, *rows):
     """Each row is an id, a length and a priority. Each case has its own surgeon."""
-    diary = diary_of(day, [Case(id_, id_, minutes) for id_, minutes, _ in rows])
+    open_time = diary_of(day, [Case(id_, id_, minutes) for id_, minutes, _ in rows])
     offers = fill(
-        [diary], [Waiting(id_, id_, NewCase(id_, id_, minutes), priority=p) for id_, minutes, p in rows]
+        [open_time], [Waiting(id_, id_, NewCase(id_, id_, minutes), priority=p) for id_, minutes, p in rows]
     )
     return {id_: offer.stay.room for id_, offer in offers.items()}
 
@@ -168,11 +170,13 @@ def test_a_list_is_packed_again_for_more_minutes_but_never_against_a_stronger_cl
 def test_a_filled_day_obeys_every_rule_and_staffs_nothing_more():
     placed = 0
     for seed in range(25):
-        diary, new = valid_day(seed, Options())
+        open_time, new = valid_day(seed, Options())
         cases = [replace(new, id=f"w{n}", surgeon="stuv"[n], minutes=30 + 20 * n) for n in range(4)]
-        diary.wanted, shifts = {case.id: case for case in cases}, dict(diary.shifts)
-        offers = fill([diary], [Waiting(c.id, c.surgeon, NewCase(c.id, c.surgeon, c.minutes)) for c in cases])
-        stays = [stay._replace(case=replace(stay.case, start=stay.start)) for stay in diary.stays]
-        assert cost(diary.day, Options(), stays, shifts) == 15 * sum(shifts.values()), seed
+        open_time.wanted, shifts = {case.id: case for case in cases}, dict(open_time.shifts)
+        offers = fill(
+            [open_time], [Waiting(c.id, c.surgeon, NewCase(c.id, c.surgeon, c.minutes)) for c in cases]
+        )
+        stays = [stay._replace(case=replace(stay.case, start=stay.start)) for stay in open_time.stays]
+        assert cost(open_time.day, Options(), stays, shifts) == 15 * sum(shifts.values()), seed
         placed += len(offers)
     assert placed > 20

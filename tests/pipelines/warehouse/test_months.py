@@ -13,7 +13,7 @@ from pipelines.warehouse import publish as publishing
 from pipelines.warehouse.checks import ChecksFailedError
 from pipelines.warehouse.export import export
 from pipelines.warehouse.months import first_changed_month
-from tests.pipelines.planning.test_one_figure import bookings
+from tests.pipelines.pricing.test_one_figure import bookings
 from tests.sites import HEADER, SETTINGS, Site, three_rooms
 
 COLUMNS = f"hospital,{HEADER},actual_start,actual_end,status"
@@ -61,7 +61,7 @@ def test_each_kind_of_change_gives_what_a_full_rebuild_gives(tmp_path, monkeypat
         site.drop(name, [f"{row},{status}" for row in rows], COLUMNS)
 
     def set_today(day):
-        monkeypatch.setattr("pipelines.days.stages.today", lambda _: day)
+        monkeypatch.setenv("ORSCHED_NOW", f"{day}T00:00+00:00")
 
     book("history.csv", MONDAYS[:8])
     site.update()

@@ -57,7 +57,7 @@ def test_accepting_a_past_day_changes_nothing_but_a_later_cancellation_leaves_bo
     )
     site.update()
     site.accept(MONDAY)
-    assert (site.update(), figures(site)) == (0, [(3, 3, 1, 14_400)])
+    assert (site.update(), figures(site)) == (1, [(3, 3, 1, 14_400)])
     site.drop("later.csv", [rows[1].replace("booked,", f"cancelled,{days_before(MONDAY, 1)}")], TIMED)
     site.update()
     assert figures(site) == [(2, 2, 1, 7200)]
@@ -187,7 +187,8 @@ def test_a_day_that_has_been_carried_out_is_planned_no_more_and_an_emergency_cou
     site.drop("booked.csv", rebooked(COMING, AS_BOOKED))
     site.update()
     site.accept(COMING)
-    monkeypatch.setattr("pipelines.days.stages.today", lambda _: date.fromisoformat(COMING) + timedelta(1))
+    site.update()
+    monkeypatch.setenv("ORSCHED_NOW", f"{date.fromisoformat(COMING) + timedelta(2)}T12:00+00:00")
     rows = [f"{row}," for row in on_record(COMING, IN_ONE_ROOM)]
     rows.append(f"u,{COMING},14:00,60,Cedar,R3,eyes,{COMING} 14:00,{COMING} 15:00,urgent")
     site.drop("record.csv", rows, f"{RECORDED},urgency")

@@ -6,7 +6,8 @@ from statistics import NormalDist
 
 import pytest
 
-from pipelines.pricing.comparison import Comparison, PricedPlan, Prices, price_booked
+from pipelines.days.record import Prices
+from pipelines.pricing.comparison import Comparison, PricedPlan, price_booked
 from solver_core import Case, Day, Options, Room, Slot
 from solver_core.interface import Rates
 from tests.pipelines.analysis.history import Booking, History

@@ -12,10 +12,10 @@ from pathlib import Path
 import psutil
 import pytest
 from distributed import Client
-from pipelines.planning import plan_days
 
 from pipelines.days.staging import stage_cases
 from pipelines.settings import load_settings
+from pipelines.solving import plan_days
 from pipelines.store.access import open_store
 from pipelines.warehouse.publish import publish
 from tests.manual import examples

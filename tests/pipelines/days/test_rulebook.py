@@ -1,9 +1,13 @@
 """Rules in the settings and in extract columns reach the solver, in the extracts' spelling."""
 
+from datetime import date
+
 import pytest
 
+from pipelines.days.loading import load_day
+from pipelines.days.options import options_of
+from pipelines.days.rulebook import Rulebook
 from pipelines.days.staging import stage_cases
-from pipelines.days.task_builder import TaskBuilder, options_of
 from pipelines.settings import parse_settings
 from pipelines.store.access import open_store
 from solver_core import SurgeonRules
@@ -16,8 +20,8 @@ def monday_under(site, rules):
     settings = parse_settings(RULES + rules)
     with open_store(site.folder) as store:
         stage_cases(store, settings)
-        maker = TaskBuilder(store, settings)
-        return next(maker.tasks()).day, maker.rulebooks["main"].warnings()
+        day = load_day(store, "main", date.fromisoformat(MONDAY))
+        return day.rules, Rulebook(store, "main", settings.of("main")).warnings()
 
 
 def test_surgeons_clock_times_become_minutes_from_the_days_start(published):
@@ -152,4 +156,4 @@ def test_costs_in_money_become_weights_in_staffed_minutes():
 def test_the_calendar_of_the_whole_united_kingdom_points_to_englands(published):
     settings = parse_settings(SETTINGS + 'holidays = "GB"')
     with open_store(published.folder) as store:
-        assert "GB-ENG" in TaskBuilder(store, settings).rulebooks["main"].warnings()[0]
+        assert "GB-ENG" in Rulebook(store, "main", settings.of("main")).warnings()[0]

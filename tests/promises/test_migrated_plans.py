@@ -9,12 +9,11 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from pipelines.solving.save import PLAN_TABLES
 from pipelines.store.access import open_store, store_file
-from pipelines.store.plan_tables import SCHEMA
+from pipelines.store.plan_tables import PLAN_TABLES, SCHEMA
 from pipelines.warehouse.publish import publish
 
-FORMAT_1 = Path(__file__).parents[2] / "promises" / "store_format_1.sql"
+FORMAT_1 = Path(__file__).parent / "store_format_1.sql"
 KILLED_BEFORE_COMMIT = """
 import os, signal, sys, duckdb
 from pipelines.store import migrations

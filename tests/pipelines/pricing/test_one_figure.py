@@ -7,7 +7,8 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from pipelines.planner.published import published_day
+from pipelines.planner.published import read_day
+from pipelines.pricing.judging import judge
 from pipelines.reports.build import build_reports
 from pipelines.wording.formatting import money
 from tests.sites import HEADER, MONDAY, Site
@@ -55,16 +56,18 @@ def test_each_day(site, hospital):
     for day, savings, headline, overtime, recommended in days:
         own = f"hospital = '{hospital}' AND surgery_date = '{day}'"
         both = "coalesce(sum(savings), 0), coalesce(sum(coalesce(expected_savings, savings)), 0)"
-        for rows in (f"frontier WHERE is_chosen AND {own}", f"proposals WHERE {own}"):
-            assert site.query(f"SELECT {both} FROM {rows}")[0] == pytest.approx((savings, headline))
+        chosen = site.query(f"SELECT {both} FROM frontier WHERE is_chosen AND {own}")
+        assert chosen[0] == pytest.approx((savings, headline))
         [rooms] = site.query(f"""
             SELECT sum(if(scenario = 'before', 1, -1) * (15 * shift_minutes + 22.5 * overtime_minutes)),
                 sum(overtime_minutes) FILTER (scenario = 'before')
             FROM room_days WHERE {own}""")
         assert rooms == (savings, overtime)
 
-        shown = published_day(site.folder, hospital, day)
-        advice = shown.compared(shown.figures(shown.schedule))
+        shown, _ = read_day(site.folder, hospital, day)
+        assert shown.advice.savings == headline * recommended
+        assert shown.advice.comparison.before.planned.overtime_minutes == overtime
+        advice = judge(shown.day, shown.plan).comparison
         assert (advice.savings, advice.headline_savings, advice.is_recommended) == (
             savings,
             headline,

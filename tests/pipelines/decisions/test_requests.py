@@ -1,12 +1,15 @@
 """An accepted plan's pins go on binding when later extracts change the day."""
 
-from datetime import date, datetime
+from datetime import date
 
-from pipelines.days.plan_inputs import published_inputs
-from pipelines.days.requests import Hours, Pins, Place
-from pipelines.decisions.submissions import Submission, send
+from pipelines.days.binding import day_to_solve
+from pipelines.days.loading import load_day
+from pipelines.days.requests import Hours, Place, Requests
+from pipelines.decisions.submissions import submit
+from pipelines.pricing.judging import judge
 from pipelines.store.connection import open_warehouse
-from solver_core import Case, Day, Room, Slot, SurgeonRules
+from solver_core import Case, SurgeonRules
+from tests.records import at, record
 from tests.sites import HEADER, MONDAY
 
 PLACES = f"""
@@ -14,31 +17,13 @@ PLACES = f"""
     WHERE surgery_date = '{MONDAY}' ORDER BY case_id"""
 
 
-def at(hour, minute=0):
-    return datetime(2025, 3, 3, hour, minute)
-
-
 def test_pins_bind_later_plans_and_lapse_with_their_case(published):
     with open_warehouse(published.folder) as warehouse:
-        digest = published_inputs(warehouse, "main", date(2025, 3, 3)).digest
-    rooms = (Room("R1", 480, (Slot("03a", 0), Slot("03b", 150), Slot("03c", 330))),)
-    pins = Pins(
-        {"03b": Place("R1", at(10, 30))},
-        hours={"Ash": Hours(None, at(12))},
-        closed_rooms=frozenset({"R2"}),
-    )
-    send(
-        published.folder,
-        Submission(
-            hospital="main",
-            surgery_date=MONDAY,
-            by="Pat",
-            rooms=rooms,
-            pins=pins,
-            digest=digest,
-            replaces=None,
-        ),
-    )
+        day = load_day(warehouse, "main", date(2025, 3, 3))
+    places = day.places({"03a": ("R1", 0), "03b": ("R1", 150), "03c": ("R1", 330)})
+    hours = {"Ash": Hours(None, at("12:00"))}
+    requests = Requests({"03b": places["03b"]}, hours=hours, closed_rooms=frozenset({"R2"}))
+    submit(published.folder, day, judge(day, places, requests), "Pat")
     # With no planner running, the next run saves it.
     assert published.run() == 0
     assert published.query("SELECT DISTINCT accepted_by FROM accepted_plans") == [("Pat",)]
@@ -63,8 +48,9 @@ def test_pins_bind_later_plans_and_lapse_with_their_case(published):
 
 def test_a_pin_never_loosens_a_rule():
     case = Case("a", "Ash", 60, 0, "R1", rooms=("R1",))
-    day = Day("d", (480,), (case,), surgeons={"Ash": SurgeonRules(earliest=60, latest=300)})
-    bound = Pins({"a": Place("R2", at(9))}, hours={"Ash": Hours(at(8), at(12))}).bind(day, at(8), ["R2"])
+    day = record(case, surgeons={"Ash": SurgeonRules(earliest=60, latest=300)})
+    hours = {"Ash": Hours(at("08:00"), at("12:00"))}
+    bound = day_to_solve(day, Requests({"a": Place("R2", at("09:00"))}, hours=hours))
     assert (bound.cases[0].rooms, bound.cases[0].pinned_start) == ((), 60)
     assert bound.surgeons == {"Ash": SurgeonRules(earliest=60, latest=240)}
 
@@ -72,8 +58,8 @@ def test_a_pin_never_loosens_a_rule():
 def test_a_kept_list_is_free_of_the_rules_that_its_booking_breaks():
     first = Case("a", "Ash", 60, 0, "R1", rooms=("R2",), position="first")
     cases = first, Case("b", "Ash", 60, 30, "R1", position="first")
-    day = Day("d", (480,), cases, surgeons={"Ash": SurgeonRules(latest=45)})
-    bound = Pins(kept_surgeons=frozenset({"Ash"})).bind(day, at(8), [])
+    day = record(*cases, surgeons={"Ash": SurgeonRules(latest=45)})
+    bound = day_to_solve(day, Requests(kept_surgeons=frozenset({"Ash"})))
     assert [(case.locked, case.rooms, case.position) for case in bound.cases] == [
         (True, None, "first"),
         (True, None, None),

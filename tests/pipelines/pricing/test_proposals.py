@@ -1,4 +1,4 @@
-"""A plan's proposals each stand alone, add up to the plan, and read as a manager would say them."""
+"""A plan's proposals each stand alone, save what they promise, and read as a manager would say them."""
 
 import random
 from dataclasses import replace
@@ -6,7 +6,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from pipelines.pricing.comparison import Comparison, PricedPlan, Prices, booked_places, price, price_booked
+from pipelines.days.record import Prices
+from pipelines.pricing.comparison import Comparison, PricedPlan, booked_places, price, price_booked
 from pipelines.pricing.proposals import proposals_of
 from pipelines.wording.proposals import PlacedCase, asks_in_words, gain_in_words
 from solver_core import Case, Day, Options, solve
@@ -117,11 +118,10 @@ def test_each_is_valid_alone_and_together_they_are_the_plan(options):
         assert sorted(id_ for own in found for id_ in own.cases) == sorted(
             i for i in new if new[i] != booked[i]
         )
-        assert sum(own.savings for own in found) == pytest.approx(whole.savings)
-        assert sum(own.expected_savings or 0 for own in found) == pytest.approx(whole.expected_savings or 0)
         for own in found:
             alone = price(day, options, booked | {id_: new[id_] for id_ in own.cases})
             assert obeys(day, alone.rooms, options)
+            assert own.savings == Comparison(whole.booked, alone, PRICES).savings
         most = max(most, len(found))
     assert most > 1
 

@@ -5,11 +5,12 @@ from random import Random
 
 from pipelines.cli.last_run import RunRecorder
 from pipelines.cli.request import Outcome, Request
-from pipelines.days.bookings import BookedDay, Booking
-from pipelines.days.plan_inputs import published_inputs
-from pipelines.days.task_builder import TaskBuilder
+from pipelines.days.bookings import CaseToPlan, day_rows
+from pipelines.days.building import build_record
+from pipelines.days.loading import load_day
+from pipelines.days.rulebook import Rulebook
 from pipelines.settings import parse_settings
-from pipelines.solving.worker import answer
+from pipelines.solving.solve_day import solve_day
 from pipelines.store.access import open_store
 from pipelines.store.connection import open_warehouse
 from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms
@@ -33,7 +34,7 @@ def test_cases_leave_a_closed_room_and_only_days_whose_open_rooms_change_are_pla
     roster(published, "R3,Mon", "R2,Tue", "R1,Tue", "R1,Sat")
     assert published.plan() == 1
     with open_warehouse(published.folder) as warehouse:
-        assert published_inputs(warehouse, "main", datetime.fromisoformat(MONDAY).date()).rooms == ("R3",)
+        assert load_day(warehouse, "main", datetime.fromisoformat(MONDAY).date()).real_rooms == ("R3",)
 
 
 def test_a_changed_rota_is_no_run_with_nothing_new(published):
@@ -56,6 +57,9 @@ def test_a_day_that_does_not_fit_its_open_rooms_keeps_cases_in_their_closed_one_
         ("optimal", 480),
         ("optimal", 0),
     ]
+    site.accept(MONDAY)
+    site.update()
+    assert site.query("SELECT DISTINCT room FROM accepted_plans ORDER BY 1") == [("R1",), ("R2",)]
 
 
 def test_no_case_is_ever_moved_into_a_closed_room_and_no_day_fails(published):
@@ -65,25 +69,28 @@ def test_no_case_is_ever_moved_into_a_closed_room_and_no_day_fails(published):
     random, opens, emptied = Random(25), datetime.fromisoformat(f"{MONDAY} 08:00"), 0
     rules = ["", "rules.tolerate_booked = true", 'rules.rooms = ["R*"]', 'rules.special_rooms = ["R3"]']
     rules += ['rules.reserved_rooms = ["R2"]', 'objective = "expected_cost"']
+    key = "main", opens.date()
     with open_store(published.folder) as store:
-        makers = [TaskBuilder(store, parse_settings(f"{WITH_ROTA}effort = 0.02\n{rule}")) for rule in rules]
+        tables = (parse_settings(f"{WITH_ROTA}effort = 0.02\n{rule}").of("main") for rule in rules)
+        rulebooks, rows = [Rulebook(store, "main", table) for table in tables], day_rows(store, [key])[key]
     for trial in range(36):
-        bookings = [
-            Booking(
+        cases = [
+            CaseToPlan(
                 *(f"{room}{hour}", f"s{room}{hour}", room, None, opens + timedelta(hours=hour)),
-                *(random.choice([60, 120, 240]), random.random() < 0.1, *[None] * 9),
+                *(random.choice([60, 120, 240]), random.random() < 0.1),
                 usual_rooms=random.choice([None, ["R3"], ["R1", "R3"]]),
-                is_held=hour > 0 and random.random() < 0.2,
+                is_add_on=hour > 0 and random.random() < 0.2,
             )
             for room in ("R1", "R2", "R3")
             for hour in (0, 4)
             if (room, hour) == ("R1", 0) or random.random() < 0.75
         ]
-        done = answer(makers[trial % 6]._task(BookedDay("main", opens.date(), opens, 0, 0, 0, (*bookings,))))
-        assert (done.failure, bool(done.chosen)) == (None, True), trial
-        for plan in done.plans:
-            assert {room.room for room in plan.rooms} <= {"R1", "R2", "R3"}
-            left = [slot.id for room in plan.rooms if room.room == "R3" for slot in room.cases]
+        day = build_record(key, rows | {"cases": cases}, rulebooks[trial % 6], opens - timedelta(2))
+        solution = solve_day(day)
+        assert solution.places, trial
+        for places in solution.choices:
+            assert {room for room, _ in places.values()} <= {"R1", "R2", "R3"}
+            left = [id_ for id_, (room, _) in places.items() if room == "R3"]
             assert all(id_.startswith("R3") for id_ in left), trial
-        emptied += any(own.room == "R3" for own in bookings) and not left
+        emptied += any(case.room == "R3" for case in cases) and not left
     assert emptied > 5

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipelines.days.staging import list_wanted_plans
+from pipelines.days.staging import update_records
 from pipelines.settings import load_settings
 from pipelines.store.access import open_store
 from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms
@@ -58,7 +58,7 @@ def test_a_day_that_loses_its_cases_loses_its_plan(published):
 
 
 def test_a_new_solver_version_solves_every_day(published, monkeypatch):
-    for module in ("solver_core", "pipelines.days.task_builder", "pipelines.days.staging"):
+    for module in ("solver_core", "pipelines.days.staging"):
         monkeypatch.setattr(f"{module}.SOLVER_VERSION", "next")
     assert published.update() == 2
     assert published.query("SELECT DISTINCT solver_version, is_current FROM day_provenance") == [
@@ -85,7 +85,7 @@ def test_the_kept_digests_are_those_that_building_every_day_gives(published):
     assert published.plan() == 3
     with open_store(published.folder) as store:
         kept = store.execute("FROM wanted_plans ORDER BY ALL").fetchall()
-        store.execute("DROP TABLE task_digests")
-        list_wanted_plans(store, load_settings(published.folder.settings))
+        store.execute("DROP TABLE day_records")
+        update_records(store, load_settings(published.folder.settings))
         assert store.execute("FROM wanted_plans ORDER BY ALL").fetchall() == kept
     assert set(kept).isdisjoint(before)
