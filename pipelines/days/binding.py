@@ -78,7 +78,8 @@ def _bound(day: DayRecord, requests: Requests, cases: tuple[Case, ...], may_use_
         bound = replace(bound, rooms=tuple(room for room in known if room not in requests.closed_rooms))
     if not requests.cases:
         return bound
-    return replace(bound, cases=tuple(_pinned(day, c, requests.cases.get(c.id)) for c in bound.cases))
+    usable = {*day.real_rooms, *known_rooms(bound)}
+    return replace(bound, cases=tuple(_pinned(day, c, requests.cases.get(c.id), usable) for c in bound.cases))
 
 
 def _locked(case: Case, cases: tuple[Case, ...]) -> Case:
@@ -104,10 +105,10 @@ def _as_begun(day: DayRecord, case: Case) -> Case:
     return replace(case, start=start, minutes=max(end, booked + case.minutes) - start)
 
 
-def _pinned(day: DayRecord, case: Case, place: Place | None) -> Case:
+def _pinned(day: DayRecord, case: Case, place: Place | None, usable: Collection[str]) -> Case:
     if place is None:
         return case
-    rooms = (place.room,) if case.rooms is None or place.room in case.rooms else ()
+    rooms = (place.room,) if place.room in (usable if case.rooms is None else case.rooms) else ()
     return replace(case, pinned_start=day.minute(place.start), rooms=rooms)
 
 

@@ -257,7 +257,7 @@ class DayRecord:
 
     @cached_property
     def rooms(self) -> tuple[str, ...]:
-        """All that a plan may have cases in."""
+        """The open ones, and all that its cases are booked in or may use."""
         in_use = (place.room for place in self.current.values())
         return tuple(dict.fromkeys([*self.real_rooms, *known_rooms(self.priced_day), *in_use]))
 

@@ -13,7 +13,7 @@ from pipelines.pricing.comparison import Comparison, PricedPlan
 from pipelines.pricing.proposals import Proposal, proposals_of
 from pipelines.pricing.staffing import most_long_rooms, staffed
 from solver_core import Case, Day, Options, Room, Slot
-from solver_core.interface import Violation, staff, violations
+from solver_core.interface import Violation, known_rooms, staff, violations
 
 # A page shows the same few choices after every edit. Each keeps its forecast's draws.
 JUDGEMENTS_REMEMBERED = 16
@@ -111,10 +111,8 @@ def _violations(day: DayRecord, places: Places, requests: Requests, plan: Priced
     """The verifier alone decides what is broken."""
 
     def verified(rules: Day) -> Iterator[Violation]:
-        most_long = most_long_rooms(at_baseline(day), rules)
-        rules = replace(
-            rules, rooms=day.rooms if rules.rooms is None else rules.rooms, max_long_rooms=most_long
-        )
+        rooms = (*day.real_rooms, *known_rooms(rules)) if rules.rooms is None else rules.rooms
+        rules = replace(rules, rooms=rooms, max_long_rooms=most_long_rooms(at_baseline(day), rules))
         return violations(rules, _rooms_in(rules, day, places, plan), day.options)
 
     as_booked_now = verified(day_as_booked_now(day, requests))

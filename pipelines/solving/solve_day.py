@@ -11,7 +11,7 @@ from pipelines.days.record import DayRecord
 from pipelines.days.requests import Places, Requests
 from pipelines.pricing.booked_side import at_baseline
 from pipelines.pricing.judging import Judgement, in_the_way_of, judge
-from solver_core import Day, Options, Plan
+from solver_core import Day, Options, Plan, Room
 from solver_core.interface import Conflicting, cost_of, known_rooms, placement_of
 
 
@@ -68,15 +68,17 @@ def solve_day(day: DayRecord, draft: DraftPlan | None = None, *, all_choices: bo
     now = judge(day, start.places, start.requests) if draft or start.is_accepted else None
     in_the_way = _in_the_way(day, start, is_by_hand=draft is not None) if now else set()
     can_stay = bool(now and not now.problems and not in_the_way)
-    if now and draft is None and now.requests.leaves_clashes and not start.requests.leaves_clashes:
-        can_stay = False  # The bookings or the rules have changed under the accepted plan.
+    near = now.plan.rooms if now and start.is_accepted else None
+    if now and draft is None and day.acceptance:
+        # A new case has no place in the accepted plan yet, and what stood may have come to break a rule.
+        new = day.cases.keys() - day.acceptance.cases.keys() - day.staying(start.requests).keys()
+        near = tuple(replace(r, cases=tuple(s for s in r.cases if s.id not in new)) for r in now.plan.rooms)
+        can_stay &= not new and (start.requests.leaves_clashes or not now.requests.leaves_clashes)
     if now and start.is_accepted and can_stay:
         return _left_as_it_is(day, now, None)
     failure = Solution("unknown")
     for attempt in _attempts(day, start, now, in_the_way):
-        plans, rests_on_rooms = _in_real_rooms(
-            day, attempt.day, now if start.is_accepted else None, all_choices
-        )
+        plans, rests_on_rooms = _in_real_rooms(day, attempt.day, near, all_choices)
         found = [_judged(day, plan, start.requests) for plan in reversed(plans) if plan.rooms]
         if found and not found[-1].problems:
             valid = [choice for choice in found if not choice.problems]
@@ -163,7 +165,7 @@ def _levels(start: DraftPlan, now: Judgement | None, in_the_way: set[str]) -> li
 
 
 def _in_real_rooms(
-    day: DayRecord, bound: Day, near: Judgement | None, all_choices: bool
+    day: DayRecord, bound: Day, near: tuple[Room, ...] | None, all_choices: bool
 ) -> tuple[list[Plan], bool]:
     """Few days need more rooms than they name, and a list of rooms slows every search, so it comes second."""
     plans = _plans(day, bound, near, all_choices)
@@ -173,12 +175,12 @@ def _in_real_rooms(
     return _plans(day, replace(bound, rooms=rooms), near, all_choices), True
 
 
-def _plans(day: DayRecord, bound: Day, near: Judgement | None, all_choices: bool) -> list[Plan]:
+def _plans(day: DayRecord, bound: Day, near: tuple[Room, ...] | None, all_choices: bool) -> list[Plan]:
     options = _options(day, bound)
-    if near:
+    if near is not None:
         accepted = Plan(
             name=bound.name,
-            rooms=near.plan.rooms,
+            rooms=near,
             staffed_minutes=0,
             overtime_minutes=0,
             cost=0,

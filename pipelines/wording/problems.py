@@ -57,7 +57,8 @@ def _in_words(plan: Judgement, violation: Violation) -> str:
             return f"{rule}, but the plan needs it in {listed([plan.places[id_].room for id_ in ids])}"
         case "recovery_beds" | "equipment" | "anaesthetist":
             since = max(ends if violation.rule == "recovery_beds" else starts)
-            return f"{rule}, which is not enough at {words.clock(since)} for {listed(list(map(words.name, ids)))}"
+            cases = listed(list(map(words.name, ids)))
+            return f"{rule}, which is not enough at {words.clock(since)} for {cases}"
     return rule
 
 

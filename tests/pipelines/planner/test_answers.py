@@ -14,7 +14,7 @@ from tests.sites import MONDAY
 def test_proposals_lead_and_follow_the_draft(served, day):
     tab = served.tab(day)
     assert (
-        "Free R2, saving $7,200. Birch · worth $7,200 Needs a yes from Birch, "
+        "Free R2, saving $7,200. Decline Birch · worth $7,200 Needs a yes from Birch, "
         "whose list would follow Ash's in R1 from 10:30 (booked 08:30). general"
     ) in tab.text
     assert "Surgeons called: 2. Lists broken: 0. Moves of over two hours: 0." in tab.text

@@ -121,7 +121,7 @@ def test_names_stay_text(visit, odd_name):
     page.keyboard.press("ArrowRight")
     page.keyboard.press("p")
     assert f"Pinned case {odd_name} ({odd_name}) at 08:05 in {odd_name}." in done(page)
-    page.locator("#calls button").first.click()
+    page.locator("#calls td button").first.click()
     assert f"{odd_name} agreed." in done(page)
     assert page.locator("img").count() == 0
 

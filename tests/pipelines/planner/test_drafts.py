@@ -87,8 +87,8 @@ def test_an_acceptance_made_elsewhere_wins_and_can_be_taken_back(served, day, wo
     tab = served.tab(day)
     with locked(worked_site.folder):
         tab.do("choose", choice=0)
-        tab.do("accept", name="Pat")
         worked_site.accept(day)
+        tab.do("accept", name="Pat")
         worked_site.update()
     tab.wait_for("because another plan was accepted first")
     assert "accepted a plan at" in tab.text
