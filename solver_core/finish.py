@@ -41,7 +41,7 @@ def finish(day: Day, options: Options, rooms: tuple[Room, ...], proved: Outcome)
 
 
 def _with_figures(day: Day, options: Options, rooms: tuple[Room, ...], proved: Outcome) -> Plan:
-    staffed, overtime = staffed_minutes(rooms), overtime_minutes(day, rooms)
+    staffed, overtime = staffed_minutes(rooms), overtime_minutes(day, rooms, options)
     cost = staffing_cost(day, options, staffed, overtime)
     bounded = proved.least_staffed if options.plans_for_risk else cost
     plan = Plan(
@@ -69,7 +69,7 @@ def _with_figures(day: Day, options: Options, rooms: tuple[Room, ...], proved: O
 
 def valid_booking(day: Day, options: Options, most_cost: float = math.inf) -> tuple[Room, ...] | None:
     """The booked plan, if there is one that obeys every rule and costs no more than `most_cost`."""
-    if len({case.room for case in day.cases}) * min(day.shifts) > most_cost:
+    if day.sessions is None and len({case.room for case in day.cases}) * min(day.shifts) > most_cost:
         return None
     placement = booked_placement(day)
     if placement is None:

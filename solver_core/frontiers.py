@@ -10,6 +10,7 @@ from solver_core.model.day import Day
 from solver_core.model.errors import InvalidDayError
 from solver_core.model.options import DEFAULT_OPTIONS, Options
 from solver_core.model.plan import Plan, placement_of
+from solver_core.model.sessions import as_planned
 from solver_core.model.shifts import booked_placement, staff
 from solver_core.solving import solved
 
@@ -29,7 +30,7 @@ def frontier(day: Day, options: Options = DEFAULT_OPTIONS, *, ceiling: int | Non
     best, outcome, _ = solved(day, options)
     if options.engine != "auto" or options.cost_only or not best.disruption:
         return [best]
-    began = perf_counter()
+    day, began = as_planned(day, options), perf_counter()
     if ceiling is None:
         booked = booked_placement(day)
         ceiling = 0 if booked is None else staffed_minutes(staff(day, options, booked))

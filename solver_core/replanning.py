@@ -7,6 +7,7 @@ from solver_core.finish import finish
 from solver_core.model.day import Day
 from solver_core.model.options import DEFAULT_OPTIONS, Options
 from solver_core.model.plan import Plan, placement_of
+from solver_core.model.sessions import as_planned
 from solver_core.model.shifts import staff
 from solver_core.solving import solved
 from solver_core.verifier import obeys
@@ -22,7 +23,7 @@ def replan(day: Day, accepted: Plan, options: Options = DEFAULT_OPTIONS) -> Plan
     afresh, outcome, budget = solved(day, replace(options, cost_only=True))
     if afresh.status == "infeasible" or not day.cases:
         return afresh
-    began, places = perf_counter(), placement_of(accepted.rooms)
+    day, began, places = as_planned(day, options), perf_counter(), placement_of(accepted.rooms)
     places = {case.id: places[case.id] for case in day.cases if case.id in places}
     rooms = staff(day, options, places) if len(places) == len(day.cases) else None
     if rooms is None or not obeys(day, rooms, options):

@@ -13,6 +13,8 @@ from solver_core.model.cost import cost_of, plain_number
 from solver_core.model.day import Day
 from solver_core.model.options import DEFAULT_OPTIONS, Options
 from solver_core.model.plan import Plan
+from solver_core.model.sessions import as_planned
+from solver_core.model.shifts import staff
 from solver_core.model.validation import validate
 
 
@@ -37,9 +39,10 @@ def solve(day: Day, options: Options = DEFAULT_OPTIONS) -> Plan:
 
 def solved(day: Day, options: Options) -> Solved:
     validate(day, options)
+    day = as_planned(day, options)
     if not day.cases:
         nothing = Outcome((), 0, least_staffed=0)
-        return Solved(finish(day, options, (), nothing), nothing, Budget(options))
+        return Solved(finish(day, options, staff(day, options, {}), nothing), nothing, Budget(options))
     engine = engine_for(day, options)
     began, budget = perf_counter(), Budget(options)
     outcome = engine(day, options, budget)

@@ -32,7 +32,7 @@ def engine_for(day: Day, options: Options) -> Solver:
             f"day {day.name}: the paper engine cannot honour {', '.join(refused)}; use auto or cpsat"
         )
     if options.plans_for_risk:
-        return _expected_cost(bool(set(rules) - {"max_overtime", "tolerate_booked"}))
+        return _expected_cost(bool(set(rules) - {"max_overtime", "tolerate_booked", "sessions"}))
     return _staffing(options.engine, bool(rules), options.cost_only)
 
 

@@ -7,8 +7,9 @@ from typing import Any
 
 from solver_core.exact.infeasibility import infeasible_part, proved_infeasible
 from solver_core.model.budget import Budget
-from solver_core.model.day import Case, Day, SurgeonRules
+from solver_core.model.day import Case, Day, Interval, SurgeonRules
 from solver_core.model.instance import Instance
+from solver_core.model.naming import fresh_names, known_rooms
 from solver_core.model.options import Options
 from solver_core.model.overlong_choices import overlong_choices
 from solver_core.model.plan import Conflicting
@@ -81,6 +82,8 @@ def _single_rules(day: Day) -> Iterator[Conflicting]:
     for key in ("rooms", "max_long_rooms", "recovery_beds", "not_before"):
         if getattr(day, key) is not None:
             yield Conflicting(key, "day", "", getattr(day, key))
+    if day.sessions is not None:
+        yield Conflicting("sessions", "day", "", True)
     if day.one_room_per_surgeon:
         yield Conflicting("one_room_per_surgeon", "day", "", True)
     yield from (Conflicting("equipment", "equipment", name, copies) for name, copies in day.equipment.items())
@@ -121,6 +124,10 @@ def _with_only(day: Day, rules: list[Conflicting]) -> Day:
         for case in day.cases:
             if case.locked and (case.start or 0) < not_before:
                 values["case"].setdefault(case.id, {})["locked"] = True
+    if day.sessions is not None:
+        # Shifts could be harder than the sessions, so without the rule the rooms never close.
+        binds = values["day"].get("", {}).get("sessions")
+        values["day"].setdefault("", {})["sessions"] = day.sessions if binds else _never_closed(day)
     cases = tuple(
         Case(
             *(case.id, case.surgeon, case.minutes, case.start, case.room),
@@ -142,6 +149,12 @@ def _with_only(day: Day, rules: list[Conflicting]) -> Day:
         surgeons={surgeon: SurgeonRules(**own) for surgeon, own in values["surgeon"].items()},
         **values["day"].get("", {}),
     )
+
+
+def _never_closed(day: Day) -> dict[str, tuple[Interval, ...]]:
+    instance, names = Instance(day), known_rooms(replace(day, rooms=None))
+    names = [*names, *(day.rooms or fresh_names(names, len(day.cases) - len(names)))]
+    return dict.fromkeys(names, ((instance.opens, instance.horizon),))
 
 
 def _in_words(rules: list[Conflicting]) -> str:

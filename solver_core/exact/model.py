@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from solver_core.exact.pools import Pool, share_out
-from solver_core.exact.rules import lists, overtime, position, resources
+from solver_core.exact.rules import lists, overtime, position, resources, sessions
 from solver_core.exact.staffing import Staffing
 from solver_core.exact.timing import Expression, Timing
 from solver_core.model.budget import Budget
@@ -34,7 +34,7 @@ class DayModel:
         self.staffing = [self._add_staffing(index) for index in range(len(pools))]
         for pool in self.staffing:
             position.add(pool)
-            overtime.add(pool)
+            (sessions if instance.has_sessions else overtime).add(pool)
         for first, second in pairwise(self.staffing):
             if first.pool.family == second.pool.family:
                 model.add(first.closes[0] >= second.closes[0])
@@ -42,7 +42,7 @@ class DayModel:
             model.add(
                 sum(pool.long for pool in self.staffing if pool.counts_as_long) <= instance.max_long_rooms
             )
-        if len(pools) > 1 and not instance.has_uncapped_rooms:
+        if len(pools) > 1 and not (instance.has_uncapped_rooms or instance.has_sessions):
             self._add_total_capacity()
         self.units = LinearExpr.sum(
             [

@@ -26,7 +26,9 @@ def room_families(instance: Instance, most_rooms: int, apart: Collection[str] = 
     """
     apart = [*apart, *instance.tolerated]
     names = known_rooms(instance.day)
-    if instance.day.rooms is None:
+    if instance.has_sessions:
+        return [[name] for name in names]
+    if instance.day.has_spare_rooms:
         names = list(dict.fromkeys([*names, *apart]))
         names += fresh_names(names, most_rooms)
     limits = list({frozenset(job.rooms): None for job in instance.jobs if job.rooms is not None})

@@ -27,11 +27,15 @@ class Staffing:
         self.open = model.new_int_var(0, size, "")
         model.add(self.open == self.short + self.long)
         model.add(self.open + taken <= size)
-        self.staffed = instance.short * self.short + instance.long * self.long
+        self.staffed: Expression = instance.short * self.short + instance.long * self.long
         self.overtime: Expression = 0
         self.counts_as_long = True
         self.closes: list[Expression] = []
         """When each room closes, where counts of shifts do not say."""
+        if instance.has_sessions:
+            # `rules/sessions.py` gives the room its hours and its cost.
+            self._add_turns()
+            return
         if size == 1:
             self._add_one_room()
         else:
@@ -75,6 +79,11 @@ class Staffing:
         for job, chosen in self.candidates:
             model.add(chosen <= self.open)
             model.add(self.timing.end(job) <= close).only_enforce_if(chosen)
+        self._add_turns()
+
+    def _add_turns(self) -> None:
+        """One room holds one case at a time."""
+        model, instance, name = self._model, self._instance, self.pool.names[0]
         blocks = [
             model.new_fixed_size_interval_var(b.start, b.free - b.start, "")
             for b in instance.kept_blocks(name)

@@ -20,7 +20,7 @@ class Timing:
     def _new_stay(self, job: Job) -> IntVar:
         stays, start = self.model.new_bool_var(""), self.start[job.case.id]
         self.model.add(start == (job.case.start or 0)).only_enforce_if(stays)
-        self.model.add(start >= 0).only_enforce_if(~stays)
+        self.model.add(start >= self.instance.opens).only_enforce_if(~stays)
         return stays
 
     def add_no_overlap(

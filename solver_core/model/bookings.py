@@ -14,8 +14,11 @@ def is_as_booked(case: Case, placement: Placement) -> bool:
 def tolerated_bookings(day: Day) -> set[str]:
     """The cases that clash as booked, or lie outside the short shift and its overtime.
 
-    The rule makes no difference to any other case. Without the rule there are none.
+    The rule makes no difference to any other case. Without the rule there are none. Sessions bind only
+    the cases that move, so with them only a clash needs the rule.
     """
+    if day.sessions is not None:
+        return clashing_bookings(day)
     close = min(day.shifts) + (day.max_overtime or 0)
     outside = {case.id for start, case in _booked(day) if start < 0 or start + case.minutes > close}
     return outside | clashing_bookings(day)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solver_core.model.asks import asks_of
 from solver_core.model.day import Case, Day
-from solver_core.model.options import Options, prices_overtime
+from solver_core.model.options import DEFAULT_OPTIONS, Options, prices_overtime
 from solver_core.model.plan import Room, placement_of, starts_of
 
 
@@ -80,12 +80,12 @@ def cost_of(day: Day, options: Options, rooms: Sequence[Room]) -> float:
     """The objective, in staffed minutes. Under `staffing`, disruption comes second and is no part of it."""
     if options.plans_for_risk:
         return expected_terms(day, options, rooms).weighed(expected_cost_weights(options))
-    overtime = overtime_minutes(day, rooms) if prices_overtime(day, options) else 0
+    overtime = overtime_minutes(day, rooms, options) if prices_overtime(day, options) else 0
     return staffing_cost(day, options, staffed_minutes(rooms), overtime)
 
 
 def staffing_cost(day: Day, options: Options, staffed: int, overtime: int) -> float:
-    """Overtime counts only on a day with `max_overtime` or `tolerate_booked`."""
+    """Overtime counts only on a day with `max_overtime`, `tolerate_booked` or sessions."""
     if not prices_overtime(day, options):
         return staffed
     return plain_number(staffed + exact_ratio(options.overtime_ratio) * overtime)
@@ -95,8 +95,13 @@ def staffed_minutes(rooms: Iterable[Room]) -> int:
     return sum(room.shift for room in rooms)
 
 
-def overtime_minutes(day: Day, rooms: Iterable[Room]) -> int:
+def overtime_minutes(day: Day, rooms: Sequence[Room], options: Options = DEFAULT_OPTIONS) -> int:
     """The minutes by which rooms end after their shifts or, with a case left as booked, start before them."""
+    if day.sessions is not None:
+        from solver_core.model.evaluator import Evaluation
+
+        run = Evaluation(day, options, placement_of(rooms), "booked")
+        return round(sum(run.overtime(room.room, room.shift) for room in rooms))
     minutes = {case.id: case.minutes for case in day.cases}
     total = 0
     for room in rooms:

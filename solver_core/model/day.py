@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 HALF_DAY_MINUTES = 240
+LONGEST_BREAK_MINUTES = 60
+"""Sessions that are no further apart run on as one stretch."""
 Position = Literal["first", "last"]
+Interval = tuple[int, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +104,19 @@ class Day:
     """Minutes by which each room's first case really starts late, which do not count as delay."""
     not_before: int | None = field(default=None, kw_only=True)
     """No case starts before this minute, unless it is locked or in an overlong list that stays as booked."""
+    sessions: Mapping[str, tuple[Interval, ...]] | None = field(default=None, kw_only=True)
+    """The start and end of each session in which a room can be staffed; None for shifts from minute 0."""
+    always_paid: tuple[str, ...] = field(default=(), kw_only=True)
+    """The rooms whose sessions are paid for in full, even with no case."""
+
+    @property
+    def has_spare_rooms(self) -> bool:
+        """Whether a plan may open rooms that the day does not mention."""
+        return self.rooms is None and self.sessions is None
+
+    def sessions_of(self, room: str) -> tuple[Interval, ...]:
+        """In order of time. A room that the sessions leave out has none."""
+        return tuple(sorted((start, end) for start, end in (self.sessions or {}).get(room, ())))
 
     def turnover_after(self, case: Case) -> int:
         return self.turnover if case.turnover is None else case.turnover

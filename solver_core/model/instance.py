@@ -57,7 +57,9 @@ class Instance:
         self.first_case = np.array([0, *accumulate(map(len, self._lists))], dtype=np.int64)
         """Surgeon `s` has the cases from `first_case[s]` up to `first_case[s + 1]`."""
         self.list_minutes = np.add.reduceat(self.minutes, self.first_case[:-1])
-        self.max_long_rooms = day.max_long_rooms if self.short < self.long else None
+        self.has_sessions = day.sessions is not None
+        """Only `expected_cost` plans in sessions. No room then has a shift, long or short."""
+        self.max_long_rooms = day.max_long_rooms if self.short < self.long and not self.has_sessions else None
         self.overtime_units, self.staffed_units = (
             exact_ratio(options.overtime_ratio).as_integer_ratio()
             if prices_overtime(day, options)
@@ -96,19 +98,29 @@ class Instance:
         """A minute by which some plan ends, if any exists when overtime has no cap."""
         given = [self.day.not_before or 0, *(rules.earliest or 0 for rules in self.day.surgeons.values())]
         given += [minute or 0 for case in self.cases for minute in (case.start, case.pinned_start)]
+        given += [end for sessions in (self.day.sessions or {}).values() for _, end in sessions]
         lengths = (c.minutes + self.day.turnover_after(c) + (c.recovery_minutes or 0) for c in self.cases)
         return max(self.long, *given) + sum(lengths) + len(self.cases) * self.options.grid
 
     @cached_property
+    def opens(self) -> int:
+        """No case starts sooner, unless its booking is tolerated or kept."""
+        if self.day.sessions is None:
+            return 0
+        starts = [start for sessions in self.day.sessions.values() for start, _ in sessions]
+        return min([0, *starts, *(case.start or 0 for case in self.cases)])
+
+    @cached_property
     def max_overtime(self) -> int:
         if self.day.max_overtime is None:
-            return self.horizon if self.options.plans_for_risk else 0
+            return self.horizon - self.opens if self.options.plans_for_risk else 0
         return self.day.max_overtime
 
     @cached_property
     def has_uncapped_rooms(self) -> bool:
         """Under `expected_cost`, a room that ends with an overlong list's case has no cap on overtime."""
-        return self.options.plans_for_risk and bool((self.list_minutes > self.long).any())
+        has_overlong = bool((self.list_minutes > self.long).any())
+        return self.options.plans_for_risk and has_overlong and not self.has_sessions
 
     @cached_property
     def lists(self) -> list[SurgeonList]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from solver_core.model.cost import booked_spread
 from solver_core.model.day import HALF_DAY_MINUTES, Case, Day, SurgeonRules
 from solver_core.model.options import Options
+from solver_core.model.sessions import allowed_starts
 
 _NO_RULES = SurgeonRules()
 
@@ -81,7 +82,9 @@ def surgeon_list(day: Day, options: Options, own: list[Case], close: int, tolera
     close = least_room_time(jobs, ordered) if alone else close
     for job in jobs:
         job.tolerated = job.case.id in tolerated and not alone
-        if job.tolerated and job.case.start is not None:
+        if day.sessions is not None:
+            _narrow_to_sessions(day, job)
+        elif job.tolerated and job.case.start is not None:
             _narrow(job, min(0, job.case.start), max(close - job.case.minutes, job.case.start))
         elif not kept:
             _narrow(job, 0, close - job.case.minutes)
@@ -126,6 +129,21 @@ def _narrow(job: Job, earliest: int | None, latest: int | None) -> None:
         job.earliest = max(job.earliest, earliest)
     if latest is not None:
         job.latest = min(job.latest, latest)
+
+
+def _narrow_to_sessions(day: Day, job: Job) -> None:
+    """The window may still have holes, which differ from room to room."""
+    exist = day.rooms if day.rooms is not None else [*(day.sessions or ()), job.case.room]
+    rooms = job.rooms if job.rooms is not None else filter(None, exist)
+    ranges = [
+        (first, last, room)
+        for room in rooms
+        for first, last in allowed_starts(day, job.case, room)
+        if first <= job.latest and job.earliest <= last
+    ]
+    firsts, lasts, names = zip(*ranges, strict=True) if ranges else ((0,), (0,), ())
+    job.rooms = set(names)
+    _narrow(job, min(firsts), max(lasts))
 
 
 def _narrow_to_grid(job: Job, grid: int) -> None:

@@ -16,13 +16,13 @@ _UNITS_A_MINUTE = 1000
 
 
 def known_rooms(day: Day) -> list[str]:
-    """The rooms that exist or, where the day does not say, those that its cases mention."""
+    """The rooms that exist or, where the day does not say, those that its cases and sessions mention."""
     if day.rooms is not None:
         return list(day.rooms)
     names = dict.fromkeys([case.room for case in day.cases if case.room is not None])
     names.update(dict.fromkeys([name for case in day.cases if case.rooms for name in case.rooms]))
     names.update(dict.fromkeys([name for case in day.cases if case.usual_rooms for name in case.usual_rooms]))
-    return list(names)
+    return list(names | dict.fromkeys(day.sessions or ()))
 
 
 def fresh_names(taken: Iterable[str], how_many: int) -> list[str]:
@@ -38,7 +38,10 @@ def name_rooms(
     """An exact matching of rooms to names, in the day's order of rooms; None if the rules allow none.
 
     Under `expected_cost` it weighs unusual rooms too. A room that holds a tolerated booking keeps its name.
+    On a day with sessions all do, as the name decides a room's hours.
     """
+    if day.sessions is not None:
+        return tuple(rooms)
     names = known_rooms(day)
     if day.rooms is None:
         names += fresh_names(names, len(rooms) - len(names))

@@ -62,4 +62,9 @@ DEFAULT_OPTIONS = Options()
 
 def prices_overtime(day: Day, options: Options) -> bool:
     """Whether a plan may use overtime, and pays for it up to each room's last end."""
-    return options.plans_for_risk or day.max_overtime is not None or day.tolerate_booked
+    return (
+        options.plans_for_risk
+        or day.max_overtime is not None
+        or day.tolerate_booked
+        or day.sessions is not None
+    )

@@ -30,7 +30,10 @@ class Slot:
 
 @dataclass(frozen=True, slots=True)
 class Room:
-    """A staffed room, its shift's length, and its cases in order of start."""
+    """A staffed room, its shift's length, and its cases in order of start.
+
+    On a day with sessions, `shift` is its paid minutes, and a room that is always paid for may have no case.
+    """
 
     room: str
     shift: int

@@ -14,6 +14,8 @@ def rules_in_force(day: Day) -> list[str]:
     keys = [key for key in limits if getattr(day, key) is not None]
     switches = ("keep_order", "one_room_per_surgeon", "surgeon_overlap", "tolerate_booked")
     keys += [key for key in switches if getattr(day, key)]
+    if day.sessions is not None:
+        keys.append("sessions")
     if day.keep_overlong and day.overlong_surgeons():
         keys.append("keep_overlong")
     for case in day.cases:

@@ -1,4 +1,4 @@
-"""Turns cases with starts and rooms into staffed rooms, on the cheapest shifts that hold them."""
+"""Turns cases with starts and rooms into staffed rooms, on the cheapest shifts or sessions."""
 
 import math
 from collections.abc import Callable
@@ -11,18 +11,36 @@ from solver_core.model.plan import Placement, Room, Slot, placement_of
 
 
 def staff(day: Day, options: Options, placement: Placement) -> tuple[Room, ...]:
-    """The rooms of a placement. Whether they obey the rules is for the verifier to say."""
+    """The rooms of a placement. Whether they obey the rules is for the verifier to say.
+
+    With sessions, the rooms that are always paid for are among them, even with no case.
+    """
+    slots: dict[str, list[Slot]] = {placement[case.id][0]: [] for case in day.cases}
+    slots |= {name: [] for name in day.always_paid}
+    for case in sorted(day.cases, key=lambda case: placement[case.id][1]):
+        name, start = placement[case.id]
+        slots[name].append(Slot(case.id, start))
+    if day.sessions is None:
+        on_long = _on_long_shift(day, options, placement)
+        shifts = {name: max(day.shifts) if name in on_long else min(day.shifts) for name in slots}
+    else:
+        from solver_core.model.evaluator import Evaluation
+
+        run = Evaluation(day, options, placement, "forecast" if options.plans_for_risk else "booked")
+        shifts = {name: run.cheapest_way(name).minutes for name in slots}
+    return tuple(Room(name, shifts[name], tuple(slots[name])) for name in slots)
+
+
+def _on_long_shift(day: Day, options: Options, placement: Placement) -> set[str]:
     short, long = min(day.shifts), max(day.shifts)
     short_close = short + overtime_cap(day, options)
     overlong = set(day.overlong_surgeons())
     moved = {case.id for case in day.cases if not (day.tolerate_booked and is_as_booked(case, placement))}
     moved_lists = {case.surgeon for case in day.cases if case.id in moved}
-    slots: dict[str, list[Slot]] = {}
     ends: dict[str, int] = {}
     too_late, uncapped, uncounted = set[str](), set[str](), set[str]()
     for case in sorted(day.cases, key=lambda case: placement[case.id][1]):
         name, start = placement[case.id]
-        slots.setdefault(name, []).append(Slot(case.id, start))
         ends[name] = max(ends.get(name, 0), start + case.minutes)
         is_late, is_overlong = start + case.minutes > short_close, case.surgeon in overlong
         if is_late and case.id in moved and not is_overlong:
@@ -39,8 +57,7 @@ def staff(day: Day, options: Options, placement: Placement) -> tuple[Room, ...]:
         on_long.update(
             sorted((name for name in saving if saving[name] > 0), key=lambda n: -saving[n])[:spare]
         )
-    names = dict.fromkeys(placement[case.id][0] for case in day.cases)
-    return tuple(Room(name, long if name in on_long else short, tuple(slots[name])) for name in names)
+    return on_long
 
 
 def overtime_cap(day: Day, options: Options) -> float:

@@ -1,7 +1,8 @@
 """Refuses a malformed day or option before any search starts."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import get_args
 
@@ -13,6 +14,8 @@ MAX_CASES = 2_000
 MAX_MINUTES = 100_000
 MAX_WEIGHT = 1_000
 MAX_LOG_SD = 3
+MAX_SESSIONS = 8
+"""In one room. Each doubles the ways to staff it."""
 _ENGINES, _OBJECTIVES, _POSITIONS = get_args(Engine), get_args(Objective), get_args(Position)
 _WEIGHTS = (
     "spread_weight",
@@ -31,7 +34,7 @@ _WEIGHTS = (
 
 def validate(day: Day, options: Options) -> None:
     """Raise InvalidDayError for the first thing wrong, naming the day and the cause."""
-    for problems in (_option_problems(options), _day_problems(day), _rule_problems(day)):
+    for problems in (_option_problems(options), _day_problems(day), _rule_problems(day), _rota_problems(day)):
         for problem in problems:
             raise InvalidDayError(f"day {day.name}: {problem}")
 
@@ -175,6 +178,36 @@ def _rule_problems(day: Day) -> Iterator[str]:
             yield from _needs_booking("keep_overlong", lists[surgeon], room=True)
     for surgeon, rules in day.surgeons.items():
         yield from (f"surgeon {surgeon}: {text}" for text in _surgeon_problems(rules, lists.get(surgeon, [])))
+
+
+def _rota_problems(day: Day) -> Iterator[str]:
+    if not isinstance(day.sessions, Mapping | None):
+        yield f"sessions must give each room's sessions, not {day.sessions!r}"
+    yield from _names("the rooms of sessions", list(day.sessions or ()))
+    for room, sessions in (day.sessions or {}).items():
+        yield from (f"the sessions of room {room}: {text}" for text in _session_problems(sessions))
+    yield from _names("always_paid", day.always_paid)
+    for room in day.always_paid:
+        if not day.sessions_of(room):
+            yield f"always_paid names room {room}, which has no session"
+
+
+def _session_problems(sessions: object) -> Iterator[str]:
+    if not isinstance(sessions, tuple | list):
+        yield f"they must be a list, not {sessions!r}"
+        return
+    if len(sessions) > MAX_SESSIONS:
+        yield f"there are {len(sessions)}, past the limit of {MAX_SESSIONS}"
+    for session in sessions:
+        if not isinstance(session, tuple | list) or len(session) != 2:
+            yield f"each must be a start and an end, not {session!r}"
+        for label, minute in zip(("a start", "an end"), session, strict=True):
+            yield from _whole(label, minute, -MAX_MINUTES, optional=False)
+        if session[1] <= session[0]:
+            yield f"{list(session)} must end after it starts"
+    for earlier, later in pairwise(sorted(map(list, sessions))):
+        if later[0] < earlier[1]:
+            yield f"{earlier} and {later} overlap"
 
 
 def _surgeon_problems(rules: SurgeonRules, own: list[Case]) -> Iterator[str]:

@@ -19,7 +19,7 @@ class InstanceArrays:
     def __init__(self, instance: Instance, targets: Placement | None, more_rooms: Iterable[str]) -> None:
         self.instance, day = instance, instance.day
         self.names = known_rooms(day)
-        if day.rooms is None:
+        if day.has_spare_rooms:
             self.names = list(dict.fromkeys([*self.names, *more_rooms]))
             self.names += fresh_names(self.names, len(instance.cases))
         self.number = {name: number for number, name in enumerate(self.names)}
@@ -36,6 +36,9 @@ class InstanceArrays:
         cases["overlap"] = [day.overlap_of(case.surgeon) for case in instance.cases]
         cases["busy"] = [0 if job.kept else job.busy for job in instance.jobs]
         surgeons["first"], surgeons["stop"] = instance.first_case[:-1], instance.first_case[1:]
+        surgeons["opens"] = instance.opens
+        own_rooms = (None if case.start is None else case.room for case in instance.cases)
+        cases["own_room"] = [self.number.get(room or "", NO_ROOM) for room in own_rooms]
         self._set_targets(targets)
         self._set_overlong()
         for rule in (windows, position, asks):

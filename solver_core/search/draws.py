@@ -18,6 +18,7 @@ _LINK = record("slot previous following closes shortest queued")
 """A case's neighbours in its room, and the last trial that it was in.
 
 If it is the last in its room, `closes` is the room's shift and `shortest` the shortest one that would do.
+On a day with sessions they are one more than the room's number, and the sessions in use.
 """
 _REPLAY = record("start previous sibling closes shortest", "cost")
 """What a slot was replayed from, and what that cost."""

@@ -1,10 +1,10 @@
 """Times the rooms that a move changes and costs the result, then commits or undoes it."""
 
-from solver_core.kernels import below, step
+from solver_core.kernels import NEVER, below, step
 from solver_core.search import replay_queue
 from solver_core.search.isotonic import NEAR_PRESENT, NEAR_TARGET, WITH_WINDOWS, time_by_regression
 from solver_core.search.moves import HOLD, Move
-from solver_core.search.rules import eligibility, lists, position, resources, tolerance, windows
+from solver_core.search.rules import eligibility, lists, position, resources, sessions, tolerance, windows
 from solver_core.search.state import Rules, Scenarios, State, line_of
 from solver_core.search.surgeons import measure_list
 from solver_core.search.terms import asks, disruption, least_cost, scenarios, staffing
@@ -49,12 +49,15 @@ def evaluate(
     for side in range(move.sides):
         draft, line = state.drafts[side], line_of(state, side)
         room = state.rooms[draft.number]
-        draft.violation, draft.overtime, draft.cost = staffing.measure(state, draft, line, draws is None)
+        if draws is not None and run.has_sessions:
+            draft.violation, draft.overtime, draft.cost = sessions.measure(state, draft, line), 0, 0.0
+        else:
+            draft.violation, draft.overtime, draft.cost = staffing.measure(state, draft, line, draws is None)
         draft.cost += disruption.case_costs(state, line)
         if rules is not None:
             if draws is not None:
                 draft.cost += asks.case_costs(state, rules, line)
-            draft.violation += windows.violation(state.cases, line, run.tolerates > 0)
+            draft.violation += windows.violation(state.cases, line, run.opens if run.tolerates else -NEVER)
             draft.violation += position.violation(state.cases, line)
             draft.violation += eligibility.violation(state.cases, rules, line, draft.number)
         change, penalties = change + draft.cost, penalties + room.penalty * draft.violation
@@ -179,7 +182,7 @@ def commit(state: State, draws: Scenarios | None, move: Move, change: float, tou
             draft.load,
         )
         room.cost, room.violation, room.overtime = draft.cost, draft.violation, draft.overtime
-        room.fits_short = draft.fits_short
+        room.fits_short, room.used = draft.fits_short, draft.used
         for place in range(draft.count):
             number = state.lines[draft.number, place] = state.lines[side - 2, place]
             case = state.cases[number]

@@ -31,7 +31,7 @@ class InitialSolution:
             self.exclusive.add(room)
         for cases in homeless:
             self.held.setdefault(self._free_room(cases, None), []).extend(cases)
-        while len(self.held) < sum(mix) + len(self.exclusive):
+        while len(self.held) < min(sum(mix) + len(self.exclusive), len(arrays.names)):
             self.held[self._free_room([], None)] = []
         self.shifts = self._shifts(mix)
         self._rehouse([case for room in self.held.keys() - self.shifts for case in self.held.pop(room)])
@@ -66,6 +66,8 @@ class InitialSolution:
             return instance.least_shift(names[room]) == instance.long, end
 
         opened = sorted(held.keys() - self.exclusive, key=need, reverse=True)[: sum(mix)]
+        if instance.has_sessions:
+            return {room: sum(b - a for a, b in instance.day.sessions_of(names[room])) for room in opened}
         shifts = [instance.long] * mix.longs + [instance.short] * mix.shorts
         chosen = zip(sorted(opened, key=lateness, reverse=True), shifts, strict=True)
         return dict(chosen) | dict.fromkeys(self.exclusive, instance.long)

@@ -127,10 +127,14 @@ def _exchange(
     giver, taker, ours, theirs = state.rooms[source], state.rooms[target], state.drafts[0], state.drafts[1]
     line, other = state.lines[source, : giver.count], state.lines[target, : taker.count]
     kind, timing, whole = below(rng, 100), RETIME, giver.exclusive or taker.exclusive or not taker.shift
+    if run.has_sessions and not taker.count:
+        whole = below(rng, 2) > 0
     if whole or (run.rooms_differ and kind < 3):
         if not run.rooms_differ:
             return Move(0, HOLD, 0, 0)
         first, stop, other_first, other_stop, timing, whole = 0, len(line), 0, len(other), HOLD, True
+        if run.has_sessions and not run.holds_starts and below(rng, 2):
+            timing = RETIME
     elif run.holds_starts or (run.wishes and kind < 15):
         first, stop, other_first, other_stop = match_by_time(cases, line, first, stop, other)
         timing = HOLD
@@ -168,9 +172,9 @@ def _exchange(
         taker.exclusive,
         taker.load - gain,
     )
-    if whole or (
-        run.rooms_differ and chance(rng, 70 if stop == len(line) and other_stop == len(other) else 8)
-    ):
+    swap_percent = 70 if stop == len(line) and other_stop == len(other) else 8
+    # Sessions belong to their room, so only shifts go with the cases.
+    if not run.has_sessions and (whole or (run.rooms_differ and chance(rng, swap_percent))):
         ours.shift, theirs.shift = taker.shift, giver.shift
         ours.exclusive, theirs.exclusive = taker.exclusive, giver.exclusive
         if ours.shift < giver.least_shift or theirs.shift < taker.least_shift:

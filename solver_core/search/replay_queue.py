@@ -51,6 +51,13 @@ def enqueue(run: Any, draws: Scenarios, number: int) -> float:
 
 
 @step
+def last_in_room(draws: Scenarios, number: int) -> int:
+    while draws.links[number].following != NO_CASE:
+        number = draws.links[number].following
+    return number
+
+
+@step
 def _order(state: State, number: int) -> int:
     """Planned order: by start, then in the day's order. The lowest bits hold the case's number."""
     case = state.cases[number]
@@ -99,9 +106,11 @@ def undo(state: State, draws: Scenarios, sides: int) -> None:
 
 @step
 def _link(run: Any, draws: Scenarios, line: Any, room: Any) -> None:
-    shortest = run.short if room.fits_short else room.shift
+    closes, shortest = room.shift, run.short if room.fits_short else room.shift
+    if run.has_sessions:
+        closes, shortest = room.number + 1, room.used
     for place in range(len(line)):
         link = draws.links[line[place]]
         link.previous = line[place - 1] if place else NO_CASE
         link.following = line[place + 1] if place + 1 < len(line) else NO_CASE
-        link.closes, link.shortest = (room.shift, shortest) if link.following == NO_CASE else (0, 0)
+        link.closes, link.shortest = (closes, shortest) if link.following == NO_CASE else (0, 0)

@@ -18,8 +18,9 @@ from solver_core.search.annealing import Cooling
 from solver_core.search.arrays import InstanceArrays
 from solver_core.search.draws import Draws
 from solver_core.search.initial import InitialSolution
-from solver_core.search.rules import resources
+from solver_core.search.rules import resources, sessions
 from solver_core.search.state import NO_ROOM, ROOM, RUN, Rules, State
+from solver_core.search.terms import paid_time
 from solver_core.search.windows import WINDOWS_A_CASE
 
 _WORK_BETWEEN_CLOCK_CHECKS = 200 * MILLISECOND
@@ -75,7 +76,13 @@ class Search:
         restricted = arrays.admits[~arrays.admits.all(axis=1)]
         self._needed_rooms = set(np.flatnonzero(restricted.any(axis=0)).tolist())
         self._needed_rooms |= set(arrays.cases["booked_room"].tolist()) - {NO_ROOM}
-        self._rooms_differ = len(restricted) > 0 or bool(instance.tolerated)
+        self._rooms_differ = len(restricted) > 0 or bool(instance.tolerated) or instance.has_sessions
+        # Every run on a day with sessions has all the rooms, so they share these tables.
+        self._hours = np.zeros(len(arrays.names) * instance.has_sessions, ROOM)
+        self._hours["shift"] = [sessions.span(instance, name) for name in arrays.names[: len(self._hours)]]
+        self._needed_rooms |= set(range(len(self._hours)))
+        self._sessions = sessions.table(instance, arrays.names, self._hours)
+        self._ways, self._gaps = paid_time.tables(instance, arrays.names, self._hours)
         self.booked: Placement = {c.id: (c.room or f"\0{c.surgeon}", c.start or 0) for c in instance.cases}
         """The booked plan, with a room for each surgeon where it names none."""
 
@@ -109,7 +116,10 @@ class Search:
     def _state(self, initial: InitialSolution, numbers: list[int]) -> State:
         arrays, cases = self._arrays, self._arrays.cases.copy()
         rooms, lines = np.zeros(len(numbers), ROOM), np.empty((len(numbers) + 2, len(cases)), np.int64)
-        rooms["number"], rooms["shift"] = range(len(numbers)), [initial.shifts.get(n, 0) for n in numbers]
+        rooms["shift"] = [initial.shifts.get(n, 0) for n in numbers]
+        if self.instance.has_sessions:
+            rooms[:] = self._hours
+        rooms["number"] = range(len(numbers))
         rooms["least_shift"] = [self.instance.least_shift(arrays.names[n]) for n in numbers]
         rooms["exclusive"] = [n in initial.exclusive for n in numbers]
         ties = cases["rank"].tolist() if self.instance.tolerated else range(len(cases))
@@ -142,6 +152,9 @@ class Search:
             windows=np.empty((windows, 3)),
             hinges=np.empty(((2 * windows + 1) * len(cases), 2)),
             scratch=np.empty((2, len(cases)), np.int64),
+            sessions=self._sessions,
+            ways=self._ways,
+            gaps=self._gaps,
         )
 
     def _set_aim(self, run: np.void, aim: Aim, mix: Mix) -> None:
@@ -155,6 +168,7 @@ class Search:
         run["max_turnover"] = max([job.turnover for job in instance.jobs])
         run["grid"] = instance.options.grid if instance.options.plans_for_risk else 1
         run["lateness"] = instance.day.first_case_lateness if instance.options.plans_for_risk else 0
+        run["has_sessions"], run["opens"] = instance.has_sessions, instance.opens
         run["tolerates"], run["overtime_budget"] = bool(instance.tolerated), NEVER
         if instance.overtime_units and aim.most_units < math.inf:
             spare = int(aim.most_units) - instance.fixed_units - instance.units(instance.staffed(mix))

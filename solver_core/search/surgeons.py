@@ -17,6 +17,8 @@ class Siblings(NamedTuple):
     first: int
     last: int
     """The surgeon's first and last case in this room."""
+    opens: int
+    """The start of the day."""
 
 
 @step
@@ -47,7 +49,8 @@ def measure_list(cases: Records, surgeon: Any) -> tuple[int, int, int, int]:
 def find_siblings(cases: Records, surgeon: Any, number: int) -> Siblings:
     """The present starts say on which side of each the case stays, unless the list keeps its order."""
     case = cases[number]
-    after, before, away_start, away_end, first, last = 0, NEVER, NEVER, -NEVER, number, number
+    after, before = surgeon.opens, NEVER
+    away_start, away_end, first, last = NEVER, -NEVER, number, number
     for other in range(surgeon.first, surgeon.stop):
         sibling = cases[other]
         if sibling.room == case.room:
@@ -63,7 +66,7 @@ def find_siblings(cases: Records, surgeon: Any, number: int) -> Siblings:
             after = max(after, sibling.start + sibling.busy)
         else:
             before = min(before, sibling.start - case.busy)
-    return Siblings(after, before, away_start, away_end, first, last)
+    return Siblings(after, before, away_start, away_end, first, last, surgeon.opens)
 
 
 @step
@@ -83,6 +86,6 @@ def spread_window(
     elif excess > 0:
         pivot = first.start + excess * lean // 2
         opens, closes = max(opens, pivot), min(closes, pivot + allowed)
-    opens = min(opens, siblings.away_start) if number == siblings.first else 0
+    opens = min(opens, siblings.away_start) if number == siblings.first else siblings.opens
     closes = max(closes, siblings.away_end) if number == siblings.last else NEVER
     return opens, closes - cases[number].minutes

@@ -5,34 +5,18 @@ on the grid, about when its room is likely to be free.
 """
 
 import math
-from typing import Any
 
 from solver_core.kernels import NEVER, Ints, below, chance, step
 from solver_core.search.draws import NO_CASE
 from solver_core.search.moves import HOLD, NUDGE, Move
+from solver_core.search.starts import at_or_after, at_or_before, mark_at_or_before
 from solver_core.search.state import Rules, Scenarios, State
+from solver_core.search.terms.paid_time import some_way
 from solver_core.search.terms.staffing import room_close
 from solver_core.search.windows import gather_windows
 
 _LEAST_MARGIN, _MOST_MARGIN = -0.3, 1.3
 """In standard deviations. An earlier start only adds delay, and a later one saves little of it."""
-
-
-@step
-def _at_or_after(case: Any, minute: int, grid: int) -> int:
-    """The first start that the grid allows the case."""
-    if minute <= case.earliest:
-        return case.earliest
-    mark = minute + -minute % grid
-    return case.target if case.has_target and minute <= case.target < mark else mark
-
-
-@step
-def _at_or_before(case: Any, minute: int, grid: int) -> int:
-    if minute >= case.latest:
-        return case.latest
-    mark = minute - minute % grid
-    return case.target if case.has_target and mark < case.target <= minute else mark
 
 
 @step
@@ -42,20 +26,20 @@ def time_by_wish(
     if not len(line):
         return
     cases, rng, grid = state.cases, state.rng, state.run.grid
-    _set_limits(state, draws, side, line, _set_wishes(state, draws, line, move))
+    opens = _set_limits(state, draws, side, line, _set_wishes(state, draws, line, move))
     share, lean = (10 + below(rng, 50)) / 100, below(rng, 3)
     patience = 10 + below(rng, 60) if chance(rng, 85) else -NEVER
     pushes = move.timing == HOLD or chance(rng, 70 if move.timing == NUDGE else 20)
-    free, likely, variance = -NEVER, -1e9, 0.0
+    free, likely, variance = -NEVER, opens if cases[line[0]].floats else -1e9, 0.0
     for place in range(len(line)):
         case, deviation = cases[line[place]], math.sqrt(variance)
-        ready = _at_or_after(case, free, grid)
+        ready = at_or_after(state, case, free)
         if case.floats or (case.start < ready and not pushes):
             limit = max(ready, case.firm if case.floats else case.floor)
             margin = min(
                 max(share * (case.comfortable - likely), _LEAST_MARGIN * deviation), _MOST_MARGIN * deviation
             )
-            case.start = min(limit, _at_or_before(case, int(likely + margin) + grid // 2, grid))
+            case.start = min(limit, mark_at_or_before(case, int(likely + margin) + grid // 2, grid))
             at_target = (
                 max(ready, likely - patience)
                 <= case.target
@@ -63,7 +47,7 @@ def time_by_wish(
             )
             if case.has_target and at_target:
                 case.start = case.target
-        case.start = _at_or_after(case, max(case.start, ready), grid)
+        case.start = at_or_after(state, case, max(case.start, ready))
         if move.timing != HOLD:
             _sidestep(state, rules, line[place], ready, lean)
         free = case.start + case.size
@@ -76,22 +60,28 @@ def time_by_wish(
 
 
 @step
-def _set_limits(state: State, draws: Scenarios, side: int, line: Ints, yielding: int) -> None:
+def _set_limits(state: State, draws: Scenarios, side: int, line: Ints, yielding: int) -> float:
     """Gives each case three last starts: at all, with no wish after it overruled, and at mean lengths.
 
-    The cases before the place `yielding` give way to those after them.
+    The cases before the place `yielding` give way to those after them. It returns the minute at which a
+    floating first case should start, which is long ago where that is as soon as it can.
     """
     run, draft, last = state.run, state.drafts[side], state.cases[line[-1]]
     hard = firm = room_close(run, draft, last) + last.size - last.minutes
     short = last.packed + last.minutes <= run.short + run.max_overtime and chance(state.rng, 70)
-    comfortable = (run.short if short else draft.shift) + last.real_turnover
+    opens, closes = -1e9, run.short if short else draft.shift
+    if run.has_sessions:
+        way = some_way(state, state.rooms[draft.number])
+        opens, closes = float(way.opens), way.closes
+    comfortable = closes + last.real_turnover
     for place in range(len(line) - 1, -1, -1):
         case = state.cases[line[place]]
-        hard = case.floor = _at_or_before(case, hard - case.size, run.grid)
-        firm = case.firm = _at_or_before(case, firm - case.size, run.grid)
+        hard = case.floor = at_or_before(state, case, hard - case.size)
+        firm = case.firm = at_or_before(state, case, firm - case.size)
         comfortable = case.comfortable = comfortable - int(draws.moments[line[place], 0]) - case.real_turnover
         if not case.floats:
             comfortable = firm = case.start = min(case.start, firm if place < yielding else hard)
+    return opens
 
 
 @step
@@ -109,7 +99,7 @@ def _set_wishes(state: State, draws: Scenarios, line: Ints, move: Move) -> int:
             case = cases[line[place]]
             case.floats = kind < 2
             homeward = kind < 4 and case.has_target
-            case.start = case.target if homeward else _at_or_before(case, case.start + shift, grid)
+            case.start = case.target if homeward else mark_at_or_before(case, case.start + shift, grid)
         return move.first
     newcomers, hosts, disturbed, previous = below(rng, 10), below(rng, 10), False, -NEVER
     for place in range(len(line)):
@@ -128,10 +118,10 @@ def _set_wishes(state: State, draws: Scenarios, line: Ints, move: Move) -> int:
 @step
 def _sidestep(state: State, rules: Rules | None, number: int, ready: int, lean: int) -> None:
     """Moves the case into each of its windows, as far as its room allows."""
-    case, grid = state.cases[number], state.run.grid
+    case = state.cases[number]
     for window in range(gather_windows(state, rules, number, max(0, case.floor - case.packed), lean, 0.0)):
         opens, closes = int(state.windows[window, 0]), int(state.windows[window, 1])
         if case.start < opens:
-            ready = case.start = max(case.start, min(case.floor, _at_or_after(case, opens, grid)))
+            ready = case.start = max(case.start, min(case.floor, at_or_after(state, case, opens)))
         elif case.start > closes:
-            case.start = max(ready, _at_or_before(case, closes, grid))
+            case.start = max(ready, at_or_before(state, case, closes))

@@ -5,20 +5,23 @@ from collections.abc import Iterator, Sequence
 from solver_core.model.day import Day
 from solver_core.model.options import DEFAULT_OPTIONS, Options
 from solver_core.model.plan import Plan, Room
+from solver_core.model.sessions import as_planned
 from solver_core.verifier import base_model, figures
 from solver_core.verifier.plan_index import PlanIndex
-from solver_core.verifier.rules import lists, overlong, position, resources, rooms, windows
+from solver_core.verifier.rules import lists, overlong, position, resources, rooms, sessions, windows
 from solver_core.verifier.violation import Violation
 
-_CHECKS = (base_model, overlong, rooms, windows, position, resources, lists)
+_CHECKS = (base_model, overlong, rooms, sessions, windows, position, resources, lists)
 
 
 def verify(day: Day, plan: Plan, options: Options = DEFAULT_OPTIONS) -> list[str]:
     """Each way in which the plan breaks the base model or a rule, or misstates a figure.
 
     `options` gives the objective and its weights. The day must be well formed. That the bound is true, or
-    that an infeasible day has no plan, cannot be seen from a plan and is not checked.
+    that an infeasible day has no plan, cannot be seen from a plan and is not checked. A plan for
+    `staffing` is checked against the shifts, whatever sessions the day has.
     """
+    day = as_planned(day, options)
     faults = [] if plan.name == day.name else [f"the plan is for day {plan.name}, not {day.name}"]
     if plan.status in ("infeasible", "unknown"):
         return [*faults, *figures.no_plan_faults(plan)]
@@ -29,7 +32,7 @@ def verify(day: Day, plan: Plan, options: Options = DEFAULT_OPTIONS) -> list[str
 
 
 def violations(day: Day, rooms: Sequence[Room], options: Options = DEFAULT_OPTIONS) -> Iterator[Violation]:
-    """Each way in which the rooms break the base model or a rule."""
+    """Each way in which the rooms break the base model or a rule. Sessions count under either objective."""
     misplaced = list(base_model.misplacements(day, rooms))
     return iter(misplaced) if misplaced else _broken_rules(PlanIndex(day, rooms, options))
 

@@ -29,7 +29,7 @@ def misplacements(day: Day, rooms: Sequence[Room]) -> Iterator[Violation]:
             text = f"two rooms are named {room.room}" if room.room else "a room has no name"
             yield Violation(text, "placement")
         names.add(room.room)
-        if not room.cases:
+        if not room.cases and room.room not in day.always_paid:
             yield Violation(f"room {room.room} is empty", "placement")
         for slot in room.cases:
             if type(slot.start) is not int and not isinstance(slot.start, Integral):
@@ -37,7 +37,7 @@ def misplacements(day: Day, rooms: Sequence[Room]) -> Iterator[Violation]:
 
 
 def violations(index: PlanIndex) -> Iterator[Violation]:
-    for room in index.rooms:
+    for room in index.in_use:
         yield from _room_violations(index, room)
     start, end = index.start, index.end
     for surgeon, own in index.lists.items():
@@ -56,7 +56,8 @@ def violations(index: PlanIndex) -> Iterator[Violation]:
 
 def _room_violations(index: PlanIndex, room: Room) -> Iterator[Violation]:
     day, standing = index.day, index.standing
-    if room.shift not in day.shifts:
+    has_shift = day.sessions is None
+    if has_shift and room.shift not in day.shifts:
         text = f"room {room.room} has a shift of {room.shift} minutes, which the day does not offer"
         yield Violation(text, "shifts", subject=room.room, limit=day.shifts)
     close = index.close(room)
@@ -78,9 +79,9 @@ def _room_violations(index: PlanIndex, room: Room) -> Iterator[Violation]:
         if slot.id in standing:
             continue
         free_for_standing = max(free_for_standing, ready)
-        if slot.start < 0:
+        if has_shift and slot.start < 0:
             yield Violation(f"case {slot.id} starts before minute 0", "opening", slot.id, limit=0)
-        if end > close and case.surgeon not in index.overlong:
+        if has_shift and end > close and case.surgeon not in index.overlong:
             limit = "its shift" if day.max_overtime is None else "its shift and max_overtime"
             text = f"case {slot.id} in room {room.room} runs past {limit}"
             yield Violation(text, "closing", slot.id, subject=room.room, limit=close)

@@ -6,11 +6,13 @@ import numpy as np
 
 from solver_core.model.options import LATE_GRACE_MINUTES, NEAR_MOVE_MINUTES
 from solver_core.model.scenarios import REPORTED_DRAWS, draw_lengths
+from solver_core.verifier.paid_time import Spans, paid_time
 from solver_core.verifier.plan_index import PlanIndex
 
 
-def expected_figures(index: PlanIndex, disruption: float) -> dict[str, float]:
-    day, options = index.day, index.options
+def _drawn_spans(index: PlanIndex) -> tuple[Spans, float]:
+    """When each case starts and ends in each draw, and the expected delay of them all."""
+    day = index.day
     lengths = dict(zip(index.cases, draw_lengths(day.cases, REPORTED_DRAWS), strict=True))
     began: dict[str, np.ndarray] = {}
     ready: dict[str, int] = {}
@@ -27,17 +29,23 @@ def expected_figures(index: PlanIndex, disruption: float) -> dict[str, float]:
         began[id_] = np.max(waits_for, axis=0)
         last_in_room[room] = last_of_surgeon[surgeon] = id_
     delay = sum(float(began[id_].mean()) - ready[id_] for id_ in began)
-    overtime = late_rooms = 0.0
-    for staffed in index.rooms:
-        last = last_in_room[staffed.room]
-        overrun = began[last] + lengths[last] - staffed.shift
-        overtime += float(overrun.clip(0).mean())
-        late_rooms += float((overrun > LATE_GRACE_MINUTES).mean())
-        overtime += float((-np.min([began[slot.id] for slot in staffed.cases], axis=0)).clip(0).mean())
+    return {id_: (start, start + lengths[id_]) for id_, start in began.items()}, delay
+
+
+def expected_figures(index: PlanIndex, disruption: float) -> dict[str, float]:
+    options, (spans, delay) = index.options, _drawn_spans(index)
+    booked = {id_: (start, index.end[id_]) for id_, start in index.start.items()}
+    overtime = planned_overtime = late_rooms = 0.0
+    for room in index.in_use:
+        paid = paid_time(index.day, room, spans)
+        overtime += paid.overtime(room, spans)
+        planned_overtime += paid.overtime(room, booked)
+        late_rooms += float((paid.overrun(room, spans) > LATE_GRACE_MINUTES).mean())
     cost = sum(room.shift for room in index.rooms) + options.disruption_weight * disruption
     cost += options.overtime_ratio * overtime + options.delay_weight * delay
     cost += options.late_room_weight * late_rooms + _cost_of_asks(index)
-    return {"expected_overtime_minutes": overtime, "expected_delay_minutes": delay, "cost": cost}
+    expected = {"expected_overtime_minutes": overtime, "expected_delay_minutes": delay, "cost": cost}
+    return {"overtime_minutes": planned_overtime, **expected}
 
 
 def _cost_of_asks(index: PlanIndex) -> float:

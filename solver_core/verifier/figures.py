@@ -19,27 +19,27 @@ def no_plan_faults(plan: Plan) -> Iterator[str]:
 
 def misstatements(index: PlanIndex, plan: Plan) -> Iterator[str]:
     day, options = index.day, index.options
-    staffed = overtime = 0
-    for room in index.rooms:
-        staffed += room.shift
-        overtime += max(0, max([index.end[slot.id] for slot in room.cases]) - room.shift)
-        overtime += max(0, -room.cases[0].start)
+    staffed = sum([room.shift for room in index.rooms])
+    for name in day.always_paid:
+        if all(room.room != name for room in index.rooms):
+            yield f"room {name} is always paid for, but the plan leaves it out"
     moved = sum([abs(index.start[case.id] - case.start) for case in day.cases if case.start is not None])
     disruption = moved + options.spread_weight * sum(
         [index.added_spread(own) for own in index.lists.values()]
     )
-    figures: list[tuple[str, float, float]] = [
-        ("staffed_minutes", staffed, 0),
-        ("overtime_minutes", overtime, 0),
-    ]
+    figures: list[tuple[str, float, float]] = [("staffed_minutes", staffed, 0)]
     if options.plans_for_risk:
         from solver_core.verifier.expected_cost import expected_figures
 
         figures += [(label, value, _ROUNDING) for label, value in expected_figures(index, disruption).items()]
     else:
+        overtime = 0
+        for room in index.rooms:
+            overtime += max(0, max([index.end[slot.id] for slot in room.cases]) - room.shift)
+            overtime += max(0, -room.cases[0].start)
         is_priced = day.max_overtime is not None or day.tolerate_booked
         cost = staffed + (options.overtime_ratio * overtime if is_priced else 0)
-        figures.append(("cost", cost, 1e-6 * overtime))
+        figures += [("overtime_minutes", overtime, 0), ("cost", cost, 1e-6 * overtime)]
     for label, actual, tolerance in [*figures, ("disruption", disruption, 1e-6)]:
         stated = getattr(plan, label)
         if stated is None or not math.isclose(stated, actual, abs_tol=tolerance):

@@ -13,6 +13,7 @@ class PlanIndex:
 
     def __init__(self, day: Day, rooms: Sequence[Room], options: Options) -> None:
         self.day, self.rooms, self.options = day, rooms, options
+        self.in_use = [room for room in rooms if room.cases]
         self.cases = {case.id: case for case in day.cases}
         self.start = {slot.id: slot.start for room in rooms for slot in room.cases}
         self.end = {case.id: self.start[case.id] + case.minutes for case in day.cases}
@@ -63,7 +64,7 @@ class PlanIndex:
 
     def must_be_long(self, room: Room) -> bool:
         """Whether an overlong list, and not the engine's choice, puts the room on the long shift."""
-        if self.options.plans_for_risk:
+        if self.options.plans_for_risk or self.day.sessions is not None:
             return False
         if not self.day.keep_overlong:
             surgeon = self.cases[room.cases[0].id].surgeon

@@ -9,6 +9,7 @@ from solver_core.model.day import HALF_DAY_MINUTES
 from solver_core.model.instance import Instance
 from solver_core.model.jobs import Job, SurgeonList
 from solver_core.model.plan import Placement
+from solver_core.model.sessions import allowed_starts
 
 
 def broken_groups(instance: Instance, accepted: Placement) -> list[set[str]]:
@@ -43,7 +44,7 @@ def _groups(instance: Instance, accepted: Placement) -> Iterator[list[Job]]:
             exists
             and on_grid
             and job.earliest <= start <= job.latest
-            and (start >= 0 or _stands(job, accepted))
+            and _is_open(instance, job, accepted)
             and (job.rooms is None or name in job.rooms)
         ):
             yield [job]
@@ -67,6 +68,14 @@ def _groups(instance: Instance, accepted: Placement) -> Iterator[list[Job]]:
         yield from _overlapping(jobs, accepted)
         if jobs and _list_is_broken(own, jobs, accepted):
             yield jobs
+
+
+def _is_open(instance: Instance, job: Job, accepted: Placement) -> bool:
+    """Whether its room lets it start then."""
+    name, start = accepted[job.case.id]
+    if instance.has_sessions:
+        return any(first <= start <= last for first, last in allowed_starts(instance.day, job.case, name))
+    return start >= 0 or _stands(job, accepted)
 
 
 def _stands(job: Job, accepted: Placement) -> bool:

@@ -16,6 +16,7 @@ from solver_core.model.instance import Instance
 from solver_core.model.naming import name_rooms
 from solver_core.model.options import Options
 from solver_core.model.plan import Room, placement_of
+from solver_core.model.sessions import on_shifts
 from solver_core.search import Search
 
 Staffing = Callable[[Day, Options, Budget], Outcome]
@@ -27,11 +28,12 @@ def solve_for_risk(day: Day, options: Options, budget: Budget, staffing: Staffin
     instance = Instance(day, options)
     if instance.plainly_infeasible():
         return Outcome(None, math.inf)
-    leanest, bound = _yardstick(day, replace(options, objective="staffing", cost_only=True), budget, staffing)
+    for_staffing = replace(options, objective="staffing", cost_only=True)
+    leanest, bound = _yardstick(on_shifts(day), for_staffing, budget, staffing)
     budget.reseed()
     race = RoomRace(Search(instance, budget))
     field = race.sketches()
-    if field[0].cost == math.inf and (named := name_rooms(day, leanest)):
+    if field[0].cost == math.inf and (named := name_rooms(on_shifts(day), leanest)):
         field.append(race.settle(placement_of(named)))
     if all(each.cost == math.inf for each in field):
         first, infeasible = _first_plan(race, instance, budget)

@@ -34,7 +34,8 @@ def too_few_minutes(instance: Instance, budget: Budget) -> bool:
     """True if the rooms that exist are proved to have too little time for the day."""
     if instance.plainly_infeasible():
         return True
-    if instance.has_uncapped_rooms or (instance.day.rooms is None and instance.max_long_rooms is None):
+    has_no_limit = instance.day.rooms is None and instance.max_long_rooms is None
+    if has_no_limit or instance.has_uncapped_rooms or instance.has_sessions:
         return False
     bound = CountingBound(instance)
     if instance.options.engine == "auto" and bound.lower_bound() < math.inf:

@@ -62,13 +62,13 @@ class RoomRace:
         self._more_draws = max(1, TYPICAL_CASES // len(instance.cases))
         self._booked_rooms = _rooms_in(search.booked)
         self._minutes = sum((j.case.median_minutes or j.case.minutes) + j.turnover for j in instance.jobs)
-        self._fewest = max(
-            1, self._bound.least_rooms, int(self._minutes / (instance.long + instance.turnover))
-        )
+        hours = [sum(b - a for a, b in own) for own in (instance.day.sessions or {}).values() if own]
+        self._shortest, longest = (min(hours), max(hours)) if hours else (instance.short, instance.long)
+        self._fewest = max(1, self._bound.least_rooms, int(self._minutes / (longest + instance.turnover)))
 
     def sketches(self) -> list[Candidate]:
         """Short runs that narrow down the number of rooms, best first."""
-        fewest, roomy = self._fewest, math.ceil(1.15 * self._minutes / self._search.instance.short) + 1
+        fewest, roomy = self._fewest, math.ceil(1.15 * self._minutes / self._shortest) + 1
         most = max(fewest, min(self._booked_rooms + _SPARE_ROOMS, roomy))
         counts = [round(count) for count in np.linspace(fewest, most, 5)[1:4]] if most - fewest > 4 else []
         counts = counts or list(range(min(most, fewest + 1), min(most, fewest + 3) + 1))

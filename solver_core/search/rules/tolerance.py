@@ -26,7 +26,10 @@ def fill(instance: Instance, cases: Records, room_numbers: dict[str, int]) -> No
         start = job.case.start or 0
         if job.earliest <= start <= job.latest:
             case["booked_room"] = room_numbers.get(str(job.case.room), NO_ROOM)
-        case["clashes"], case["earliest"] = job.case.id in clashing, min(max(0, job.earliest), job.latest)
+        case["clashes"], case["earliest"] = (
+            job.case.id in clashing,
+            min(max(instance.opens, job.earliest), job.latest),
+        )
         outside = max(0, -start) + max(0, start + job.case.minutes - instance.long - instance.max_overtime)
         case["load"] = max(0, min(case["load"], sizes[job.case.id] - outside))
     cases["opens"], cases["closes"] = cases["earliest"], cases["latest"]

@@ -11,11 +11,10 @@ def fill(instance: Instance, cases: Records) -> None:
 
 
 @step
-def violation(cases: Records, line: Ints, tolerates: bool) -> int:
+def violation(cases: Records, line: Ints, opens: int) -> int:
     minutes = 0
     for place in range(len(line)):
         case = cases[line[place]]
         if not is_as_booked(case):
-            earliest = max(0, case.earliest) if tolerates else case.earliest
-            minutes += max(0, earliest - case.start) + max(0, case.start - case.latest)
+            minutes += max(0, max(opens, case.earliest) - case.start) + max(0, case.start - case.latest)
     return minutes

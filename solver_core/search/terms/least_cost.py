@@ -5,6 +5,7 @@ Most moves overfill a room or break up a list. This rejects them before any case
 
 from solver_core.kernels import NEVER, step
 from solver_core.search.state import NO_ROOM, Rules, Scenarios, State
+from solver_core.search.terms import paid_time
 from solver_core.search.terms.asks import IN_ROOM
 from solver_core.search.terms.staffing import shift_cost
 
@@ -29,7 +30,9 @@ def of_drafts(state: State, rules: Rules, draws: Scenarios, sides: int) -> float
             free = -NEVER if overlaps or not case.has_target else case.target + case.minutes + case.turnover
         cost += run.room_changes * away + run.unusual_rooms * unusual + run.broken_links * broken
         cost, any_retimed = cost + run.retimed * retimed, any_retimed or retimed > 0
-        if draft.count:
+        if draft.count and run.has_sessions:
+            cost += paid_time.least_for_work(state, state.rooms[draft.number], end - run.lateness)
+        elif draft.count:
             cost += min(
                 shift_cost(run, draft.shift, max(0.0, end - draft.shift), 0.0),
                 shift_cost(run, run.short, max(0.0, end - run.short), 0.0),

@@ -8,11 +8,17 @@ from typing import Any
 import numpy as np
 
 from solver_core.kernels import step
-from solver_core.model.options import LATE_GRACE_MINUTES
 from solver_core.search.draws import NO_CASE, TICKS
-from solver_core.search.replay_queue import enqueue, neighbours_in_list, pop_first, queue_changes
+from solver_core.search.replay_queue import (
+    enqueue,
+    last_in_room,
+    neighbours_in_list,
+    pop_first,
+    queue_changes,
+)
 from solver_core.search.state import Scenarios, State
-from solver_core.search.terms.staffing import shift_cost
+from solver_core.search.terms import paid_time
+from solver_core.search.terms.staffing import overruns, shift_cost
 
 
 @step
@@ -47,6 +53,9 @@ def replay(state: State, draws: Scenarios, sides: int, limit: float) -> tuple[bo
         if differs:
             for follower in (link.following, next_sibling):
                 pending += enqueue(run, draws, follower)
+            if run.has_sessions:
+                # Any case's hours can be overtime here, and the last one carries them all.
+                pending += enqueue(run, draws, last_in_room(draws, number))
         # Even if all that waits came to cost nothing, the move would be too dear.
         if rise - pending > limit:
             waiting[-1] = 0
@@ -67,7 +76,9 @@ def _cost_at_mean_lengths(state: State, draws: Scenarios, sides: int) -> float:
             cost += run.delay * max(0.0, free - ready)
             end = max(free, ready) + draws.moments[number, 0]
             free = end + case.real_turnover
-        if draft.count:
+        if draft.count and run.has_sessions:
+            cost += paid_time.least_for_hours(state, draft, state.cases[state.lines[side - 2, 0]].start, end)
+        elif draft.count:
             shortest = run.short if draft.fits_short else draft.shift
             cost += min(
                 shift_cost(run, draft.shift, max(0.0, end - draft.shift), 0.0),
@@ -96,6 +107,10 @@ def _replay_case(state: State, draws: Scenarios, number: int, sibling: int) -> b
     known, scale = draws.replays[link.slot], 1 / (TICKS * ends.shape[1])
     known.start, known.previous, known.sibling = case.start, link.previous, sibling
     known.closes, known.shortest, known.cost = link.closes, link.shortest, run.delay * waited * scale
+    if run.has_sessions:
+        if link.closes:
+            known.cost += paid_time.expected_cost(state, draws, number, link.shortest)
+        return differs
     for draw in range(ends.shape[1] if ready < 0 and link.previous == NO_CASE else 0):
         early = max(0, draws.lengths[number, draw] - ends[link.slot, draw])
         known.cost += run.overtime_weight * early * scale
@@ -104,7 +119,7 @@ def _replay_case(state: State, draws: Scenarios, number: int, sibling: int) -> b
         # The short shift comes first, and a longer one is tried only if its staff alone cost less.
         for _ in range(1 + (link.shortest < link.closes)):
             if run.staffed * shift < least:
-                past, late = _overruns(ends[link.slot], np.int32(TICKS * shift))
+                past, late = overruns(ends[link.slot], np.int32(TICKS * shift))
                 least = min(least, shift_cost(run, shift, past * scale, late / ends.shape[1]))
             shift = link.closes
         known.cost += least
@@ -125,14 +140,3 @@ def _run_scenarios(rows: Any, old: Any, new: Any, ticks: Any) -> tuple[int, bool
         differs = np.uint32(differs | np.uint32(end ^ old[draw]))
         new[draw] = end
     return int(waited), differs != 0
-
-
-@step
-def _overruns(ends: Any, shift: Any) -> tuple[int, int]:
-    """The ticks past the shift in all scenarios together, and the number in which the room is late."""
-    past = late = np.uint32(0)
-    grace = np.int32(shift + TICKS * LATE_GRACE_MINUTES)
-    for draw in range(len(ends)):
-        past = np.uint32(past + np.uint32(max(ends[draw], shift) - shift))
-        late = np.uint32(late + np.uint32(ends[draw] > grace))
-    return int(past), int(late)

@@ -2,7 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from solver_core.kernels import NEVER, Ints, step
+from solver_core.model.options import LATE_GRACE_MINUTES
+from solver_core.search.draws import TICKS
 from solver_core.search.rules.tolerance import is_as_booked
 from solver_core.search.state import Rules, State
 
@@ -10,7 +14,8 @@ from solver_core.search.state import Rules, State
 @step
 def room_close(run: Any, room: Any, last: Any) -> int:
     """The minute by which the room's last case must end."""
-    return last.latest + last.minutes if last.uncapped or last.held else room.shift + run.max_overtime
+    has_no_shift = last.uncapped or last.held or run.has_sessions
+    return last.latest + last.minutes if has_no_shift else room.shift + run.max_overtime
 
 
 @step
@@ -87,3 +92,14 @@ def free_overtime(state: State, side: int) -> tuple[int, float]:
     if other.number >= 0:
         spare += state.rooms[other.number].overtime - _least_overtime(run, other)
     return max(0, spare), run.overtime_penalty
+
+
+@step
+def overruns(ends: Any, shift: Any) -> tuple[int, int]:
+    """The ticks past the shift in all scenarios together, and the number in which the room is late."""
+    past = late = np.uint32(0)
+    grace = np.int32(shift + TICKS * LATE_GRACE_MINUTES)
+    for draw in range(len(ends)):
+        past = np.uint32(past + np.uint32(max(ends[draw], shift) - shift))
+        late = np.uint32(late + np.uint32(ends[draw] > grace))
+    return int(past), int(late)

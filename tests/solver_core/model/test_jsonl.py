@@ -56,6 +56,8 @@ FULL_DAY = {
     "extra_turnover": -5,
     "first_case_lateness": 7,
     "not_before": 30,
+    "sessions": {"r1": [[0, 240], [300, 540]], "r2": []},
+    "always_paid": ["r1"],
 }
 
 
