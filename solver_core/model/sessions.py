@@ -42,9 +42,13 @@ def on_shifts(day: Day) -> Day:
     return replace(day, sessions=None, always_paid=())
 
 
+def stretches(sessions: Sequence[Interval]) -> list[Interval]:
+    return [(run[0][0], run[-1][1]) for run in _runs(sessions, range(len(sessions)))]
+
+
 def stretch_ends(sessions: Sequence[Interval]) -> list[int]:
     """For each of a room's sessions, the end of the stretch that it is in."""
-    return [run[-1][1] for run in _runs(sessions, range(len(sessions))) for _ in run]
+    return [end for start, end in stretches(sessions) for since, _ in sessions if start <= since < end]
 
 
 def allowed_starts(day: Day, case: Case, room: str) -> list[Interval]:

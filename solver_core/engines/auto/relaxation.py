@@ -10,9 +10,10 @@ from solver_core.construction.overlong import own_room
 from solver_core.model.budget import Budget
 from solver_core.model.day import Case, Day
 from solver_core.model.instance import Instance
-from solver_core.model.jobs import SurgeonList, least_room_time
-from solver_core.model.naming import name_rooms
+from solver_core.model.jobs import Job, SurgeonList, least_room_time
+from solver_core.model.naming import known_rooms, name_rooms
 from solver_core.model.plan import Placement, Room, Slot, placement_of
+from solver_core.model.sessions import stretches
 
 
 def tighten(bound: CountingBound, instance: Instance, budget: Budget) -> Placement:
@@ -34,13 +35,33 @@ def too_few_minutes(instance: Instance, budget: Budget) -> bool:
     """True if the rooms that exist are proved to have too little time for the day."""
     if instance.plainly_infeasible():
         return True
-    has_no_limit = instance.day.rooms is None and instance.max_long_rooms is None
-    if has_no_limit or instance.has_uncapped_rooms or instance.has_sessions:
+    if instance.has_sessions:
+        return _overfills_sessions(instance)
+    if instance.has_uncapped_rooms or (instance.day.rooms is None and instance.max_long_rooms is None):
         return False
     bound = CountingBound(instance)
     if instance.options.engine == "auto" and bound.lower_bound() < math.inf:
         tighten(bound, instance, budget)
     return bound.lower_bound() == math.inf
+
+
+def _overfills_sessions(instance: Instance) -> bool:
+    """Counts only the cases that cannot stay as booked outside the stretches, or on top of one another."""
+    day, turnover = instance.day, max(job.turnover for job in instance.jobs)
+    hours = {
+        room: [(start, end + instance.max_overtime) for start, end in stretches(day.sessions_of(room))]
+        for room in known_rooms(day)
+    }
+
+    def needs_hours(job: Job) -> bool:
+        room, start = job.case.room, job.case.start
+        if room is None or start is None or room not in (job.rooms or ()) or start < job.earliest:
+            return True
+        is_inside = any(since <= start <= until - job.case.minutes for since, until in hours[room])
+        return is_inside and not (job.tolerated or job.kept)
+
+    work = sum(job.size for job in instance.jobs if needs_hours(job))
+    return work > sum(until - since + turnover for spans in hours.values() for since, until in spans)
 
 
 def relaxed_day(instance: Instance, stretch: int = 0, *, overlaps: bool = True) -> Day:

@@ -25,6 +25,7 @@ _FIELDS = (3, 2, 1)
 """How many candidates run in each heat."""
 _CHALLENGED = 3
 _SPARE_ROOMS = 2
+_MOST_EXTRA_HEAT = 4
 _CHOICES = ((0.25, 4), (0.5, 10), (0.75, 25), (1, 100))
 """For the frontier: how far back towards the booked number of rooms, and how much dearer a retiming is."""
 _CHOICE_SHARE = 0.05
@@ -60,6 +61,9 @@ class RoomRace:
         self._work = search.budget.work(milliseconds / (10 if instance.options.cost_only else 1))
         # A small day has few plans to try, so its work is better spent on telling close ones apart.
         self._more_draws = max(1, TYPICAL_CASES // len(instance.cases))
+        # In sessions its few plans lie hours apart, which only a hot run can cross.
+        hot = _SKETCH.cooling.hot * (min(_MOST_EXTRA_HEAT, self._more_draws) if instance.has_sessions else 1)
+        self._sketch = _SKETCH._replace(cooling=_SKETCH.cooling._replace(hot=hot))
         self._booked_rooms = _rooms_in(search.booked)
         self._minutes = sum((j.case.median_minutes or j.case.minutes) + j.turnover for j in instance.jobs)
         hours = [sum(b - a for a, b in own) for own in (instance.day.sessions or {}).values() if own]
@@ -77,7 +81,7 @@ class RoomRace:
         for _ in range(_SKETCHES):
             rooms = counts.pop() if counts else self._next_count(field, tried, fewest)
             tried.append(rooms)
-            field.append(self._run(self._search.booked, rooms, _SKETCH, _SKETCHES))
+            field.append(self._run(self._search.booked, rooms, self._sketch, _SKETCHES))
         return sorted([*field, self.settle(self._search.booked)], key=_cost)
 
     def _next_count(self, field: list[Candidate], tried: list[int], fewest: int) -> int:

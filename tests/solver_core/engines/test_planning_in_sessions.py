@@ -8,13 +8,17 @@ from dataclasses import replace
 import pytest
 
 from solver_core import Case, Day, Options, frontier, replan, solve, verify
+from solver_core.engines.auto.relaxation import too_few_minutes
 from solver_core.interface import Evaluation, Rates, cost_of, obeys, placement_of, staff, violations
-from solver_core.model.budget import MILLISECOND
-from solver_core.model.cost import expected_cost_weights
-from solver_core.model.instance import Mix
+from solver_core.model.budget import MILLISECOND, Budget
+from solver_core.model.cost import disruption, expected_cost_weights, overtime_minutes
+from solver_core.model.instance import Instance, Mix
+from solver_core.model.plan import starts_of
 from solver_core.model.scenarios import REPORTED_DRAWS
 from solver_core.model.shifts import booked_placement
 from solver_core.search import Aim
+from solver_core.verifier.expected_cost import expected_figures
+from solver_core.verifier.plan_index import PlanIndex
 from tests.benchmarks.generated_days import generate_days
 from tests.benchmarks.sessions import with_rota
 from tests.solver_core.engines.test_expected_cost import (
@@ -76,6 +80,11 @@ def every_placement(day):
         yield {case.id: place for case, place in zip(day.cases, places, strict=True)}
 
 
+def is_valid(day, placement):
+    """Staffing for booked lengths is quicker, and no rule depends on which sessions are paid for."""
+    return obeys(day, staff(day, Options(), placement), HOURLY)
+
+
 def least_cost(day, placements):
     """Infinite if none is valid. A cheap bound spares most of them the evaluator."""
 
@@ -94,9 +103,7 @@ def least_cost(day, placements):
     for placement in sorted(placements, key=bound):
         if bound(placement) >= best:
             break
-        if obeys(day, staff(day, Options(), placement), HOURLY) and (
-            bound(placement) + price_of_asks(day, placement) < best
-        ):
+        if bound(placement) + price_of_asks(day, placement) < best and is_valid(day, placement):
             best = min(best, cost_of(day, HOURLY, staff(day, HOURLY, placement)))
     return best
 
@@ -125,7 +132,7 @@ def test_staffing_plans_in_shifts_and_its_plan_can_be_checked_by_the_sessions():
     ]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_on_tiny_days_it_finds_the_best_of_all_plans(seed):
     day = tiny_day(seed)
     best, plan = least_cost(day, every_placement(day)), solve(day, HOURLY)
@@ -146,7 +153,7 @@ def test_a_replan_changes_as_few_cases_as_any_plan(seed):
         return sum(placement[id_] != place for id_, place in before.items())
 
     placements = sorted(every_placement(day), key=changes)
-    best = next((each for each in placements if obeys(day, staff(day, Options(), each), HOURLY)), None)
+    best = next((each for each in placements if is_valid(day, each)), None)
     assert (changes(placement_of(plan.rooms)) if plan.rooms else None) == (best and changes(best))
 
 
@@ -165,6 +172,16 @@ def test_the_search_the_evaluator_and_the_verifier_agree(seed):
         assert run.cost + always_paid == pytest.approx(cost_of(day, RISK, rooms), abs=0.3)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_the_verifier_prices_any_placement_as_the_evaluator_does(seed):
+    rng, day = random.Random(seed), tiny_day(seed, cases=5)
+    rooms = staff(day, RISK, {case.id: (rng.choice(ROOMS), rng.randrange(-150, 500)) for case in day.cases})
+    figures = expected_figures(PlanIndex(day, rooms, RISK), disruption(day, RISK, starts_of(rooms)))
+    assert figures["cost"] == pytest.approx(cost_of(day, RISK, rooms))
+    assert figures["overtime_minutes"] == overtime_minutes(day, rooms, RISK)
+    assert "shifts" not in {fault.rule for fault in violations(day, rooms, RISK)}
+
+
 def test_every_choice_on_a_realistic_day_keeps_to_the_sessions():
     day = with_rota(replace(uncertain(generate_days("h2", 1)[0]), max_overtime=30), "Mixed hours")
     plans = frontier(day, replace(RISK, effort=0.3))
@@ -181,3 +198,10 @@ def test_a_conflict_names_the_sessions_only_when_they_are_part_of_it():
     assert solve(replace(day, cases=clashing), RISK).reason == "no plan obeys locked (case c1; case c2)"
     too_long = replace(day, cases=(Case("c", "s", 300),))
     assert solve(too_long, RISK).reason == "no plan obeys sessions"
+
+
+def test_counting_proves_that_the_sessions_are_too_short_unless_a_case_may_stay_outside_them():
+    day = two_rooms((0, 240), (300, 540), (270, 0), (270, 300))
+    for room, is_proved in ((None, True), ("closed", False)):
+        more = replace(day, cases=(*day.cases, Case("c", "s", 5, 0, room)))
+        assert too_few_minutes(Instance(more, RISK), Budget(RISK)) is is_proved

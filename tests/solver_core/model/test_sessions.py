@@ -65,6 +65,11 @@ def test_the_day_on_record_does_not_change_what_was_paid_for():
     assert (run.minutes_within("r", 420), run.room("r", 420)) == (240, (20 + 40, 180, 0, 0, 0))
 
 
+def test_minutes_that_no_longer_hold_the_cases_stand_for_the_cheapest_that_do():
+    day, placement = one_room([MORNING, AFTERNOON], (0, 60), (300, 60))
+    assert Evaluation(day, RISK, placement, "booked").paid("r", 240) == (MORNING, AFTERNOON)
+
+
 def test_a_room_that_is_always_paid_for_is_never_a_saving():
     day, booked = one_room([(0, 720)], (0, 60), always_paid=("r",))
     day = replace(day, sessions={**day.sessions, "other": (MORNING,)}, rooms=("other",))
