@@ -117,5 +117,6 @@ RULES = {
 
 
 def mixed_rules(seed):
+    """Without `not_before`, which its own tests add to these."""
     rng = random.Random(seed)
-    return tuple(rng.sample(sorted(RULES), rng.randint(2, 6)))
+    return tuple(rng.sample(sorted(RULES.keys() - {"not_before"}), rng.randint(2, 6)))

@@ -1,7 +1,47 @@
 """Shares chains out among rooms, without turnover: Section 5.4, and our extension of it to two shifts.
 
 A room is a list of pieces. A surgeon has one piece or two, and a room holds at most two pieces whose surgeon
-also works elsewhere.
+also works elsewhere. docs/paper-engine.md defines the terms and the bound's conditions; a is S / T.
+
+One shift. The paper's three repairs appear as a lone case lifted, one half lifted, and both halves lifted.
+
+- Cost. A closed room holds T minutes, or more than T together with the half lifted from it. So with a bound
+  of L rooms, at most L are poured into and at most L - 1 halves are lifted, which take at most L/2 rooms.
+- Timing. Call a half split when its twin is in another room. A room holds at most two of those. Join each to
+  its twin and to its split room-mate: two matchings make no odd cycle, so the halves can be marked early and
+  late in turn. An early half opens its room and a late one closes its room. Twins cannot meet, since the
+  rooms stay open for at least d minutes.
+
+Two shifts, in three ranges:
+
+- a <= 1/2. Long rooms are poured into, as with one shift.
+- 1/2 < a < 2/3. Long rooms are poured into, starting with A-types that are also B-types. Other A-types get a
+  room each. Of two with S < d < T - S/2, one does all that fits S in a short room, and the rest, which is
+  under (T - S)/2, after the other's list.
+- a >= 2/3. Rooms are closed once they hold S. A half that ends by T makes the room long; one that would not
+  is lifted, and the room stays short. O-types with d > S get a long room each.
+
+For the cost, count a room together with its lifted half (which costs T/2), and a pair of the middle range as
+one. Such a unit has work w, and a charge c for its A-types: T for each that condition 2 or 3 puts in a long
+room, else S, and always S for a >= 2/3. The bound is at least the sum of w, and at least the sum of c.
+
+- If the pouring opens a new room, all earlier rooms are closed, and each unit but the last costs at most
+  3w/2 (third column).
+- If not, each unit costs at most 3/2 (kw + (1 - k)c), with k = 0, 2/3 and 2/(3a) in the three ranges (fourth
+  column).
+
+    Unit                                      Cost at most  Work at least    The second case holds because
+    a < 2/3: closed                           3T/2          T                c = T
+    a < 2/3: not closed                       T             S (middle range) c = T
+    Middle: A-type with d <= S                S             T/2              T/2 + S/2 >= S
+    Middle: A-type alone                      T             T - S/2          T - S/2 + S/2 = T
+    Middle: pair                              S + T         2S               3S >= S + T
+    a >= 2/3: closed with nothing lifted,
+              or an O-type alone              T             S                3kS/2 = T
+    a >= 2/3: a half lifted                   S + T/2       T                (1 - a)(2 - a) >= 0
+    a >= 2/3: not closed                      S             T/2              (1 - a)^2 >= 0
+
+The last room, an unpaired half and an unpaired A-type add at most T + T/2 + T/4.
 """
 
 from collections import deque

@@ -1,4 +1,12 @@
-"""Branch-and-bound for a fixed set of rooms: each step gives the next case a room."""
+"""Branch-and-bound for a fixed set of rooms: each step gives the next case a room.
+
+A run spends up to half of its steps taking the cases list by list, and the rest taking them longest first. A
+branch is dropped when:
+
+- the cases left cannot be poured into the minutes that some of them could fill exactly;
+- the same depth and free minutes have failed before, for a reason that did not depend on any surgeon;
+- a surgeon has more than a short shift in short rooms, or would wait for too many turnovers in one room.
+"""
 
 from collections import Counter
 from collections.abc import Iterator

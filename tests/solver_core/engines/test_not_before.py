@@ -7,7 +7,7 @@ import pytest
 from solver_core import Case, Day, Options, day_from_dict, day_to_dict, replan, solve
 from solver_core.interface import placement_of, staff, violations
 from tests.solver_core.engines.test_rules_against_brute_force import check
-from tests.solver_core.small_days import small_day
+from tests.solver_core.small_days import mixed_rules, small_day
 
 BEGUN = Case("begun", "s", 100, 0, "r1", locked=True)
 CASES = (BEGUN, Case("early", "t", 60, -30, "r2"), Case("roomless", "u", 60, 20))
@@ -47,4 +47,4 @@ def test_its_key_is_written_only_when_set():
 @pytest.mark.parametrize("other", ["locked", "tolerate_booked", "keep_overlong"])
 def test_it_agrees_with_brute_force_beside_the_rules_that_let_cases_stay(other):
     for seed in range(10):
-        check(small_day(seed, ("not_before", other)))
+        check(small_day(seed, ("not_before", other, *mixed_rules(seed)[: seed % 3]), cases=3))
