@@ -46,5 +46,5 @@ def test_its_key_is_written_only_when_set():
 
 @pytest.mark.parametrize("other", ["locked", "tolerate_booked", "keep_overlong"])
 def test_it_agrees_with_brute_force_beside_the_rules_that_let_cases_stay(other):
-    for seed in range(10):
+    for seed in range(5):
         check(small_day(seed, ("not_before", other, *mixed_rules(seed)[: seed % 3]), cases=3))

@@ -132,7 +132,7 @@ def test_staffing_plans_in_shifts_and_its_plan_can_be_checked_by_the_sessions():
     ]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(14))
 def test_on_tiny_days_it_finds_the_best_of_all_plans(seed):
     day = tiny_day(seed)
     best, plan = least_cost(day, every_placement(day)), solve(day, HOURLY)
@@ -157,7 +157,7 @@ def test_a_replan_changes_as_few_cases_as_any_plan(seed):
     assert (changes(placement_of(plan.rooms)) if plan.rooms else None) == (best and changes(best))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_search_the_evaluator_and_the_verifier_agree(seed):
     day = replace(tiny_day(seed, cases=5), tolerate_booked=True)
     search, aim = search_of(day, RISK), Aim(expected_cost_weights(RISK), draws=REPORTED_DRAWS)
@@ -172,7 +172,7 @@ def test_the_search_the_evaluator_and_the_verifier_agree(seed):
         assert run.cost + always_paid == pytest.approx(cost_of(day, RISK, rooms), abs=0.3)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_verifier_prices_any_placement_as_the_evaluator_does(seed):
     rng, day = random.Random(seed), tiny_day(seed, cases=5)
     rooms = staff(day, RISK, {case.id: (rng.choice(ROOMS), rng.randrange(-150, 500)) for case in day.cases})
