@@ -1,25 +1,22 @@
-"""Reports checks sparingly, as each result adds kilobytes to Dagster's history."""
+"""Reports the results of checks, whether or not the run asked for them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import dagster as dg
 
 
 def check_results(
-    context: dg.AssetExecutionContext, results: Sequence[dg.AssetCheckEvaluation]
+    context: dg.AssetExecutionContext, results: Iterable[dg.AssetCheckEvaluation]
 ) -> Iterator[dg.AssetCheckResult]:
-    """A check that the run did not ask for is left out if it passed and Dagster shows that already."""
-    storage = context.instance.event_log_storage
-    shown = storage.get_latest_asset_check_execution_by_key([each.asset_check_key for each in results])
+    """Call it after each record of an asset, as Dagster shows no result that is older than the record."""
     for result in results:
-        key = result.asset_check_key
-        if key in context.selected_asset_check_keys:
+        if result.asset_check_key in context.selected_asset_check_keys:
             yield dg.AssetCheckResult(
-                asset_key=key.asset_key,
-                check_name=key.name,
+                asset_key=result.asset_key,
+                check_name=result.check_name,
                 passed=result.passed,
                 severity=result.severity,
                 metadata=result.metadata,
             )
-        elif not (result.passed and key in shown and shown[key].status.value == "SUCCEEDED"):
+        else:
             context.log_event(result)

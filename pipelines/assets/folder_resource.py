@@ -1,15 +1,13 @@
 """The resource through which every asset finds its data folder."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
 import dagster as dg
 
 from pipelines.assets.abandoned_runs import marked_alive
-from pipelines.assets.old_runs import remove_old_runs
-from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
 from pipelines.settings import Settings, load_settings
 from pipelines.store.access import locked
@@ -33,11 +31,8 @@ class DataFolderResource(dg.ConfigurableResource):
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Self]:
         """A run has the folder to itself from its first step to its last. A schedule only looks."""
-        if context.run is None or context.instance is None:
+        if context.run is None:
             yield self
             return
         with marked_alive(self.folder, context.run.run_id), locked(self.folder):
-            # The first step reports a mistake in the settings.
-            with suppress(UsageError):
-                remove_old_runs(context.instance, self.folder, self.settings().run.keep_runs)
             yield self

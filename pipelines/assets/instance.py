@@ -55,7 +55,8 @@ def open_instance(folder: DataFolder) -> dg.DagsterInstance:
     wanted = _PRIVACY + _QUEUE + _RETENTION if found is None else _upgraded(found)
     if wanted != found:
         write_atomically(file, wanted)
-    return dg.DagsterInstance.from_config(str(folder.dagster_home))
+    # Given a folder, this is a lasting instance. `get` would need DAGSTER_HOME set for the whole process.
+    return dg.DagsterInstance.local_temp(str(folder.dagster_home))
 
 
 def _upgraded(text: str) -> str:

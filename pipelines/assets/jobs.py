@@ -4,7 +4,8 @@ import dagster as dg
 
 from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases, extract_rows
-from pipelines.assets.plans import acceptances, day_plans_asset
+from pipelines.assets.keys import acceptances
+from pipelines.assets.plans import day_plans_asset
 from pipelines.assets.results import reports, warehouse_asset
 from pipelines.intake.validate.suite import CHECKS
 

@@ -1,15 +1,25 @@
 """The one partitioned asset. A run takes many days at once, since a run a day would cost seconds a day."""
 
-from datetime import date, datetime
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
 
 import dagster as dg
 from duckdb import DuckDBPyConnection
 
+from pipelines.assets.check_results import check_results
+from pipelines.assets.day_checks import DAY_CHECKS, check_days
+from pipelines.assets.day_figures import NO_CASES, Figures, figures_by_day
 from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases
-from pipelines.assets.plan_summaries import day_checks, kept_as_booked, metadata_by_day
-from pipelines.days.coverage import await_days, missing_days, overdue, today
+from pipelines.assets.keys import DAY_PLANS, acceptances
+from pipelines.assets.old_runs import remove_old_runs
+from pipelines.assets.results import publish_for_skipped_steps
+from pipelines.assets.shown_days import read_shown, write_shown
+from pipelines.common.clock import today
+from pipelines.common.fingerprint import fingerprint
+from pipelines.days.coverage import await_days, overdue
 from pipelines.days.staging import outdated
 from pipelines.decisions.submissions import store_submissions
 from pipelines.settings import Settings
@@ -17,14 +27,6 @@ from pipelines.solving.evaluate_days import evaluate_days
 from pipelines.solving.other_shifts import try_other_shifts
 from pipelines.solving.plan_days import plan_days
 from pipelines.store.access import open_store
-
-DAY_PLANS = "day_plans"
-
-acceptances = dg.AssetSpec(
-    "acceptances",
-    description="The plans that a manager has accepted. No run makes them.",
-    group_name="planning",
-)
 
 
 class ChangedDays(dg.Config):
@@ -42,25 +44,38 @@ def day_plans_asset(partitions: dg.PartitionsDefinition) -> dg.AssetsDefinition:
         backfill_policy=dg.BackfillPolicy.single_run(),
         group_name="planning",
         kinds={"python"},
-        check_specs=[
-            dg.AssetCheckSpec(
-                "extract_arrived", asset=DAY_PLANS, description="Every working day is covered."
-            ),
-            dg.AssetCheckSpec(
-                "every_day_planned", asset=DAY_PLANS, description="No day kept its booked plan."
-            ),
-        ],
+        check_specs=DAY_CHECKS,
+        output_required=False,
     )
     def day_plans(
         context: dg.AssetExecutionContext, config: ChangedDays, data_folder: DataFolderResource
-    ) -> dg.MaterializeResult:
+    ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
         """Each hospital's verified plan for the day. Only days whose inputs changed are solved again."""
-        with open_store(data_folder.folder) as store:
-            settings = data_folder.settings()
-            store_submissions(data_folder.folder, store, settings)
-            if context.has_partition_key or context.has_partition_key_range:
-                return _plan_partitions(context, store, settings)
-            return _plan_changed_days(context, store, settings, config)
+        folder, settings = data_folder.folder, data_folder.settings()
+        has_days = context.has_partition_key or context.has_partition_key_range
+        asked = set(map(date.fromisoformat, context.partition_keys if has_days else ()))
+        shown = read_shown(context.instance, folder)
+        with open_store(folder) as store:
+            store_submissions(folder, store, settings)
+            outcome = _plan_asked(store, settings, asked) if asked else _plan_changed(store, settings, config)
+            reported = _days_to_report(store, asked, shown)
+            checks = check_days(store, settings, reported)
+
+        # The step's result turns every day that was asked for green, so it is given only if they all are.
+        is_whole = asked <= reported.keys()
+        for day, figures in reported.items():
+            if is_whole and day in asked:
+                context.add_asset_metadata(figures, partition_key=str(day))
+            else:
+                context.log_event(dg.AssetMaterialization(DAY_PLANS, partition=str(day), metadata=figures))
+        if is_whole:
+            # Before the result, as the figures that this copies would hide the checks if they came last.
+            remove_old_runs(context.instance, folder, settings.run.keep_runs)
+            yield dg.MaterializeResult(metadata=outcome)
+        yield from check_results(context, checks)
+        write_shown(folder, context.run.run_id, shown | {day: fingerprint(reported[day]) for day in reported})
+        if not is_whole:
+            publish_for_skipped_steps(context, data_folder)
 
     return day_plans
 
@@ -72,67 +87,46 @@ def _plan(store: DuckDBPyConnection, settings: Settings, first: date, last: date
     return planned
 
 
-def _plan_partitions(
-    context: dg.AssetExecutionContext, store: DuckDBPyConnection, settings: Settings
-) -> dg.MaterializeResult:
-    first, last = map(date.fromisoformat, context.partition_key_range)
+def _plan_asked(store: DuckDBPyConnection, settings: Settings, asked: set[date]) -> dict[str, Any]:
     # This run may have learnt of changes to coming days outside its range, and those cannot wait.
     coming = min(today(own.timezone) for own in (settings.of(""), *settings.hospital.values()))
-    others = {
-        day for day in _unreported_days(context.instance, store, coming, date.max) if not first <= day <= last
-    }
     plan_days(store, settings, coming, date.max)
-    _plan(store, settings, first, last)
-    _report_days(context, store, others)
-    missing = overdue(store, settings, first, last)
-    await_days(store, missing)
-    for day, metadata in metadata_by_day(store, first, last).items():
-        context.add_asset_metadata(metadata, partition_key=day.isoformat())
-    return dg.MaterializeResult(check_results=day_checks(missing, kept_as_booked(store, first, last)))
+    _plan(store, settings, min(asked), max(asked))
+    await_days(store, overdue(store, settings, min(asked), max(asked)))
+    return {}
 
 
-def _plan_changed_days(
-    context: dg.AssetExecutionContext, store: DuckDBPyConnection, settings: Settings, limits: ChangedDays
-) -> dg.MaterializeResult:
-    """Which days changed is known only once the extracts are read, so the run reports its own partitions."""
+def _plan_changed(store: DuckDBPyConnection, settings: Settings, limits: ChangedDays) -> dict[str, Any]:
+    """Returns what `orsched run` needs for its summary."""
     first = date.fromisoformat(limits.first_day) if limits.first_day else date.min
     last = date.fromisoformat(limits.last_day) if limits.last_day else date.max
-    changed = _unreported_days(context.instance, store, first, last)
     planned = _plan(store, settings, first, last)
     if limits.last_day:
         await_days(store, overdue(store, settings, first if limits.first_day else last, last))
-    _report_days(context, store, changed)
-    # A conflict on a day long past would otherwise fail the check for ever.
-    kept = [
-        (name, day)
-        for name, day in kept_as_booked(store, first, last)
-        if day in changed or day >= date.today()
-    ]
     failed = store.execute(f"""
         SELECT hospital || ' ' || surgery_date || ': ' || reason FROM day_plans
         WHERE status = 'failed' AND surgery_date BETWEEN '{first}' AND '{last}' ORDER BY ALL
     """).fetchall()
-    return dg.MaterializeResult(
-        metadata={"days_planned": planned, "failures": dg.MetadataValue.json([line for (line,) in failed])},
-        check_results=day_checks(missing_days(store, first, last), kept),
-    )
+    return {"days_planned": planned, "failures": dg.MetadataValue.json([line for (line,) in failed])}
 
 
-def _report_days(context: dg.AssetExecutionContext, store: DuckDBPyConnection, days: set[date]) -> None:
-    if days:
-        for day, metadata in metadata_by_day(store, min(days), max(days)).items():
-            if day in days:
-                context.log_event(dg.AssetMaterialization(DAY_PLANS, partition=str(day), metadata=metadata))
+def _days_to_report(
+    store: DuckDBPyConnection, asked: set[date], shown: dict[date, str]
+) -> dict[date, Figures]:
+    """The days that were asked for or whose figures have changed, if they deserve to be green.
 
+    One with no extract does not, nor one that awaits a plan. But Dagster cannot take green back, so a day
+    that is green already is told that it has lost its cases, or that its planning has failed.
+    """
 
-def _unreported_days(
-    instance: dg.DagsterInstance, store: DuckDBPyConnection, first: date, last: date
-) -> set[date]:
-    """Those about to be planned, and those that a killed run saved but never told Dagster of."""
-    ended_well = instance.get_run_records(dg.RunsFilter(statuses=[dg.DagsterRunStatus.SUCCESS]), limit=1)
-    since = datetime.fromtimestamp(ended_well[0].end_time or 0) if ended_well else datetime.min
-    days = store.execute(f"""
-        SELECT surgery_date FROM {outdated(first, last)}
-        UNION SELECT surgery_date FROM day_plans WHERE planned_at > '{since}'
-    """).fetchall()
-    return {day for (day,) in days}
+    def days(source: str) -> set[date]:
+        return {day for (day,) in store.execute(f"SELECT DISTINCT surgery_date FROM {source}").fetchall()}
+
+    figures = dict.fromkeys(shown.keys() | (asked & days("stg_days")), NO_CASES) | figures_by_day(store)
+    failed = days("day_plans WHERE status = 'failed'")
+    waiting = days(outdated(date.min, date.max)) - (failed & shown.keys())
+    return {
+        day: figures[day]
+        for day in sorted(figures.keys() - waiting)
+        if day in asked or fingerprint(figures[day]) != shown.get(day)
+    }

@@ -1,12 +1,14 @@
 """The daily schedules."""
 
 import re
+from datetime import timedelta
 
 import dagster as dg
 
 from pipelines.assets.jobs import plan_days_job
+from pipelines.common.clock import rehearsed_moment, today
 from pipelines.common.time_zone import machine_zone
-from pipelines.days.coverage import day_after_tomorrow
+from pipelines.days.coverage import DAYS_AHEAD
 from pipelines.settings import Settings
 
 
@@ -31,8 +33,7 @@ def _daily_schedule(settings: Settings, zone: str, *, named: bool) -> dg.Schedul
     )
     def daily(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
         """Plans the day after tomorrow."""
-        return dg.RunRequest(
-            partition_key=day_after_tomorrow(zone, context.scheduled_execution_time).isoformat()
-        )
+        day = today(zone, rehearsed_moment() or context.scheduled_execution_time) + timedelta(days=DAYS_AHEAD)
+        return dg.RunRequest(partition_key=day.isoformat())
 
     return daily

@@ -6,7 +6,7 @@ import dagster as dg
 
 from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases, extract_rows
-from pipelines.assets.plans import DAY_PLANS, acceptances
+from pipelines.assets.keys import DAY_PLANS, acceptances
 from pipelines.store import evaluation_tables, extract_tables, plan_tables, planner_tables
 from pipelines.store.sql_models import COMMON_COLUMNS, Model, in_order
 from pipelines.warehouse.checks import Check

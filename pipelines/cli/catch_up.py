@@ -9,7 +9,8 @@ from pipelines.assets.folder_resource import DataFolderResource
 from pipelines.assets.instance import open_instance
 from pipelines.assets.intake import FAILED_PULLS, ROWS, ExtractFiles
 from pipelines.assets.jobs import all_assets, plan_changed_days_job
-from pipelines.assets.plans import DAY_PLANS, ChangedDays
+from pipelines.assets.keys import DAY_PLANS
+from pipelines.assets.plans import ChangedDays
 from pipelines.cli.request import Outcome, Request
 from pipelines.common.folder import DataFolder
 

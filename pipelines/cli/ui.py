@@ -49,18 +49,11 @@ def _serve(folder: DataFolder, port: int) -> None:
     from pipelines.common.resources import bundled
     from pipelines.common.supervisor import supervise
 
-    python, workspace = [sys.executable, "-m"], ["--workspace", str(bundled("workspace.yaml"))]
+    workspace = ["--workspace", str(bundled("workspace.yaml"))]
+    address = ["--host", HOST, "--port", str(port)]
     commands = {
-        "Dagster's web server": [
-            *python,
-            "dagster_webserver",
-            *workspace,
-            "--host",
-            HOST,
-            "--port",
-            str(port),
-        ],
-        "Dagster's daemon": [*python, "dagster._daemon", "run", *workspace],
+        "Dagster's web server": [*_program("dagster-webserver"), *workspace, *address],
+        "Dagster's daemon": [*_program("dagster-daemon"), "run", *workspace],
     }
     environment = os.environ | {
         DIR_VARIABLE: str(folder.root),
@@ -69,6 +62,15 @@ def _serve(folder: DataFolder, port: int) -> None:
     }
     # Dagster reads a `.env` file and imports modules from the current folder, which could be anyone's.
     supervise(commands, cwd=folder.dagster_home, env=environment)
+
+
+def _program(name: str) -> list[str]:
+    """Starts one of Dagster's commands in this Python, wherever its script was installed."""
+    from importlib.metadata import entry_points
+
+    entry = entry_points(group="console_scripts")[name]
+    start = f"import sys; from {entry.module} import {entry.attr}; sys.exit({entry.attr}())"
+    return [sys.executable, "-c", start]
 
 
 @contextmanager
