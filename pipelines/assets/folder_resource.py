@@ -8,6 +8,7 @@ from typing import Self
 import dagster as dg
 
 from pipelines.assets.abandoned_runs import marked_alive
+from pipelines.assets.instance import history_kept_open
 from pipelines.common.folder import DataFolder
 from pipelines.settings import Settings, load_settings
 from pipelines.store.access import locked
@@ -34,5 +35,6 @@ class DataFolderResource(dg.ConfigurableResource):
         if context.run is None:
             yield self
             return
-        with marked_alive(self.folder, context.run.run_id), locked(self.folder):
+        folder, run_id = self.folder, context.run.run_id
+        with marked_alive(folder, run_id), locked(folder), history_kept_open(folder, run_id):
             yield self

@@ -1,6 +1,9 @@
 """Each data folder has its own Dagster home, with telemetry off."""
 
 import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import dagster as dg
 
@@ -57,6 +60,19 @@ def open_instance(folder: DataFolder) -> dg.DagsterInstance:
         write_atomically(file, wanted)
     # Given a folder, this is a lasting instance. `get` would need DAGSTER_HOME set for the whole process.
     return dg.DagsterInstance.local_temp(str(folder.dagster_home))
+
+
+@contextmanager
+def history_kept_open(folder: DataFolder, run_id: str) -> Iterator[None]:
+    """Only saves time: Dagster connects for each event, and SQLite tidies a file when its last user leaves."""
+    with ExitStack() as connections:
+        for name in ("index", run_id):
+            # There is no such file where the history is kept in PostgreSQL.
+            with suppress(sqlite3.Error):
+                address = (folder.dagster_home / "history" / "runs" / f"{name}.db").absolute().as_uri()
+                idle = connections.enter_context(closing(sqlite3.connect(f"{address}?mode=rw", uri=True)))
+                idle.execute("PRAGMA schema_version").fetchall()
+        yield
 
 
 def _upgraded(text: str) -> str:
