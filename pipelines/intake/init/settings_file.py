@@ -14,6 +14,7 @@ RULE_MEANINGS = {
     "anaesthetist": "an anaesthetist covers one room at a time",
 }
 _READING = {
+    "date_order": 'Needed when the dates leave it open, as 03/04/2026 does: "day-first" or "month-first".',
     "time_format": 'How times are written: "24-hour", "12-hour" without AM or PM, or "decimal-hours".',
     "length_format": 'A bare length is in "minutes", "hours", "hours.minutes", "hhmm", "seconds" or "days".',
     "fill_down": "The columns in which a blank repeats the cell above it.",
@@ -55,8 +56,6 @@ delay_minute_cost = 22.5
 
 # Needed for timestamps with an offset, and to count minutes on days when the clocks change.
 # timezone = "America/Chicago"
-# Needed when the dates leave it open, as 03/04/2026 does: "day-first" or "month-first".
-# date_order = "day-first"
 {reading}# True when each extract is the whole truth about its days, so that a case missing from it is gone.
 # snapshot = false
 # Words of your own, beside the usual ones.
@@ -127,6 +126,8 @@ def settings_text(
     settled = "".join(
         f"# {_READING[key]}\n{key} = {json.dumps(value)}\n" for key, value in (reading or {}).items()
     )
+    if "date_order" not in (reading or {}):
+        settled = f'# {_READING["date_order"]}\n# date_order = "day-first"\n{settled}'
     examples = {
         "day_start": '# day_start = "07:30"',
         "shift_minutes": "# shift_minutes = [480, 720]",

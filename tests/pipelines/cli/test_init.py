@@ -1,8 +1,11 @@
 import re
-from datetime import time
+from datetime import date, time
+
+import pytest
 
 from pipelines.cli import main
 from pipelines.settings import HospitalSettings, load_settings, parse_settings
+from tests.pipelines.intake.desk import read, text
 
 HEADER = "Patient,Case #,Date,Theatre,Planned start,Booked Time (min)"
 
@@ -81,6 +84,21 @@ def test_init_shows_the_unused_headers_and_the_first_cases_and_writes_down_how_i
     assert (written.time_format, written.length_format) == ("12-hour", "hhmm")
     assert written.fill_down == ("surgery_date", "room")
     assert (written.columns["case_id"], written.columns["list_order"]) == ("", "Case #")
+
+
+@pytest.mark.parametrize(
+    ("written", "later_day"), [("16/03/2026", date(2026, 4, 3)), ("03/16/2026", date(2026, 3, 4))]
+)
+def test_a_later_file_of_early_days_is_read_in_the_samples_order(tmp_path, written, later_day):
+    _, path = init(tmp_path, HEADER, f"x,1,{written},A,08:00,60")
+    [order] = re.findall(r"(?m)^date_order.*", path.read_text())
+    assert read(text(HEADER, "x,2,03/04/2026,A,08:00,60"), "surgery_date", settings=order) == [later_day]
+
+
+@pytest.mark.parametrize(("day", "booked"), [("2026-03-16", "2026-02-25"), ("16/03/2026", "02/25/2026")])
+def test_no_order_is_written_where_the_sample_shows_none_or_both(tmp_path, day, booked):
+    status, path = init(tmp_path, f"{HEADER},Booking Date", f"x,1,{day},A,08:00,60,{booked}")
+    assert (status, load_settings(path).of("main").date_order) == (0, None)
 
 
 def test_a_header_that_is_stored_with_another_is_not_called_unused(tmp_path, capsys):

@@ -25,6 +25,14 @@ def read_days(
     cells: Cells, stamps: Mapping[str, Stamps], setting: DateOrder | None
 ) -> tuple[dict[str, Array], list[Note]]:
     """Each column's days. Raises UnreadableFile where neither the file nor the setting decides."""
+    days, notes, _ = read_days_and_order(cells, stamps, setting)
+    return days, notes
+
+
+def read_days_and_order(
+    cells: Cells, stamps: Mapping[str, Stamps], setting: DateOrder | None
+) -> tuple[dict[str, Array], list[Note], DateOrder | None]:
+    """As `read_days`, with the order if the columns that needed one agree, as the setting binds them all."""
     days: dict[str, Array] = {}
     orders: dict[str, DateOrder] = {}
     undecided: dict[str, Readings] = {}
@@ -48,7 +56,8 @@ def read_days(
         notes.append(("date_order", f"Read {cells.label(name)} as {order}, from the dates beside it."))
     for name in days if setting is None else ():
         _refuse_if_year_first(cells, name, days[name], stamps[name])
-    return days, notes
+    found = set(orders.values())
+    return days, notes, found.pop() if len(found) == 1 else None
 
 
 def _from_own_values(

@@ -8,11 +8,11 @@ import numpy as np
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Note
 from pipelines.intake.read.cells import Cells
-from pipelines.intake.read.parse.date_order import read_days
+from pipelines.intake.read.parse.date_order import read_days_and_order
 from pipelines.intake.values.column import Array
 from pipelines.intake.values.lengths import read_minutes
 from pipelines.intake.values.stamps import MINUTE, ONE_DAY, Moments, Stamps, ends, moments
-from pipelines.settings.extract import ExtractSettings
+from pipelines.settings.extract import DateOrder, ExtractSettings
 
 _TIMED = (
     "surgery_date",
@@ -35,6 +35,7 @@ class WrittenTimes:
     minutes: Array
     zone: str | None
     notes: list[Note]
+    date_order: DateOrder | None
 
     def take(self, rows: Array) -> "WrittenTimes":
         stamps = {name: column.take(rows) for name, column in self.stamps.items()}
@@ -71,11 +72,11 @@ def read_times(cells: Cells, settings: ExtractSettings) -> WrittenTimes:
         raise cells.layout.missing(f"no column for surgery_date, and {label} has times without dates")
     if start.has_date.sum() > 1 and not (start.seconds > 0).any() and not start.has_bad_time.any():
         raise cells.layout.missing(f"no column for scheduled_start, as {label} has dates without times")
-    days, notes = read_days(cells, stamps, settings.date_order)
+    days, notes, order = read_days_and_order(cells, stamps, settings.date_order)
     minutes = cells["planned_minutes"].map(
         partial(read_minutes, form=settings.length_format or "minutes"), float
     )
-    return WrittenTimes(stamps, days, minutes, settings.timezone, notes)
+    return WrittenTimes(stamps, days, minutes, settings.timezone, notes, order)
 
 
 class Times:
