@@ -4,15 +4,19 @@ INSTALLED := .venv/.installed
 PACKAGES := --requirement requirements.txt --editable .
 BYTECODE := --compile-bytecode
 BIOME := npx --yes @biomejs/biome@2.6.9
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 LOAD_SEARCH := from solver_core.engines.auto.compilation import load_search; load_search
 
-.PHONY: demo test kernels lint lint-js install docs pins check-wheel check-lowest
+.PHONY: demo test test-all kernels lint lint-js install docs pins check-wheel check-lowest
 
 demo: $(INSTALLED)
 	$(BIN)/orsched demo
 
 test: kernels
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) -m "not slow"
+
+test-all: kernels
+	$(PYTEST)
 
 # Compiles the solver, or each process of a check would compile it.
 kernels: $(INSTALLED)

@@ -1,6 +1,9 @@
 import pytest
 
+from pipelines.common.startup import collect_garbage_rarely
 from tests.sites import MONDAY, TUESDAY, Site, three_rooms
+
+collect_garbage_rarely()
 
 
 def pytest_collection_modifyitems(items):

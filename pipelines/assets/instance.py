@@ -64,7 +64,7 @@ def open_instance(folder: DataFolder) -> dg.DagsterInstance:
 
 @contextmanager
 def history_kept_open(folder: DataFolder, run_id: str) -> Iterator[None]:
-    """Only saves time: Dagster connects for each event, and SQLite tidies a file when its last user leaves."""
+    """Saves time: Dagster connects for each event, and SQLite tidies a file when its last user leaves."""
     with ExitStack() as connections:
         for name in ("index", run_id):
             # There is no such file where the history is kept in PostgreSQL.

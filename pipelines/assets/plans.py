@@ -23,6 +23,7 @@ from pipelines.days.coverage import await_days, overdue
 from pipelines.days.staging import outdated
 from pipelines.decisions.submissions import store_submissions
 from pipelines.settings import Settings
+from pipelines.settings.base import weekday_of
 from pipelines.solving.evaluate_days import evaluate_days
 from pipelines.solving.other_shifts import try_other_shifts
 from pipelines.solving.plan_days import plan_days
@@ -59,6 +60,9 @@ def day_plans_asset(partitions: dg.PartitionsDefinition) -> dg.AssetsDefinition:
             store_submissions(folder, store, settings)
             outcome = _plan_asked(store, settings, asked) if asked else _plan_changed(store, settings, config)
             reported = _days_to_report(store, asked, shown)
+            # Or a backfill would fail for its weekends.
+            if _are_days_off(store, settings, rest := asked - reported.keys()):
+                reported |= dict.fromkeys(sorted(rest), NO_CASES)
             checks = check_days(store, settings, reported)
 
         # The step's result turns every day that was asked for green, so it is given only if they all are.
@@ -130,3 +134,13 @@ def _days_to_report(
         for day in sorted(figures.keys() - waiting)
         if day in asked or fingerprint(figures[day]) != shown.get(day)
     }
+
+
+def _are_days_off(store: DuckDBPyConnection, settings: Settings, days: set[date]) -> bool:
+    """Whether no hospital works on any of them, and so none owes an extract."""
+    names = [name for (name,) in store.execute("SELECT hospital FROM stg_hospitals").fetchall()]
+    return all(
+        weekday_of(day) not in own.working_days or day in own.holidays_in([day.year])
+        for own in map(settings.of, names or ["main"])
+        for day in days
+    )

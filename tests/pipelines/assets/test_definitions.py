@@ -10,18 +10,15 @@ from pipelines.common.errors import UsageError
 from tests.sites import COMING, MONDAY, TUESDAY, three_rooms
 
 
-def plan_partition(site, day):
-    result = definitions(site.folder).resolve_job_def("plan_days").execute_in_process(partition_key=day)
-    return result, {check.check_name: check.passed for check in result.get_asset_check_evaluations()}
-
-
-def test_a_partition_shows_its_figures_and_the_validation_checks(site):
-    site.drop(
-        "first.csv", [*three_rooms(MONDAY), *three_rooms(TUESDAY), f"x,{MONDAY},08:00,0,Ash,R1,general"]
-    )
-    result, checks = plan_partition(site, MONDAY)
-    [plans] = result.asset_materializations_for_node("day_plans")
-    shown = {name: entry.value for name, entry in plans.metadata.items()}
+def test_a_run_for_one_day_shows_its_figures_and_also_plans_the_coming_days_that_changed(site):
+    coming = str(date.fromisoformat(COMING) + timedelta(days=7))
+    rows = [*three_rooms(MONDAY), *three_rooms(TUESDAY), *three_rooms(coming, prefix="z")]
+    site.drop("first.csv", [*rows, f"x,{MONDAY},08:00,0,Ash,R1,general"])
+    result = definitions(site.folder).resolve_job_def("plan_days").execute_in_process(partition_key=MONDAY)
+    checks = {check.check_name: check.passed for check in result.get_asset_check_evaluations()}
+    days = {each.partition: each for each in result.asset_materializations_for_node("day_plans")}
+    assert days.keys() == {MONDAY, coming}
+    shown = {name: entry.value for name, entry in days[MONDAY].metadata.items()}
     assert (shown["staffed_minutes_after"], shown["savings (USD)"], shown["status"]) == (
         480,
         14400,
@@ -29,15 +26,7 @@ def test_a_partition_shows_its_figures_and_the_validation_checks(site):
     )
     assert checks["every_file_read"]
     assert sum(not passed for passed in checks.values()) == 1
-    assert site.query("SELECT surgery_date::VARCHAR FROM daily_efficiency") == [(MONDAY,)]
-
-
-@pytest.mark.parametrize(("day", "arrived"), [("2025-03-08", True), ("2025-03-10", False)])
-def test_an_empty_day_succeeds_but_a_missing_working_day_fails_its_check(published, day, arrived):
-    result, checks = plan_partition(published, day)
-    assert result.success
-    assert checks["extract_arrived"] is arrived
-    assert published.query("SELECT surgery_date::VARCHAR FROM missing_days") == ([] if arrived else [(day,)])
+    assert site.query("SELECT surgery_date::VARCHAR FROM daily_efficiency") == [(MONDAY,), (coming,)]
 
 
 def test_each_time_zone_plans_its_own_day_after_tomorrow(site):
@@ -95,12 +84,12 @@ def test_a_mistyped_year_stretches_neither_the_partitions_nor_the_missing_days(p
     assert published.query("FROM missing_days") == []
 
 
-def test_a_run_for_one_day_also_plans_the_coming_days_that_changed(site):
-    coming = str(date.fromisoformat(COMING) + timedelta(days=7))
-    site.drop("first.csv", three_rooms(MONDAY) + three_rooms(TUESDAY) + three_rooms(coming, prefix="z"))
-    result, _ = plan_partition(site, MONDAY)
-    assert site.query("SELECT surgery_date::VARCHAR FROM daily_efficiency") == [(MONDAY,), (coming,)]
-    assert {each.partition for each in result.asset_materializations_for_node("day_plans")} == {
-        MONDAY,
-        coming,
-    }
+def test_the_rehearsal_clock_decides_the_partitions_and_the_scheduled_day(site, monkeypatch):
+    site.configure('hospital.main.timezone = "Asia/Tokyo"')
+    monkeypatch.setenv("ORSCHED_NOW", "2040-01-04T20:00Z")
+    defs = definitions(site.folder)
+    context = dg.build_schedule_context(
+        scheduled_execution_time=datetime.now(UTC), repository_def=defs.get_repository_def()
+    )
+    [request] = defs.resolve_schedule_def("plan_day_after_tomorrow").evaluate_tick(context).run_requests
+    assert request.partition_key == "2040-01-07"

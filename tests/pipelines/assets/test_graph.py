@@ -1,6 +1,12 @@
+import inspect
+import re
+from pathlib import Path
+
 import dagster as dg
 import pytest
+from dagster._annotations import is_public
 
+from pipelines import assets
 from pipelines.assets.build_definitions import definitions
 from pipelines.assets.instance import open_instance
 from pipelines.store.sql_models import Computed, Model, models
@@ -71,3 +77,10 @@ def test_one_table_can_be_asked_for_alone(published):
         "grain",
         "no_double_booking",
     }
+
+
+def test_only_two_uses_of_dagsters_instance_are_not_public_and_each_has_a_fall_back():
+    source = "".join(file.read_text() for file in Path(assets.__file__).parent.glob("*.py"))
+    used = set(re.findall(r"(?<!assets\.)\b(?:instance|DagsterInstance)\.(\w+)", source))
+    private = {name for name in used if not is_public(inspect.getattr_static(dg.DagsterInstance, name))}
+    assert private == {"event_log_storage", "report_run_failed"}

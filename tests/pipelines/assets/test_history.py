@@ -19,6 +19,7 @@ concurrency:
 """
 
 
+@pytest.mark.slow
 def test_old_runs_leave_nothing_behind_but_their_days_figures(published):
     published.configure(SETTINGS + "[run]\nkeep_runs = 1")
     history = published.folder.dagster_home / "history" / "runs"

@@ -37,9 +37,11 @@ def test_days_with_no_extract_stay_grey_and_fail_the_check_until_it_comes(publis
     assert pages.checks_not_passed() == {}
 
 
-def test_a_weekend_with_no_extract_fails_no_check(pages):
-    assert pages.launch("2025-03-08")
-    assert pages.colours() == [(MONDAY, TUESDAY, GREEN)]
+@pytest.mark.slow
+def test_days_off_need_no_extract(published, pages):
+    published.configure(SETTINGS + "extra_holidays = [2025-03-07]")
+    assert pages.launch(FRIDAY, "2025-03-09")
+    assert pages.colours() == [(MONDAY, TUESDAY, GREEN), (FRIDAY, "2025-03-09", GREEN)]
     assert pages.checks_not_passed() == {}
 
 
@@ -67,6 +69,7 @@ def test_a_day_shows_the_savings_of_the_report_until_it_loses_its_cases(publishe
     assert pages.checks_not_passed() == {}
 
 
+@pytest.mark.slow
 def test_a_plan_that_is_advised_against_counts_as_booked(published, pages):
     published.drop("tight.csv", [f"x,{WEDNESDAY},08:00,300,Ash,R1,", f"y,{WEDNESDAY},13:00,200,Elm,R1,"])
     assert pages.launch(WEDNESDAY)
@@ -78,6 +81,7 @@ def test_a_plan_that_is_advised_against_counts_as_booked(published, pages):
     assert (shown["staffed_minutes_after"], shown["cases_moved"], shown["savings (USD)"]) == (480, 0, 0)
 
 
+@pytest.mark.slow
 def test_a_day_whose_planning_fails_does_not_turn_green(published, pages, monkeypatch):
     published.drop("third.csv", three_rooms(WEDNESDAY))
     with monkeypatch.context() as broken:
@@ -88,20 +92,32 @@ def test_a_day_whose_planning_fails_does_not_turn_green(published, pages, monkey
     assert pages.checks_not_passed() == {"day_plans.every_day_planned": RED}
 
 
+@pytest.mark.slow
 def test_removing_old_runs_changes_no_colour_and_no_check(published, pages):
     published.configure("not settings")
     assert not pages.launch(MONDAY)
     colours = [(MONDAY, MONDAY, RED), (TUESDAY, TUESDAY, GREEN)]
     assert pages.colours() == colours
-    for number in range(3):
+
+    def run_again(number):
         published.configure(f"{KEEP_ONE}# {number}")
         assert published.run() == 0
-        assert pages.colours() == colours
         assert pages.checks_not_passed() == {}
-    # The first run and the failed one stay for Monday's sake.
-    assert len(pages.workspace.instance.get_runs()) == 4
+
+    for number in range(2):
+        run_again(number)
+        assert pages.colours() == colours
+
+    # Once Monday is mended, the first run can go, though it has Tuesday's figures and the tables' checks.
+    first = pages.workspace.instance.get_runs()[-1].run_id
+    assert pages.launch(MONDAY)
+    run_again(2)
+    assert pages.workspace.instance.get_run_by_id(first) is None
+    assert pages.colours() == [(MONDAY, TUESDAY, GREEN)]
+    assert pages.figures(TUESDAY)["savings (USD)"] == 14_400
 
 
+@pytest.mark.slow
 def test_a_tables_failed_check_passes_again_once_it_is_mended(published, pages):
     def change_plans(sql):
         with open_store(published.folder) as store:

@@ -92,6 +92,14 @@ def test_a_live_run_is_waited_for_and_a_dead_one_replaced(site, instance, fires,
     ]
 
 
+def test_a_dead_run_is_removed_if_dagster_can_no_longer_be_told_to_fail_it(instance, fires, monkeypatch):
+    monkeypatch.setattr("pipelines.assets.abandoned_runs.SILENT_SECONDS", 0)
+    monkeypatch.setattr(instance, "report_run_failed", None)
+    run = add_run(instance, Status.STARTED)
+    assert fires()
+    assert instance.get_run_by_id(run) is None
+
+
 def test_a_run_that_has_just_started_is_given_time_to_take_its_lock(instance, fires):
     assert fires()
     run = add_run(instance, Status.STARTED)

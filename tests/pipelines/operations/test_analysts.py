@@ -19,7 +19,7 @@ for sql in sys.stdin:
 """
 
 
-@pytest.mark.parametrize("read_only", [True, False])
+@pytest.mark.parametrize("read_only", [pytest.param(True, marks=pytest.mark.slow), False])
 def test_an_open_session_keeps_its_version_while_runs_publish(published, capsys, read_only):
     command = [sys.executable, "-c", SESSION, published.folder.warehouse, str(read_only)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as session:

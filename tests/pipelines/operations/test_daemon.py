@@ -6,11 +6,14 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import psutil
+import pytest
 
 from pipelines.store.access import locked
+from tests.pipelines.assets.pages import COLOURS
 from tests.servers import free_port, listening_addresses, wait_until, web_ui
 from tests.sites import HEADER, MONDAY, ORSCHED, SETTINGS, TUESDAY, WEDNESDAY, three_rooms
 
+FRIDAY = "2025-03-07"
 ZONE = "Asia/Tokyo"
 EVERY_DAY = '["mon", "tue", "wed", "thu", "fri", "sat", "sun"]'
 JOB = {"repositoryLocationName": "orsched", "repositoryName": "__repository__", "jobName": "plan_days"}
@@ -18,6 +21,7 @@ LAUNCH = "mutation($run: ExecutionParams!) { launchRun(executionParams: $run) { 
 BACKFILL = (
     "mutation($days: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $days) { __typename } }"
 )
+BACKFILLS = "{ partitionBackfillsOrError { ... on PartitionBackfills { results { status endTimestamp } } } }"
 RUNS = (
     "{ runsOrError { ... on Runs { results { id status jobName startTime endTime tags { key value } } } } }"
 )
@@ -79,13 +83,19 @@ def runs(ui):
 
 def backfill_takes_turns(ui):
     """Days that are apart get a run each. One that starts only after the last has ended was in the queue."""
-    days = {"assetSelection": [{"path": ["day_plans"]}], "partitionNames": [TUESDAY, WEDNESDAY, "2025-03-08"]}
+    days = {"assetSelection": [{"path": ["day_plans"]}], "partitionNames": [TUESDAY, WEDNESDAY, FRIDAY]}
     assert ui.ask(BACKFILL, days=days)["launchPartitionBackfill"]["__typename"] == "LaunchBackfillSuccess"
-    for last_day in (WEDNESDAY, "2025-03-08"):
+    for last_day in (WEDNESDAY, FRIDAY):
         finished_run(ui, "dagster/asset_partition_range_end", last_day)
     own = [run for run in runs(ui) if "dagster/backfill" in {tag["key"] for tag in run["tags"]}]
     first, second = sorted(own, key=lambda run: run["startTime"])
     assert first["endTime"] < launch_time(ui, second)
+    # No extract covers the Friday, and the backfill must not wait for it to turn green.
+    wait_until(
+        lambda: ui.ask(BACKFILLS)["partitionBackfillsOrError"]["results"][0]["endTimestamp"], "its end"
+    )
+    ranges = ui.ask(COLOURS)["assetNodeOrError"]["assetPartitionStatuses"]["ranges"]
+    assert [each for each in ranges if each["endKey"] >= FRIDAY >= each["startKey"]] == []
 
 
 def launch_time(ui, run):
@@ -107,6 +117,7 @@ def database_is_followed(site, ui, file, tomorrow):
     wait_until(lambda: [run["jobName"] for run in runs(ui)].count("plan_changed_days") == 3, "three runs")
 
 
+@pytest.mark.slow
 def test_the_service_recovers_runs_all_that_is_asked_and_fails_when_its_daemon_dies(
     published, tmp_path, monkeypatch
 ):
