@@ -61,7 +61,8 @@ def test_the_data_dictionary_is_current():
 
 
 def test_every_setting_and_command_is_documented():
-    manual = "".join((DOCS / page).read_text() for page in ("settings.md", "rules.md", "extracts.md", "sources.md"))
+    pages = "settings.md", "rules.md", "extracts.md", "sources.md"
+    manual = "".join((DOCS / page).read_text() for page in pages)
     assert [path for path in setting_paths(Settings) if not re.search(rf"[`.\[]{path[-1]}\b", manual)] == []
     commands = (DOCS / "commands.md").read_text()
     assert [name for name in COMMANDS if f"`orsched {name}" not in commands] == []

@@ -110,7 +110,7 @@ def read_source(
 def _read_part(cells: Cells, hospitals: Array, settings: ExtractSettings, findings: Findings) -> Rows:
     cells, length_format = settle_meanings(cells, settings, findings)
     rows = parse_rows(cells, hospitals, settings.model_copy(update={"length_format": length_format}))
-    if rows.written.date_order and not settings.date_order:
+    if rows.written and rows.written.date_order and not settings.date_order:
         findings.settings["date_order"] = rows.written.date_order
     rows = make_cases(rows, settings, findings)
     for note in rows.notes:
