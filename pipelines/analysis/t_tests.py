@@ -12,7 +12,7 @@ def margins(connection: DuckDBPyConnection) -> Any:
     from scipy.special import stdtrit
 
     [(most,)] = connection.execute("SELECT count(DISTINCT surgery_date) FROM day_plans").fetchall()
-    days = np.arange(2, max(most, 200) + 1)  # The scorecard looks up counts of up to 200.
+    days = np.arange(2, max(most, 31) + 1)  # The scorecard also counts a month's days that have no plan.
     return pa.table({"days": days, "margin_per_sd": stdtrit(days - 1, 0.975) / np.sqrt(days)})
 
 

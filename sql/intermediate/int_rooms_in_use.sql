@@ -39,10 +39,11 @@ daily AS (
 )
 
 SELECT
-    hospital, basis, scenario, start_minute,
+    hospital, basis, start_minute,
+    reported_as AS scenario,
     date_trunc('month', surgery_date)::DATE AS month,
     sum(room_minutes)::BIGINT AS minutes,
     sum(room_minutes * room_minutes)::BIGINT AS squares
 FROM daily
 INNER JOIN numbered_days USING (day_number)
-GROUP BY ALL
+GROUP BY hospital, basis, start_minute, reported_as, month

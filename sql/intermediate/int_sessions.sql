@@ -1,5 +1,6 @@
 -- One row per session, with the work in it. On a day with no rota, the booked rooms' shifts stand in.
--- A session belongs to its owner, and otherwise to the surgeon with most minutes in it, and their service.
+-- A session counts for its owner. The surgeon or service that the rota leaves open is the one with most
+-- minutes in it, from the owner's team where that has any.
 -- Built by month.
 WITH sessions AS (
     SELECT
@@ -20,18 +21,14 @@ WITH sessions AS (
 ),
 
 cases AS (
-    SELECT
-        hospital, surgery_date, room, surgeon, service, began, ended, actual_minutes,
-        max(ended) OVER (
-            PARTITION BY hospital, surgery_date, room ORDER BY began, ended, case_id
-            ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-        ) AS occupied_until
-    FROM int_room_cases
+    SELECT * RENAME (session_start AS home_session)
+    FROM (SELECT * FROM stg_room_cases UNION ALL SELECT * FROM stg_overnight_cases) AS both_kinds
 ),
 
 lists AS (
     SELECT
         hospital, surgery_date, room, session_start, surgeon, service,
+        CASE owner_kind WHEN 'surgeon' THEN owner = surgeon WHEN 'service' THEN owner = service END AS is_own,
         count(*) AS cases,
         count(actual_minutes) AS recorded,
         sum(date_diff('minute', greatest(began, session_start), least(ended, session_end))) AS minutes,
@@ -41,7 +38,7 @@ lists AS (
     FROM sessions
     INNER JOIN cases USING (hospital, surgery_date, room)
     WHERE began < session_end AND ended > session_start
-    GROUP BY hospital, surgery_date, room, session_start, surgeon, service
+    GROUP BY hospital, surgery_date, room, session_start, surgeon, service, is_own
 ),
 
 work AS (
@@ -51,18 +48,38 @@ work AS (
         sum(recorded)::INTEGER AS cases_with_actuals,
         sum(minutes)::INTEGER AS used_minutes,
         sum(occupied)::INTEGER AS occupied_minutes,
-        min({ 'rank': -minutes, 'surgeon': surgeon, 'service': service }) AS leader
+        least(sum(if(is_own, minutes, 0)), sum(occupied))::INTEGER AS own_minutes,
+        min({ 'guest': is_own IS NOT TRUE, 'rank': -minutes, 'surgeon': surgeon, 'service': service }) AS leader
     FROM lists
     GROUP BY ALL
+),
+
+-- Work that runs on into the owner's next session finishes there.
+finishes AS (
+    SELECT
+        hospital, surgery_date, room, session_start,
+        date_diff('minute', session_end, max(ended)) AS minutes_over
+    FROM sessions
+    INNER JOIN cases USING (hospital, surgery_date, room)
+    WHERE
+        (NOT is_rostered OR session_start IN (home_session, runs_on_into))
+        AND ended > session_start AND (NOT is_urgent OR began < session_end)
+    GROUP BY hospital, surgery_date, room, session_start, session_end
+    HAVING
+        count(actual_minutes) = count(*) AND NOT bool_and(is_urgent)
+        AND count(*) FILTER (WHERE runs_on_into > session_start) = 0
 )
 
 SELECT
     sessions.*,
+    minutes_over,
     coalesce(cases, 0) AS cases,
     coalesce(cases_with_actuals, 0) AS cases_with_actuals,
     coalesce(used_minutes, 0) AS used_minutes,
     coalesce(occupied_minutes, 0) AS occupied_minutes,
+    if(owner_kind IS NULL, NULL, coalesce(own_minutes, 0)) AS own_minutes,
     if(owner_kind = 'surgeon', owner, leader['surgeon']) AS surgeon,
     if(owner_kind = 'service', owner, leader['service']) AS service
 FROM sessions
 LEFT JOIN work USING (hospital, surgery_date, room, session_start)
+LEFT JOIN finishes USING (hospital, surgery_date, room, session_start)

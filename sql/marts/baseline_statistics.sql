@@ -18,8 +18,10 @@
 -- cases_with_actuals: The cases with actual times. The columns below are about them, and NULL with none.
 -- within_booking_pct: The share that took no longer than booked.
 -- mean_overrun_minutes: The mean excess of those that took longer.
--- first_case_on_time_pct: The share of rooms' first non-urgent cases that began at most 5 minutes late.
--- mean_turnover_minutes: The mean time from one case's end to the room's next start, when 90 minutes or less.
+-- first_case_on_time_pct: The share of rooms' days whose first non-urgent case, as they really ran, began at
+--   most 5 minutes after the first booked start.
+-- mean_turnover_minutes: The mean time from one case's end to the room's next start, when 90 minutes or less
+--   and staffed throughout.
 WITH rooms AS (
     SELECT
         hospital,
@@ -79,7 +81,7 @@ recorded AS (
             AS mean_overrun_minutes,
         round(100 * avg(is_first_on_time::INTEGER), 2) AS first_case_on_time_pct,
         round(avg(turnover_minutes), 2) AS mean_turnover_minutes
-    FROM int_room_cases
+    FROM stg_room_cases
     INNER JOIN int_scopes USING (is_urgent)
     WHERE actual_minutes IS NOT NULL
     GROUP BY hospital, scope

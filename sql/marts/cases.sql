@@ -31,9 +31,11 @@
 -- anaesthetist: The anaesthetist's name or code, if given.
 -- source_sheet: Its sheet, where several sheets of a workbook are read.
 -- procedure_description: The procedure in words, where the extract gives them beside its code.
+-- cancelled_at: When the case was cancelled, if given.
 SELECT
     stg_cases.* EXCLUDE (is_cancelled_late, cancelled_at, row_id)
-    REPLACE (is_held IS FALSE AS is_reschedulable)
+    REPLACE (is_held IS FALSE AS is_reschedulable),
+    cancelled_at
 FROM stg_cases
 LEFT JOIN cases_to_plan USING (hospital, surgery_date, case_id)
 ORDER BY hospital, surgery_date, scheduled_start, case_id

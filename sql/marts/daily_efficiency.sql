@@ -1,5 +1,7 @@
 -- One row per hospital and day with non-urgent cases: what the booked plan and the new one cost.
--- Realised figures are NULL unless every case that went ahead has actual times.
+-- The new plan may have been advised against, so add up only the rows where `is_followed`.
+-- `realised_` figures are a replay with actual lengths, whether or not the plan was used. They are NULL
+-- unless every case that went ahead has actual times. `savings_ledger` has what was really saved.
 -- Grain: hospital, surgery_date
 -- status: `optimal` where `least_staffed_minutes` is proved to be the least, else `feasible`, whichever plan
 --   was chosen. With no plan, it is `infeasible`, `unknown` or `failed`.
@@ -33,7 +35,7 @@
 -- realised_overtime_minutes_after: The same for the new plan.
 -- realised_utilisation_pct_before: Utilisation when the booked plan is replayed with actual lengths.
 -- realised_utilisation_pct_after: The same for the new plan.
--- realised_savings: The savings with realised overtime in place of planned.
+-- realised_savings: The savings with replayed overtime in place of planned.
 -- is_followed: Whether the new plan is recommended or accepted. Headline figures count other days as booked.
 -- objective: What the day was planned for: `staffing` or `expected_cost`.
 -- least_staffed_minutes: The least staffing found that holds the booked lengths, which `lower_bound_minutes`

@@ -2,7 +2,7 @@
 -- This is the paper's Table 5. Savings are counted from the booked plan, so they are 0 before.
 -- After is what following the advice gives: a day that is neither recommended nor accepted counts as booked.
 -- Grain: hospital, metric
--- metric: The measure, as planned for non-urgent cases. `realised_` ones are replayed with actual lengths;
+-- metric: The measure, as planned for non-urgent cases. `realised_` ones are a replay, not money saved;
 --   `comparable_` ones are planned, over just the replayed days; `with_urgent_` ones take in urgent cases;
 --   `expected_` ones come from the forecasts, for days planned for expected cost.
 --   `urgent_room_savings` is what dedicated urgent rooms save with nothing rescheduled.
@@ -10,7 +10,7 @@
 -- mean_before: The daily mean as booked.
 -- low_before: The lower end of its interval; NULL with fewer than two days.
 -- high_before: The upper end of its interval.
--- mean_after: The daily mean with the new plans.
+-- mean_after: The daily mean as advised.
 -- low_after: The lower end of its interval.
 -- high_after: The upper end of its interval.
 -- p_value: Of the paired t test that before and after are the same; NULL when the change never varies.

@@ -19,13 +19,16 @@
 -- far_moves: The cases whose start moves by more than two hours.
 -- unusual_rooms: The cases in a room that is not usual for them; 0 under `staffing`.
 -- late_rooms: The rooms that end more than 30 minutes after their shifts, counted as in `daily_efficiency`.
+-- is_followed: Whether this choice is the day's plan, and that plan is recommended or accepted.
 SELECT
     hospital, surgery_date, choice, rooms, staffed_minutes, overtime_minutes, disruption_minutes, cases_moved,
     savings, is_chosen, cases_retimed, expected_savings,
     round(expected_overtime_minutes, 2) AS expected_overtime_minutes,
     round(expected_delay_minutes, 2) AS expected_delay_minutes,
     surgeons_called, lists_broken, far_moves, unusual_rooms,
-    round(late_rooms, 2) AS late_rooms
+    round(late_rooms, 2) AS late_rooms,
+    is_chosen AND int_followed.is_followed AS is_followed
 FROM plan_choices
 INNER JOIN evaluated_plans USING (hospital, surgery_date, choice)
+INNER JOIN int_followed USING (hospital, surgery_date)
 ORDER BY hospital, surgery_date, choice

@@ -1,15 +1,17 @@
 -- One row per hospital, scenario and length of open interval, longest first. An open interval is planned time
 -- between two cases in a room, beyond its turnover. The running totals are the paper's Figure 5.
+-- After is what following the advice gives: a day that is neither recommended nor accepted counts as booked.
 -- Grain: hospital, scenario, interval_minutes
 -- interval_minutes: The length.
 -- intervals: How many intervals have it.
 -- running_intervals: How many are at least this long.
 -- running_open_pct: Their share of all open minutes.
 WITH lengths AS (
-    SELECT hospital, scenario, open_minutes AS interval_minutes, count(*)::INTEGER AS intervals
+    SELECT hospital, reported_as AS scenario, open_minutes AS interval_minutes, count(*)::INTEGER AS intervals
     FROM int_room_sequence
+    INNER JOIN int_advice USING (hospital, surgery_date, scenario)
     WHERE open_minutes > 0
-    GROUP BY ALL
+    GROUP BY hospital, reported_as, open_minutes
 )
 
 SELECT

@@ -8,6 +8,7 @@
 -- overtime_minutes: Its overtime at booked lengths, counted as in `daily_efficiency`.
 -- expected_overtime_minutes: The minutes by which it is expected to overrun its shift; NULL under `staffing`.
 -- overrun_chance_pct: The chance that it ends after its shift, as a percentage.
+-- is_followed: Whether the day's plan is recommended or accepted. If not, the advice is the day as booked.
 WITH work AS (
     SELECT
         hospital, surgery_date, scenario, room,
@@ -23,9 +24,11 @@ SELECT
     hospital, surgery_date, scenario, room, planned.shift_minutes, cases, case_minutes,
     planned.overtime_minutes::INTEGER AS overtime_minutes,
     round(expected.overtime_minutes, 2) AS expected_overtime_minutes,
-    round(100 * expected.overrun_chance, 1) AS overrun_chance_pct
+    round(100 * expected.overrun_chance, 1) AS overrun_chance_pct,
+    is_followed
 FROM work
 INNER JOIN evaluated_rooms AS planned USING (hospital, surgery_date, scenario, room)
+INNER JOIN int_followed USING (hospital, surgery_date)
 LEFT JOIN expected USING (hospital, surgery_date, scenario, room)
 WHERE planned.basis = 'booked'
 ORDER BY hospital ASC, surgery_date ASC, scenario DESC, room ASC

@@ -1,6 +1,7 @@
 -- One row per hospital, basis, scenario and quarter of an hour: the rooms in use on an average day.
 -- This is the paper's Figure 6. A room in use for 5 of the 15 minutes counts as a third.
 -- A quarter in which no room is ever in use has no row.
+-- After is what following the advice gives: a day that is neither recommended nor accepted counts as booked.
 -- Grain: hospital, basis, scenario, start_minute
 -- basis: `planned` over all days, or `realised` over the replayed days.
 -- start_minute: The quarter's start, in minutes from the day's start.
@@ -9,7 +10,9 @@
 -- rooms_low: The lower end of its 95% confidence interval; NULL with fewer than two days.
 -- rooms_high: The upper end of that interval.
 WITH counted AS (
-    SELECT hospital, basis, scenario, count(*)::INTEGER AS days FROM int_drawn_days GROUP BY ALL
+    SELECT hospital, basis, reported_as AS scenario, count(*)::INTEGER AS days
+    FROM int_drawn_days
+    GROUP BY hospital, basis, reported_as
 ),
 
 -- From sums, so that the days with no room in use count too.

@@ -16,32 +16,51 @@
 --   count as the owner's.
 -- capped_utilisation_pct: The share of it during which a patient is in the room, so at most 100. The
 --   patient's entry stands in for the start of anaesthesia, which no extract gives.
+-- own_utilisation_pct: The share of it that the owner's own cases fill; NULL with no known owner.
 WITH sessions AS (
     SELECT *, coalesce(owner_kind, 'room') AS kind, if(owner_kind IS NULL, room, owner) AS name
     FROM int_sessions
     WHERE is_rostered
 ),
 
-cases AS (
+-- Minutes in the owner's sessions of another day count there, and not as work outside this day's.
+worked AS (
     SELECT
-        hospital, surgery_date, room, began, ended,
-        unnest(['room', 'surgeon', 'service']) AS kind,
-        unnest([room, surgeon, service]) AS name,
-        coalesce(int_room_cases.turnover_minutes, stg_hospitals.turnover_minutes) AS turnover,
-        coalesce(actual_minutes, planned_minutes) + if(sequence_number = 1, 0, turnover) AS minutes
-    FROM int_room_cases
+        hospital, surgery_date, room, surgeon, service, began, ended,
+        coalesce(stg_room_cases.turnover_minutes, stg_hospitals.turnover_minutes) AS turnover,
+        coalesce(actual_minutes, planned_minutes) + if(opens_room, 0, turnover) - minutes_on_other_days
+            AS minutes
+    FROM stg_room_cases
     SEMI JOIN stg_rota_days USING (hospital, surgery_date)
     INNER JOIN stg_hospitals USING (hospital)
+    UNION ALL BY NAME
+    SELECT hospital, surgery_date, room, surgeon, service, began, ended FROM stg_overnight_cases
+),
+
+cases AS (
+    SELECT
+        hospital, surgery_date, room, began, ended, minutes,
+        unnest(['room', 'surgeon', 'service']) AS kind,
+        unnest([room, surgeon, service]) AS name
+    FROM worked
+),
+
+shared AS (
+    SELECT
+        hospital, surgery_date, sessions.room, session_start, minutes,
+        (cases.room = sessions.room)::INTEGER
+        * greatest(0, date_diff('minute', greatest(began, session_start), least(ended, session_end))) AS inside
+    FROM sessions
+    INNER JOIN cases USING (hospital, surgery_date, kind, name)
 ),
 
 owned AS (
     SELECT
-        hospital, surgery_date, sessions.room, session_start,
+        hospital, surgery_date, room, session_start,
+        sum(inside) AS inside_minutes,
         sum(minutes) AS day_minutes,
-        sum(greatest(0, date_diff('minute', greatest(began, session_start), least(ended, session_end))))
-        FILTER (WHERE cases.room = sessions.room) AS own_minutes
-    FROM sessions
-    INNER JOIN cases USING (hospital, surgery_date, kind, name)
+        sum(inside) FILTER (WHERE minutes IS NOT NULL) AS day_inside_minutes
+    FROM shared
     GROUP BY ALL
 )
 
@@ -50,11 +69,12 @@ SELECT
     cases_with_actuals, used_minutes,
     round(100 * used_minutes / session_minutes, 2) AS raw_utilisation_pct,
     round(100 * (
-        coalesce(own_minutes, 0) / session_minutes
-        + (coalesce(day_minutes, 0) - coalesce(sum(own_minutes) OVER of_owner, 0))
+        coalesce(inside_minutes, 0) / session_minutes
+        + (coalesce(day_minutes, 0) - coalesce(sum(day_inside_minutes) OVER of_owner, 0))
         / sum(session_minutes) OVER of_owner
     ), 2) AS adjusted_utilisation_pct,
-    round(100 * occupied_minutes / session_minutes, 2) AS capped_utilisation_pct
+    round(100 * occupied_minutes / session_minutes, 2) AS capped_utilisation_pct,
+    round(100 * own_minutes / session_minutes, 2) AS own_utilisation_pct
 FROM sessions
 LEFT JOIN owned USING (hospital, surgery_date, room, session_start)
 WINDOW of_owner AS (PARTITION BY hospital, surgery_date, kind, name)

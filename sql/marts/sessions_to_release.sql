@@ -17,6 +17,9 @@ WITH sessions AS (
     WHERE surgery_date >= today - 365 AND NOT is_urgent_room
 ),
 
+-- A case and its session can lie on either side of midnight.
+around AS (SELECT *, unnest([surgery_date - 1, surgery_date, surgery_date + 1]) AS case_date FROM sessions),
+
 bookings AS (
     SELECT
         hospital, surgery_date, room, session_start, status,
@@ -26,8 +29,9 @@ bookings AS (
             'minute', greatest(scheduled_start, session_start),
             least(scheduled_start + to_minutes(planned_minutes), session_end)
         ) AS minutes
-    FROM sessions
-    INNER JOIN stg_cases USING (hospital, surgery_date, room)
+    FROM around
+    INNER JOIN (SELECT * RENAME (surgery_date AS case_date) FROM stg_cases) AS booked
+        USING (hospital, case_date, room)
     WHERE minutes > 0
 ),
 
@@ -68,9 +72,10 @@ chances AS (
         minutes_then = 0 AS is_empty,
         count(*) AS n,
         avg((4 * minutes_at_last >= 3 * session_minutes)::INTEGER) AS share,
-        -- Wilson's interval.
-        (share + 1.96 ** 2 / (2 * n)) / (1 + 1.96 ** 2 / n) AS centre,
-        1.96 * sqrt(share * (1 - share) / n + (1.96 / (2 * n)) ** 2) / (1 + 1.96 ** 2 / n) AS margin
+        -- Wilson's interval. An owner's sessions of one day fill together, so they count as one.
+        1.96 ** 2 / count(DISTINCT surgery_date) AS pull,
+        (share + pull / 2) / (1 + pull) AS centre,
+        sqrt(pull * share * (1 - share) + pull * pull / 4) / (1 + pull) AS margin
     FROM past
     GROUP BY hospital, holder, days_ahead, is_empty
 )

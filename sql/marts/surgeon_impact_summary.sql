@@ -1,11 +1,11 @@
--- One row per hospital and metric: what the new plans do to surgeons, over all days together.
+-- One row per hospital and metric: what the advice does to surgeons, over all days together.
 -- This is the paper's Table 6. Delays come from the replayed days alone.
 -- After is what following the advice gives: a day that is neither recommended nor accepted counts as booked.
 -- Grain: hospital, metric
 -- metric: The measure; its name ends in its unit, except for counts and the gain-sharing budgets.
 -- days: The days behind it.
 -- value_before: Its value as booked; NULL where it has no meaning or no data.
--- value_after: Its value with the new plans.
+-- value_after: Its value as advised.
 -- p_value: Of the paired t test over days that the two are the same; NULL with too little data.
 WITH pooled AS (
     SELECT hospital, metric, days, mean_before AS value_before, mean_after AS value_after, p_value
@@ -33,7 +33,6 @@ spreads AS (
         stddev_samp(spread_minutes_before) AS value_before,
         stddev_samp(if(is_followed, spread_minutes_after, spread_minutes_before)) AS value_after
     FROM surgeon_days
-    INNER JOIN int_plans USING (hospital, surgery_date)
     GROUP BY hospital
 ),
 
@@ -42,7 +41,6 @@ added_idle AS (
         hospital, surgery_date,
         sum(if(is_followed, idle_minutes_after - idle_minutes_before, 0)) AS added_minutes
     FROM surgeon_days
-    INNER JOIN int_plans USING (hospital, surgery_date)
     GROUP BY ALL
 ),
 

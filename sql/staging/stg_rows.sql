@@ -149,6 +149,7 @@ SELECT
     hospital,
     case_id,
     has_derived_id,
+    place,
     superseded_as,
     CASE WHEN superseded_as IS NOT NULL THEN 'superseded' WHEN is_valid THEN 'current' ELSE 'rejected' END
         AS state,

@@ -1,5 +1,6 @@
 -- One row per session of the rota, on each day that an extract spans. A session of a single date replaces the
 -- weekly ones that it overlaps, a closure cuts its hours out of a session, and a holiday has no weekly ones.
+-- A session that passes midnight belongs to the day on which it starts.
 WITH days AS (SELECT *, isodow(surgery_date) AS weekday FROM stg_calendar),
 
 in_force AS (
@@ -16,7 +17,20 @@ in_force AS (
         )
 ),
 
-dated AS (SELECT * FROM in_force WHERE is_dated AND NOT is_closed),
+-- Each is also seen from the day before and the day after, for the sake of sessions that pass midnight.
+exceptions AS (
+    SELECT
+        in_force.* REPLACE (
+            surgery_date + later AS surgery_date,
+            start_minute - 1440 * later AS start_minute,
+            end_minute - 1440 * later AS end_minute
+        )
+    FROM in_force
+    CROSS JOIN (VALUES (-1), (0), (1)) AS neighbours (later)
+    WHERE is_dated OR is_closed
+),
+
+dated AS (SELECT * FROM exceptions WHERE NOT is_closed),
 
 opened AS (
     SELECT own.*
@@ -32,7 +46,7 @@ opened AS (
 cuts AS (
     SELECT opened.*, closure.start_minute AS cut_start, closure.end_minute AS cut_end
     FROM opened
-    INNER JOIN in_force AS closure USING (hospital, surgery_date, room_key)
+    INNER JOIN exceptions AS closure USING (hospital, surgery_date, room_key)
     WHERE closure.is_closed AND (closure.is_dated OR NOT opened.is_dated)
 ),
 

@@ -9,7 +9,7 @@ from statistics import mode
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.names import name_key
 from pipelines.intake.init.settings_file import Proposal
-from pipelines.intake.read.rota import read_rota
+from pipelines.intake.read.rota import DAY_MINUTES, read_rota
 from pipelines.intake.sources.inbox import read_file
 from pipelines.intake.validate.rota import Session, check_rota
 from pipelines.settings import HospitalSettings
@@ -56,6 +56,6 @@ def _room_days(sessions: list[Session]) -> list[tuple[int, int, int]]:
         for weekday in own.weekdays:
             days.setdefault((weekday, name_key(own.room), None if weekly else own.first_date), []).append(own)
     return [
-        (weekday, min(one.start_minute for one in own), max(one.end_minute for one in own))
+        (weekday, min(one.start_minute for one in own), min(DAY_MINUTES, max(one.end_minute for one in own)))
         for (weekday, *_), own in days.items()
     ]

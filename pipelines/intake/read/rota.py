@@ -70,6 +70,9 @@ def read_rota(content: bytes, hospital: str, settings: ExtractSettings) -> RotaR
     is_closed = is_all_day | owners.matches(_CLOSED)
     is_all_day |= is_closed & ~(cells["start"].given | cells["end"].given)
     starts, ends = _clock_minutes(cells, settings, findings)
+    ends = np.where(ends == 0, DAY_MINUTES, ends)
+    if (is_night := ~is_all_day & _passes_midnight(starts, ends)).any():
+        findings.note("rota", f"Took the hours to pass midnight, on {cells.places(is_night.nonzero()[0])}.")
     values = {
         "room": parsed("room", tidy),
         "weekday": parsed("weekday", read_weekdays, ()),
@@ -78,11 +81,18 @@ def read_rota(content: bytes, hospital: str, settings: ExtractSettings) -> RotaR
     }
     arrays = {name: np.fromiter(own, object, len(cells)) for name, own in values.items()} | {
         "start": np.where(is_all_day, 0, starts),
-        "end": np.where(is_all_day | (ends == 0), DAY_MINUTES, ends),
+        "end": np.where(is_all_day, DAY_MINUTES, ends + DAY_MINUTES * is_night),
         "owner": np.where(is_closed, np.array(None), owners.map(tidy)),
         "is_closed": is_closed,
     }
     return RotaRows(cells, arrays, findings)
+
+
+def _passes_midnight(starts: Array, ends: Array) -> Array:
+    """Only where the hours look like a night's, since 13:00 to 5:00 is more likely a slip for 17:00."""
+    hours = (ends + DAY_MINUTES - starts) / 60
+    is_night: Array = (hours <= 12) | ((hours <= 16) & (starts >= 16 * 60))
+    return is_night
 
 
 def _cells(content: bytes, settings: ExtractSettings) -> Cells:

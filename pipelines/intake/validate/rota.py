@@ -29,7 +29,10 @@ _LONGEST_SEARCH = 3 * 365
 
 
 class Session(NamedTuple):
-    """A row of the rota, which opens or closes a room. A single date is a period of one day."""
+    """A row of the rota, which opens or closes a room. A single date is a period of one day.
+
+    The end is counted from the same midnight as the start, so a night session's is past 24 hours.
+    """
 
     source_line: int
     room: str
@@ -58,12 +61,13 @@ def check_rota(rows: RotaRows) -> tuple[list[Session], dict[int, str]]:
     in_room: dict[object, list[Session]] = defaultdict(list)
     for row in (row for row in range(len(rows.cells)) if row not in faults):
         session = _session(rows, row)
-        rivals = in_room[name_key(session.room), session.is_dated and session.first_date]
+        room, day = name_key(session.room), session.is_dated and session.first_date.toordinal()
+        rivals = [one for own in ({day - 1, day, day + 1} if day else {day}) for one in in_room[room, own]]
         if fault := _fault(rows, row, session) or _overlap(session, rivals):
             faults[row] = fault
             continue
         sessions.append(session)
-        rivals += [session] * (not session.is_closed)
+        in_room[room, day] += [session] * (not session.is_closed)
     if all(session.is_closed for session in sessions):
         first = f". On {rows.cells.place(min(faults))}, {faults[min(faults)]}" if faults else ""
         raise UnreadableFile(f"no row opens a room{first}")
@@ -87,7 +91,7 @@ def _value_faults(rows: RotaRows) -> dict[int, str]:
             return SHAPES[cells.shapes[row]]
         if check == "minutes":
             order = f"{cells.quote('end', row)} is not after {cells.quote('start', row)}"
-            return f"{order}. Split a session that passes midnight in two"
+            return f"{order}. If so long a session does pass midnight, split it in two"
         if not cells[check].given[row]:
             return f"{check} is missing"
         return f"{cells.quote(check, row)} cannot be read as {_READ_AS[check]}"
@@ -125,11 +129,19 @@ def _fault(rows: RotaRows, row: int, session: Session) -> str | None:
 
 def _overlap(session: Session, rivals: list[Session]) -> str | None:
     for other in () if session.is_closed else rivals:
-        if other.end_minute <= session.start_minute or session.end_minute <= other.start_minute:
-            continue
-        first, last = max(session.first_date, other.first_date), min(session.last_date, other.last_date)
-        if set(session.weekdays) & set(other.weekdays):
-            days = (first + timedelta(n) for n in range(min((last - first).days + 1, _LONGEST_SEARCH)))
-            if any(session.falls_on(day) and other.falls_on(day) for day in days):
-                return f"it overlaps the session on line {other.source_line}, in the same room"
+        if _meet(session, other, 0) or _meet(session, other, 1) or _meet(other, session, 1):
+            return f"it overlaps the session on line {other.source_line}, in the same room"
     return None
+
+
+def _meet(one: Session, other: Session, days_later: int) -> bool:
+    """Whether `one` ever overlaps a session of `other` that starts so many days after it."""
+    later = DAY_MINUTES * days_later
+    if other.end_minute + later <= one.start_minute or one.end_minute <= other.start_minute + later:
+        return False
+    if not {(weekday + days_later - 1) % 7 + 1 for weekday in one.weekdays} & set(other.weekdays):
+        return False
+    first = max(one.first_date.toordinal(), other.first_date.toordinal() - days_later)
+    last = min(one.last_date.toordinal(), other.last_date.toordinal() - days_later, first + _LONGEST_SEARCH)
+    days = map(date.fromordinal, range(first, last + 1))
+    return any(one.falls_on(day) and other.falls_on(day + timedelta(days_later)) for day in days)

@@ -14,6 +14,7 @@ from solver_core import Case, Day, Options
 
 MONDAY = date(2026, 3, 2)
 DAY_START = time(7, 30)
+AS_RUN = [model for model in models("staging") if model.name in ("stg_room_cases", "stg_overnight_cases")]
 
 GIVEN = """
 CREATE TABLE stg_hospitals (
@@ -30,6 +31,10 @@ CREATE VIEW stg_rota_days AS
     SELECT hospital, surgery_date,
         list_sort(list({'room': room, 'since': session_start, 'until': session_end})) AS sessions
     FROM stg_sessions GROUP BY ALL;
+CREATE TABLE stg_rebooked_cases (
+    hospital VARCHAR, surgery_date DATE, case_id VARCHAR, booked_at TIMESTAMP, is_urgent BOOLEAN,
+    room VARCHAR, surgeon VARCHAR, service VARCHAR
+);
 CREATE TABLE rota_todays (hospital VARCHAR, today DATE);
 CREATE VIEW day_stages AS
     SELECT hospital, surgery_date, surgery_date >= today AS is_coming
@@ -143,7 +148,7 @@ class History:
 
     def build(self, *tables):
         evaluate_days(self.db)
-        build(self.db, [*models("intermediate", "marts"), *COMPUTED], only=tables)
+        build(self.db, [*AS_RUN, *models("intermediate", "marts"), *COMPUTED], only=tables)
         return self
 
     def rows(self, table, columns, where="true"):
