@@ -6,6 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from pipelines.cli.output import print_table
 from pipelines.cli.request import Outcome
+from pipelines.common.clock import rehearsal_notice
 from pipelines.common.console import say, warn
 from pipelines.common.folder import DataFolder
 from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
@@ -50,7 +51,7 @@ _WARNINGS = {
     """,
     "replay_check": """
         SELECT format(
-            '{}: the replay does not reproduce the days on record, so read the realised savings with care. '
+            '{}: the replay does not reproduce the days on record, so read the replayed savings with care. '
             || 'It gives {:.0f} minutes of overtime and {:.0f} of waiting a day, against {:.0f} and {:.0f}.',
             hospital, replayed_overtime_minutes, replayed_delay_minutes,
             recorded_overtime_minutes, recorded_delay_minutes
@@ -111,6 +112,13 @@ _RESULTS = (
         format('{{:,}} {{}}', round(advised['savings'])::BIGINT, currency) AS "Planned savings a day"
     {_SOURCES} WHERE advised['expected_savings'] IS NULL ORDER BY hospital""",
 )
+_SLOW_TURNOVER = """
+    SELECT format(
+        '{}: turnover takes {} minutes, and the bookings allow {}. Book cases further apart, or shorten it.',
+        hospital, real_minutes, booked_minutes
+    )
+    FROM turnover_check WHERE is_slower ORDER BY hospital
+"""
 _GUESSES = """
     SELECT
         hospital || ': the shifts are only a guess, and the savings depend on them'
@@ -173,6 +181,7 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
             for warning in _shortened(_texts(warehouse, query), most, table):
                 warn(warning)
         [(cases, urgent, superseded, rejected)] = warehouse.execute(_COUNTS).fetchall()
+        findings = _texts(warehouse, _SLOW_TURNOVER)
         results = [(found.columns, found.fetchall()) for found in map(warehouse.sql, _RESULTS)]
         remarks = [text for query in (_GUESSES, _ASKS, _ROTA, _ROSTER) for text in _texts(warehouse, query)]
     for message in outcome.files_being_copied:
@@ -181,12 +190,16 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
     for failure in failed_sources + _shortened(outcome.failed_days, LISTED, "daily_efficiency"):
         say(f"Failed: {failure}")
 
+    if notice := rehearsal_notice():
+        print(notice)
     print(
         f"This run: {outcome.new_files:,} extract(s) read, {outcome.days_planned:,} hospital day(s) planned."
     )
     print(
         f"In all: {cases:,} cases ({urgent:,} urgent), {superseded:,} rows superseded, {rejected:,} rejected."
     )
+    for finding in findings:
+        print(finding)
     for columns, rows in results:
         if rows:
             print_table(columns, rows)

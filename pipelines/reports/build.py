@@ -5,6 +5,8 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
+from pipelines import wording
+from pipelines.common.clock import rehearsal_notice
 from pipelines.common.console import track
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
@@ -37,7 +39,7 @@ def build_reports(
     """
     with locked(folder), open_warehouse(folder) as warehouse:
         manifest = Manifest(folder.reports)
-        design = _design()
+        design = fingerprint(_design(), rehearsal_notice())
         stamps = {day: f"{design}-{digest}" for day, digest in day_digests(warehouse).items()}
         days = [
             (name, day)
@@ -70,8 +72,7 @@ def build_reports(
 
 @cache
 def _design() -> str:
-    """A digest of this package, so that an upgrade remakes the pages."""
-    package = Path(__file__).parent
-    return fingerprint(
-        *(file.read_bytes() for file in sorted([*package.glob("*.py"), *package.glob("templates/*")]))
-    )
+    """A digest of this package and of the words that it borrows, so that an upgrade remakes the pages."""
+    package, words = Path(__file__).parent, Path(wording.__file__).parent
+    files = [*package.glob("*.py"), *package.glob("templates/*"), *words.glob("*.py")]
+    return fingerprint(*(file.read_bytes() for file in sorted(files)))

@@ -19,7 +19,7 @@ WIDTH = 1000
 HEIGHT = 280
 MOST_DAILY_COLUMNS = 70
 # Dashes tell the scenarios apart without colour.
-SCENARIOS = (("before", "As booked", VERMILION, "7 4"), ("after", "New plans", BLUE, None))
+SCENARIOS = (("before", "As booked", VERMILION, "7 4"), ("after", "As advised", BLUE, None))
 
 
 def savings_chart(days: list[Row], currency: str, kind: str) -> tuple[str, Markup]:

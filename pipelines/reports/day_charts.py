@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -19,25 +19,27 @@ from pipelines.wording.formatting import clock, duration, minutes_between, natur
 ROOMS_PER_PAIR = 22
 NOTE_SHARE = 0.09
 BEDS_HEIGHT = 220
+_TITLES = {"before": "Rooms as booked", "after": "Rooms in the new plan"}
 
 
 @dataclass(frozen=True, slots=True)
 class Pair:
     rooms: Sequence[str]
-    before: Markup
-    after: Markup
+    charts: Mapping[str, Markup]
+    """By scenario."""
 
 
-def gantt_pairs(tables: Tables, marked: Collection[str]) -> Iterator[Pair]:
-    """The before and after charts, for each group of rooms. `marked` holds the ids of the cases to stress."""
+def gantt_pairs(tables: Tables, scenarios: Sequence[str], marked: Collection[str]) -> Iterator[Pair]:
+    """The scenarios' charts, for each group of rooms. `marked` holds the ids of the cases to stress."""
     [day], cases = tables["day"], tables["cases"]
     labels = without_shared_words({case.surgeon for case in cases})
     outlooks = {(row.scenario, row.case_id): row for row in tables["outlooks"]}
-    staffed = {(row.scenario, row.room): row for row in tables["rooms"]}
+    staffed = {(row.scenario, row.room): row for row in tables["rooms"] if row.scenario in scenarios}
     captions = {row.case_id: row.procedure or row.service for row in tables["procedures"]}
     bars: dict[tuple[str, str], list[Bar]] = {}
     for case in cases:
-        for scenario, (room, start) in _places(case).items():
+        for scenario in scenarios:
+            room, start = _place(case, scenario)
             outlook = outlooks.get((scenario, case.case_id))
             bar = _bar(day, case, start, outlook, labels[case.surgeon], case.case_id in marked)
             if caption := captions.get(case.case_id):
@@ -60,15 +62,12 @@ def gantt_pairs(tables: Tables, marked: Collection[str]) -> Iterator[Pair]:
     size = math.ceil(len(rooms) / math.ceil(len(rooms) / ROOMS_PER_PAIR))
     for index in range(0, len(rooms), size):
         group = rooms[index : index + size]
-        yield Pair(
-            group,
-            gantt_chart([lane("before", room) for room in group], times, "Rooms as booked"),
-            gantt_chart([lane("after", room) for room in group], times, "Rooms in the new plan"),
-        )
+        lanes = {scenario: [lane(scenario, room) for room in group] for scenario in scenarios}
+        yield Pair(group, {name: gantt_chart(own, times, _TITLES[name]) for name, own in lanes.items()})
 
 
-def _places(case: Row) -> dict[str, tuple[str, datetime]]:
-    return {"before": (case.booked_room, case.booked_start), "after": (case.new_room, case.new_start)}
+def _place(case: Row, scenario: str) -> tuple[str, datetime]:
+    return (case.new_room, case.new_start) if scenario == "after" else (case.booked_room, case.booked_start)
 
 
 def _bar(day: Row, case: Row, start: datetime, outlook: Row | None, label: str, is_marked: bool) -> Bar:
@@ -94,33 +93,33 @@ def _bar(day: Row, case: Row, start: datetime, outlook: Row | None, label: str, 
 
 @dataclass(frozen=True, slots=True)
 class Beds:
-    peak_before: int
-    peak_after: int
+    peaks: Mapping[str, int]
     chart: Markup
 
 
-def recovery_beds(day: Row, cases: list[Row]) -> Beds | None:
+def recovery_beds(day: Row, cases: list[Row], scenarios: Sequence[str]) -> Beds | None:
     """Beds in use if every case takes its booked length. None where no recovery time is known."""
-    changes: dict[str, Counter[int]] = {"before": Counter(), "after": Counter()}
+    changes: dict[str, Counter[int]] = {scenario: Counter() for scenario in scenarios}
     for case in cases:
-        for scenario, (_, start) in _places(case).items() if case.recovery_minutes else ():
-            end = minutes_between(day.day_start, start) + case.planned_minutes
+        for scenario in scenarios if case.recovery_minutes else ():
+            end = minutes_between(day.day_start, _place(case, scenario)[1]) + case.planned_minutes
             changes[scenario][end] += 1
             changes[scenario][end + case.recovery_minutes] -= 1
     if not changes["before"]:
         return None
-    minutes = [*changes["before"], *changes["after"]]
+    minutes = [minute for own in changes.values() for minute in own]
     first, last = min(0, *minutes), max(minutes) + 10
-    chart, peaks = leather.Chart(), []
-    for scenario, name, colour, dashes in SCENARIOS:
+    chart, peaks = leather.Chart(), {}
+    for scenario, _, colour, dashes in SCENARIOS[: len(scenarios)]:
         points = [(first, 0)]
         for minute, change in sorted(changes[scenario].items()):
             in_use = points[-1][1]
             points += [(minute, in_use), (minute, in_use + change)]
-        peaks.append(max(beds for _, beds in points))
-        chart.add_line(points, name=name.removesuffix("s"), stroke_color=colour, stroke_dasharray=dashes)
+        peaks[scenario] = max(beds for _, beds in points)
+        name = "New plan" if scenario == "after" else "As booked"
+        chart.add_line(points, name=name, stroke_color=colour, stroke_dasharray=dashes)
     if (cap := day.recovery_beds) is not None:
         chart.add_line([(first, cap), (last, cap)], name="Beds", stroke_color="#1c232b", width=1)
     chart.set_x_scale(clock_span(day.day_start, first, last))
-    chart.set_y_scale(amounts([*peaks, cap or 0]))
-    return Beds(peaks[0], peaks[1], inline(chart, WIDTH, BEDS_HEIGHT, "Patients in recovery by time of day"))
+    chart.set_y_scale(amounts([*peaks.values(), cap or 0]))
+    return Beds(peaks, inline(chart, WIDTH, BEDS_HEIGHT, "Patients in recovery by time of day"))

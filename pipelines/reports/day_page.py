@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
 from pipelines.pricing.proposals import Proposal
-from pipelines.reports.day_charts import gantt_pairs, recovery_beds
+from pipelines.reports.day_charts import Beds, Pair, gantt_pairs, recovery_beds
 from pipelines.reports.html import fill
 from pipelines.reports.rows import Row, Tables
 from pipelines.reports.workbook import Cell, workbook
@@ -31,13 +31,28 @@ class Move:
         return minutes_between(self.old_start, self.new_start) if self.old_start and self.new_start else None
 
 
+@dataclass(frozen=True, slots=True)
+class View:
+    """The day as booked, alone or beside its plan."""
+
+    pairs: list[Pair]
+    beds: Beds | None
+    moves: list[Move]
+    list_ends: dict[str, datetime]
+
+
 def render_day(tables: Tables) -> tuple[bytes, bytes]:
-    """The HTML and the xlsx. Once a plan is accepted, both list only the changes from it."""
+    """The HTML and the xlsx. Once a plan is accepted, both list only the changes from it.
+
+    A day that is best left alone is shown as booked, with no moves. The page folds its rejected plan away.
+    """
     [day] = tables["day"]
     if day.accepted_at:
         moves = _by_surgeon([_since_accepted(change) for change in tables["changes"]])
     else:
         moves = _by_surgeon([_since_booked(case) for case in tables["cases"] if case.is_moved])
+    is_left_alone = not (day.is_followed or day.accepted_at)
+    advice = _view(tables, [] if is_left_alone else moves, has_plan=not (is_left_alone or day.kept_as_booked))
     choice_moves = {
         choice.choice: _by_surgeon(
             [_since_booked(row) for row in tables["choice_moves"] if row.choice == choice.choice]
@@ -48,21 +63,35 @@ def render_day(tables: Tables) -> tuple[bytes, bytes]:
     page = fill(
         "day.html",
         day=day,
-        moves=moves,
+        is_left_alone=is_left_alone,
+        advice=advice,
+        rejected=_view(tables, moves, has_plan=True) if is_left_alone and moves else None,
         described=described,
         held=[case for case in tables["cases"] if case.is_held],
         to_enter=_by_surgeon([_to_enter(row) for row in tables["to_enter"]]),
-        proposals=list(_proposals(day, tables)),
-        pairs=list(gantt_pairs(tables, {move.case_id for move in moves})),
-        beds=recovery_beds(day, tables["cases"]),
+        proposals=list(_proposals(day, tables)) if day.recommended and not day.accepted_at else [],
         has_little_history=day.history_cases is not None and day.history_cases < LITTLE_HISTORY_CASES,
         surgeons=sorted(tables["surgeons"], key=lambda row: natural_order(row.surgeon)),
-        list_ends={case.surgeon: _end(case) for case in sorted(tables["cases"], key=_end)},
         staffing_changes=_staffing_changes(tables["rooms"]),
         choices=tables["choices"],
         choice_moves=choice_moves,
     )
-    return page.encode(), _spreadsheet(day, moves, described)
+    return page.encode(), _spreadsheet(day, advice.moves, described)
+
+
+def _view(tables: Tables, moves: list[Move], *, has_plan: bool) -> View:
+    [day], cases = tables["day"], tables["cases"]
+    scenarios = ("before", "after") if has_plan else ("before",)
+
+    def end(case: Row) -> datetime:
+        return (case.new_start if has_plan else case.booked_start) + timedelta(minutes=case.planned_minutes)
+
+    return View(
+        list(gantt_pairs(tables, scenarios, {move.case_id for move in moves})),
+        recovery_beds(day, cases, scenarios),
+        moves,
+        {case.surgeon: end(case) for case in sorted(cases, key=end)},
+    )
 
 
 def _described(cases: list[Row]) -> dict[str, dict[str, str | None]]:
@@ -86,10 +115,6 @@ def _proposals(day: Row, tables: Tables) -> Iterator[tuple[str, list[str]]]:
         )
         asks = asks_in_words(proposal, cases, day.surgery_date)
         yield gain_in_words(proposal, day.currency), list(asks.values())
-
-
-def _end(case: Row) -> datetime:
-    return case.new_start + timedelta(minutes=case.planned_minutes)
 
 
 def _staffing_changes(staffed: list[Row]) -> list[tuple[tuple[int, int], list[str]]]:
@@ -137,5 +162,5 @@ def _spreadsheet(day: Row, moves: list[Move], described: dict[str, dict[str, str
     elif day.accepted_at:
         name = "Changes since accepted"
     else:
-        name = "Moves" if day.recommended else "Moves (not recommended)"
+        name = "Moves" if day.recommended else "No moves (keep as booked)"
     return workbook(name, f"{day.surgery_date}, {day.hospital}", [*columns, *described], rows)

@@ -5,6 +5,7 @@ from functools import cache
 from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
 
 from pipelines.common.cache import cache_folder
+from pipelines.common.clock import rehearsal_notice
 from pipelines.reports.paths import hospital_page
 from pipelines.wording import formatting
 
@@ -38,6 +39,7 @@ def environment() -> Environment:
         bytecode_cache=FileSystemBytecodeCache(str(folder)) if folder else None,
     )
     templates.filters |= {function.__name__: function for function in _FILTERS}
+    templates.globals["rehearsal_notice"] = rehearsal_notice
     return templates
 
 

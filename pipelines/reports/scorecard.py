@@ -23,27 +23,35 @@ MEASURES = {
     "utilisation_pct": Measure(
         "Utilisation",
         "session",
-        "The share of the sessions' time with a patient in the room, by actual times or else booked ones. "
-        "The patient's entry stands in for the start of anaesthesia.",
+        "The share of the sessions' time with any team's patient in the room, by actual times or else "
+        "booked ones. The patient's entry stands in for the start of anaesthesia.",
+    ),
+    "own_utilisation_pct": Measure(
+        "Owner's own use",
+        "owned session",
+        "The share of the sessions' time that their owners' own cases filled. It needs a rota with owners.",
     ),
     "first_case_on_time_pct": Measure(
         "First cases on time",
         "first case",
-        "A room's first non-urgent case began at most 5 minutes after its booked start.",
+        "The first non-urgent case to begin in a room did so at most 5 minutes after the first booked start.",
     ),
     "turnover_minutes": Measure(
         "Turnover, min",
         "turnover",
-        "The mean time from one patient out to the next in. A gap of over 90 minutes is left out.",
+        "The mean time from one patient out to the next in. A gap of over 90 minutes is left out, and so is "
+        "one in which the room was not staffed.",
     ),
     "early_finish_pct": Measure(
-        "Early finishes", "room day", "A room's work ended more than 60 minutes before its session did."
+        "Early finishes", "session", "A session's work ended more than 60 minutes before it closed."
     ),
     "late_finish_pct": Measure(
-        "Late finishes", "room day", "A room's work ended more than 30 minutes after its session did."
+        "Late finishes", "session", "A session's work ended more than 30 minutes after it closed."
     ),
     "cancelled_on_day_pct": Measure(
-        "Cancelled on the day", "case", "A case that still stood when its day began was cancelled."
+        "Cancelled on the day",
+        "case",
+        "A case that stood when its day began was cancelled, or was moved to a later day.",
     ),
     "booked_accurately_pct": Measure(
         "Booked accurately",

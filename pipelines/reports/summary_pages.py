@@ -28,10 +28,10 @@ _TOTALS = """
         sum(if(is_followed, cases_retimed, 0)) AS cases_retimed,
         count(expected_savings) > 0 AS is_forecast,
         hospital IN (SELECT hospital FROM session_utilisation) AS has_rota,
-        round(coalesce(sum(coalesce(expected_savings, savings)) FILTER (recommended), 0))
-            AS recommended_savings,
-        count(*) FILTER (NOT is_followed) AS unchanged_days,
-        count(*) FILTER (recommended) AS recommended_days,
+        round(sum(if(is_followed, coalesce(expected_savings, savings), 0))) AS advised_savings,
+        count(*) FILTER (is_followed) AS followed_days,
+        count(*) FILTER (is_followed AND NOT recommended) AS only_accepted_days,
+        count(*) FILTER (is_followed AND staffed_minutes_after < staffed_minutes_before) AS freeing_days,
         count(*) FILTER (status = 'optimal') AS proved_days,
         count(*) FILTER (kept_as_booked) AS kept_days,
         count(*) FILTER (overlong_lists > 0) AS overlong_days,
@@ -39,11 +39,17 @@ _TOTALS = """
     FROM hospitals LEFT JOIN daily_efficiency USING (hospital)
     GROUP BY ALL"""
 
+# What following the advice gives, so a day that is left alone has its booked figures on both sides.
 _DAYS = """
     SELECT
-        hospital, surgery_date, cases, cases_moved, rooms_before, rooms_after, savings, realised_savings,
-        expected_savings, expected_delay_minutes_before, expected_delay_minutes_after, cases_retimed,
-        surgeons_called, lists_broken, far_moves, late_rooms_after,
+        hospital, surgery_date, cases, rooms_before, expected_delay_minutes_before,
+        is_followed::INTEGER * COLUMNS(
+            '^(cases_moved|cases_retimed|surgeons_called|lists_broken|far_moves|(realised_|expected_)?savings)$'
+        ) AS '\\0',
+        if(is_followed, rooms_after, rooms_before) AS rooms_after,
+        if(is_followed, late_rooms_after, late_rooms_before) AS late_rooms,
+        if(is_followed, expected_delay_minutes_after, expected_delay_minutes_before)
+            AS expected_delay_minutes_after,
         if(is_followed, coalesce(expected_savings, savings), 0) AS advised_savings,
         recommended, kept_as_booked, overlong_lists, coalesce(is_current, false) AS is_current,
         (hospital, surgery_date) IN (SELECT (hospital, surgery_date) FROM accepted_plans WHERE is_in_force)
@@ -72,7 +78,7 @@ _QUERIES = {
     "efficiency": "FROM efficiency_summary",
     "impact": "FROM surgeon_impact_summary",
     "surgeons": _first(
-        500, "surgeon_summary", "savings_credit DESC, added_idle_minutes DESC, cases_moved DESC, surgeon"
+        500, "surgeon_summary", "cases_moved = 0, savings_credit DESC, cases_moved DESC, surgeon"
     ),
     "urgent_rooms": "FROM urgent_room_search",
     "ledger": _first(10, "savings_ledger", "surgery_date DESC"),
@@ -82,6 +88,7 @@ _QUERIES = {
             sum(COLUMNS('savings|moves')::DECIMAL(24, 2))::DOUBLE
         FROM savings_ledger GROUP BY ALL ORDER BY hospital, is_known DESC""",
     "replay_check": "FROM replay_check",
+    "slow_turnover": "FROM turnover_check WHERE is_slower",
     "other_shifts": "FROM other_shifts",
     "roster": "FROM roster",
     "roster_summary": "FROM roster_summary",
@@ -153,7 +160,7 @@ _SECTIONS = {
         "Summary",
         "hospital.html",
         "efficiency impact other_shifts urgent_rooms roster_summary ledger_totals rota_savings releases "
-        "scores assumptions extracts replay_check rejected missing_days outdated_days",
+        "scores assumptions extracts replay_check slow_turnover rejected missing_days outdated_days",
     ),
     DAY_LIST: _Section("All days", "days.html", "days"),
     "scorecard.html": _Section("Scorecard", "scorecard.html", "scores own_scores", "days"),
@@ -195,7 +202,7 @@ def summary_pages(warehouse: DuckDBPyConnection) -> Iterator[Page]:
             by_hospital[row.hospital][name].append(row)
 
     hospitals = [row.hospital for row in everything["totals"]]
-    overview = {name: everything[name] for name in ("totals", "efficiency", "other_shifts")}
+    overview = {name: everything[name] for name in ("totals", "efficiency", "other_shifts", "slow_turnover")}
     # Files and rows whose hospital could not be told would otherwise show nowhere.
     strays = {
         name: [row for row in everything[name] if row.hospital not in hospitals]

@@ -1,24 +1,15 @@
--- One row per hospital with turnovers on record: the time booked between cases, and the time really taken.
--- It covers the latest 90 days of them. A turnover after a case that ended early is left out, because the
--- room may only have been waiting for the next booking.
+-- One row per hospital whose turnover, by its actual times, takes longer than its plans allow.
 -- Grain: hospital
--- turnovers: The turnovers measured, each before a non-urgent case.
--- booked_minutes: The median time that the bookings left for them.
--- recorded_minutes: The median time that they took.
--- is_slower: Whether they took at least 5 minutes longer than booked, over at least 10 turnovers.
-WITH measured AS (
-    SELECT hospital, turnover_minutes, booked_turnover_minutes
-    FROM stg_room_cases
-    WHERE NOT is_urgent AND turnover_minutes IS NOT NULL AND booked_turnover_minutes BETWEEN 0 AND 90
-    QUALIFY surgery_date > max(surgery_date) OVER (PARTITION BY hospital) - 90
-)
-
+-- booked_minutes: The time that its bookings usually leave between two cases in a room.
+-- real_minutes: The time that turnover really takes, as last learnt for the forecasts and the replay.
+-- is_slower: Whether that is at least 5 minutes more than the bookings leave.
 SELECT
     hospital,
-    count(*)::INTEGER AS turnovers,
-    quantile_disc(booked_turnover_minutes, 0.5)::INTEGER AS booked_minutes,
-    quantile_disc(turnover_minutes, 0.5)::INTEGER AS recorded_minutes,
-    turnovers >= 10 AND recorded_minutes >= booked_minutes + 5 AS is_slower
-FROM measured
-GROUP BY hospital
+    if(gaps_measured > 0, stg_turnovers.turnover_minutes, stg_hospitals.turnover_minutes) AS booked_minutes,
+    stg_hospitals.turnover_minutes + extra_turnover AS real_minutes,
+    real_minutes >= booked_minutes + 5 AS is_slower
+FROM day_paces
+INNER JOIN stg_hospitals USING (hospital)
+INNER JOIN stg_turnovers USING (hospital)
+QUALIFY surgery_date = max(surgery_date) OVER (PARTITION BY hospital) AND extra_turnover > 0
 ORDER BY hospital

@@ -5,9 +5,8 @@ WITH cases AS (
     SELECT
         hospital, surgery_date, case_id, room, surgeon, service, is_urgent, planned_minutes, actual_minutes,
         surgeon_late_minutes, scheduled_start,
-        scheduled_start + to_minutes(planned_minutes) AS scheduled_end,
         if(actual_minutes IS NULL, scheduled_start, actual_start) AS began,
-        if(actual_minutes IS NULL, scheduled_end, actual_end) AS ended
+        if(actual_minutes IS NULL, scheduled_start + to_minutes(planned_minutes), actual_end) AS ended
     FROM stg_cases
     WHERE status = 'booked'
 ),
@@ -88,7 +87,6 @@ sequenced AS (
         -- Two cases can overlap, so the room comes free at the latest end so far.
         max(ended) OVER (in_room ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS occupied_until,
         lag(actual_minutes) OVER in_room IS NOT NULL AND actual_minutes IS NOT NULL AS is_gap_recorded,
-        lag(scheduled_end) OVER in_room AS earlier_booked_end,
         lag(session_end) OVER in_room AS earlier_session_end
     FROM dated
     WINDOW
@@ -111,8 +109,6 @@ SELECT
         WHEN is_gap_recorded AND date_diff('minute', occupied_until, began) BETWEEN 0 AND 90
             THEN date_diff('minute', occupied_until, began)
     END AS turnover_minutes,
-    if(occupied_until >= earlier_booked_end, date_diff('minute', earlier_booked_end, scheduled_start), NULL)
-        AS booked_turnover_minutes,
     abs(actual_minutes - planned_minutes) <= greatest(15, planned_minutes / 5) AS is_booked_accurately
 FROM sequenced
 ORDER BY hospital, surgery_date

@@ -35,6 +35,7 @@ CREATE TABLE stg_rebooked_cases (
     hospital VARCHAR, surgery_date DATE, case_id VARCHAR, booked_at TIMESTAMP, is_urgent BOOLEAN,
     room VARCHAR, surgeon VARCHAR, service VARCHAR
 );
+CREATE VIEW stg_turnovers AS SELECT hospital, turnover_minutes, 1 AS gaps_measured FROM stg_hospitals;
 CREATE TABLE rota_todays (hospital VARCHAR, today DATE);
 CREATE VIEW day_stages AS
     SELECT hospital, surgery_date, surgery_date >= today AS is_coming

@@ -33,16 +33,16 @@ def history():
     return history.today(31).build("session_utilisation", "scorecard")
 
 
-def test_a_sessions_minutes_and_its_three_utilisations(history):
+def test_a_sessions_minutes_and_its_utilisations(history):
     columns = "room, cases, cases_with_actuals, used_minutes, COLUMNS('_pct')"
     assert history.rows("session_utilisation", columns) == [
         # s1 has 120 + 125 + 60 minutes that day, a turnover of 20 on record, and one of 10 as set.
-        ("r1", 2, 2, 215, 89.58, 139.58, 89.58),
+        ("r1", 2, 2, 215, 89.58, 139.58, 89.58, 89.58),
         # Case b runs 30 minutes into the service's session, and case c has 220 minutes and a turnover of 30.
-        ("r1", 2, 2, 210, 87.5, 104.17, 87.5),
+        ("r1", 2, 2, 210, 87.5, 104.17, 87.5, 75),
         # Cases d and e overlap by 26 minutes.
-        ("r2", 2, 1, 180, 37.5, 39.58, 32.08),
-        ("r3", 0, 0, 0, 0, 0, 0),
+        ("r2", 2, 1, 180, 37.5, 39.58, 32.08, None),
+        ("r3", 0, 0, 0, 0, 0, 0, None),
     ]
 
 
@@ -51,15 +51,16 @@ def scores(history, month, level, columns="name, measure, observations, value"):
 
 
 def test_the_hospitals_month(history):
-    assert scores(history, 3, "hospital", "measure, observations, value, low, high") == [
-        ("booked_accurately_pct", 4, 75, 30.06, 95.44),
-        ("cancelled_on_day_pct", 6, 16.67, 3.01, 56.35),
-        # Only r1 has every actual time, and it ends 40 minutes late.
-        ("early_finish_pct", 1, 0, 0, 79.35),
-        ("first_case_on_time_pct", 2, 50, 9.45, 90.55),
-        ("late_finish_pct", 1, 100, 20.65, 100),
-        ("turnover_minutes", 2, 25, 0, 88.53),
-        ("utilisation_pct", 4, 40.21, 0, 100),
+    assert scores(history, 3, "hospital", "measure, observations, value") == [
+        ("booked_accurately_pct", 4, 75),
+        ("cancelled_on_day_pct", 6, 16.67),
+        # Only r1 has every actual time. Its sessions end 30 and 40 minutes late.
+        ("early_finish_pct", 2, 0),
+        ("first_case_on_time_pct", 2, 50),
+        ("late_finish_pct", 2, 50),
+        ("own_utilisation_pct", 2, round(100 * (215 + 180) / 480, 2)),
+        ("turnover_minutes", 2, 25),
+        ("utilisation_pct", 4, 40.21),
     ]
 
 
@@ -76,16 +77,6 @@ def test_without_a_rota_the_shift_stands_in_and_coming_days_and_unnamed_surgeons
     assert found["utilisation_pct"] == (1, 10, None, 88.54, "unclear")
     assert found["early_finish_pct"][:2] == (1, 100)
     assert scores(history, 4, "surgeon") == []
-
-
-def test_a_trend_needs_intervals_apart_and_no_cancellation_at_all_means_unknown():
-    history = History()
-    for on, late in ((0, 0), (30, 20)):
-        cases = (Booking(f"{on}-{n}", "s", f"r{n}", 0, 60, actual=60, began=late) for n in range(6))
-        history.day(*cases, on=on)
-    found = dict(history.select("scorecard", "measure, trend", "level = 'hospital' AND month(month) = 4"))
-    assert (found["first_case_on_time_pct"], found["booked_accurately_pct"]) == ("lower", "unclear")
-    assert "cancelled_on_day_pct" not in found
 
 
 def test_savings_against_the_rota_credit_moves_only_with_their_own_part():

@@ -59,6 +59,27 @@ def test_weekly_rows_dates_and_closures_give_each_days_sessions(march):
     assert march.query("FROM stg_rota_notes") == []
 
 
+def test_a_session_passes_midnight_and_meets_the_next_days_rows(march):
+    assert not load(
+        march,
+        "OR 1,Mon,1-3,,20:00,08:00,,,",
+        "OR 1,Tue,,,07:30,16:00,,,",
+        "OR 1,,,2026-03-10,02:00,03:00,closed,,",
+        "OR 1,,,2026-03-17,06:00,12:00,,,",
+        "OR 1,,,2026-03-16,23:00,06:30,,,",
+        "OR 2,,,2026-03-31,08:00,12:00,,,",
+    )
+    assert march.query(SESSIONS) == [
+        *("2 OR 1 20:00 08:00", "9 OR 1 20:00 02:00", "9 OR 1 03:00 08:00", "17 OR 1 06:00 12:00"),
+        "31 OR 2 08:00 12:00",
+    ]
+    assert march.query("SELECT source_line, reason FROM rejected_rows") == [
+        (3, "it overlaps the session on line 2, in the same room"),
+        (6, "it overlaps the session on line 5, in the same room"),
+    ]
+    assert "Took the hours to pass midnight, on lines 2" in repr(march.query("FROM stg_rota_notes"))
+
+
 def test_bad_rows_and_unknown_names_are_told_by_line_and_the_rest_are_used(march):
     assert not load(
         march,
@@ -67,7 +88,7 @@ def test_bad_rows_and_unknown_names_are_told_by_line_and_the_rest_are_used(march
         "OR 1,Mon,1-3,,11:00,13:00,,,2026-02-28",
         "OR 22,Tue,5,,08:00,12:00,,,",
         "OR 1,2,,,08:00,12:00,,,",
-        "OR 1,Tue,,,20:00,08:00,,,",
+        "OR 1,Tue,,,13:00,05:00,,,",
         "OR 1,Tue,,2026-03-02,08:00,12:00,,,",
         "OR 1,,,,08:00,12:00,,,",
         ",Tue,,,08:00,12:00,,,",
@@ -80,7 +101,8 @@ def test_bad_rows_and_unknown_names_are_told_by_line_and_the_rest_are_used(march
     assert march.query("SELECT format('{} {}: {}', source_file, source_line, reason) FROM rejected_rows") == [
         "rota.csv 3: it overlaps the session on line 2, in the same room",
         'rota.csv 6: weekday "2" cannot be read as weekdays, such as Mon or Mon-Fri',
-        'rota.csv 7: end "08:00" is not after start "20:00". Split a session that passes midnight in two',
+        'rota.csv 7: end "05:00" is not after start "13:00". If so long a session does pass midnight, '
+        "split it in two",
         'rota.csv 8: date "2026-03-02" is not on the row\'s weekday, or not in its weeks',
         "rota.csv 9: it has neither a weekday nor a date",
         "rota.csv 10: room is missing",

@@ -8,6 +8,8 @@ import pytest
 
 from pipelines.common.folder import DataFolder
 from pipelines.reports.build import build_reports
+from pipelines.reports.summary_pages import summary_pages
+from pipelines.store.connection import open_warehouse
 from pipelines.store.format import FORMAT_VERSION
 from tests.pipelines.analysis.history import Booking, History
 
@@ -32,7 +34,7 @@ TABLES = """hospitals schedule room_days daily_efficiency surgeon_days data_summ
     rooms_in_use sequence_check frontier frontier_moves accepted_plans plan_changes
     case_outlook forecasts forecast_accuracy booking_bias roster roster_summary replay_check other_shifts
     proposals proposal_moves held_cases accepted_moves savings_ledger scorecard session_utilisation
-    sessions_to_release"""
+    sessions_to_release turnover_check"""
 
 
 def two_rooms_into_one(day, surgeon="Okoye"):
@@ -57,7 +59,7 @@ def main_hospital():
     )
 
     history.day(Booking("long", "Okoye", "OR 1", 0, 800, ("OR 1", 0, 720), overlong=True), on=1)
-    history.day(Booking("dear", "Okoye", "OR 1", 10, 490, ("OR 1", 0, 720)), on=2, status="feasible")
+    history.day(Booking("dear", "list of 7", "OR 1", 10, 490, ("OR 8", 0, 720)), on=2, status="feasible")
     history.day(
         Booking("kept", "Lind", "OR 1", 0, 60), on=3, status="infeasible", reason="max_move and rooms"
     )
@@ -92,7 +94,8 @@ def reported(tmp_path_factory):
     """Tests must not change it."""
     folder = DataFolder(tmp_path_factory.mktemp("reported"))
     history = main_hospital()
-    History("../St. <Mary>", shifts=(600,), connection=history.db).day(Booking("1", "s", "r", 0, 60))
+    mary = History("../St. <Mary>", shifts=(600,), turnover=15, connection=history.db)
+    mary.day(Booking("1", "s", "r", 0, 60)).insert("day_paces", [(date(2026, 3, 2), 15, 0)])
     History("empty", connection=history.db)
     history.build(*TABLES.split()).db.execute(INTAKE_TABLES)
     history.db.execute(
@@ -100,6 +103,25 @@ def reported(tmp_path_factory):
     )
     build_reports(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def widest_index(reported, tmp_path_factory):
+    """The index with all its columns, and long figures in them."""
+    folder = DataFolder(shutil.copytree(reported.root, tmp_path_factory.mktemp("wide") / "copy"))
+    with duckdb.connect(folder.warehouse) as warehouse:
+        warehouse.execute("""
+            UPDATE hospitals SET currency = 'CHF';
+            UPDATE daily_efficiency SET expected_savings = savings;
+            INSERT INTO efficiency_summary
+            SELECT * REPLACE ('expected_' || unnest(['savings', 'delay_minutes', 'overtime_minutes']) AS metric)
+            FROM efficiency_summary WHERE metric = 'savings';
+            UPDATE efficiency_summary SET mean_before = 12345, mean_after = 123456
+            WHERE regexp_matches(metric, 'savings|delay')""")
+    with open_warehouse(folder) as warehouse:
+        index = next(summary_pages(warehouse))
+    (folder.reports / index.name).write_text(index.render(index.tables), encoding="utf-8")
+    return folder.reports / index.name
 
 
 @pytest.fixture

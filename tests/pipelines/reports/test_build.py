@@ -39,6 +39,16 @@ def test_a_page_behind_the_summary_is_rewritten_alone(folder, republish):
     assert written(folder) == {"main/scorecard.html"}
 
 
+def test_every_page_says_when_the_clock_is_set_and_stops_when_it_is_not(folder, reported, monkeypatch):
+    monkeypatch.setenv("ORSCHED_NOW", "2026-03-09T07:30-06:00")
+    build_reports(folder)
+    pages = [content for name, content in contents(folder).items() if name.endswith(".html")]
+    assert {b"taken as 2026-03-09 07:30-06:00" in page for page in pages} == {True}
+    monkeypatch.delenv("ORSCHED_NOW")
+    build_reports(folder)
+    assert contents(folder) == contents(reported)
+
+
 def test_workers_give_the_same_bytes(folder, reported, monkeypatch):
     monkeypatch.setattr(build, "DAYS_PER_WORKER", 1)
     assert written(folder, force=True, workers=2) == set(files(reported))

@@ -1,6 +1,7 @@
 """The pages as a reader gets them: opened from disk in Chromium."""
 
 import shutil
+import subprocess
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -8,6 +9,8 @@ from urllib.request import url2pathname
 import pytest
 from playwright.sync_api import sync_playwright
 
+from pipelines.reports.build import build_reports
+from pipelines.reports.paths import hospital_page
 from tests.sites import require
 
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -102,17 +105,9 @@ def test_the_hospitals_charts_are_drawn(visit):
         ),
         (
             "main/2026-03-03.html",
-            ["Okoye: 13 h 20 min, planned to end at 20:50", "this day has no actual times"],
+            ["Okoye: 13 h 20 min, planned to end at 20:50", "Keep the day as booked"],
         ),
-        (
-            "main/2026-03-04.html",
-            [
-                "would cost $3,150 more",
-                "Rooms lengthened to 12 h: OR 1",
-                "\N{MINUS SIGN}$3,150",
-                "not proved cheapest",
-            ],
-        ),
+        ("main/2026-03-04.html", ["Keep the day as booked", "would cost $3,150 more", "not proved cheapest"]),
         (
             "main/2026-03-02.html",
             ["3 as booked and 1 in the new plan", "1 row of this day could not be used"],
@@ -126,7 +121,7 @@ def test_the_hospitals_charts_are_drawn(visit):
             ["$3,600 on sessions left empty", "3 coming sessions", "March 2026: utilisation"],
         ),
         ("main/data.html", ["<b>no room</b>", "Lists stand in."]),
-        ("main/surgeons.html", ["Too little data"]),
+        ("main/surgeons.html", ["Too little data", "“list of 7” is not a person"]),
         ("main/rota.html", ["Moving cases\n$7,200", "<i>Eyes\tempty", "3 rooms 24 h"]),
         ("main/scorecard.html", ["By surgeon", "<script>alert(1)</script>", "The data cannot give it."]),
         ("main/index.html", ["1 working day with no extract: 11 Mar 2026"]),
@@ -140,3 +135,74 @@ def test_pages_say_what_a_manager_needs(visit, name, phrases):
 
 def test_an_accepted_day_lists_no_move_that_was_already_accepted(visit):
     assert "7-moves" not in visit("main/2026-03-09.html").locator("table").first.inner_text()
+
+
+def test_a_day_that_is_best_left_alone_shows_its_rejected_plan_only_on_request(visit):
+    page = visit("main/2026-03-04.html")
+    assert (page.locator("svg:visible").count(), page.locator(".moved:visible").count()) == (1, 0)
+    assert "OR 8" not in page.inner_text("body")
+    page.click("summary")
+    text = page.inner_text(".rejected")
+    assert all(words in text for words in ("Do not act on it", "opened for 12 h: OR 8", "10 min earlier"))
+    assert "OR 8" not in "".join(printed(page))
+
+
+def test_the_list_of_days_has_a_rejected_plans_day_as_booked(visit):
+    cells = visit("main/days.html").locator("tr", has_text="Wed 4").locator("td").all_inner_texts()
+    assert cells[2:] == ["0", "0", "0", "0", "0.0", "1 → 1", "$0", "\N{EN DASH}", "Keep as booked"]
+
+
+def printed(page):
+    """The text of each sheet of paper."""
+    command = [require("pdftotext", shutil.which("pdftotext")), "-raw", "-", "-"]
+    text = subprocess.run(command, input=page.pdf(format="A4"), capture_output=True, check=True).stdout
+    return [" ".join(sheet.split()) for sheet in text.decode().split("\f")[:-1]]
+
+
+@pytest.mark.parametrize(
+    ("day", "heading", "fewest_sheets"),
+    [
+        (10, "Tuesday 10 March 2026 · main · Advice only; not accepted", 4),
+        (9, "Monday 9 March 2026 · main · Accepted on 6 Mar 2026, and changed since", 1),
+        (4, "Wednesday 4 March 2026 · main · As booked; no plan is accepted", 1),
+    ],
+)
+def test_every_printed_sheet_has_its_date_and_whether_it_is_accepted(visit, day, heading, fewest_sheets):
+    sheets = printed(visit(f"main/2026-03-{day:02}.html"))
+    assert len(sheets) >= fewest_sheets
+    assert {sheet[: len(heading)] for sheet in sheets} == {heading}
+
+
+def test_what_is_folded_is_printed(visit):
+    page = visit("main/surgeons.html")
+    assert page.inner_text("body").count("Dr Surgeon") <= 10
+    assert " ".join(printed(page)).count("Dr Surgeon") == 60
+
+
+@pytest.mark.parametrize("width", [1280, 1081, 360])
+def test_no_figure_of_the_index_is_cut_off(tab, widest_index, width):
+    tab.set_viewport_size({"width": width, "height": 720})
+    tab.goto(widest_index.as_uri())
+    edges = tab.locator(".hospitals td *").evaluate_all(
+        "all => all.map(own => own.getBoundingClientRect().right)"
+    )
+    overflow = tab.evaluate("document.body.scrollWidth - document.body.clientWidth")
+    tab.set_viewport_size({"width": 1280, "height": 720})
+    assert "CHF 123,456" in tab.locator(".headline").last.inner_text().replace("\xa0", " ")
+    assert (max(edges) <= width, overflow) == (True, 0)
+
+
+def test_a_slow_turnover_leads_where_rescheduling_frees_nobody(visit):
+    finding = "Turnover takes 30 minutes, and the bookings allow 15."
+    assert visit(hospital_page("../St. <Mary>")).locator(".verdict").first.inner_text().startswith(finding)
+    assert finding in visit("index.html").inner_text("body")
+
+
+def test_advice_that_costs_money_is_not_called_savings(tab, folder, republish):
+    republish("""
+        UPDATE daily_efficiency SET savings = -0.25 WHERE is_followed;
+        UPDATE daily_efficiency SET recommended = is_followed""")
+    tab.goto((build_reports(folder, hospital="empty").parent / "main/index.html").as_uri())
+    assert tab.inner_text(".verdict").startswith(
+        "Rescheduling saves no money here. A change is recommended on 4 of 7 days, and costs $1 in all."
+    )

@@ -28,11 +28,15 @@ def test_after_acceptance_only_the_changes_are_listed(reported):
     ]
 
 
+def test_a_day_that_is_best_left_alone_lists_no_moves(reported):
+    assert sheet(reported, 4).max_row == 1
+
+
 @pytest.mark.parametrize(
     ("day", "name"),
     [
         (2, "Moves"),
-        (4, "Moves (not recommended)"),
+        (4, "No moves (keep as booked)"),
         (5, "No new plan"),
         (6, "Moves (out of date)"),
         (9, "Changes since accepted"),
