@@ -46,7 +46,7 @@ def test_documented_queries_give_what_can_be_worked_out_by_hand(site):
     ]
     assert [(row[1], str(row[-1])) for row in moves if row[4] != row[6]] == [("x", "11:20:00")]
     assert [row[-2:] for row in gentle] == [(2, 14_400), (1, 6_750)]
-    assert (surgeons[0][1], surgeons[0][4], overruns) == ("Birch", 120, [])
+    assert (surgeons[0][1:], overruns) == (("Ash", 1, 1, 200), [])
     assert proved == [("main", "optimal", 2, 0)]
     assert rows == [("two.csv", "ingested", 5, 5, 0, 0)]
 

@@ -21,8 +21,9 @@ WITH sessions AS (
 ),
 
 cases AS (
-    SELECT * RENAME (session_start AS home_session)
-    FROM (SELECT * FROM stg_room_cases UNION ALL SELECT * FROM stg_overnight_cases) AS both_kinds
+    SELECT * RENAME (session_start AS home_session) FROM stg_room_cases
+    UNION ALL
+    SELECT * FROM stg_overnight_cases
 ),
 
 lists AS (
@@ -49,7 +50,8 @@ work AS (
         sum(minutes)::INTEGER AS used_minutes,
         sum(occupied)::INTEGER AS occupied_minutes,
         least(sum(if(is_own, minutes, 0)), sum(occupied))::INTEGER AS own_minutes,
-        min({ 'guest': is_own IS NOT TRUE, 'rank': -minutes, 'surgeon': surgeon, 'service': service }) AS leader
+        min({ 'guest': is_own IS NOT TRUE, 'rank': -minutes, 'surgeon': surgeon, 'service': service })
+            AS leader
     FROM lists
     GROUP BY ALL
 ),

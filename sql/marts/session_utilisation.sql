@@ -49,7 +49,8 @@ shared AS (
     SELECT
         hospital, surgery_date, sessions.room, session_start, minutes,
         (cases.room = sessions.room)::INTEGER
-        * greatest(0, date_diff('minute', greatest(began, session_start), least(ended, session_end))) AS inside
+        * greatest(0, date_diff('minute', greatest(began, session_start), least(ended, session_end)))
+            AS inside
     FROM sessions
     INNER JOIN cases USING (hospital, surgery_date, kind, name)
 ),

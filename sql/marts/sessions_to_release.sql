@@ -20,6 +20,8 @@ WITH sessions AS (
 -- A case and its session can lie on either side of midnight.
 around AS (SELECT *, unnest([surgery_date - 1, surgery_date, surgery_date + 1]) AS case_date FROM sessions),
 
+booked AS (SELECT * RENAME (surgery_date AS case_date) FROM stg_cases),
+
 bookings AS (
     SELECT
         hospital, surgery_date, room, session_start, status,
@@ -30,8 +32,7 @@ bookings AS (
             least(scheduled_start + to_minutes(planned_minutes), session_end)
         ) AS minutes
     FROM around
-    INNER JOIN (SELECT * RENAME (surgery_date AS case_date) FROM stg_cases) AS booked
-        USING (hospital, case_date, room)
+    INNER JOIN booked USING (hospital, case_date, room)
     WHERE minutes > 0
 ),
 

@@ -1,19 +1,22 @@
 -- One row per case and day that it was taken off on the day itself, before being booked for another under the
 -- same id. Only its superseded rows show this.
-WITH versions AS (
+WITH states AS (SELECT row_id, place, state, superseded_as FROM stg_rows),
+
+versions AS (
     SELECT
         stored_rows.*,
         lead(row_id) OVER of_case AS next_row,
         lead(surgery_date) OVER of_case AS next_date,
         lead(booked_at) OVER of_case AS next_booked_at
     FROM stored_rows
-    INNER JOIN (SELECT row_id, place, state, superseded_as FROM stg_rows) AS states USING (row_id)
+    INNER JOIN states USING (row_id)
     WHERE
         case_id IS NOT NULL AND rejection IS NULL
         AND (state = 'current' OR superseded_as NOT IN ('duplicate', 'same case'))
     WINDOW of_case AS (PARTITION BY hospital, case_id ORDER BY place)
     -- A case that came back to the day was not lost from it.
-    QUALIFY next_date != surgery_date AND place = max(place) OVER (PARTITION BY hospital, case_id, surgery_date)
+    QUALIFY
+        next_date != surgery_date AND place = max(place) OVER (PARTITION BY hospital, case_id, surgery_date)
 ),
 
 recorded AS (
@@ -31,13 +34,11 @@ messages AS (
     WHERE row_id IN (SELECT next_row FROM versions)
 ),
 
-arrivals AS (SELECT extract_id, ingested_at::DATE AS read_on FROM stored_extracts WHERE kind != 'messages'),
-
-names AS (SELECT hospital, kind, name_key, spelling FROM stg_names)
+arrivals AS (SELECT extract_id, ingested_at::DATE AS read_on FROM stored_extracts WHERE kind != 'messages')
 
 SELECT
     versions.hospital, surgery_date, case_id, booked_at,
-    urgency IS NOT DISTINCT FROM 'urgent' AS is_urgent,
+    coalesce(urgency = 'urgent', FALSE) AS is_urgent,
     rooms.spelling AS room,
     surgeons.spelling AS surgeon,
     services.spelling AS service
@@ -45,10 +46,11 @@ FROM versions
 LEFT JOIN recorded USING (extract_id, hospital)
 LEFT JOIN arrivals USING (extract_id)
 LEFT JOIN messages USING (next_row)
-LEFT JOIN names AS rooms ON (versions.hospital, 'room', room_key) = (rooms.hospital, rooms.kind, rooms.name_key)
-LEFT JOIN names AS surgeons
+LEFT JOIN stg_names AS rooms
+    ON versions.hospital = rooms.hospital AND rooms.kind = 'room' AND room_key = rooms.name_key
+LEFT JOIN stg_names AS surgeons
     ON versions.hospital = surgeons.hospital AND surgeons.kind = 'surgeon' AND surgeon_key = surgeons.name_key
-LEFT JOIN names AS services
+LEFT JOIN stg_names AS services
     ON versions.hospital = services.hospital AND services.kind = 'service' AND service_key = services.name_key
 WHERE
     CASE status

@@ -15,7 +15,7 @@ linked AS (
     SELECT
         *,
         lag(session_end) OVER in_room >= session_start - INTERVAL 1 HOUR
-        AND lag(owner) OVER in_room IS NOT DISTINCT FROM owner AS follows_on
+        AND coalesce(lag(owner) OVER in_room, '') = coalesce(owner, '') AS follows_on
     FROM stg_sessions
     WINDOW in_room AS (PARTITION BY hospital, room ORDER BY session_start)
 ),
@@ -29,6 +29,9 @@ sessions AS (
     FROM linked
 ),
 
+around AS (SELECT *, unnest([session_date - 1, session_date, session_date + 1]) AS surgery_date FROM sessions),
+
+-- The sessions of the case's own date, those that it overlaps, and a night's that has only just closed.
 nearby AS (
     SELECT
         hospital, case_id, session_date, session_start, session_end, stretch,
@@ -39,11 +42,8 @@ nearby AS (
         greatest(0, date_diff('minute', began, session_start), date_diff('minute', session_end, began) + 1)
             AS distance
     FROM cases
-    INNER JOIN (
-        SELECT *, unnest([session_date - 1, session_date, session_date + 1]) AS surgery_date FROM sessions
-    ) AS around USING (hospital, surgery_date, room)
-    WHERE session_date = surgery_date OR inside > 0 OR (session_end > surgery_date AND session_start < began
-        AND session_date < surgery_date AND distance <= 90)
+    INNER JOIN around USING (hospital, surgery_date, room)
+    WHERE session_date = surgery_date OR inside > 0 OR (session_date < surgery_date AND distance <= 90)
 ),
 
 -- A case belongs to the session that it was booked in, if it ran there. Otherwise it belongs to its own
@@ -82,7 +82,8 @@ sequenced AS (
         *,
         row_number() OVER (of_day ORDER BY scheduled_start, case_id) AS booked_place,
         row_number() OVER as_run = 1 AS opens_room,
-        NOT is_urgent AND count_if(NOT is_urgent) OVER as_run = 1 AS is_first_case,
+        NOT is_urgent AND count_if(NOT is_urgent) OVER as_run = 1 AND actual_minutes IS NOT NULL
+            AS is_first_recorded,
         min(scheduled_start) FILTER (WHERE NOT is_urgent) OVER of_day AS first_booked_start,
         -- Two cases can overlap, so the room comes free at the latest end so far.
         max(ended) OVER (in_room ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS occupied_until,
@@ -100,12 +101,13 @@ SELECT
     surgeon_late_minutes, began, ended, occupied_until, booked_place, opens_room, session_start, runs_on_into,
     coalesce(minutes_on_other_days, 0)::INTEGER AS minutes_on_other_days,
     if(actual_minutes IS NULL, NULL, date_diff('minute', scheduled_start, began)) AS start_delay_minutes,
-    if(is_first_case AND actual_minutes IS NOT NULL, date_diff('minute', first_booked_start, began) <= 5, NULL)
-        AS is_first_on_time,
+    if(is_first_recorded, date_diff('minute', first_booked_start, began) <= 5, NULL) AS is_first_on_time,
     CASE
         -- The room had no staff for some of the gap.
-        WHEN greatest(occupied_until, earlier_session_end) < least(began, session_start)
-            AND earlier_session_end IS NOT NULL AND session_start IS NOT NULL THEN NULL
+        WHEN
+            earlier_session_end < session_start
+            AND greatest(occupied_until, earlier_session_end) < least(began, session_start)
+            THEN NULL
         WHEN is_gap_recorded AND date_diff('minute', occupied_until, began) BETWEEN 0 AND 90
             THEN date_diff('minute', occupied_until, began)
     END AS turnover_minutes,

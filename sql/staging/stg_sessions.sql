@@ -21,9 +21,9 @@ in_force AS (
 exceptions AS (
     SELECT
         in_force.* REPLACE (
-            surgery_date + later AS surgery_date,
-            start_minute - 1440 * later AS start_minute,
-            end_minute - 1440 * later AS end_minute
+            surgery_date + neighbours.later AS surgery_date,
+            start_minute - 1440 * neighbours.later AS start_minute,
+            end_minute - 1440 * neighbours.later AS end_minute
         )
     FROM in_force
     CROSS JOIN (VALUES (-1), (0), (1)) AS neighbours (later)

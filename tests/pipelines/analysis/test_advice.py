@@ -6,7 +6,8 @@ import pytest
 
 from tests.pipelines.analysis.history import Booking, History
 
-PLANS = "schedule proposals proposal_moves surgeon_days room_days case_delays frontier frontier_moves".split()
+PLANS = ["schedule", "proposals", "proposal_moves", "frontier", "frontier_moves"]
+PLANS += ["surgeon_days", "room_days", "case_delays"]
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +43,7 @@ def test_moves_are_those_advised_or_accepted(history):
 
 def test_each_table_of_plans_marks_the_rejected_one(history):
     marks = {table: history.rows(table, "DISTINCT is_followed", "day(surgery_date) = 3") for table in PLANS}
-    assert marks == dict.fromkeys(PLANS, [(False,)])
+    assert marks == {table: [(False,)] for table in PLANS}
     assert history.rows("frontier", "day(surgery_date), choice", "is_followed") == [(2, 2)]
 
 

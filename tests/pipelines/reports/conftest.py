@@ -114,7 +114,7 @@ def widest_index(reported, tmp_path_factory):
             UPDATE hospitals SET currency = 'CHF';
             UPDATE daily_efficiency SET expected_savings = savings;
             INSERT INTO efficiency_summary
-            SELECT * REPLACE ('expected_' || unnest(['savings', 'delay_minutes', 'overtime_minutes']) AS metric)
+            SELECT * REPLACE (unnest(['expected_savings', 'expected_delay_minutes']) AS metric)
             FROM efficiency_summary WHERE metric = 'savings';
             UPDATE efficiency_summary SET mean_before = 12345, mean_after = 123456
             WHERE regexp_matches(metric, 'savings|delay')""")
