@@ -1,10 +1,15 @@
 -- One row per case and day that it was taken off on the day itself, before being booked for another under the
 -- same id. Only its superseded rows show this.
-WITH states AS (SELECT row_id, place, state, superseded_as FROM stg_rows),
+WITH revised AS (SELECT hospital, case_id FROM stg_rows WHERE state = 'superseded'),
+
+states AS (
+    SELECT row_id, place, state, superseded_as FROM stg_rows SEMI JOIN revised USING (hospital, case_id)
+),
 
 versions AS (
     SELECT
-        stored_rows.*,
+        hospital, case_id, surgery_date, extract_id, status, cancelled_at, booked_at, urgency, actual_start,
+        room_key, surgeon_key, service_key,
         lead(row_id) OVER of_case AS next_row,
         lead(surgery_date) OVER of_case AS next_date,
         lead(booked_at) OVER of_case AS next_booked_at

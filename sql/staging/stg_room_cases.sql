@@ -29,7 +29,9 @@ sessions AS (
     FROM linked
 ),
 
-around AS (SELECT *, unnest([session_date - 1, session_date, session_date + 1]) AS surgery_date FROM sessions),
+around AS (
+    SELECT *, unnest([session_date - 1, session_date, session_date + 1]) AS surgery_date FROM sessions
+),
 
 -- The sessions of the case's own date, those that it overlaps, and a night's that has only just closed.
 nearby AS (
@@ -113,4 +115,3 @@ SELECT
     END AS turnover_minutes,
     abs(actual_minutes - planned_minutes) <= greatest(15, planned_minutes / 5) AS is_booked_accurately
 FROM sequenced
-ORDER BY hospital, surgery_date

@@ -9,6 +9,9 @@ from statistics import NormalDist
 import pytest
 
 from pipelines.analysis.roster import Demand, Prices, Roster, cheapest_rosters, overflows, room_overflow
+from pipelines.cli.request import Outcome
+from pipelines.cli.summary import print_summary
+from pipelines.reports.build import build_reports
 from pipelines.store.access import open_store
 from solver_core.interface import Rates
 from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
@@ -84,7 +87,9 @@ def test_the_worked_example(site, capsys):
     site.drop(
         "six.csv", [*(row for day in light for row in three_rooms(day, prefix=day)), *full_rooms(heavy, 2)]
     )
-    assert site.run() == 0
+    site.update()
+    build_reports(site.folder, workers=1)
+    print_summary(site.folder, Outcome())
     assert site.query(
         "SELECT weekday, scenario, trial_short_rooms, overflow_minutes, extra_room_days, daily_cost"
         " FROM roster"

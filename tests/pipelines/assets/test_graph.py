@@ -31,7 +31,7 @@ def test_lineage_passes_through_temporary_tables_and_stops_at_kept_ones():
         ("rejected_rows", {"classified_cases", "extract_rows"}),
         ("accepted_plans", {"acceptances"}),
         ("plan_changes", {"accepted_plans", "day_plans"}),
-        ("surgeon_summary", {"case_delays", "surgeon_days", "day_plans", "proposals", "proposal_moves"}),
+        ("surgeon_summary", {"case_delays", "surgeon_days", "day_plans", "proposals", "moves"}),
     ],
 )
 def test_a_table_shows_its_true_parents(graph, table, parents):

@@ -120,7 +120,7 @@ def test_compare_sets_the_objectives_side_by_side(week, capsys):
 def test_the_pages_lead_with_what_is_expected(week):
     build_reports(week.folder, workers=1)
     day, hospital = ((week.folder.reports / "main" / f"{n}.html").read_text() for n in (DAYS[5], "forecasts"))
-    assert day.index("Expected savings") < day.index("Realised savings")
+    assert day.index("Expected savings") < day.index("Replayed savings")
     assert day.count('<path class="likely"') == 6
     assert "little history to learn from:</b> 9 earlier cases" in day
     assert "The booking missed it by 36.7" in hospital
