@@ -22,6 +22,7 @@ from pipelines.days.record import (
 from pipelines.days.requests import Place, Requests
 from pipelines.days.reserved import is_reserved
 from pipelines.days.rulebook import Rulebook
+from pipelines.days.sessions import Session, Sessions, in_sessions
 from solver_core import Case
 
 Placed = Collection[tuple[str, Place]]
@@ -61,7 +62,7 @@ def build_record(
     key: DayKey, rows: Mapping[str, list[tuple]], rulebook: Rulebook, now: datetime
 ) -> DayRecord:
     """`rows` are the day's from `day_rows`, and `now` is on the hospital's clock."""
-    [(day_start, turnover, extra_turnover, lateness, *pace, sessions)] = rows["day"]
+    [(day_start, turnover, extra_turnover, lateness, *pace, rota)] = rows["day"]
     bookings = {
         id_: Booking(id_, surgeon, minutes, Place(room, start), *rest)
         for start, id_, surgeon, minutes, room, *rest in rows["bookings"]
@@ -74,17 +75,19 @@ def build_record(
     to_plan.sort(key=attrgetter("start", "room", "case_id"))
     booked = BookedDay(*key, day_start, turnover, extra_turnover, lateness, tuple(to_plan))
     settings, day_start = rulebook.settings, rulebook.day_start(booked)
+    real_rooms = rulebook.real_rooms(booked)
+    sessions = None if rota is None else sessions_by_room(rota, day_start)
     day = DayRecord(
         hospital=key[0],
         day_start=day_start,
         timezone=settings.timezone,
-        rules=rulebook.day(booked),
+        rules=in_sessions(rulebook.day(booked), sessions, real_rooms),
         options=options_of(settings),
         prices=prices_of(settings),
         cases={case.case_id: cases[case.case_id] for case in to_plan},
         bookings=bookings,
-        real_rooms=rulebook.real_rooms(booked),
-        sessions=None if sessions is None else sessions_by_room(sessions, day_start),
+        real_rooms=real_rooms,
+        sessions=sessions,
         pace=(pace[0], pace[1]),
         acceptance=announced and announced.acceptance,
     )
@@ -114,11 +117,12 @@ def _announced(rows: Mapping[str, list[tuple]]) -> Announced | None:
     return Announced(acceptance, places | {placed for _, placed in mends}, in_force)
 
 
-def sessions_by_room(sessions: list[dict], day_start: datetime) -> dict[str, tuple[tuple[int, int], ...]]:
-    by_room: dict[str, tuple[tuple[int, int], ...]] = {}
-    for session in sessions:
-        since, until = ((session[end] - day_start) // MINUTE for end in ("since", "until"))
-        by_room[session["room"]] = (*by_room.get(session["room"], ()), (since, until))
+def sessions_by_room(sessions: list[dict], day_start: datetime) -> Sessions:
+    by_room: dict[str, tuple[Session, ...]] = {}
+    for row in sessions:
+        since, until = ((row[end] - day_start) // MINUTE for end in ("since", "until"))
+        session = Session(since, until, row["owner"], row["is_urgent"])
+        by_room[row["room"]] = (*by_room.get(row["room"], ()), session)
     return by_room
 
 

@@ -7,10 +7,12 @@ from solver_core import Case, Day
 from solver_core.interface import known_rooms
 
 
-def in_open_rooms(day: Day, usable: Collection[str], opened: Collection[str], *, may_stay: bool) -> Day:
+def in_open_rooms(
+    day: Day, usable: Collection[str], opened: Collection[str], urgent: Collection[str], *, may_stay: bool
+) -> Day:
     """A case booked in a closed room must leave it, unless it has nowhere to go or `may_stay`.
 
-    No other case may join it there.
+    No other case may join it there. An `urgent` room is closed too, but a case may always stay in it.
     """
     closed = {*known_rooms(replace(day, rooms=None)), *(day.rooms or ())}.difference(opened)
 
@@ -18,7 +20,7 @@ def in_open_rooms(day: Day, usable: Collection[str], opened: Collection[str], *,
         return [room for room in (usable if case.rooms is None else case.rooms) if room not in closed]
 
     def stays(case: Case) -> bool:
-        return case.room in closed and (may_stay or case.locked or not allowed(case))
+        return case.room in closed and (may_stay or case.locked or case.room in urgent or not allowed(case))
 
     kept = sorted({case.room or "" for case in day.cases if stays(case)})
 

@@ -14,8 +14,9 @@ from typing import NamedTuple, Self
 from pipelines.common.fingerprint import fingerprint
 from pipelines.days.closed_rooms import in_open_rooms
 from pipelines.days.requests import Place, Places, Requests
+from pipelines.days.sessions import Sessions, urgent_rooms
 from solver_core import Day, Options, day_to_dict
-from solver_core.interface import Placement, Rates, known_rooms, prices_overtime
+from solver_core.interface import Placement, Rates, known_rooms, on_shifts, prices_overtime
 
 MINUTE = timedelta(minutes=1)
 CLOCK_STEP_MINUTES = 15
@@ -122,8 +123,8 @@ class DayRecord:
     bookings: Mapping[str, Booking] = field(default_factory=dict)
     real_rooms: tuple[str, ...] = ()
     """The rooms that the hospital has open for non-urgent cases."""
-    sessions: Mapping[str, tuple[tuple[int, int], ...]] | None = None
-    """Each room's, in minutes from the day's start. A room with none is closed. None without a rota."""
+    sessions: Sessions | None = None
+    """The whole rota's, with their owners. `rules` has the hours of those that a plan can use."""
     pace: tuple[int, int] = (0, 0)
     """The extra turnover and the first-case lateness with which to replay the day."""
     acceptance: Acceptance | None = None
@@ -165,14 +166,9 @@ class DayRecord:
             for id_, case in self.cases.items()
         }
         facts = ("hospital", "timezone", "stage", "prices", "bookings", "pace")
-        later = self.minute(latest.day_start)
-        sessions = latest.sessions and {
-            room: tuple((since + later, until + later) for since, until in hours)
-            for room, hours in latest.sessions.items()
-        }
         acceptance = latest.acceptance if self.acceptance else None
         learnt = {name: getattr(latest, name) for name in facts}
-        return replace(self, cases=cases, not_before=None, sessions=sessions, acceptance=acceptance, **learnt)
+        return replace(self, cases=cases, not_before=None, acceptance=acceptance, **learnt)
 
     def rebased(self, places: Places) -> Self:
         """With these as its baseline. A day that has no plan is shown as it is booked now, on both sides."""
@@ -253,7 +249,8 @@ class DayRecord:
     def in_open_rooms(self, day: Day, *, may_stay: bool) -> Day:
         if self.sessions is None:
             return day
-        return in_open_rooms(day, self.real_rooms, self.sessions, may_stay=may_stay)
+        urgent = urgent_rooms(self.sessions)
+        return in_open_rooms(day, self.real_rooms, self.sessions.keys() - urgent, urgent, may_stay=may_stay)
 
     @cached_property
     def rooms(self) -> tuple[str, ...]:
@@ -295,9 +292,10 @@ class DayRecord:
 
     def has_digest(self, digest: str) -> bool:
         """Drafts and waiting acceptances of formats 2 and 3 name the day by another digest."""
-        return digest == self.digest or digest == fingerprint(
-            _as_text(self.in_open_rooms(self.rules, may_stay=False)), self.options.objective, self.day_start
-        )
+        if digest == self.digest:
+            return True
+        rules = self.in_open_rooms(on_shifts(self.rules), may_stay=False)
+        return digest == fingerprint(_as_text(rules), self.options.objective, self.day_start)
 
     def _starts(self, id_: str) -> list[datetime]:
         """The case's booked start, and its actual one if that is known."""

@@ -107,7 +107,7 @@ class Rulebook:
         return rooms if opened is None else tuple(room for room in rooms if room in opened)
 
     def open_rooms(self, day: date) -> list[str] | None:
-        """The rooms that have a session. None on a day with no rota."""
+        """The rooms that have a session, other than urgent rooms. None on a day with no rota."""
         return self._open_rooms.get(day)
 
     def _all_rooms(self, booked: BookedDay) -> tuple[str, ...]:

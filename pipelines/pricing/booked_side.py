@@ -1,11 +1,13 @@
 """The day without its plan, which savings are measured against."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 from pipelines.days.record import DayRecord
 from pipelines.pricing.comparison import PricedPlan, price_booked
 from solver_core import Case, Day
+from solver_core.interface import Interval, stretches
 
 # Each keeps its forecast's draws, so only a few are remembered.
 DAYS_REMEMBERED = 4
@@ -30,30 +32,35 @@ def booked_side(day: DayRecord) -> PricedPlan:
     The office may have opened one only because the plan had filled the others.
     """
     rules, first = day.priced_day, day.acceptance.first_cases if day.acceptance else day.cases
-    later = [case for case in rules.cases if case.id not in first and _is_in_the_day(day, case)]
+    later = [case for case in rules.cases if case.id not in first and is_in_the_day(day, case)]
     counted = {case.id: case for case in rules.cases if case not in later}
     if not later or not counted:
         return at_baseline(day)
     for case in later:
         so_far = replace(rules, cases=tuple(counted.values()))
-        shifts = {room.room: room.shift for room in price_booked(so_far, day.options).rooms}
-        usable = {room: shift for room, shift in shifts.items() if room in day.real_rooms}
-        counted[case.id] = case if case.room in shifts else _in_idle_time(so_far, usable, case)
+        paid = price_booked(so_far, day.options).paid
+        usable = {room: own for room, own in paid.items() if room in day.real_rooms}
+        counted[case.id] = case if case.room in paid else in_idle_time(so_far, usable, case)
     cases = tuple(counted[case.id] for case in rules.cases)
     return (
         at_baseline(day) if cases == rules.cases else price_booked(replace(rules, cases=cases), day.options)
     )
 
 
-def _is_in_the_day(day: DayRecord, case: Case) -> bool:
+def is_in_the_day(day: DayRecord, case: Case) -> bool:
     """A case at night, or in a room that is kept for urgent cases, would have been there in any event."""
-    return case.room in day.real_rooms and 0 <= (case.start or 0) < max(day.rules.shifts)
+    hours = (
+        ((0, max(day.rules.shifts)),)
+        if day.rules.sessions is None
+        else day.rules.sessions_of(case.room or "")
+    )
+    return case.room in day.real_rooms and any(since <= (case.start or 0) < until for since, until in hours)
 
 
-def _in_idle_time(day: Day, shifts: dict[str, int], case: Case) -> Case:
+def in_idle_time(day: Day, paid: Mapping[str, Sequence[Interval]], case: Case) -> Case:
     """The case in the staffed gap nearest to its own start, or as it is if no gap holds it."""
     wanted, found = case.start or 0, []
-    for room in shifts if case.rooms is None else shifts.keys() & set(case.rooms):
+    for room in paid if case.rooms is None else paid.keys() & set(case.rooms):
         barred = []
         for other in day.cases:
             start = other.start or 0
@@ -62,11 +69,12 @@ def _in_idle_time(day: Day, shifts: dict[str, int], case: Case) -> Case:
                 barred.append((start - before - case.minutes, start + other.minutes + after))
             elif other.surgeon == case.surgeon:
                 barred.append((start - day.busy_minutes(case), start + day.busy_minutes(other)))
-        last = shifts[room] - case.minutes
         found += [
             (abs(start - wanted), start, room)
-            for start in {wanted, 0, last, *(edge for span in barred for edge in span)}
-            if 0 <= start <= last and not any(since < start < until for since, until in barred)
+            for opens, closes in stretches(paid[room])
+            for start in {wanted, opens, closes - case.minutes, *(edge for span in barred for edge in span)}
+            if opens <= start <= closes - case.minutes
+            and not any(since < start < until for since, until in barred)
         ]
     if not found:
         return case

@@ -13,6 +13,7 @@ from solver_core.interface import (
     Basis,
     CaseRow,
     Evaluation,
+    Interval,
     Placement,
     Rates,
     RoomRow,
@@ -73,6 +74,13 @@ class PricedPlan:
     @property
     def staffed_minutes(self) -> int:
         return sum(room.shift for room in self.rooms)
+
+    @cached_property
+    def paid(self) -> dict[str, tuple[Interval, ...]]:
+        """When each room is paid for: its shift, or its sessions."""
+        if self.day.sessions is None:
+            return {room.room: ((0, room.shift),) for room in self.rooms}
+        return {room.room: self.headline.evaluation.paid(room.room, room.shift) for room in self.rooms}
 
     @cached_property
     def asks(self) -> Asks:

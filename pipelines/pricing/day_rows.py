@@ -5,16 +5,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from pipelines.days.record import Booking, DayRecord, Prices
+from pipelines.days.record import Booking, DayRecord
 from pipelines.days.requests import Places
+from pipelines.days.sessions import in_sessions, without_overlaps
 from pipelines.pricing.booked_side import at_baseline, booked_side
-from pipelines.pricing.comparison import Comparison, PricedPlan, RoomTotals, booked_places, inferred_shift
+from pipelines.pricing.comparison import (
+    Comparison,
+    PricedPlan,
+    RoomTotals,
+    booked_places,
+    inferred_shift,
+    price_booked,
+)
 from pipelines.pricing.judging import judge
 from pipelines.pricing.ledger import banked_savings
 from pipelines.pricing.proposals import proposals_of
 from pipelines.pricing.rota_savings import rota_savings
 from solver_core import Case, Day, Options, Room
-from solver_core.interface import Actual, Basis, Evaluation
+from solver_core.interface import Actual, Basis, Evaluation, Interval
 
 Row = tuple[object, ...]
 Rows = dict[str, list[Row]]
@@ -34,20 +42,22 @@ class StoredPlan:
 
 
 class _RoomWork(NamedTuple):
-    """A room on its shift. Each pair is for the short shift, and then the long one."""
-
-    shift: int
-    overtime: tuple[float, float]
-    in_shift: tuple[float, float] | None
+    paid: tuple[Interval, ...]
+    overtime: float
+    in_paid_time: float | None
+    """Its case minutes. None under `forecast`."""
+    on_shifts: tuple["_RoomWork", ...] = ()
+    """The same work on the short shift, and on the long one."""
 
 
 def day_rows(latest: DayRecord, plan: StoredPlan | None) -> Rows:
     rows: Rows = defaultdict(list)
-    shifts, before = latest.rules.shifts, _add_planned_day(rows, plan) if plan else {}
+    day, before = (plan.day, _add_planned_day(rows, plan)) if plan else (latest, {})
     standing = [booking for booking in latest.bookings.values() if booking.status != "cancelled_before"]
-    elective = [_as_case(plan.day if plan else latest, b) for b in standing if not b.is_urgent]
-    others = [_as_case(plan.day if plan else latest, b) for b in standing if b.is_urgent]
-    non_urgent = {"booked": _as_booked({}, elective, shifts)}
+    day = day if plan and plan.is_current else latest
+    elective = [_as_case(day, booking) for booking in standing if not booking.is_urgent]
+    others = [_as_case(day, booking) for booking in standing if booking.is_urgent]
+    non_urgent = {"booked": _as_booked(day, {}, elective)}
     if plan is None:
         rows["evaluated_days"].append((None,) * 7)
     if plan is None or not plan.is_current:
@@ -55,10 +65,10 @@ def day_rows(latest: DayRecord, plan: StoredPlan | None) -> Rows:
     else:
         others = [case for case in others if case.id not in plan.day.cases]
         non_urgent = non_urgent if plan.day.add_ons else before
-    with_urgent = {basis: _as_booked(work, others, shifts) for basis, work in before.items()}
+    with_urgent = {basis: _as_booked(day, work, others) for basis, work in before.items()}
     for scope, bases in (("non_urgent", non_urgent), ("all", with_urgent)):
         rows["evaluated_rooms"] += [
-            (scope, basis, room, *_room_summary(room_work, shifts, latest.prices), None, None, None, None)
+            (scope, basis, room, *_room_summary(day, room_work), None, None, None, None)
             for basis, work in bases.items()
             for room, room_work in work.items()
         ]
@@ -73,7 +83,6 @@ def _as_case(day: DayRecord, booking: Booking) -> Case:
 def _add_planned_day(rows: Rows, plan: StoredPlan) -> dict[str, dict[str, _RoomWork]]:
     """Returns the booked rooms, at booked and forecast lengths."""
     day, comparison = plan.day, _add_plans(rows, plan)
-    shifts = min(day.rules.shifts), max(day.rules.shifts)
     went_ahead = {id_: booking for id_, booking in day.bookings.items() if booking.status == "booked"}
     record = {
         id_: Actual(day.minute(booking.actual_start), booking.actual_minutes, booking.surgeon_late_minutes)
@@ -95,11 +104,11 @@ def _add_planned_day(rows: Rows, plan: StoredPlan) -> dict[str, dict[str, _RoomW
     before: dict[str, dict[str, _RoomWork]] = {}
     for scenario, basis, outcome in _outcomes(day, comparison, record if known and all(known) else {}):
         work = {
-            room: _work(outcome.evaluation, room, room_work, shifts, basis)
-            for room, room_work in outcome.shifts.items()
+            room: _work(day.rules, outcome.evaluation, room, shift, basis)
+            for room, shift in outcome.shifts.items()
         }
         rows["evaluated_rooms"] += [
-            (scenario, basis, room, *_room_summary(room_work, shifts, day.prices), *outcome.rooms[room][1:])
+            (scenario, basis, room, *_room_summary(day, room_work), *outcome.rooms[room][1:])
             for room, room_work in work.items()
         ]
         if basis != "booked":
@@ -157,35 +166,49 @@ def _outcomes(
                 yield scenario, "recorded", replayed.on("recorded", record)
 
 
-def _work(run: Evaluation, room: str, shift: int, shifts: tuple[int, ...], basis: Basis) -> _RoomWork:
-    short, long = shifts[0], shifts[-1]
-    within = (
-        None if basis == "forecast" else (run.minutes_within(room, short), run.minutes_within(room, long))
-    )
-    return _RoomWork(shift, (run.overtime(room, short), run.overtime(room, long)), within)
+def _work(rules: Day, run: Evaluation, room: str, shift: int, basis: Basis) -> _RoomWork:
+    def within(paid: tuple[Interval, ...]) -> float | None:
+        return None if basis == "forecast" else run.work_in(room, paid)
+
+    ways = [((0, own),) for own in (min(rules.shifts), max(rules.shifts))]
+    on_shifts = tuple(_RoomWork(paid, run.overtime_with(room, paid), within(paid)) for paid in ways)
+    if rules.sessions is None and shift in (min(rules.shifts), max(rules.shifts)):
+        return on_shifts[shift > min(rules.shifts)]._replace(on_shifts=on_shifts)
+    paid = run.paid(room, shift)
+    return _RoomWork(paid, run.overtime(room, shift), within(paid), on_shifts)
 
 
-def _as_booked(
-    rooms: Mapping[str, _RoomWork], cases: Sequence[Case], shifts: tuple[int, ...]
-) -> dict[str, _RoomWork]:
+def _as_booked(day: DayRecord, rooms: Mapping[str, _RoomWork], cases: Sequence[Case]) -> dict[str, _RoomWork]:
     """The rooms with these cases added where they are booked. A night case brings only its own minutes."""
-    day = Day("", shifts, tuple(cases))
-    run, together = Evaluation(day, Options(), booked_places(day), "booked"), dict(rooms)
+    rules = Day("", day.rules.shifts, tuple(cases))
+    run, together = Evaluation(rules, Options(), booked_places(rules), "booked"), dict(rooms)
+    short, long = min(rules.shifts), max(rules.shifts)
+    in_rota = day.sessions is not None and price_booked(in_sessions(rules, day.sessions, ()), Options())
+
+    def added(room: str, old: _RoomWork, paid: tuple[Interval, ...]) -> _RoomWork:
+        within = run.work_in(room, paid)
+        in_paid_time = None if old.in_paid_time is None else old.in_paid_time + within
+        return _RoomWork(paid, old.overtime + run.case_minutes(room) - within, in_paid_time)
+
     for room in dict.fromkeys(case.room or "" for case in cases):
-        added, old = _work(run, room, 0, shifts, "booked"), rooms.get(room, _RoomWork(0, (0, 0), (0, 0)))
-        overtime = _sum(old.overtime, added.overtime)
-        shift = max(old.shift, inferred_shift(shifts[0], shifts[-1], *overtime))
-        in_shift = old.in_shift and added.in_shift and _sum(old.in_shift, added.in_shift)
-        together[room] = _RoomWork(shift, overtime, in_shift)
+        old = rooms.get(room, _RoomWork((), 0, 0, (_RoomWork((), 0, 0),) * 2))
+        on_shifts = added(room, old.on_shifts[0], ((0, short),)), added(room, old.on_shifts[1], ((0, long),))
+        if in_rota:
+            work = added(room, old, without_overlaps([*old.paid, *in_rota.paid[room]]))
+        else:
+            shift = inferred_shift(short, long, on_shifts[0].overtime, on_shifts[1].overtime)
+            work = on_shifts[max(shift, _minutes(old)) > short]
+        together[room] = work._replace(on_shifts=on_shifts)
     return together
 
 
-def _sum(first: tuple[float, float], second: tuple[float, float]) -> tuple[float, float]:
-    return first[0] + second[0], first[1] + second[1]
+def _minutes(work: _RoomWork) -> int:
+    return sum(until - since for since, until in work.paid)
 
 
-def _room_summary(work: _RoomWork, shifts: tuple[int, ...], prices: Prices) -> Row:
-    is_long = work.shift > shifts[0]
-    overtime, in_shift = work.overtime[is_long], work.in_shift and work.in_shift[is_long]
-    cost = round(prices.rates.money(work.shift, overtime), 2)
-    return work.shift, is_long, float(cost), overtime, *work.overtime, in_shift
+def _room_summary(day: DayRecord, work: _RoomWork) -> Row:
+    minutes, on_shifts = _minutes(work), (own.overtime for own in work.on_shifts)
+    cost = float(round(day.prices.rates.money(minutes, work.overtime), 2))
+    since, until = ([interval[edge] for interval in work.paid] for edge in (0, 1))
+    is_long = minutes > min(day.rules.shifts)
+    return minutes, since, until, is_long, cost, work.overtime, *on_shifts, work.in_paid_time

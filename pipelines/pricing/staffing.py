@@ -21,8 +21,9 @@ def staffed(booked: PricedPlan, placement: Placement, *, tolerates_booked: bool)
         room.room for room in rooms if room.room in before and _has_same_cases(room, before[room.room])
     ]
     for name in untouched:
-        shifts[name] = before[name].shift if tolerates_booked else max(before[name].shift, shifts[name])
-    if day.max_long_rooms is not None:
+        is_kept = tolerates_booked or day.sessions is not None
+        shifts[name] = before[name].shift if is_kept else max(before[name].shift, shifts[name])
+    if day.max_long_rooms is not None and day.sessions is None:
         short = min(day.shifts)
         needed = {
             room.room: room.shift for room in staff(replace(rules, max_long_rooms=0), options, placement)

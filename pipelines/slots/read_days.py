@@ -151,7 +151,7 @@ def _follow_rota(open_time: OpenTime, day: DayRecord) -> None:
     """A room with a session is staffed, however empty it is, and closed outside its sessions."""
     shifts = open_time.day.shifts
     for room, sessions in (day.sessions or {}).items():
-        edges = [minute for session in sessions for minute in session]
+        edges = [minute for session in sessions for minute in session[:2]]
         shift = min((shift for shift in shifts if shift >= edges[-1]), default=max(shifts))
         open_time.shifts[room] = shift = max(shift, open_time.shifts.get(room, 0))
         # A room that is staffed to the end of its shift may go on into overtime, like any other.

@@ -80,6 +80,8 @@ def solve_day(day: DayRecord, draft: DraftPlan | None = None, *, all_choices: bo
     for attempt in _attempts(day, start, now, in_the_way):
         plans, rests_on_rooms = _in_real_rooms(day, attempt.day, near, all_choices)
         found = [_judged(day, plan, start.requests) for plan in reversed(plans) if plan.rooms]
+        if day.rules.sessions is not None and not day.options.plans_for_risk:
+            plans, found = _in_sessions(day, attempt.day, start, plans, found, now)
         if found and not found[-1].problems:
             valid = [choice for choice in found if not choice.problems]
             best = max(valid, key=lambda c: c.merit) if draft or day.rates_choose_the_plan else valid[-1]
@@ -192,6 +194,33 @@ def _plans(day: DayRecord, bound: Day, near: tuple[Room, ...] | None, all_choice
         # No choice staffs more than the booked day.
         return solver_core.frontier(bound, options, ceiling=at_baseline(day).staffed_minutes)
     return [solver_core.solve(bound, options)]
+
+
+def _in_sessions(
+    day: DayRecord,
+    bound: Day,
+    start: DraftPlan,
+    plans: list[Plan],
+    found: list[Judgement],
+    now: Judgement | None,
+) -> tuple[list[Plan], list[Judgement]]:
+    """`staffing` plans on shifts, so only those of its plans that obey the sessions are kept.
+
+    If none does, the day stays as booked. One that cannot is planned in its sessions, at booked lengths.
+    """
+    if valid := [choice for choice in found if not choice.problems]:
+        return plans, valid
+    if found and now is None and _may_stay(bound) and not (booked := judge(day, day.standing)).problems:
+        return plans, [booked]
+    options = replace(day.options, objective="expected_cost", engine="auto", grid=1)
+    exact = replace(day, options=options)
+    near = now.plan.rooms if now and start.is_accepted else None
+    plans = _plans(exact, replace(bound, max_overtime=bound.max_overtime or 0), near, all_choices=False)
+    return plans, [_judged(day, plan, start.requests) for plan in reversed(plans) if plan.rooms]
+
+
+def _may_stay(bound: Day) -> bool:
+    return all(c.room and c.room in (known_rooms(bound) if c.rooms is None else c.rooms) for c in bound.cases)
 
 
 def _options(day: DayRecord, bound: Day) -> Options:

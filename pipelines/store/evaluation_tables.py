@@ -43,7 +43,9 @@ CREATE TABLE evaluated_rooms (
     scenario VARCHAR NOT NULL,  -- before or after; or the bookings now, as all or non_urgent
     basis VARCHAR NOT NULL,  -- booked, forecast, actual or recorded
     room VARCHAR NOT NULL,
-    shift_minutes INTEGER NOT NULL,
+    shift_minutes INTEGER NOT NULL,  -- its paid minutes
+    paid_since INTEGER[] NOT NULL,  -- each paid interval's start, in minutes from the day's start
+    paid_until INTEGER[] NOT NULL,
     is_long BOOLEAN NOT NULL,
     cost DECIMAL(24, 2) NOT NULL,
     overtime_minutes DOUBLE NOT NULL,

@@ -40,6 +40,13 @@ def _in_words(plan: Judgement, violation: Violation) -> str:
             return _crowding(plan, violation)
         case "opening":
             return f"{name} starts at {where}, before the rooms open at {words.clock(0)}"
+        case "sessions":
+            hours = [
+                f"{words.clock(since)} to {words.clock(until)}"
+                for since, until in day.rules.sessions_of(room)
+            ]
+            staffed = f"is staffed only from {listed(hours)}" if hours else "has no session"
+            return f"{name} starts at {where}, but {room} {staffed}"
         case "not_before":
             return f"{name} starts at {where}, but {rule}"
         case "closing":

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from solver_core.model.day import Day, Interval
 from solver_core.model.options import LATE_GRACE_MINUTES, Options, prices_overtime
 from solver_core.model.plan import Placement
 from solver_core.model.running import Actual, Basis, CaseRun, Cause, Minutes, run_day
-from solver_core.model.sessions import Way, menu
+from solver_core.model.sessions import Way, menu, stretches
 
 LATE_END_QUANTILE = 0.9
 
@@ -108,6 +109,14 @@ class Evaluation:
             return self.case_minutes(room) - self.minutes_within(room, shift)
         return self._overtime(room, self._way(room, shift))
 
+    def overtime_with(self, room: str, paid: Sequence[Interval]) -> float:
+        """The overtime if the room were paid for at those times instead."""
+        if not self._counts_gaps:
+            return self.case_minutes(room) - self.work_in(room, paid)
+        first = min((start for name, start in self._placement.values() if name == room), default=0)
+        gaps = tuple((earlier[1], later[0]) for earlier, later in pairwise(stretches(paid)))
+        return self._overtime(room, Way(tuple(paid) or ((first, first),), gaps))
+
     def late_chance(self, room: str, shift: int) -> float:
         way = self._way(room, shift)
         return _mean(self._last_end(room, way) > way.closes + LATE_GRACE_MINUTES)
@@ -129,7 +138,7 @@ class Evaluation:
 
     def minutes_within(self, room: str, shift: int) -> float:
         """The case minutes inside the paid time."""
-        return self._work_in(room, self._way(room, shift).paid)
+        return self.work_in(room, self._way(room, shift).paid)
 
     def delay_minutes(self) -> float:
         return sum(map(_delay, self._runs))
@@ -155,9 +164,9 @@ class Evaluation:
             return 0
         first = runs[0].start if self._is_in_turn else min(run.start for run in runs)
         early, late = np.maximum(way.opens - first, 0), np.maximum(self._last_end(room, way) - way.closes, 0)
-        return _mean(early) + _mean(late) + self._work_in(room, way.gaps)
+        return _mean(early) + _mean(late) + self.work_in(room, way.gaps)
 
-    def _work_in(self, room: str, intervals: Sequence[Interval]) -> float:
+    def work_in(self, room: str, intervals: Sequence[Interval]) -> float:
         return sum(
             _mean(np.maximum(np.minimum(run.end, until) - np.maximum(run.start, since), 0))
             for since, until in intervals

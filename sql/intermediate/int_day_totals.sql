@@ -8,7 +8,7 @@ WITH rooms AS (
         count_if(is_long)::INTEGER AS long_rooms,
         sum(shift_minutes)::INTEGER AS staffed_minutes,
         sum(overtime_minutes::DECIMAL(18, 9))::DOUBLE AS overtime_minutes,
-        100 * sum(in_shift_minutes) / sum(shift_minutes) AS utilisation_pct,
+        100 * sum(in_shift_minutes) / nullif(sum(shift_minutes), 0) AS utilisation_pct,
         sum(under_used_minutes::DECIMAL(18, 9))::DOUBLE AS under_used_minutes,
         sum(over_used_minutes::DECIMAL(18, 9))::DOUBLE AS over_used_minutes,
         sum(late_chance)::DOUBLE AS late_rooms,

@@ -1,5 +1,5 @@
 -- One row per day that an extract spans and the rota speaks for, which is from its first date to its last.
--- A room with no session on such a day is closed.
+-- A room with no session on such a day is closed. `open_rooms` are those that are open to non-urgent cases.
 WITH periods AS (
     SELECT hospital, min(first_date) AS first_date, max(last_date) AS last_date
     FROM stored_sessions
@@ -10,8 +10,11 @@ WITH periods AS (
 staffed AS (
     SELECT
         hospital, surgery_date,
-        list_sort(list(DISTINCT room)) AS open_rooms,
-        list_sort(list({ 'room': room, 'since': session_start, 'until': session_end })) AS sessions
+        list_sort(list(DISTINCT room) FILTER (NOT is_urgent_room)) AS open_rooms,
+        list_sort(list({
+            'room': room, 'since': session_start, 'until': session_end,
+            'owner': owner, 'is_urgent': is_urgent_room
+        })) AS sessions
     FROM stg_sessions
     GROUP BY ALL
 )
