@@ -61,7 +61,7 @@ _QUERIES = {
     "accepted": f"""
         SELECT
             hospital, surgery_date, acceptance, accepted_by, accepted_at, case_id, surgeon, planned_minutes,
-            room, start
+            room, start, coalesce(booked_room, room), coalesce(booked_start, start), had_actuals
         FROM {_IN_FORCE}""",
     "requests": f"FROM pins SEMI JOIN {_IN_FORCE} USING (hospital, surgery_date, acceptance)",
     "mends": f"FROM mended_places SEMI JOIN {_IN_FORCE} USING (hospital, surgery_date, acceptance)",
@@ -92,6 +92,20 @@ class CaseToPlan(NamedTuple):
     history_cases: int | None = None
     usual_rooms: list[str] | None = None
     is_add_on: bool = False
+
+
+class AcceptedRow(NamedTuple):
+    acceptance: int
+    by: str | None
+    at: datetime
+    case_id: str
+    surgeon: str
+    minutes: int
+    room: str
+    start: datetime
+    booked_room: str
+    booked_start: datetime
+    had_actuals: bool
 
 
 class BookedDay(NamedTuple):

@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from pipelines.common.fingerprint import fingerprint
-from pipelines.days.bookings import BookedDay, CaseToPlan, DayKey
+from pipelines.days.bookings import AcceptedRow, BookedDay, CaseToPlan, DayKey
 from pipelines.days.options import options_of, prices_of
 from pipelines.days.record import (
     MINUTE,
@@ -16,6 +16,7 @@ from pipelines.days.record import (
     Booking,
     DayRecord,
     Fixed,
+    Move,
     PlannedCase,
     without_learning,
 )
@@ -87,6 +88,7 @@ def build_record(
         cases={case.case_id: cases[case.case_id] for case in to_plan},
         bookings=bookings,
         real_rooms=real_rooms,
+        urgent_rooms=rulebook.urgent_rooms,
         sessions=sessions,
         pace=(pace[0], pace[1]),
         acceptance=announced and announced.acceptance,
@@ -95,26 +97,40 @@ def build_record(
 
 
 def _announced(rows: Mapping[str, list[tuple]]) -> Announced | None:
-    if not (accepted := rows["accepted"]):
+    if not (accepted := list(map(AcceptedRow._make, rows["accepted"]))):
         return None
-    (first, _, first_at, *_), (number, by, at, *_) = accepted[0], accepted[-1]
-    acceptance = Acceptance(
-        number=number,
-        by=by,
-        at=at,
-        first_at=first_at,
-        cases={
-            id_: AcceptedCase(surgeon, minutes, Place(*place))
-            for of, _, _, id_, surgeon, minutes, *place in accepted
-            if of == number
-        },
-        first_cases=frozenset(id_ for of, _, _, id_, *_ in accepted if of == first),
-        requests=Requests.from_rows(tuple(row) for of, *row in rows["requests"] if of == number),
-    )
+    first, last = accepted[0], accepted[-1]
+    at_first = [row for row in accepted if row.acceptance == first.acceptance]
     mends = [(of, (id_, Place(*place))) for of, id_, *place in rows["mends"]]
-    places = {(id_, Place(room, start)) for _, _, _, id_, _, _, room, start in accepted}
-    in_force = {placed for of, placed in mends if of == number}
+    acceptance = Acceptance(
+        number=last.acceptance,
+        by=last.by,
+        at=last.at,
+        first_at=first.at,
+        cases={
+            row.case_id: AcceptedCase(row.surgeon, row.minutes, Place(row.room, row.start))
+            for row in accepted
+            if row.acceptance == last.acceptance
+        },
+        first_cases=frozenset(row.case_id for row in at_first),
+        requests=Requests.from_rows(tuple(row) for of, *row in rows["requests"] if of == last.acceptance),
+        moves=_moves(accepted, mends),
+        was_before_actuals=not any(row.had_actuals for row in at_first),
+    )
+    places = {(row.case_id, Place(row.room, row.start)) for row in accepted}
+    in_force = {placed for of, placed in mends if of == last.acceptance}
     return Announced(acceptance, places | {placed for _, placed in mends}, in_force)
+
+
+def _moves(accepted: list[AcceptedRow], mends: list[tuple[int, tuple[str, Place]]]) -> dict[str, Move]:
+    baseline = {row.case_id: Place(row.booked_room, row.booked_start) for row in accepted}
+    given: dict[str, list[Place]] = {}
+    for row in (row for row in accepted if not row.had_actuals):
+        mended = [place for of, (id_, place) in mends if (of, id_) == (row.acceptance, row.case_id)]
+        for place in (Place(row.room, row.start), *mended):
+            if place != baseline[row.case_id]:
+                given.setdefault(row.case_id, []).append(place)
+    return {id_: Move(baseline[id_], tuple(places)) for id_, places in given.items()}
 
 
 def sessions_by_room(sessions: list[dict], day_start: datetime) -> Sessions:

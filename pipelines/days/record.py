@@ -14,7 +14,7 @@ from typing import NamedTuple, Self
 from pipelines.common.fingerprint import fingerprint
 from pipelines.days.closed_rooms import in_open_rooms
 from pipelines.days.requests import Place, Places, Requests
-from pipelines.days.sessions import Sessions, urgent_rooms
+from pipelines.days.sessions import Sessions, session_at, urgent_rooms
 from solver_core import Day, Options, day_to_dict
 from solver_core.interface import Placement, Rates, known_rooms, on_shifts, prices_overtime
 
@@ -29,7 +29,7 @@ class Stage(StrEnum):
     COMING = "coming"
     TODAY = "today"
     CARRIED_OUT = "carried out"
-    """Past, and accepted in time. Nothing is planned for it any more."""
+    """Accepted in time, and now past or on record. Nothing is planned for it any more."""
 
 
 class Fixed(StrEnum):
@@ -89,6 +89,12 @@ class AcceptedCase(NamedTuple):
     place: Place
 
 
+class Move(NamedTuple):
+    baseline: Place
+    places: tuple[Place, ...]
+    """The new ones that the case was given before it had actual times, the latest last."""
+
+
 class Acceptance(NamedTuple):
     """The acceptance in force."""
 
@@ -101,6 +107,10 @@ class Acceptance(NamedTuple):
     first_cases: frozenset[str]
     """The ids that the first acceptance had."""
     requests: Requests = Requests()
+    moves: Mapping[str, Move] = {}
+    """Those of all the day's acceptances and their mends. Only these can bank anything."""
+    was_before_actuals: bool = False
+    """Whether the first acceptance came before any of its cases had actual times."""
 
     @property
     def places(self) -> Places:
@@ -123,6 +133,7 @@ class DayRecord:
     bookings: Mapping[str, Booking] = field(default_factory=dict)
     real_rooms: tuple[str, ...] = ()
     """The rooms that the hospital has open for non-urgent cases."""
+    urgent_rooms: tuple[str, ...] = ()
     sessions: Sessions | None = None
     """The whole rota's, with their owners. `rules` has the hours of those that a plan can use."""
     pace: tuple[int, int] = (0, 0)
@@ -148,7 +159,9 @@ class DayRecord:
     def at(self, now: datetime) -> Self:
         """The record at that time on the hospital's clock. It is the same object if nothing differs."""
         stage, not_before = Stage.COMING, None
-        if now.date() > self.date:
+        if now.date() != self.date and self._is_on_record():
+            stage = Stage.CARRIED_OUT
+        elif now.date() > self.date:
             was_in_time = self.acceptance and self.acceptance.first_at.date() <= self.date
             stage = Stage.CARRIED_OUT if was_in_time else Stage.PAST
         elif now.date() == self.date:
@@ -165,7 +178,7 @@ class DayRecord:
             id_: case._replace(current=latest.bookings[id_].place) if id_ in latest.bookings else case
             for id_, case in self.cases.items()
         }
-        facts = ("hospital", "timezone", "stage", "prices", "bookings", "pace")
+        facts = ("hospital", "timezone", "stage", "prices", "bookings", "pace", "urgent_rooms")
         acceptance = latest.acceptance if self.acceptance else None
         learnt = {name: getattr(latest, name) for name in facts}
         return replace(self, cases=cases, not_before=None, acceptance=acceptance, **learnt)
@@ -238,6 +251,18 @@ class DayRecord:
         """The ids of each surgeon's cases."""
         return {name: tuple(case.id for case in cases) for name, cases in self.rules.lists().items()}
 
+    def is_by_day(self, room: str, start: int, end: int) -> bool:
+        """Whether a case touches the shifts, or its room's sessions. The night has its own staff."""
+        hours = (0, max(self.rules.shifts)), *self.rules.sessions_of(room)
+        return any(since < end and start < until for since, until in hours)
+
+    def others_session(self, id_: str, place: Place) -> str | None:
+        """The owner of the session that the case would move into, unless it is its own or the one it had."""
+        case, booking = self.cases[id_], self.bookings.get(id_)
+        new, old = (session_at(self.sessions, room, self.minute(at)) for room, at in (place, case.baseline))
+        own = case.surgeon, booking and booking.service, old and old.owner
+        return new.owner if new and new.owner not in own else None
+
     def list_of(self, surgeon: str, places: Places) -> dict[str, Place]:
         return {id_: places[id_] for id_ in self.lists[surgeon] if id_ in places}
 
@@ -296,6 +321,14 @@ class DayRecord:
             return True
         rules = self.in_open_rooms(on_shifts(self.rules), may_stay=False)
         return digest == fingerprint(_as_text(rules), self.options.objective, self.day_start)
+
+    def _is_on_record(self) -> bool:
+        """Whether it was accepted before its actual times came, and they all have."""
+        if self.acceptance is None or not self.acceptance.was_before_actuals:
+            return False
+        bookings = (self.bookings[id_] for id_ in self.acceptance.cases if id_ in self.bookings)
+        known = [booking.actual_minutes is not None for booking in bookings if booking.status == "booked"]
+        return bool(known) and all(known)
 
     def _starts(self, id_: str) -> list[datetime]:
         """The case's booked start, and its actual one if that is known."""

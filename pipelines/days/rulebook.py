@@ -49,6 +49,7 @@ class Rulebook:
         self._unknown_cases = sorted(rules.cases.keys() - set(known("case_id"))) if rules.cases else []
 
         self._existing = None if rules.rooms is None else rooms.matching(rules.rooms)
+        self.urgent_rooms = tuple(sorted(Names("room", rooms.spellings).matching(settings.urgent_rooms)))
         self._special = rooms.matching(rules.special_rooms)
         self._reserved = rooms.matching(rules.reserved_rooms)
         self._unreserved = (self._existing or frozenset(known("room", "is_reschedulable"))) - self._reserved
@@ -74,6 +75,7 @@ class Rulebook:
         spellings = [*self._surgeons], [*self._services], [*self._anaesthetists]
         rooms = (
             self._existing or (),
+            self.urgent_rooms,
             self._special,
             self._reserved,
             self._unreserved if self._reserved else (),

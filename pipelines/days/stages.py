@@ -22,8 +22,7 @@ _STAGES = """
         hospital, surgery_date,
         coalesce(surgery_date >= first_coming_day, false) AS is_coming,
         accepted_on IS NOT NULL AS is_accepted,
-        is_coming OR coalesce(accepted_on <= surgery_date, false) AS is_live,
-        is_live AND NOT is_coming AS is_carried_out
+        is_coming OR coalesce(accepted_on <= surgery_date, false) AS is_live
     FROM stg_days JOIN first_coming_days USING (hospital) LEFT JOIN accepted USING (hospital, surgery_date)"""
 
 _IN_FORCE = """

@@ -17,6 +17,7 @@ from pipelines.days.record import MINUTE, DayRecord, Stage, next_clock_step
 from pipelines.days.reserved import standing_slots
 from pipelines.days.rulebook import Rulebook
 from pipelines.days.stages import first_coming_days, list_cases_to_plan
+from pipelines.days.terms import keep_terms, kept_terms, under_terms
 from pipelines.forecasting.forward import update_forecasts
 from pipelines.intake.staging import stage
 from pipelines.settings import Settings
@@ -38,10 +39,22 @@ RECORDS_TABLE = f"""
         acceptance INTEGER, cases_hash VARCHAR, settings_hash VARCHAR, solver_version VARCHAR,
         rooms_hash VARCHAR
     )"""
-_CARRIED_OUT = f"""
+_ACCEPTED_PLANS = f"""
     SELECT {_KEY}, acceptance, inputs, cases_hash, settings_hash, solver_version, rooms_hash
     FROM day_plans JOIN plan_inputs USING ({_KEY})
-    SEMI JOIN days_read USING ({_KEY}) SEMI JOIN (FROM day_stages WHERE is_carried_out) USING ({_KEY})"""
+    SEMI JOIN days_read USING ({_KEY}) WHERE acceptance IS NOT NULL"""
+_RESERVED_IN_CLOSED_ROOMS = f"""
+    SELECT
+        hospital,
+        format(
+            'The slot held for {{}} on {{}} at {{}} is in {{}}, which the rota closes then. '
+                || 'Release it, and hold another.',
+            surgeon, surgery_date, strftime(start, '%H:%M'), room
+        )
+    FROM cases_to_plan JOIN stg_rota_days USING ({_KEY})
+    WHERE held_minutes IS NOT NULL
+        AND len([own FOR own IN sessions IF own.room = room AND own.since <= start AND start < own.until]) = 0
+    ORDER BY ALL"""
 _WITHOUT_INPUTS = f"""
     SELECT
         {_KEY}, day_start, short_shift_minutes, long_shift_minutes,
@@ -98,6 +111,7 @@ def update_records(store: DuckDBPyConnection, settings: Settings) -> None:
     wanted = "SELECT * EXCLUDE (inputs_hash, record, needs_plan) FROM day_records WHERE needs_plan"
     store.execute(f"CREATE OR REPLACE TABLE wanted_plans AS {wanted}")
     warnings = [(name, warning) for name, book in rulebooks.items() for warning in book.warnings()]
+    warnings += store.execute(_RESERVED_IN_CLOSED_ROOMS).fetchall()
     replace_table(store, "rule_warnings", "hospital VARCHAR, warning VARCHAR", warnings)
     replace_table(store, "coverage_gaps", _DAY, gaps(store, settings))
     for table in PLAN_TABLES:
@@ -139,16 +153,22 @@ def _built(
     clocks: Mapping[str, datetime],
 ) -> Iterator[tuple[DayKey, tuple[Any, ...]]]:
     found = day_rows(store, keys)
-    carried_out = {row[:2]: row[2:] for row in store.execute(_CARRIED_OUT).fetchall()}
+    plans = {row[:2]: row[2:] for row in store.execute(_ACCEPTED_PLANS).fetchall()}
+    terms, with_new_terms = kept_terms(store), []
     for key, rows in found.items():
         day = build_record(key, rows, rulebooks[key[0]], clocks[key[0]])
         number, hashes = day.acceptance and day.acceptance.number, _hashes(day)
+        if day.stage is Stage.CARRIED_OUT and key in terms:
+            day = under_terms(day, terms[key])
+        elif day.acceptance:
+            with_new_terms.append(day)
         # Nothing is planned for a day that has been carried out, so its plan stays as the hospital had it.
-        if day.stage is Stage.CARRIED_OUT and key in carried_out and carried_out[key][0] == number:
-            _, inputs, *hashes = carried_out[key]
+        if day.stage is Stage.CARRIED_OUT and key in plans and plans[key][0] == number:
+            _, inputs, *hashes = plans[key]
             day = as_planned(day, inputs, is_accepted=True)
         not_before = None if day.not_before is None else day.moment(day.not_before)
         yield key, (packed(day), day.needs_plan, not_before, number, *hashes)
+    keep_terms(store, with_new_terms)
 
 
 def _hashes(day: DayRecord) -> list[str]:

@@ -39,6 +39,7 @@ class _CaseRow(NamedTuple):
     is_held: bool
     was_cancelled: bool
     advised_savings: float | None
+    had_actuals: bool
 
 
 def add_acceptance(
@@ -63,6 +64,7 @@ def add_acceptance(
             is_held=id_ in day.add_ons,
             was_cancelled=id_ in day.cancelled,
             advised_savings=advised,
+            had_actuals=id_ in day.bookings and day.bookings[id_].actual_start is not None,
         )
         for id_, (room, start) in sorted(plan.places.items())
     ]

@@ -10,7 +10,7 @@ from pathlib import Path
 from pipelines.demo.bookings import DAY_MINUTES
 from pipelines.demo.history import day_history
 from pipelines.demo.hospitals import HOSPITALS, Hospital
-from pipelines.demo.rota import room_name, rooms_by_rota, rota_text
+from pipelines.demo.rota import EMERGENCY_ROOM, in_emergency_room, room_name, rooms_by_rota, rota_text
 
 SEED = 2015
 BOOKING_STEP = 5
@@ -37,6 +37,7 @@ delay_minute_cost = 22.5  # what a minute of a patient's waiting counts for
 rules.tolerate_booked = true  # a list can always stay as booked
 rules.max_overtime = 60  # the most that a room may be planned past its shift
 """
+URGENT_SETTINGS = f'urgent_rooms = ["{EMERGENCY_ROOM}"]  # kept for urgent cases, and always staffed\n'
 RECOVERY_SETTINGS = """\
 rules.recovery_beds = {hospital.recovery_beds}  # the most patients in recovery at once
 rules.recovery_minutes = 60  # how long each needs a bed
@@ -56,9 +57,11 @@ def write_demo(
     inbox = folder / "inbox"
     inbox.mkdir(parents=True, exist_ok=True)
     tables = (
-        (HOSPITAL_SETTINGS + (RECOVERY_SETTINGS if own.recovery_beds else "")).format(
-            hospital=own, day_start=CLOCK[own.day_start], shifts=list(own.shifts)
-        )
+        (
+            HOSPITAL_SETTINGS
+            + URGENT_SETTINGS * own.has_half_days
+            + RECOVERY_SETTINGS * bool(own.recovery_beds)
+        ).format(hospital=own, day_start=CLOCK[own.day_start], shifts=list(own.shifts))
         for own in HOSPITALS.values()
     )
     (folder / "orsched.toml").write_text(SETTINGS_HEADER + "".join(tables), encoding="utf-8")
@@ -92,6 +95,7 @@ def _rows(hospital: Hospital, day: date, today: date, weeks_later: int) -> Itera
 
     cases = day_history(hospital, source, SEED)
     rooms = rooms_by_rota(hospital, day.weekday(), cases)
+    emergencies = in_emergency_room(hospital, cases)
     for number, case in enumerate(cases, start=1):
         if case.booked_at >= exported_at:
             continue
@@ -110,7 +114,7 @@ def _rows(hospital: Hospital, day: date, today: date, weeks_later: int) -> Itera
             stamp(case.start + case.minutes),
             case.minutes,
             case.surgeon.code,
-            room_name(rooms[case.room]),
+            EMERGENCY_ROOM if case in emergencies else room_name(rooms[case.room]),
             case.surgeon.service,
             stamp(case.booked_at),
             "urgent" if case.is_urgent else "elective",

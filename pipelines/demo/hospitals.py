@@ -63,6 +63,8 @@ class Hospital:
     length_step: int = 1
     """Booked lengths are multiples of so many minutes."""
     recovery_beds: int | None = None
+    has_half_days: bool = False
+    """Then its sessions last half a shift, and it keeps a room for emergencies."""
 
     @cached_property
     def roster(self) -> list[Surgeon]:
@@ -108,6 +110,7 @@ HOSPITALS = {
         duration_sigma=0.48,
         turnover=0,
         timezone="America/Chicago",
+        has_half_days=True,
     ),
     "h3": Hospital(
         name="synthetic_3",

@@ -2,7 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from pipelines.demo.bookings import SyntheticCase
@@ -12,6 +14,7 @@ WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri")
 # Rooms rostered for each that an average day uses, so that nearly every day fits.
 MARGIN = 1.25
 LONG_ROOMS = 2
+EMERGENCY_ROOM, EMERGENCY_MINUTES = "Emergency", 720
 
 
 class Block(NamedTuple):
@@ -39,11 +42,28 @@ def rota_text(hospital: Hospital) -> str:
     def clock(minutes: int) -> str:
         return "{:02}:{:02}".format(*divmod(hospital.day_start + minutes, 60))
 
+    def sessions(weekday: int) -> Iterator[tuple[str, int, int, str]]:
+        for room, minutes, service in blocks(hospital, weekday):
+            edges = range(0, minutes + 1, minutes // 2 if hospital.has_half_days else minutes)
+            yield from ((room_name(room), since, until, service) for since, until in pairwise(edges))
+        if hospital.has_half_days:
+            yield EMERGENCY_ROOM, 0, EMERGENCY_MINUTES, ""
+
     return "room,weekday,start,end,owner\n" + "".join(
-        f'{room_name(block.room)},{name},{clock(0)},{clock(block.minutes)},"{block.service}"\n'
+        f'{room},{name},{clock(since)},{clock(until)},"{owner}"\n'
         for weekday, name in enumerate(WEEKDAYS)
-        for block in blocks(hospital, weekday)
+        for room, since, until, owner in sessions(weekday)
     )
+
+
+def in_emergency_room(hospital: Hospital, cases: list[SyntheticCase]) -> list[SyntheticCase]:
+    """The urgent cases that find that room open and free."""
+    taken, free = [], 0
+    for case in sorted(cases, key=lambda case: case.start) if hospital.has_half_days else ():
+        if case.is_urgent and free <= min(case.start, case.actual_start or case.start) < EMERGENCY_MINUTES:
+            taken.append(case)
+            free = max(case.start + case.minutes, case.actual_end or 0) + hospital.turnover
+    return taken
 
 
 def rooms_by_rota(hospital: Hospital, weekday: int, cases: list[SyntheticCase]) -> dict[int, int]:

@@ -51,10 +51,13 @@ def charts(now: Judgement, step: Step, at_fault: Collection[str]) -> tuple[Marku
 def _hours_shown(day: DayRecord, plan: PricedPlan, booked: PricedPlan) -> tuple[int, int]:
     """The working day, with a part of every case. Whole hours, so that it holds still through most edits."""
     slots = [slot for shown in (plan, booked) for room in shown.rooms for slot in room.cases]
-    starts, close = [slot.start for slot in slots], max(day.rules.shifts)
+    hours = [own for room in day.real_rooms for own in day.rules.sessions_of(room)] or [
+        (0, max(day.rules.shifts))
+    ]
+    starts, close = [slot.start for slot in slots], max(until for _, until in hours)
     end = max(slot.start + day.cases[slot.id].minutes for slot in slots) + (60 if plan.expected else 0)
     last = max(close, min(end, max(close + MOST_OVERTIME_SHOWN, max(starts) + 60)))
-    return min(0, *starts) // 60 * 60, -(-last // 60) * 60
+    return min(0, *starts, *(since for since, _ in hours)) // 60 * 60, -(-last // 60) * 60
 
 
 @lru_cache(maxsize=16)
@@ -109,11 +112,12 @@ def _lanes(
     staffed = {room.room: room for room in plan.rooms}
 
     def lane(name: str) -> Lane:
-        note = "closed" if name in closed else ""
+        note, sessions = "closed" if name in closed else "", (day.sessions or {}).get(name, ())
         if (room := staffed.get(name)) is None:
-            return Lane(name, None, (), note)
+            return Lane(name, None, (), note, sessions)
         if plan.expected and not note:
             note = f"{percent(100 * plan.expected.rooms[name].overrun_chance)} risk"
-        return Lane(name, room.shift, tuple(bar(slot.id, name, slot.start) for slot in room.cases), note)
+        bars = tuple(bar(slot.id, name, slot.start) for slot in room.cases)
+        return Lane(name, plan.paid[name], bars, note, sessions)
 
     return tuple(map(lane, rooms))

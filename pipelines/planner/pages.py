@@ -12,6 +12,7 @@ from pipelines.common.clock import wall_time
 from pipelines.days.record import DayRecord, Fixed, Stage
 from pipelines.days.requests import Place, Places
 from pipelines.days.reserved import is_reserved
+from pipelines.days.sessions import session_at
 from pipelines.decisions.reserved_slots import reserved_slots
 from pipelines.planner.advice import advice
 from pipelines.planner.calls import call_list
@@ -137,6 +138,18 @@ def _entries(day: DayRecord, plan: Places) -> list[Entry]:
     ]
 
 
+def _on_sessions(day: DayRecord, places: Places) -> Iterator[str]:
+    guests: dict[tuple[str, str], list[str]] = {}
+    for id_, (room, start) in places.items():
+        if day.fixed.get(id_) is Fixed.RESERVED and not session_at(day.sessions, room, day.minute(start)):
+            where = DayWords(day).where(places[id_])
+            yield f"The slot held for {day.cases[id_].surgeon} at {where} is in no session of the rota."
+        elif places[id_] != day.current[id_] and (owner := day.others_session(id_, places[id_])):
+            guests.setdefault((owner, room), []).append(day.cases[id_].surgeon)
+    for (owner, room), surgeons in sorted(guests.items()):
+        yield f"The plan moves {listed(sorted(set(surgeons)))} into the session of {owner} in {room}."
+
+
 def _warnings(work: WorkedDay, places: Places) -> Iterator[str]:
     """What is worth knowing about the day, on the screen and on paper."""
     day, words = work.day, DayWords(work.day)
@@ -151,6 +164,7 @@ def _warnings(work: WorkedDay, places: Places) -> Iterator[str]:
             has_no_room = work.published.solution.fallback is Fallback.CLOSED_ROOMS
             why = ", as the open rooms cannot hold them" if has_no_room else ""
             yield f"The rota has no session in {listed(closed)}, but cases stay there{why}."
+        yield from _on_sessions(day, places)
     left_out = (
         b for b in day.bookings.values() if b.is_urgent and b.status == "booked" and b.id not in day.cases
     )

@@ -15,6 +15,7 @@ def paper_values(opened: OpenDay) -> dict[str, object]:
     calls = [(call, group) for group in call_list(work, now) for call in group.calls]
     return {
         "sheets": [(room, slots) for room, slots in sheets if slots],
+        "paid": now.plan.paid,
         "call_sheet": sorted(calls, key=lambda row: natural_order(row[0].surgeon)),
     }
 

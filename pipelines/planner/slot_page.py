@@ -118,21 +118,24 @@ def _holds(schedule: Schedule) -> Iterator[tuple[ReservedSlot, str | None]]:
 
 def _chart(offer: Offer) -> Markup:
     open_time, slot = offer.open_time, offer.stay
-    shifts = open_time.shifts | {slot.room: offer.shift}
-    last = max(*shifts.values(), slot.end) + 60
+    paid = open_time.paid_with(slot, offer.shift)
+    first = min(0, slot.start)
+    last = max(slot.end, *(until for room in open_time.rooms for _, until in paid.get(room, ()))) + 60
 
     def bar(stay: Stay) -> Bar:
         surgeon, is_held = stay.case.surgeon, is_reserved(stay.case.id)
         label = "This slot" if stay is slot else f"Held: {surgeon}" if is_held else surgeon
         details = f"{label}, {open_time.moment(stay.start):%H:%M} to {open_time.moment(stay.end):%H:%M}"
         kind = "slot" if stay is slot else "hold" if is_held else "own" * (surgeon == slot.case.surgeon)
-        return Bar(stay.case.id, max(stay.start, 0), min(stay.end, last), label, details, kind=kind)
+        return Bar(stay.case.id, max(stay.start, first), min(stay.end, last), label, details, kind=kind)
 
-    shown = [stay for stay in (*open_time.stays, slot) if stay.end > 0 and stay.start < last]
+    shown = [stay for stay in (*open_time.stays, slot) if stay.end > first and stay.start < last]
     lanes = [
-        Lane(room, shifts.get(room), [bar(stay) for stay in shown if stay.room == room])
-        for room in sorted(shifts, key=natural_order)
+        Lane(
+            room, paid[room], [bar(s) for s in shown if s.room == room], "", open_time.sessions.get(room, ())
+        )
+        for room in sorted(paid, key=natural_order)
     ]
     return gantt_chart(
-        lanes, clock_span(open_time.day_start, 0, last), f"Rooms on {short_date(open_time.date)}"
+        lanes, clock_span(open_time.day_start, first, last), f"Rooms on {short_date(open_time.date)}"
     )

@@ -18,8 +18,8 @@ from pipelines.pricing.comparison import (
     price_booked,
 )
 from pipelines.pricing.judging import judge
-from pipelines.pricing.ledger import banked_savings
-from pipelines.pricing.proposals import proposals_of
+from pipelines.pricing.ledger import banked_lines
+from pipelines.pricing.proposals import Proposal, proposals_of
 from pipelines.pricing.rota_savings import rota_savings
 from solver_core import Case, Day, Options, Room
 from solver_core.interface import Actual, Basis, Evaluation, Interval
@@ -82,7 +82,7 @@ def _as_case(day: DayRecord, booking: Booking) -> Case:
 
 def _add_planned_day(rows: Rows, plan: StoredPlan) -> dict[str, dict[str, _RoomWork]]:
     """Returns the booked rooms, at booked and forecast lengths."""
-    day, comparison = plan.day, _add_plans(rows, plan)
+    day, (comparison, proposals) = plan.day, _add_plans(rows, plan)
     went_ahead = {id_: booking for id_, booking in day.bookings.items() if booking.status == "booked"}
     record = {
         id_: Actual(day.minute(booking.actual_start), booking.actual_minutes, booking.surgeon_late_minutes)
@@ -92,11 +92,7 @@ def _add_planned_day(rows: Rows, plan: StoredPlan) -> dict[str, dict[str, _RoomW
     # A case that has since left the day counts as having no actual times. A reserved slot never had any.
     excused = day.cancelled | (day.add_ons - day.bookings.keys())
     known = [id_ in record for id_ in day.cases if id_ not in excused]
-    banked = None
-    if day.acceptance:
-        whole = Comparison(at_baseline(day), comparison.plan, day.prices)
-        cases = [_as_case(day, booking) for booking in went_ahead.values()]
-        banked = banked_savings(whole, _at_its_pace(day, day.priced_day), cases, record)
+    banked = _add_ledger(rows, day, proposals, record) if day.acceptance else None
     urgent = [_as_case(day, b) for b in went_ahead.values() if b.is_urgent and b.id not in day.cases]
     against_rota = (None,) * 4 if day.sessions is None else rota_savings(comparison, urgent, day.sessions)
     rows["evaluated_days"].append((sum(known), known.count(False), banked, *against_rota))
@@ -118,12 +114,23 @@ def _add_planned_day(rows: Rows, plan: StoredPlan) -> dict[str, dict[str, _RoomW
     return before
 
 
+def _add_ledger(
+    rows: Rows, day: DayRecord, proposals: Sequence[Proposal], record: Mapping[str, Actual]
+) -> float | None:
+    """Returns the day's banked savings, which its lines add up to."""
+    lines = banked_lines(day, [proposal.cases for proposal in proposals], record)
+    for number, line in enumerate(lines or (), start=1):
+        figures = *line.without_moves, *line.with_moves, *map(float, (*day.prices.rates, line.banked))
+        rows["evaluated_ledger"].append((number, line.proposal, line.cases, line.room, *figures, line.note))
+    return None if lines is None else float(round(sum(line.banked for line in lines), 2))
+
+
 def _at_its_pace(day: DayRecord, rules: Day) -> Day:
     return replace(rules, extra_turnover=day.pace[0], first_case_lateness=day.pace[1])
 
 
-def _add_plans(rows: Rows, plan: StoredPlan) -> Comparison:
-    """Adds the plan in force, its proposals and its choices, and returns the first."""
+def _add_plans(rows: Rows, plan: StoredPlan) -> tuple[Comparison, list[Proposal]]:
+    """Adds the plan in force, its proposals and its choices, and returns the first two."""
     day = plan.day
     priced = PricedPlan(day.priced_day, day.options, plan.rooms) if plan.rooms else at_baseline(day)
     in_force = Comparison(booked_side(day) if plan.rooms else priced, priced, day.prices)
@@ -133,7 +140,7 @@ def _add_plans(rows: Rows, plan: StoredPlan) -> Comparison:
     for number, places in plan.choices.items():
         choice = in_force if number == plan.chosen else judge(day, places).comparison
         rows["evaluated_plans"].append((number, *_plan_summary(choice)))
-    return in_force
+    return in_force, proposals
 
 
 def _plan_summary(choice: Comparison) -> Row:

@@ -47,6 +47,9 @@ class Span(leather.Scale):
     def contains(self, value: float) -> bool:
         return self._low <= value <= self._high
 
+    def clipped(self, value: int) -> int:
+        return int(min(max(value, self._low), self._high))
+
     def project(self, value: float, range_min: float, range_max: float) -> float:
         return round(range_min + (range_max - range_min) * (value - self._low) / (self._high - self._low), 1)
 

@@ -9,6 +9,7 @@ from datetime import datetime
 import leather
 from markupsafe import Markup
 
+from pipelines.days.sessions import Session
 from pipelines.reports.canvas import clock_span, inline
 from pipelines.reports.charts import SCENARIOS, amounts
 from pipelines.reports.gantt import WIDTH, Bar, Lane, gantt_chart, without_shared_words
@@ -16,7 +17,7 @@ from pipelines.reports.rows import Row, Tables
 from pipelines.wording.formatting import clock, duration, minutes_between, natural_order, percent
 
 # Both charts of this many rooms fit on one printed page.
-ROOMS_PER_PAIR = 22
+ROOMS_PER_PAIR, ROOMS_PER_PAIR_WITH_OWNERS = 22, 15
 NOTE_SHARE = 0.09
 BEDS_HEIGHT = 220
 _TITLES = {"before": "Rooms as booked", "after": "Rooms in the new plan"}
@@ -47,19 +48,34 @@ def gantt_pairs(tables: Tables, scenarios: Sequence[str], marked: Collection[str
             bars.setdefault((scenario, room), []).append(bar)
 
     everything = [bar for own in bars.values() for bar in own]
-    first = min(0, *(bar.start for bar in everything))
+
+    def minutes(*moments: datetime) -> tuple[int, int]:
+        since, until = (minutes_between(day.day_start, moment) for moment in moments)
+        return since, until
+
+    paid = {key: tuple(map(minutes, row.paid_from, row.paid_until)) for key, row in staffed.items()}
+    edges = [minute for own in paid.values() for interval in own for minute in interval]
+    sessions: dict[str, list[Session]] = {}
+    for row in tables["sessions"]:
+        sessions.setdefault(row.room, []).append(
+            Session(*minutes(row.session_start, row.session_end), row.owner)
+        )
+    first = min(0, *edges, *(bar.start for bar in everything))
     ends = (max([bar.end, *(bar.likely_ends or ())]) for bar in everything)
-    last = max(*(room.shift_minutes for room in staffed.values()), *ends)
+    last = max([*edges, *ends])
     times = clock_span(day.day_start, first, last + (round(NOTE_SHARE * (last - first)) if outlooks else 10))
 
     def lane(scenario: str, room: str) -> Lane:
         if (own := staffed.get((scenario, room))) is None:
-            return Lane(room, None, ())
+            # A case that came later may have its booking in a room that the booked day is not charged for.
+            later = bars.get((scenario, room), ())
+            return Lane(room, None, later, "came later" if later else "", sessions.get(room, ()))
         note = "" if own.overrun_chance_pct is None else f"{percent(own.overrun_chance_pct)} risk"
-        return Lane(room, own.shift_minutes, bars[scenario, room], note)
+        return Lane(room, paid[scenario, room], bars.get((scenario, room), ()), note, sessions.get(room, ()))
 
     rooms = sorted({room for _, room in staffed}, key=natural_order)
-    size = math.ceil(len(rooms) / math.ceil(len(rooms) / ROOMS_PER_PAIR))
+    most = ROOMS_PER_PAIR_WITH_OWNERS if sessions else ROOMS_PER_PAIR
+    size = math.ceil(len(rooms) / math.ceil(len(rooms) / most))
     for index in range(0, len(rooms), size):
         group = rooms[index : index + size]
         lanes = {scenario: [lane(scenario, room) for room in group] for scenario in scenarios}

@@ -67,6 +67,8 @@ def render_day(tables: Tables) -> tuple[bytes, bytes]:
         advice=advice,
         rejected=_view(tables, moves, has_plan=True) if is_left_alone and moves else None,
         described=described,
+        banked=tables["banked"],
+        owners={case.case_id: case.session_owner for case in tables["cases"]},
         held=[case for case in tables["cases"] if case.is_held],
         to_enter=_by_surgeon([_to_enter(row) for row in tables["to_enter"]]),
         proposals=list(_proposals(day, tables)) if day.recommended and not day.accepted_at else [],

@@ -58,6 +58,9 @@ _QUERIES = {
     "proposals": "FROM proposals",
     "proposal_moves": "FROM proposal_moves",
     "to_enter": "FROM accepted_moves WHERE NOT is_entered",
+    "banked": "FROM ledger_lines",
+    "sessions": """
+        SELECT hospital, surgery_date, room, session_start, session_end, owner FROM session_utilisation""",
     "changes": "FROM plan_changes",
 }
 

@@ -8,11 +8,13 @@ from xml.etree.ElementTree import Element, SubElement
 import leather
 from markupsafe import Markup
 
+from pipelines.days.sessions import Session
 from pipelines.reports.canvas import FONT_SIZE, MARGIN_SHARE, Span, inline
 
 WIDTH = 1000
 DAY_MINUTES = 24 * 60
 ROW_HEIGHT = 24
+OWNER_HEIGHT = 11
 LABEL_LETTER_WIDTH = 6.8
 LONGEST_ROOM_NAME = 24
 
@@ -39,13 +41,14 @@ class Bar:
 
 @dataclass(frozen=True, slots=True)
 class Lane:
-    """A room. One with no shift is not staffed."""
-
     room: str
-    shift: int | None
+    paid: Sequence[tuple[int, int]] | None
+    """When it is staffed: its shift, or its paid sessions. None for a room that is not."""
     bars: Sequence[Bar]
     note: str = ""
     """A few letters at the right edge."""
+    sessions: Sequence[Session] = ()
+    """The rota's, paid or not."""
 
 
 RULER = Lane("", None, ())
@@ -61,13 +64,14 @@ def gantt_chart(lanes: Sequence[Lane], times: Span, description: str, *, is_edit
     chart.set_y_scale(Span(-len(lanes) - 0.5, -0.5, list(rows), lambda row: _shortened(rows[int(row)].room)))
     chart.add_series(leather.Series([(0, row, lane) for row, lane in rows.items()]), _Rooms(is_editable))
     frame = round(2 * MARGIN_SHARE * WIDTH) + FONT_SIZE + 8
-    svg = inline(chart, WIDTH, ROW_HEIGHT * len(lanes) + frame, description)
+    has_owners = any(session.owner for lane in lanes for session in lane.sessions)
+    svg = inline(chart, WIDTH, (ROW_HEIGHT + OWNER_HEIGHT * has_owners) * len(lanes) + frame, description)
     # A screen reader does not look inside an image.
     return svg.replace(Markup('role="img"'), Markup('role="group"'), 1) if is_editable else svg
 
 
 class _Rooms(leather.Shape):
-    """Each room's shift as a band, and its cases on top."""
+    """Each room's sessions as outlines, its staffed time as a band, and its cases on top."""
 
     def __init__(self, is_editable: bool) -> None:
         self._is_editable = is_editable
@@ -95,7 +99,7 @@ class _Rooms(leather.Shape):
             ).text = text
 
         for _, row, room in (datum.row for datum in series.data()):
-            shift, bars, middle = room.shift, room.bars, y_scale.project(row, height, 0)
+            paid, bars, middle = room.paid, room.bars, y_scale.project(row, height, 0)
             if room is RULER:
                 for tick in x_scale.ticks():
                     write(
@@ -109,10 +113,18 @@ class _Rooms(leather.Shape):
                     "height": str(ROW_HEIGHT),
                 }
                 SubElement(group, "rect", {"class": "lane", "data-room": room.room, **strip})
-            if shift is None:
-                write("closed", room.note or "not staffed", x_scale.project(0, 0, width), middle)
+            band = middle - ROW_HEIGHT / 2 + 1, ROW_HEIGHT - 2
+            for since, until in _within(paid or (), x_scale):
+                box("shift", since, until, *band)
+            for session in room.sessions:
+                for since, until in _within([session[:2]], x_scale):
+                    _, left, wide = box("session", since, until, *band)
+                    if owner := _fitted(session.owner or "", int(wide / LABEL_LETTER_WIDTH)):
+                        write("owner", owner, left - 2, band[0] - 6)
+            if paid is None and not bars:
+                first = room.sessions[0].since if room.sessions else 0
+                write("closed", room.note or "not staffed", max(0, x_scale.project(first, 0, width)), middle)
                 continue
-            box("shift", 0, shift, middle - ROW_HEIGHT / 2 + 1, ROW_HEIGHT - 2)
             for bar, level, levels in _stacked(bars):
                 tall = (ROW_HEIGHT - 6) / levels
                 top = middle - ROW_HEIGHT / 2 + 3 + level * tall
@@ -135,14 +147,20 @@ class _Rooms(leather.Shape):
                 SubElement(group, "path", {"class": "likely", "d": f"M{likely:g} {foot - 5:.1f}v5H{late:g}"})
             if room.note:
                 write("margin", room.note, width - 6, middle)
-            if any(bar.end > shift for bar in bars):
-                end = x_scale.project(shift, 0, width)
+            if paid and any(bar.end > paid[-1][1] for bar in bars):
+                end = x_scale.project(paid[-1][1], 0, width)
                 SubElement(
                     group,
                     "path",
                     {"class": "end", "d": f"M{end:g} {middle - ROW_HEIGHT / 2:.1f}v{ROW_HEIGHT}"},
                 )
         return group
+
+
+def _within(spans: Sequence[tuple[int, int]], times: Span) -> list[tuple[int, int]]:
+    """The parts that the chart shows."""
+    parts = ((times.clipped(since), times.clipped(until)) for since, until in spans)
+    return [(since, until) for since, until in parts if since < until]
 
 
 def _stacked(bars: Sequence[Bar]) -> Iterator[tuple[Bar, int, int]]:

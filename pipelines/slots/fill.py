@@ -155,7 +155,7 @@ class _Filler:
         )
 
     def _fits(self, number: int, rooms: Rooms) -> Iterator[tuple[_Place, int]]:
-        """The case at the start of each gap that holds it within the shift, and the minutes to spare."""
+        """The case at the start of each gap that holds it in staffed time, and the minutes to spare."""
         self._work += 1
         for open_time, own in groupby(rooms, lambda own: own[0]):
             case = open_time.wanted[self._cases[number][1].id]
@@ -164,7 +164,7 @@ class _Filler:
             self._work += ROOM_WORK * len(roomy)
             allowed, barred = open_time.rooms_for(case), open_time.barred(case)
             for room in (room for room in roomy if room in allowed):
-                for starts in open_time.starts(case, room, open_time.last_staffed_start(case, room), barred):
+                for starts in open_time.starts(case, room, open_time.staffed_windows(case, room), barred):
                     yield _Place(open_time, Stay(case, room, starts[0])), starts[-1] - starts[0]
 
     def _swap(self, numbers: Sequence[int], places: dict[int, _Place]) -> None:

@@ -29,7 +29,7 @@ def _owners(open_time: OpenTime, case: NewCase, stay: Stay) -> list[str]:
     return [
         owner
         for room, owner, since, until in open_time.releasable
-        if room == stay.room and since < open_time.moment(stay.end) and open_time.moment(stay.start) < until
+        if room == stay.room and since < stay.end and stay.start < until
         if name_key(owner) not in map(name_key, (case.surgeon, case.service or ""))
     ]
 
@@ -65,7 +65,9 @@ class Offer:
             "the surgeon has no list that day": is_off_day,
             "not a usual room": is_unusual,
             "opens a room": stay.room not in open_time.shifts,
-            "needs the long shift": stay.room in open_time.shifts and price.staffed_minutes > 0,
+            "needs the long shift" if open_time.day.sessions is None else "needs a freed session": (
+                stay.room in open_time.shifts and price.staffed_minutes > 0
+            ),
         }
         shown = tuple(note for note, is_so in notes.items() if is_so)
         if ids := [other.case.id for other in open_time.still_in_the_way(stay)]:

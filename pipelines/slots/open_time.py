@@ -7,8 +7,17 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from pipelines.days.record import MINUTE
+from pipelines.days.sessions import Sessions, without_overlaps
 from solver_core import Case, Day, Options, Room, Slot, SurgeonRules
-from solver_core.interface import HALF_DAY_MINUTES, Evaluation, Rates, Violation, overtime_cap, violations
+from solver_core.interface import (
+    HALF_DAY_MINUTES,
+    Evaluation,
+    Rates,
+    Violation,
+    overtime_cap,
+    stretches,
+    violations,
+)
 
 NEVER = 10**6
 """More minutes than any day has."""
@@ -51,7 +60,7 @@ class OpenTime:
     day_start: datetime
     stays: list[Stay]
     shifts: dict[str, int]
-    """Of the rooms that are staffed."""
+    """The paid minutes of the rooms that are staffed."""
     rooms: Sequence[str]
     """Those that are open to a new case, staffed or not."""
     wanted: Mapping[str, Case]
@@ -62,10 +71,12 @@ class OpenTime:
     """Where the bookings still have the cases that the accepted plan moves."""
     first_start: int = 0
     is_accepted: bool = False
-    releasable: Sequence[tuple[str, str, datetime, datetime]] = ()
-    """The room, owner, start and end of each session that its owner could be asked to release."""
-    closed: dict[str, list[Span]] = field(default_factory=dict)
-    """The hours in which the rota has no session in a room."""
+    releasable: Sequence[tuple[str, str, int, int]] = ()
+    """The room, owner, start and end of each owned session that is less than half booked."""
+    sessions: Sessions = field(default_factory=dict)
+    """The rota's, to be drawn. `day` has their hours."""
+    paid: Mapping[str, tuple[Span, ...]] = field(default_factory=dict)
+    """On a day with sessions, the hours for which each room of `shifts` is staffed already."""
 
     def __post_init__(self) -> None:
         self.in_room: dict[str, list[Stay]] = defaultdict(list)
@@ -112,40 +123,70 @@ class OpenTime:
         return [room for room in self.rooms if room in allowed and (not own or room in own)]
 
     def shifts_for(self, room: str) -> list[int]:
-        """The shift that it has, and any longer one that it may have."""
+        """The paid minutes that it has, and those with a longer shift, or with a freed session again."""
+        now = self.shifts.get(room, 0)
+        if self.day.sessions is not None:
+            return sorted({now + self._unpaid(room, session) for session in self.day.sessions_of(room)})
         most, short = self.day.max_long_rooms, min(self.day.shifts)
         may_be_long = most is None or sum(shift > short for shift in self.shifts.values()) < most
-        now = self.shifts.get(room, 0)
         return [s for s in self.day.shifts if s == now or (s > now and (s == short or may_be_long))]
 
-    def last_start(self, case: Case, shift: int) -> int:
-        """A case starts within the shift, and ends within the overtime allowed."""
-        return int(min(shift - 1, shift + overtime_cap(self.day, self.options) - case.minutes))
+    def paid_with(self, stay: Stay, shift: int) -> dict[str, tuple[Span, ...]]:
+        """When each room is staffed once the case is booked there."""
+        if self.day.sessions is None:
+            return {room: ((0, own),) for room, own in (self.shifts | {stay.room: shift}).items()}
+        own = [span for span in self.day.sessions_of(stay.room) if span[0] <= stay.start < span[1]]
+        added = own if shift > self.shifts.get(stay.room, 0) else []
+        return {**self.paid, stay.room: without_overlaps([*self.paid.get(stay.room, ()), *added])}
 
-    def last_staffed_start(self, case: Case, room: str) -> int:
-        """It then ends within the shift that the room has, as booked and as forecast."""
-        return self.shifts.get(room, 0) - max(case.minutes, round(case.median_minutes or 0))
+    def _unpaid(self, room: str, session: Span) -> int:
+        paid = (min(until, session[1]) - max(since, session[0]) for since, until in self.paid.get(room, ()))
+        return session[1] - session[0] - sum(minutes for minutes in paid if minutes > 0)
+
+    def windows(self, case: Case, room: str, shift: int) -> list[Span]:
+        """The starts that the room's hours allow, with so many paid minutes.
+
+        A case starts within a shift, and ends within the overtime allowed. It lies wholly inside sessions.
+        """
+        if self.day.sessions is None:
+            return [(0, int(min(shift, shift + overtime_cap(self.day, self.options) - case.minutes + 1)))]
+        paid, added = self.paid.get(room, ()), shift - self.shifts.get(room, 0)
+        if not added:
+            return _inside(paid, paid, case.minutes)
+        freed = (own for own in self.day.sessions_of(room) if self._unpaid(room, own) == added)
+        return [
+            span for own in freed for span in _inside([own], without_overlaps([*paid, own]), case.minutes)
+        ]
+
+    def staffed_windows(self, case: Case, room: str) -> list[Span]:
+        """The starts with which it ends within the time that is staffed, as booked and as forecast."""
+        paid = ((0, self.shifts.get(room, 0)),) if self.day.sessions is None else self.paid.get(room, ())
+        return _inside(paid, paid, max(case.minutes, round(case.median_minutes or 0)))
 
     def longest_gap(self, room: str) -> int:
-        """No longer case fits into the room's shift."""
+        """No longer case fits into the room's staffed time."""
         if room not in self._longest:
-            runs = self.starts(_ONE_MINUTE, room, self.shifts[room] - 1, ())
+            hours = [(0, self.shifts[room])] if self.day.sessions is None else stretches(self.paid[room])
+            runs = self.starts(_ONE_MINUTE, room, hours, ())
             self._longest[room] = max((run.stop - run.start for run in runs), default=0)
         return self._longest[room]
 
-    def starts(self, case: Case, room: str, last: int, elsewhere: Iterable[Span]) -> Iterator[range]:
-        """Each run of starts that clashes with nothing. `elsewhere` is `barred` for the case."""
+    def starts(
+        self, case: Case, room: str, windows: Sequence[Span], elsewhere: Iterable[Span]
+    ) -> Iterator[range]:
+        """Each run of those starts that clashes with nothing. `elsewhere` is `barred` for the case."""
         barred, needs = list(elsewhere), case.minutes + self.day.turnover_after(case)
-        barred += [(since - case.minutes + 1, until) for since, until in self.closed.get(room, ())]
         for other, _, start in self.in_room[room]:
             since = -NEVER if other.position == "first" or case.position == "last" else start - needs + 1
             until = NEVER if other.position == "last" or case.position == "first" else start + other.minutes
             barred.append((since, until + self.day.turnover_after(other)))
-        first, grid = self.first_start, self.options.grid if self.options.plans_for_risk else 1
-        for since, until in [*sorted(barred), (NEVER, NEVER)]:
-            if since > first and (run := range(first + -first % grid, min(since, last + 1), grid)):
-                yield run
-            first = max(first, until)
+        barred, grid = sorted(barred), self.options.grid if self.options.plans_for_risk else 1
+        for opens, closes in windows:
+            first = max(opens, self.first_start)
+            for since, until in [*barred, (NEVER, NEVER)]:
+                if since > first and (run := range(first + -first % grid, min(since, closes), grid)):
+                    yield run
+                first = max(first, until)
 
     def barred(self, case: Case) -> list[Span]:
         """The starts that no room can give it. This only spares the verifier from being asked in vain."""
@@ -183,21 +224,36 @@ class OpenTime:
         """What the verifier would find once the case was booked there, and does not find now."""
         # With no booked room it is not left as booked, so nothing is tolerated of it.
         booked = Stay(replace(stay.case, start=stay.start, room=None), stay.room, stay.start)
-        found = self._violations([*self.stays, booked], self.shifts | {stay.room: shift})
-        known = set(self._violations(self.stays, self.shifts)) if found else ()
+        found = self._violations([*self.stays, booked], self.paid_with(stay, shift))
+        known = set(self._violations(self.stays, self._paid_now)) if found else ()
         return [fault for fault in found if fault not in known]
 
-    def _violations(self, stays: Sequence[Stay], shifts: Mapping[str, int]) -> list[Violation]:
+    @property
+    def _paid_now(self) -> Mapping[str, tuple[Span, ...]]:
+        if self.day.sessions is None:
+            return {room: ((0, shift),) for room, shift in self.shifts.items()}
+        return self.paid
+
+    def _violations(self, stays: Sequence[Stay], paid: Mapping[str, tuple[Span, ...]]) -> list[Violation]:
         slots = defaultdict(list)
         for stay in sorted(stays, key=lambda stay: stay.start):
             slots[stay.room].append(Slot(stay.case.id, stay.start))
-        day = replace(self.day, cases=tuple(stay.case for stay in stays), tolerate_booked=True)
-        rooms = [Room(room, shifts[room], tuple(own)) for room, own in slots.items()]
+        day = replace(self._day_of(stays, paid), tolerate_booked=True)
+        rooms = [Room(room, sum(b - a for a, b in paid[room]), tuple(own)) for room, own in slots.items()]
         return list(violations(day, rooms, self.options))
+
+    def _day_of(self, stays: Sequence[Stay], paid: Mapping[str, tuple[Span, ...]]) -> Day:
+        """Its sessions are those that are staffed, and they are paid for whatever the cases do."""
+        day = replace(self.day, cases=tuple(stay.case for stay in stays))
+        if day.sessions is None:
+            return day
+        hours = {stay.room: paid[stay.room] for stay in stays if paid[stay.room]}
+        return replace(day, sessions=hours, always_paid=tuple(hours))
 
     def price(self, stay: Stay, shift: int) -> Price:
         linked, overtimes, delay_before = self._linked(stay.room, stay.case.surgeon)
-        after, shifts = self._evaluate([*linked, stay]), self.shifts | {stay.room: shift}
+        after = self._evaluate([*linked, stay], self.paid_with(stay, shift))
+        shifts = self.shifts | {stay.room: shift}
         overtime = sum(after.overtime(room, shifts[room]) - before for room, before in overtimes.items())
         staffed, delay = shift - self.shifts.get(stay.room, 0), after.delay_minutes() - delay_before
         weight = self.options.delay_weight
@@ -213,9 +269,10 @@ class OpenTime:
     def least_cost(self, stay: Stay, shift: int) -> float:
         """A bound on its price there or later, for which the day need not be run with it."""
         staffed, length = shift - self.shifts.get(stay.room, 0), stay.case.median_minutes or stay.case.minutes
-        if not staffed and stay.start + length <= shift:
+        closes = shift if self.day.sessions is None else self.paid_with(stay, shift)[stay.room][-1][1]
+        if not staffed and stay.start + length <= closes:
             return 0
-        overtime = max(0, stay.start + length - shift) - self._linked(stay.room, "")[1][stay.room]
+        overtime = max(0, stay.start + length - closes) - self._linked(stay.room, "")[1][stay.room]
         return max(0, self.rates.money(staffed, overtime))
 
     def _linked(self, room: str, surgeon: str) -> tuple[list[Stay], dict[str, float], float]:
@@ -228,18 +285,28 @@ class OpenTime:
                 linked = [stay for stay in self.stays if stay.room in rooms or stay.case.surgeon in surgeons]
                 rooms.update(stay.room for stay in linked)
                 surgeons.update(stay.case.surgeon for stay in linked)
-            run = self._evaluate(linked)
+            run = self._evaluate(linked, self._paid_now)
             overtimes = {own.room: 0.0 for own in linked}
             overtimes = {name: run.overtime(name, self.shifts[name]) for name in overtimes}
             self._known[key] = linked, {room: 0.0} | overtimes, run.delay_minutes()
         return self._known[key]
 
-    def _evaluate(self, stays: Sequence[Stay]) -> Evaluation:
-        day = replace(self.day, cases=tuple(stay.case for stay in stays))
+    def _evaluate(self, stays: Sequence[Stay], paid: Mapping[str, tuple[Span, ...]]) -> Evaluation:
+        day = self._day_of(stays, paid)
         placement = {stay.case.id: (stay.room, stay.start) for stay in stays}
         return Evaluation(
             day, self.options, placement, "forecast" if self.options.plans_for_risk else "booked"
         )
+
+
+def _inside(sessions: Iterable[Span], paid: Sequence[Span], minutes: int) -> list[Span]:
+    """The starts in those sessions with which so many minutes end inside the paid stretch."""
+    return [
+        (since, min(until, closes - minutes + 1))
+        for since, until in sessions
+        for opens, closes in stretches(paid)
+        if opens <= since < closes
+    ]
 
 
 def _outside(rules: SurgeonRules, own: Sequence[Stay], minutes: int, total: int) -> Iterator[Span]:

@@ -1,6 +1,6 @@
 """Reads each day as it stands: in its accepted plan, or else as booked."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
@@ -12,13 +12,14 @@ from pipelines.days.loading import load_days
 from pipelines.days.names import Names
 from pipelines.days.options import options_of
 from pipelines.days.record import DayRecord, Fixed
-from pipelines.days.requests import Place, Requests
+from pipelines.days.requests import Place, Places, Requests
 from pipelines.days.rulebook import Rulebook
 from pipelines.forecasting.length_model import PRIOR_LOG_SD
+from pipelines.pricing.booked_side import at_baseline
 from pipelines.pricing.comparison import price_booked
 from pipelines.pricing.judging import judge
 from pipelines.slots.new_case import NewCase
-from pipelines.slots.open_time import NEVER, OpenTime, Stay
+from pipelines.slots.open_time import OpenTime, Span, Stay
 from pipelines.slots.schedule import Schedule
 from pipelines.solving.published import published_day
 from solver_core import Case, Day
@@ -28,9 +29,6 @@ DraftedRequests = Callable[[DataFolder, str, date], Requests]
 
 _RULES_BY_NAME = ("surgeons", "equipment", "anaesthetists")
 _RULES_OF_CASE = ("allowed_rooms", "equipment", "max_move", "recovery_minutes", "position", "anaesthetist")
-_TO_RELEASE = """
-    SELECT room, owner, session_start, session_end FROM sessions_to_release
-    WHERE hospital = ? AND surgery_date = ? AND owner IS NOT NULL ORDER BY ALL"""
 
 
 def read_days(schedule: Schedule, wanted: Sequence[NewCase], drafted: DraftedRequests) -> list[OpenTime]:
@@ -65,7 +63,7 @@ class _Reader:
         stays += [Stay(replace(c, locked=True), c.room or "", c.start or 0) for c in reserved.cases]
         # An urgent case at night does not make its room a staffed one.
         add_ons = (stay for stay in stays if stay.case.id in day.add_ons)
-        at_night = [stay for stay in add_ons if not -stay.case.minutes < stay.start < max(rules.shifts)]
+        at_night = [stay for stay in add_ons if not day.is_by_day(stay.room, stay.start, stay.end)]
         stays = [stay for stay in (*stays, *self._unplanned(day)) if stay not in at_night]
         # Later bookings change an accepted plan. Until that is accepted it frees no time, but may take some.
         # The changes are not needed if the late case goes elsewhere.
@@ -76,15 +74,22 @@ class _Reader:
         planned = sorted((room.shift, room.room) for plan in plans for room in judge(day, plan).plan.rooms)
         shifts = {room: shift for shift, room in planned}
         standing = replace(day.rules, cases=tuple(replace(c, room=room, start=at) for c, room, at in stays))
+        paid: dict[str, tuple[Span, ...]] = {}
+        if day.rules.sessions is None:
+            shifts = {r.room: shifts.get(r.room, r.shift) for r in price_booked(standing, day.options).rooms}
+        else:
+            paid = {room: own for room, own in _staffed_sessions(day, plans).items() if own}
+            paid = {stay.room: () for stay in stays} | paid
+            shifts = {room: sum(until - since for since, until in own) for room, own in paid.items()}
         closed = {*day.requests.closed_rooms, *drafted.closed_rooms}
         closed |= Names("room", day.real_rooms).matching(schedule.settings.urgent_rooms)
-        found = OpenTime(
+        return OpenTime(
             day=replace(rules, rooms=None, surgeons=with_hours(day, rules.surgeons, hours)),
             options=replace(day.options, grid=options_of(schedule.settings).grid),
             rates=day.prices.rates,
             day_start=day.day_start,
             stays=stays,
-            shifts={r.room: shifts.get(r.room, r.shift) for r in price_booked(standing, day.options).rooms},
+            shifts=shifts,
             rooms=[room for room in day.real_rooms if room not in closed],
             wanted={case.id: case for case in wanted.cases},
             keep_clear=at_night
@@ -96,12 +101,12 @@ class _Reader:
             to_be_moved=[
                 _stay(day, c, day.current[i]) for i, c in cases.items() if day.current[i] != day.standing[i]
             ],
-            first_start=max(0, day.minute(schedule.now) + 1),
+            first_start=day.minute(schedule.now) + 1,
             is_accepted=day.acceptance is not None,
-            releasable=schedule.warehouse.execute(_TO_RELEASE, [schedule.hospital, on]).fetchall(),
+            releasable=list(_thin_sessions(day, stays)),
+            sessions=day.sessions or {},
+            paid=paid,
         )
-        _follow_rota(found, day)
-        return found
 
     def _reserved(self, day: DayRecord) -> Day:
         slots = [
@@ -147,13 +152,26 @@ def _joined(day: Day, *others: Day) -> Day:
     return replace(day, **shared)
 
 
-def _follow_rota(open_time: OpenTime, day: DayRecord) -> None:
-    """A room with a session is staffed, however empty it is, and closed outside its sessions."""
-    shifts = open_time.day.shifts
+def _staffed_sessions(day: DayRecord, plans: Sequence[Places]) -> dict[str, tuple[Span, ...]]:
+    """A session is staffed, however empty it is, but for the part that the accepted plan has freed."""
+    booked, planned = at_baseline(day).paid, [judge(day, plan).plan.paid for plan in plans]
+
+    def paid_until(paid: Mapping[str, tuple[Span, ...]], room: str, session: Span) -> int:
+        return max((until for since, until in paid.get(room, ()) if since == session[0]), default=session[0])
+
+    def staffed(room: str, session: Span) -> Span:
+        until = max((paid_until(paid, room, session) for paid in planned), default=session[1])
+        return (session[0], until) if until < paid_until(booked, room, session) else session
+
+    rooms = {
+        room: [staffed(room, own) for own in hours] for room, hours in (day.rules.sessions or {}).items()
+    }
+    return {room: tuple(own for own in hours if own[0] < own[1]) for room, hours in rooms.items()}
+
+
+def _thin_sessions(day: DayRecord, stays: Sequence[Stay]) -> Iterator[tuple[str, str, int, int]]:
     for room, sessions in (day.sessions or {}).items():
-        edges = [minute for session in sessions for minute in session[:2]]
-        shift = min((shift for shift in shifts if shift >= edges[-1]), default=max(shifts))
-        open_time.shifts[room] = shift = max(shift, open_time.shifts.get(room, 0))
-        # A room that is staffed to the end of its shift may go on into overtime, like any other.
-        closed = zip([0, *edges[1::2]], [*edges[::2], NEVER if edges[-1] < shift else 0], strict=True)
-        open_time.closed[room] = [(since, until) for since, until in closed if since < until]
+        for since, until, owner, _ in sessions:
+            inside = (min(stay.end, until) - max(stay.start, since) for stay in stays if stay.room == room)
+            if owner and 2 * sum(minutes for minutes in inside if minutes > 0) < until - since:
+                yield room, owner, since, until

@@ -28,7 +28,9 @@ def is_free(open_time: OpenTime, stay: Stay) -> bool:
     return room in open_time.rooms_for(case) and any(
         start in starts and not open_time.faults(stay, shift)
         for shift in open_time.shifts_for(room)
-        for starts in open_time.starts(case, room, open_time.last_start(case, shift), open_time.barred(case))
+        for starts in open_time.starts(
+            case, room, open_time.windows(case, room, shift), open_time.barred(case)
+        )
     )
 
 
@@ -115,6 +117,6 @@ def _gaps(open_times: Sequence[OpenTime], wanted: NewCase) -> Iterator[tuple[_Ga
         barred = open_time.barred(case)
         for room in open_time.rooms_for(case):
             for shift in open_time.shifts_for(room):
-                for starts in open_time.starts(case, room, open_time.last_start(case, shift), barred):
+                for starts in open_time.starts(case, room, open_time.windows(case, room, shift), barred):
                     first = Stay(case, room, starts[0])
                     yield _Gap(open_time, first, shift, preference(open_time, wanted, first)), starts

@@ -68,6 +68,7 @@ class _CaseRow(NamedTuple):
     is_entered: bool
     counted_room: str | None
     counted_start: datetime | None
+    session_owner: str | None
 
 
 def plan_of(day: DayRecord, solution: Solution) -> StoredPlan:
@@ -163,4 +164,5 @@ def _case_rows(day: DayRecord, chosen: Judgement | None) -> Iterator[_CaseRow]:
             is_entered=place == planned.current,
             counted_room=elsewhere and elsewhere.room,
             counted_start=elsewhere and elsewhere.start,
+            session_owner=day.others_session(case.id, place),
         )

@@ -1,6 +1,6 @@
 """The store's tables of the evaluator's rows. They hold nothing that cannot be worked out again."""
 
-TABLES = ("evaluated_days", "evaluated_plans", "evaluated_rooms", "evaluated_cases", "evaluated_proposals")
+TABLES = tuple(f"evaluated_{name}" for name in ("days", "plans", "rooms", "cases", "proposals", "ledger"))
 SCHEMA = """
 CREATE TABLE evaluated_days (
     hospital VARCHAR NOT NULL,
@@ -82,6 +82,22 @@ CREATE TABLE evaluated_proposals (
     rooms_shortened VARCHAR[] NOT NULL,
     rooms_added VARCHAR[] NOT NULL,
     in_unusual_rooms VARCHAR[] NOT NULL
+);
+CREATE TABLE evaluated_ledger (  -- as in the table ledger_lines
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    line INTEGER NOT NULL,
+    proposal INTEGER,
+    case_ids VARCHAR[] NOT NULL,
+    room VARCHAR,
+    staffed_minutes_without INTEGER NOT NULL,
+    overtime_minutes_without INTEGER NOT NULL,
+    staffed_minutes_with INTEGER NOT NULL,
+    overtime_minutes_with INTEGER NOT NULL,
+    staffed_minute_cost DOUBLE NOT NULL,
+    overtime_minute_cost DOUBLE NOT NULL,
+    banked_savings DOUBLE NOT NULL,
+    note VARCHAR
 );
 CREATE TABLE shift_trials (
     hospital VARCHAR NOT NULL,

@@ -30,6 +30,7 @@ CREATE TABLE IF NOT EXISTS accepted_cases (
     advised_savings DOUBLE  -- the whole day's, at its first acceptance; NULL in formats 1 and 2
 );
 """
+_HAD_ACTUALS = "ALTER TABLE accepted_cases ADD COLUMN IF NOT EXISTS had_actuals BOOLEAN DEFAULT false;"
 
 _ADDED_IN_4 = """
 CREATE TABLE IF NOT EXISTS mended_places (  -- published, so a booking that arrives there is no rebooking
@@ -39,6 +40,17 @@ CREATE TABLE IF NOT EXISTS mended_places (  -- published, so a booking that arri
     case_id VARCHAR NOT NULL,
     room VARCHAR NOT NULL,
     start TIMESTAMP NOT NULL
+);
+CREATE TABLE IF NOT EXISTS day_terms (  -- an accepted day's, as they last stood before it was carried out
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    staffed_minute_cost DOUBLE NOT NULL,
+    overtime_minute_cost DOUBLE NOT NULL,
+    min_savings_per_disruption_minute DOUBLE NOT NULL,
+    currency VARCHAR NOT NULL,
+    extra_turnover INTEGER NOT NULL,
+    first_case_lateness INTEGER NOT NULL,
+    urgent_rooms VARCHAR[] NOT NULL
 );
 """
 SCHEMA = f"""{_ADDED_IN_2}{_ADDED_IN_4}
@@ -91,7 +103,8 @@ CREATE TABLE IF NOT EXISTS planned_cases (
     is_held BOOLEAN DEFAULT false,  -- an add-on or a reserved slot
     is_entered BOOLEAN DEFAULT false,  -- the bookings had it at its new place when the plan was made
     counted_room VARCHAR,  -- with the next, where a later case counts on the booked side, if not as booked
-    counted_start TIMESTAMP
+    counted_start TIMESTAMP,
+    session_owner VARCHAR  -- whose session it moves into, if that is another's
 );
 CREATE TABLE IF NOT EXISTS plan_choices (
     hospital VARCHAR NOT NULL,
@@ -107,7 +120,7 @@ CREATE TABLE IF NOT EXISTS choice_moves (
     new_room VARCHAR NOT NULL,
     new_start TIMESTAMP NOT NULL
 );
-{_ACCEPTED_CASES}
+{_ACCEPTED_CASES}{_HAD_ACTUALS}
 CREATE TABLE IF NOT EXISTS awaited_days (  -- working days that a run asked for before their extract came
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL
@@ -175,12 +188,13 @@ FROM accepted_in_2 LEFT JOIN planned_cases USING (hospital, surgery_date, case_i
 ORDER BY accepted_in_2.rowid;
 DROP TABLE accepted_in_2;
 """,
-    4: f"""{_ADDED_IN_4}
+    4: f"""{_ADDED_IN_4}{_HAD_ACTUALS}
 DROP TABLE IF EXISTS task_digests;
 ALTER TABLE day_plans ADD COLUMN fallback VARCHAR;
 ALTER TABLE day_plans ADD COLUMN first_move_at TIMESTAMP;
 ALTER TABLE planned_cases ADD COLUMN is_entered BOOLEAN DEFAULT false;
 ALTER TABLE planned_cases ADD COLUMN counted_room VARCHAR;
 ALTER TABLE planned_cases ADD COLUMN counted_start TIMESTAMP;
+ALTER TABLE planned_cases ADD COLUMN session_owner VARCHAR;
 """,
 }

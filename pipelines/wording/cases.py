@@ -60,6 +60,8 @@ class DayWords:
         change = f"moves to {self.where(new)} ({old_name}: {self.where(old)})"
         if new.start == old.start:
             change = f"keeps its time, and goes from {old.room} to {new.room}"
+        if owner := self.day.others_session(case_id, new):
+            change += f", in the session of {owner}"
         procedure = self.procedure(case_id)
         return f"{self.title(case_id)}{f' ({procedure})' if procedure else ''} {change}."
 

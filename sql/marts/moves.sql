@@ -10,6 +10,7 @@
 -- new_start: The start that it moves to.
 -- is_accepted: Whether the plan was accepted. Otherwise the move is only advice.
 -- is_followed: Always true here, so that one condition suits every table of moves.
+-- session_owner: Whose session it moves into, where that is another owner's.
 WITH plans AS (SELECT hospital, surgery_date, acceptance FROM int_plans),
 
 proposed AS (SELECT hospital, surgery_date, case_id, proposal FROM proposal_moves)
@@ -17,7 +18,7 @@ proposed AS (SELECT hospital, surgery_date, case_id, proposal FROM proposal_move
 SELECT
     hospital, surgery_date, case_id, proposal, surgeon, booked_room, booked_start, new_room, new_start,
     acceptance IS NOT NULL AS is_accepted,
-    is_followed
+    is_followed, session_owner
 FROM schedule
 INNER JOIN plans USING (hospital, surgery_date)
 LEFT JOIN proposed USING (hospital, surgery_date, case_id)

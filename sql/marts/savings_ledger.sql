@@ -6,8 +6,9 @@
 --   `expected_cost`, and 0 if no change was advised. NULL where an earlier release stored the acceptance.
 -- accepted_savings: The headline savings of the plan in force, with later additions and cancellations on
 --   both sides.
--- banked_savings: The savings by the rooms and times on record. A plan that was ignored banks nothing.
---   NULL until every planned case that went ahead has actual times.
+-- banked_savings: What the moves that were made saved, at the cases' actual lengths and that day's rates.
+--   `ledger_lines` has the working. A plan that was ignored banks nothing. NULL until every planned case that
+--   went ahead has actual times.
 -- moves: The cases that the plan in force moves.
 -- moves_to_enter: The cases that the latest bookings do not yet show where that plan has them.
 WITH accepted AS (

@@ -10,7 +10,7 @@
 -- booked_start: Its booked start.
 -- new_room: Its room in the new plan.
 -- new_start: Its start in the new plan.
--- shift_minutes: The length of the new room's shift.
+-- shift_minutes: The length of the new room's shift, or of its paid sessions.
 -- moved_minutes: The new start less the booked one; negative when earlier.
 -- is_moved: Whether its room or its start changes.
 -- is_overlong: Whether its surgeon's cases that day add up to more than the longest shift.
@@ -18,6 +18,8 @@
 -- is_followed: Whether the day's plan is recommended or accepted. If not, the advice is the day as booked.
 -- service: The surgical service, if given.
 -- procedure: The procedure's code or name, as in `cases`.
+-- session_owner: Whose session it moves into, where that is not its surgeon's, its service's or the same
+--   owner's as before.
 WITH new_rooms AS (
     SELECT hospital, surgery_date, room AS new_room, shift_minutes
     FROM room_days
@@ -31,7 +33,7 @@ SELECT
     new_rooms.shift_minutes,
     date_diff('minute', booked_start, new_start)::INTEGER AS moved_minutes,
     new_room != booked_room OR new_start != booked_start AS is_moved,
-    is_overlong, recovery_minutes, is_followed, described.service, described.procedure
+    is_overlong, recovery_minutes, is_followed, described.service, described.procedure, session_owner
 FROM planned_cases
 INNER JOIN new_rooms USING (hospital, surgery_date, new_room)
 INNER JOIN int_followed USING (hospital, surgery_date)

@@ -1,4 +1,5 @@
--- One row per session, from today on, that is less than half booked. Urgent rooms are left out.
+-- One row per session, from today on, that is less than half booked. It leaves out urgent rooms, a session
+-- that the day's plan moves a case into or that holds a reserved slot, and one that has usually filled.
 -- Grain: hospital, surgery_date, room, session_start
 -- room: The session's room.
 -- owner: The surgeon or service who must agree to release it, if the rota names one.
@@ -45,6 +46,24 @@ thin AS (
     HAVING 2 * booked_minutes < session_minutes
 ),
 
+-- Cases that no booking shows there yet.
+expected AS (
+    SELECT hospital, surgery_date, new_room AS room, new_start AS start, planned_minutes
+    FROM schedule
+    WHERE is_moved AND is_followed
+    UNION ALL
+    SELECT hospital, surgery_date, room, start, planned_minutes
+    FROM held_cases
+    ANTI JOIN stg_cases USING (hospital, surgery_date, case_id)
+),
+
+needed AS (
+    SELECT hospital, surgery_date, room, session_start
+    FROM thin
+    INNER JOIN expected USING (hospital, surgery_date, room)
+    WHERE start < session_end AND start + to_minutes(planned_minutes) > session_start
+),
+
 timed AS (SELECT hospital, surgery_date FROM stg_cases WHERE booked_at IS NOT NULL),
 
 wanted AS (SELECT DISTINCT hospital, holder, days_ahead FROM thin),
@@ -88,5 +107,7 @@ SELECT
     round(100 * abs(centre - margin), 1) AS filled_low_pct,
     round(100 * (centre + margin), 1) AS filled_high_pct
 FROM (SELECT *, booked_minutes = 0 AS is_empty FROM thin) AS coming
+ANTI JOIN needed USING (hospital, surgery_date, room, session_start)
 LEFT JOIN chances USING (hospital, holder, days_ahead, is_empty)
+WHERE coalesce(share, 0) <= 0.5
 ORDER BY hospital, surgery_date, room, session_start

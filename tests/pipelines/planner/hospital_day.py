@@ -12,6 +12,7 @@ from pipelines.days.building import Announced, planned_case
 from pipelines.days.packing import packed, unpacked
 from pipelines.days.record import Acceptance, AcceptedCase, Booking, DayRecord
 from pipelines.days.requests import Place
+from pipelines.days.sessions import Session
 from pipelines.decisions.submissions import RefusedError, Submission, check_acceptable, verified
 from pipelines.planner.drafts import Draft
 from pipelines.planner.orders import Order, OvertakenError, carried_out
@@ -97,7 +98,7 @@ class HospitalDay:
                 for id_, b in self.bookings.items()
             },
             real_rooms=self.open_rooms or self.rooms,
-            sessions=self.open_rooms and dict.fromkeys(self.open_rooms, ((0, 480),)),
+            sessions=self.open_rooms and dict.fromkeys(self.open_rooms, (Session(0, 480),)),
             acceptance=self.acceptance,
         )
         return unpacked(packed(day.at(self.now)))
