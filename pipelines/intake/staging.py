@@ -62,10 +62,13 @@ def _load_settings(store: DuckDBPyConnection, settings: Settings) -> None:
         FROM stored_rows WHERE hospital IS NOT NULL GROUP BY hospital
     """).fetchall()
     data = {name: rest for name, *rest in found}
+    # An urgent room may have its sessions long before it has a case.
+    rostered = store.execute("SELECT DISTINCT hospital, room_key FROM stored_sessions").fetchall()
     rows: dict[str, list[Sequence[object]]] = {table: [] for table in _INPUTS}
     for name in sorted({*settings.hospital, *data}):
         own = settings.of(name)
         rooms, first_year, last_year = data.get(name, ([], 0, 0))
+        rooms = sorted({*rooms, *(room for hospital, room in rostered if hospital == name)})
         shifts = own.shift_minutes[0], own.shift_minutes[-1], "shift_minutes" in own.model_fields_set
         rates = own.staffed_minute_cost, own.overtime_minute_cost, own.min_savings_per_disruption_minute
         values = *shifts, own.turnover_minutes, own.currency, *rates, own.lead_days, own.snapshot

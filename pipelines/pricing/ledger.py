@@ -145,9 +145,8 @@ class _DayOnRecord:
 
     def _in_emptied_rooms(self, places: Placement, left: set[str]) -> Placement:
         """A case that opened a room goes to one that the moves emptied, if that has time for it."""
-        kept = {room for id_, (room, _) in places.items() if id_ in self._foreseen} | {
-            *self._day.urgent_rooms
-        }
+        kept = {room for id_, (room, _) in places.items() if id_ in self._foreseen}
+        kept.update(self._day.urgent_rooms, (self.baseline[id_][0] for id_ in self._moved))
         for id_ in [id_ for id_, (room, _) in places.items() if room not in kept]:
             rest = self._rules({other: place for other, place in places.items() if other != id_})
             paid = price_booked(rest, self._day.options).paid

@@ -71,15 +71,14 @@ def stored_day_rows(stored: StoredDay) -> Rows:
 
 def rooms_of(day: DayRecord, rows: Iterable[tuple]) -> tuple[Room, ...]:
     """Each row is a room, its shift, a case and its start, in order of room and start."""
-    rooms = {
-        room: Room(room, shift, tuple(Slot(id_, day.minute(start)) for *_, id_, start in cases))
+    rooms = [
+        Room(room, shift, tuple(Slot(id_, day.minute(start)) for *_, id_, start in cases))
         for (room, shift), cases in groupby(rows, lambda row: row[:2])
-    }
+    ]
     # An urgent room is paid for even if the plan empties it.
-    for room in day.rules.always_paid if rooms else ():
-        minutes = sum(until - since for since, until in day.rules.sessions_of(room))
-        rooms.setdefault(room, Room(room, minutes, ()))
-    return tuple(rooms.values())
+    emptied = sorted({*day.rules.always_paid} - {room.room for room in rooms}) if rooms else []
+    rooms += [Room(name, sum(b - a for a, b in day.rules.sessions_of(name)), ()) for name in emptied]
+    return tuple(rooms)
 
 
 def choices_of(day: DayRecord, rows: Sequence[MoveRow]) -> Mapping[int, Places]:

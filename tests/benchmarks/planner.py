@@ -18,9 +18,10 @@ from time import perf_counter
 from playwright.sync_api import sync_playwright
 
 from pipelines.demo import write_demo
-from pipelines.planner.published import published_day
-from pipelines.pricing.comparison import PricedPlan
+from pipelines.planner.published import read_day
+from pipelines.pricing.judging import judge
 from solver_core import solve
+from solver_core.interface import placement_of
 from tests.pipelines.reports.test_pages import BROWSER, QUIET
 from tests.planners import planner
 from tests.servers import wait_until
@@ -88,11 +89,10 @@ def replan_times(page):
     return times
 
 
-def kept_after_refusals(served, day):
+def kept_after_refusals(served, published):
     """The savings on the page and of a fresh solve, and the seconds taken. None if too few are retimed."""
-    retimed = {
-        case.surgeon for id_, case in day.cases.items() if day.schedule[id_].start != day.booked[id_].start
-    }
+    day, advised = published.day, published.advice.places
+    retimed = {case.surgeon for id_, case in day.cases.items() if advised[id_].start != case.baseline.start}
     if len(retimed) < 2 or len(day.cases) not in REFUSAL_CASES:
         return None
     refusing, tab = random.Random(str(day.date)).sample(sorted(retimed), 2), served.tab(day.date, REFUSING)
@@ -102,11 +102,11 @@ def kept_after_refusals(served, day):
     tab.do("replan")
     seconds = perf_counter() - began
     [(loss, shown)] = re.findall(r"(?:Expected s|S)avings (\N{MINUS SIGN}?)\$([\d,]+)", tab.text)
-    booked, options = day.inputs.day, day.inputs.options
+    booked, options = day.priced_day, day.options
     cases = tuple(replace(case, locked=case.locked or case.surgeon in refusing) for case in booked.cases)
     fresh = solve(replace(booked, cases=cases, tolerate_booked=True), options)
     kept = int(shown.replace(",", "")) * (-1 if loss else 1)
-    return kept, round(day.savings(PricedPlan(booked, options, fresh.rooms))), seconds
+    return kept, round(judge(day, day.places(placement_of(fresh.rooms))).savings), seconds
 
 
 def refusals():
@@ -125,7 +125,7 @@ def refusals():
             dates = [own for (own,) in site.query("SELECT surgery_date FROM daily_efficiency ORDER BY 1")]
             with planner(ORSCHED, site.folder.root) as served:
                 wait_for_solver(served.tab(dates[0], REFUSING))
-                days = (published_day(site.folder, REFUSING, own) for own in dates)
+                days = (read_day(site.folder, REFUSING, own)[0] for own in dates)
                 found = [own for day in days if (own := kept_after_refusals(served, day))]
         kept, fresh, seconds = zip(*found, strict=True)
         shares = [ours / theirs for ours, theirs, _ in found if theirs > 0]

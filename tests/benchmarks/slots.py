@@ -70,7 +70,7 @@ def first_fit(open_times, rows):
             for case in [open_time.wanted[row.case.id]]
             for room in open_time.rooms_for(case)
             for starts in open_time.starts(
-                case, room, open_time.last_staffed_start(case, room), open_time.barred(case)
+                case, room, open_time.staffed_windows(case, room), open_time.barred(case)
             )
         )
         for open_time, stay in places:

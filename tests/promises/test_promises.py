@@ -54,7 +54,7 @@ def columns(store):
     return dict(store.execute(f"{query} WHERE NOT internal GROUP BY ALL").fetchall())
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_the_migration_keeps_every_value_and_gives_a_new_stores_tables(site, version):
     """But for the figures that the evaluator now works out, which the tests below hold to their values."""
     with duckdb.connect(store_file(restored(site, version).folder)) as store:
@@ -70,6 +70,7 @@ def test_the_migration_keeps_every_value_and_gives_a_new_stores_tables(site, ver
         assert columns(new).items() <= columns(store).items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "after",
     [
@@ -118,6 +119,34 @@ def test_the_drafts_and_the_waiting_acceptance_of_format_2_open_whole(format_2):
         page = running.tab(TUESDAY).text
     assert "Cedar stays as booked" in page
     assert "It will save $7,200" in page
+
+
+def test_a_case_that_was_cancelled_on_the_day_stays_in_a_format_1_plan(format_1):
+    with duckdb.connect(store_file(format_1.folder)) as store:
+        store.execute("""
+            UPDATE stored_rows SET status = 'cancelled', cancelled_at = '2025-03-03 07:00'
+            WHERE case_id = '03c'""")
+    assert_whole(format_1)
+    assert format_1.query("FROM plan_changes") == []
+
+
+def test_the_ledger_the_drafts_and_the_hold_of_format_3_open_whole(site, monkeypatch):
+    monkeypatch.setenv("ORSCHED_NOW", "2026-12-26T09:00Z")
+    assert restored(site, 3).run() == 0
+    # The first day was followed, and its last case ran 40 minutes past the shift.
+    ledger = "SELECT day(surgery_date), accepted_savings, banked_savings, moves_to_enter FROM savings_ledger"
+    assert site.query(ledger) == [
+        (25, 14_400, 14_400 - 40 * 22.5, 0),
+        (28, 14_400, None, 1),
+        (31, 14_400, None, 2),
+    ]
+    assert site.query("SELECT surgeon, room, start::VARCHAR FROM held_cases") == [
+        ("Birch", "R2", "2026-12-30 11:30:00")
+    ]
+    with planner(ORSCHED, site.folder.root) as running:
+        page = running.tab("2026-12-29")
+    assert "Cedar stays as booked" in page.text and "until 12:00" in page.text
+    assert 'aria-pressed="true" aria-label="Birch agreed"' in page.html
 
 
 def assert_whole(site):

@@ -10,6 +10,7 @@ from pipelines.days import record as records
 from pipelines.days.building import sessions_by_room
 from pipelines.days.packing import packed, unpacked
 from pipelines.days.requests import Place
+from pipelines.days.sessions import in_sessions
 from pipelines.days.staging import RECORDS_TABLE
 from pipelines.solving.evaluate_days import evaluate_days
 from pipelines.store import evaluation_tables, plan_tables
@@ -35,7 +36,9 @@ CREATE TABLE stg_sessions (
 );
 CREATE VIEW stg_rota_days AS
     SELECT hospital, surgery_date,
-        list_sort(list({'room': room, 'since': session_start, 'until': session_end})) AS sessions
+        list_sort(list({
+            'room': room, 'since': session_start, 'until': session_end, 'owner': owner, 'is_urgent': false
+        })) AS sessions
     FROM stg_sessions GROUP BY ALL;
 CREATE TABLE stg_rebooked_cases (
     hospital VARCHAR, surgery_date DATE, case_id VARCHAR, booked_at TIMESTAMP, is_urgent BOOLEAN,
@@ -163,10 +166,12 @@ class History:
         return self
 
     def build(self, *tables):
-        query = "SELECT hospital, surgery_date, record, sessions FROM day_records JOIN stg_rota_days USING (hospital, surgery_date)"
+        query = """SELECT hospital, surgery_date, record, sessions
+            FROM day_records JOIN stg_rota_days USING (hospital, surgery_date)"""
         for *key, content, sessions in self.db.execute(query).fetchall():
             day = unpacked(content)
-            day = replace(day, sessions=sessions_by_room(sessions, day.day_start))
+            rota = sessions_by_room(sessions, day.day_start)
+            day = replace(day, rules=in_sessions(day.rules, rota, rota), sessions=rota)
             update = (
                 "UPDATE day_records SET record = ?, inputs_hash = ? WHERE hospital = ? AND surgery_date = ?"
             )

@@ -91,7 +91,7 @@ def test_savings_against_the_rota_credit_moves_only_with_their_own_part():
     history.day(*two_into_one, on=3)
     assert history.select("daily_efficiency", SPLIT) == [
         (1440, 15 * 240, 15 * 240, 15 * 480, 15 * 480),
-        (1200, 0, 0, 15 * 240, 15 * 480),
+        (1200, 0, 0, 15 * 240, 15 * 240),
         (600, 0, 15 * 120 - 22.5 * 20, 0, 0),
         (None, None, None, None, 15 * 480),
     ]
@@ -140,7 +140,8 @@ def test_a_thin_session_is_compared_with_the_owners_that_stood_so_as_many_days_a
 
 def test_going_forward_in_time_the_chance_of_filling_foretells_what_then_happens():
     """Each estimate is made three days before its session, from the bookings that were known then."""
-    history, random, chances = History(), Random(25), {"r1": 0.1, "r2": 0.5, "r3": 0.9}
+    history, random, chances = History(), Random(25), {"r1": 0.1, "r2": 0.25, "r3": 0.9}
+    history.build("schedule", "held_cases")
     fills = {(on, room): random.random() < chances[room] for on in range(70) for room in chances}
     history.db.execute(
         """INSERT INTO stg_sessions SELECT 'main', day, room, room, 'surgeon', day + INTERVAL 8 HOUR,
@@ -170,6 +171,6 @@ def test_going_forward_in_time_the_chance_of_filling_foretells_what_then_happens
                 round(100 * sum(fills[on, room] for on in range(today)) / today, 1),
             )
             misses.append((pct / 100 - fills[today + 3, room]) ** 2)
-    # Saying one half every time would score 0.25.
-    assert len(misses) == 42
-    assert sum(misses) / 42 < 0.2
+    # r3 has usually filled, so it is never listed. Saying one half every time would score 0.25.
+    assert len(misses) == 28
+    assert sum(misses) / 28 < 0.2

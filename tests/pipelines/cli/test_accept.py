@@ -1,4 +1,7 @@
-from tests.sites import MONDAY, WEDNESDAY
+import pytest
+
+from pipelines.decisions.submissions import RefusedError
+from tests.sites import MONDAY, SETTINGS, WEDNESDAY
 
 CHANGES = "SELECT case_id, change FROM plan_changes"
 PLACES = f"SELECT case_id, new_room, new_start FROM schedule WHERE surgery_date = '{MONDAY}' ORDER BY case_id"
@@ -47,3 +50,11 @@ def test_another_choice_can_be_accepted(published, capsys):
     assert published.query(saved) == [(2, 7_200)]
     assert published.query(CHANGES) == []
     assert published.query("SELECT count(accepted_by) FROM accepted_plans") == [(3,)]
+
+
+def test_a_plan_that_is_out_of_date_is_not_accepted(published):
+    published.configure(SETTINGS + "rules.max_move = 30")
+    with pytest.raises(RefusedError, match="Nothing was stored .* Run `orsched run`"):
+        published.accept(MONDAY)
+    published.update()
+    assert published.query("FROM accepted_plans") == []

@@ -29,8 +29,9 @@ def test_cases_leave_a_closed_room_and_only_days_whose_open_rooms_change_are_pla
     roster(published, "R3,Mon", "R2,Tue")
     assert published.update() == 2
     assert published.query(ROOMS) == [(["R3"],), (["R2"],)]
-    # Both closed rooms count as staffed on the booked day, which cannot be run without them.
-    assert published.query("SELECT DISTINCT rota_minutes, savings FROM daily_efficiency") == [(480, 14_400)]
+    # On the booked day, all the work in the two closed rooms is overtime.
+    saved = [(480, 22.5 * (150 + 180)), (480, 22.5 * (150 + 120))]
+    assert published.query("SELECT rota_minutes, savings FROM daily_efficiency") == saved
     roster(published, "R3,Mon", "R2,Tue", "R1,Tue", "R1,Sat")
     assert published.plan() == 1
     with open_warehouse(published.folder) as warehouse:

@@ -94,7 +94,9 @@ def test_sizes_follow_the_paper(cases, hospital, settings):
 
 
 def test_rooms_services_surgeons_and_shifts_are_the_papers(history, settings):
-    counts = history.groupby("hospital")[["room", "service", "surgeon"]].nunique()
+    counts = (
+        history[history.room != "Emergency"].groupby("hospital")[["room", "service", "surgeon"]].nunique()
+    )
     assert counts.to_numpy().tolist() == [[18, 14, 209], [10, 3, 106], [14, 17, 82]]
     assert [own["shift_minutes"] for own in settings.values()] == [[480, 720], [480], [600]]
 

@@ -10,7 +10,7 @@ from tests.pipelines.reports.test_pages import BROWSER, QUIET
 from tests.planners import planner
 from tests.sites import COMING, HEADER, ORSCHED, SETTINGS, Site, require, three_rooms
 
-DAYS = [str(date(2025, 3, 3) + timedelta(weeks=week, days=day)) for week in range(4) for day in range(5)]
+DAYS = [str(date(2025, 3, 3) + timedelta(weeks=week, days=day)) for week in range(5) for day in range(5)]
 CLASHING_DAY = "2025-06-03"
 """Birch is booked in R3 until 09:00, and in R2 from 08:30."""
 ODD_NAME = '<img src=x onerror="alert(1)">'

@@ -1,11 +1,14 @@
 """The planner as a manager uses it, in Chromium. A staffed room costs 480 x $15 = $7,200."""
 
+import shutil
+import subprocess
 from datetime import datetime
 
 import openpyxl
 from playwright.sync_api import expect
 
 from tests.pipelines.planner.browsing import bar, done, drag
+from tests.sites import require
 
 
 def test_choose_drag_pin_replan_and_accept(visit, day, worked_site):
@@ -113,6 +116,40 @@ def test_a_tab_follows_another(visit, day, served):
     page = visit(day)
     served.tab(day).do("choose", choice=0)
     expect(page.locator("#savings")).to_have_text("$0")
+
+
+def test_a_double_click_sets_hours_once_and_a_colleague_resets_no_form(visit, day, served):
+    page = visit(day)
+    page.get_by_label("Surgeon", exact=True).select_option("Ash")
+    page.get_by_label("Finished by").fill("15:00")
+    page.dblclick("#hours")
+    done(page)
+    page.get_by_label("Surgeon", exact=True).select_option("Cedar")
+    page.get_by_label("Not before").fill("09:00")
+    served.tab(day).do("agreed", surgeon="Birch")
+    expect(page.get_by_role("button", name="Birch agreed")).to_have_attribute("aria-pressed", "true")
+    assert "until 15:00" in page.text_content("#requests")
+    assert (page.input_value("#surgeon"), page.input_value("#earliest")) == ("Cedar", "09:00")
+
+
+def test_every_printed_page_has_its_date_and_says_that_it_is_a_draft(visit, day):
+    def printed(page):
+        command = [require("pdftotext", shutil.which("pdftotext")), "-layout", "-", "-"]
+        text = subprocess.run(command, input=page.pdf(), capture_output=True, check=True).stdout.decode()
+        return [" ".join(sheet.split()) for sheet in text.split("\f") if sheet.strip()]
+
+    page = visit("2025-03-03", "large")
+    page.click("text=Print by room")
+    sheets = printed(page)
+    assert len(sheets) > 1 and all("3 March 2025" in sheet and "raft" in sheet for sheet in sheets)
+
+    page = visit(day)
+    page.get_by_role("button", name="Birch agreed").click()
+    assert done(page) not in " ".join(printed(page))
+    page.click("text=Call sheet")
+    [sheet] = printed(page)
+    assert "Rooms freed: R2, R3" in sheet
+    assert sheet.index("Birch") < sheet.index("Agreed") < sheet.index("Cedar") < sheet.index("Refused")
 
 
 def test_names_stay_text(visit, odd_name):

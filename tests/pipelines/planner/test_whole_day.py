@@ -90,7 +90,7 @@ def test_a_day_from_its_advice_to_the_ledger(visit, worked_site):
     expect(page.locator("#entries")).to_contain_text("✓ Entered: Case b (Birch) at 08:00 in R5.")
     assert figures() == ("$7,200", "4 → 3")
 
-    # Elm starts late and runs 20 minutes past the shift, at $22.50 each.
+    # Elm starts late and runs past the shift, as would have happened without the plan.
     read(
         "record",
         row("a1", BOOKED["a1"], actual=("08:00", "10:30")),
@@ -101,9 +101,9 @@ def test_a_day_from_its_advice_to_the_ledger(visit, worked_site):
         row("u", ADD_ON, days_ahead=1, actual=("14:30", "15:30")),
         row("e", BOOKED["e"], actual=("14:20", "16:20")),
     )
-    assert worked_site.query(LEDGER) == [(21_600, 7200, 7200 - 450, 0)]
+    assert worked_site.query(LEDGER) == [(21_600, 7200, 7200, 0)]
     page.reload()
-    assert "it banked $6,750" in page.text_content("#verdict")
+    assert "it banked $7,200" in page.text_content("#verdict")
     page.click("text=Print by room")
     assert page.locator("td b").all_text_contents() == [
         "08:00",

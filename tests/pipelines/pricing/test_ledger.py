@@ -24,7 +24,10 @@ BANKED = "SELECT banked_savings FROM savings_ledger"
 
 def accepted_day(places=BOOKED, moves=PLANNED, options=None, **rules):
     """Three rooms, accepted as one."""
-    cases = [Case(i, *CASES[i], (at(clock) - at("08:00")).seconds // 60, room) for i, (room, clock) in places.items()]
+    cases = [
+        Case(i, *CASES[i], (at(clock) - at("08:00")).seconds // 60, room)
+        for i, (room, clock) in places.items()
+    ]
     day = record(*cases, options=options, **rules)
     new = {id_: Place(room, at(clock)) for id_, (room, clock) in moves.items()}
     acceptance = Acceptance(
@@ -127,16 +130,17 @@ def extract(day, places, *, has_actuals=False, cancelled=()):
 
 
 def test_a_case_that_is_cancelled_while_the_day_is_under_way_still_banks_its_room(site, monkeypatch):
+    site.configure(SETTINGS + 'timezone = "UTC"')
     site.drop("booked.csv", extract(COMING, BOOKED), COLUMNS)
     site.update()
     site.accept(COMING)
     site.drop("morning.csv", extract(COMING, PLANNED, cancelled="b"), COLUMNS)
-    monkeypatch.setenv("ORSCHED_NOW", f"{COMING}T07:30")
+    monkeypatch.setenv("ORSCHED_NOW", f"{COMING}T07:30Z")
     site.update()
     # The rates rise only after the day, and before its actual times arrive.
-    site.configure(SETTINGS + "staffed_minute_cost = 30")
+    site.configure(SETTINGS + 'timezone = "UTC"\nstaffed_minute_cost = 30')
     site.drop("record.csv", extract(COMING, PLANNED, has_actuals=True, cancelled="b"), COLUMNS)
-    monkeypatch.setenv("ORSCHED_NOW", "2099-01-01T08:00")
+    monkeypatch.setenv("ORSCHED_NOW", "2099-01-01T08:00Z")
     site.update()
     assert site.query(BANKED) == [(14_400,)]
 
@@ -155,7 +159,11 @@ def banked_monday(tmp_path_factory):
 
 def test_the_days_page_shows_the_working(banked_monday):
     rows = "SELECT room, staffed_minutes_without, staffed_minutes_with, banked_savings FROM ledger_lines"
-    assert sorted(banked_monday.query(rows)) == [("R2", 480, 0, 7200), ("R3", 480, 0, 7200), ("R4", 0, 480, -7200)]
+    assert sorted(banked_monday.query(rows)) == [
+        ("R2", 480, 0, 7200),
+        ("R3", 480, 0, 7200),
+        ("R4", 0, 480, -7200),
+    ]
     build_reports(banked_monday.folder, workers=1)
     page = (banked_monday.folder.reports / f"main/{MONDAY}.html").read_text()
     assert "banked $7,200" in page and HAD_TIME in page
@@ -165,7 +173,7 @@ def test_the_days_page_shows_the_working(banked_monday):
     "later",
     [
         'staffed_minute_cost = 30\novertime_minute_cost = 45\nurgent_rooms = ["R1", "R4"]',
-        'working_days = ["Tue"]\nobjective = "expected_cost"',
+        'working_days = ["tue"]\nobjective = "expected_cost"',
     ],
     ids=["rates and urgent rooms", "calendar and objective"],
 )

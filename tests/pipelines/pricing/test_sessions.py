@@ -1,12 +1,12 @@
 """With a rota, days are planned and priced in its sessions."""
 
 from dataclasses import replace
-from datetime import date, timedelta
 from random import Random
 
 import pytest
 
 from pipelines.days.sessions import Session, hours_of, in_sessions
+from pipelines.planner.slot_page import HoldOrder, hold_slot
 from pipelines.pricing.judging import judge
 from pipelines.reports.build import build_reports
 from pipelines.solving.solve_day import solve_day
@@ -14,7 +14,9 @@ from solver_core import Case, Options
 from tests.records import record
 from tests.sites import COMING, HEADER, SETTINGS
 
-FOR_RISK = 'objective = "expected_cost"\neffort = 0.05\nrules.tolerate_booked = true\nrules.max_overtime = 30\n'
+FOR_RISK = (
+    'objective = "expected_cost"\neffort = 0.05\nrules.tolerate_booked = true\nrules.max_overtime = 30\n'
+)
 WITH_ROTA = SETTINGS + 'rota = "rota.csv"\nurgent_rooms = ["ER"]\n' + FOR_RISK
 
 
@@ -45,22 +47,35 @@ def advice(day):
     ids=["a morning and an afternoon", "a short session", "two evenings"],
 )
 def test_moves_get_credit_only_for_the_sessions_that_they_free(sessions, cases, savings, objective):
-    booked = [Case(room, room, minutes, start, room) for room, (minutes, start) in zip(sessions, cases, strict=True)]
+    booked = [
+        Case(room, room, minutes, start, room) for room, (minutes, start) in zip(sessions, cases, strict=True)
+    ]
     plan = advice(day_with(sessions, *booked, objective=objective, max_overtime=30))
     assert not plan.problems
     assert plan.savings == savings or (objective == "staffing" and plan.savings < savings)
-    assert min(start for _, start in plan.plan.placement.values()) >= min(own[0][0] for own in sessions.values())
+    assert min(start for _, start in plan.plan.placement.values()) >= min(
+        own[0][0] for own in sessions.values()
+    )
 
 
 @pytest.mark.parametrize("objective", ["expected_cost", "staffing"])
 def test_no_advised_move_lies_outside_a_session(objective):
-    patterns = [(0, 240)], [(300, 540)], [(0, 240), (300, 540)], [(0, 480)], [(0, 180), (360, 600)], [(120, 600)]
+    patterns = (
+        [(0, 240)],
+        [(300, 540)],
+        [(0, 240), (300, 540)],
+        [(0, 480)],
+        [(0, 180), (360, 600)],
+        [(120, 600)],
+    )
     moves = 0
     for seed in range(25):
         random = Random(seed)
         sessions = {f"R{number}": random.choice(patterns) for number in range(random.randint(2, 4))}
         cases = [
-            Case(f"{room}-{since}", random.choice("stuvwxyz") + room, random.randrange(30, 150, 5), since, room)
+            Case(
+                f"{room}-{since}", random.choice("stuvwxyz") + room, random.randrange(30, 150, 5), since, room
+            )
             for room, hours in sessions.items()
             for since, _ in hours
         ]
@@ -70,7 +85,9 @@ def test_no_advised_move_lies_outside_a_session(objective):
         for id_, (room, start) in day.placement(plan.moves).items():
             hours = sessions[room]
             closes = hours[-1][1] if hours == patterns[2] else next(b for a, b in hours if a <= start < b)
-            assert any(a <= start < b for a, b in hours) and start + day.cases[id_].minutes <= closes + 20, seed
+            assert any(a <= start < b for a, b in hours) and start + day.cases[id_].minutes <= closes + 20, (
+                seed
+            )
             moves += 1
     assert moves > (20 if objective == "expected_cost" else 0)
 
@@ -83,7 +100,12 @@ def test_a_room_with_many_sessions_has_the_nearest_joined():
 def test_tables_and_pages_follow_the_sessions_and_name_their_owners(site):
     roster(
         site,
-        *("R1,Mon,08:00,16:00,Ash", "R2,Mon,11:00,14:00,Birch", "R3,Mon,13:00,17:00,Cedar", "ER,Mon,00:00,24:00,"),
+        *(
+            "R1,Mon,08:00,16:00,Ash",
+            "R2,Mon,11:00,14:00,Birch",
+            "R3,Mon,13:00,17:00,Cedar",
+            "ER,Mon,00:00,24:00,",
+        ),
     )
     site.drop("day.csv", [f"a,{COMING},08:00,150,Ash,R1,eyes", f"b,{COMING},11:00,90,Birch,R2,ears"])
     site.update()
@@ -99,7 +121,7 @@ def test_tables_and_pages_follow_the_sessions_and_name_their_owners(site):
     assert "the session of Ash" in page and page.count('class="session"') == 4
 
 
-def test_slots_lie_inside_sessions_and_a_closed_one_is_announced(site, capsys):
+def test_slots_lie_inside_sessions_and_a_held_one_that_the_rota_closes_is_announced(site, capsys):
     roster(site, "R1,Mon,08:00,12:00,Ash", "R2,Mon,17:00,21:00,Elm")
     site.drop("day.csv", [f"a,{COMING},08:00,180,Ash,R1,eyes", f"e,{COMING},17:00,60,Elm,R2,eyes"], HEADER)
     site.update()
@@ -109,4 +131,11 @@ def test_slots_lie_inside_sessions_and_a_closed_one_is_announced(site, capsys):
     assert "R2" in shown and "R1" not in shown
     site.cli("slots", "--surgeon", "Elm", "--minutes", 250, "--from", COMING, "--to", COMING)
     assert "longer than any room is open for" in "".join(capsys.readouterr())
-    assert date.fromisoformat(COMING) > date.today() + timedelta(2)
+
+    asked = {"hospital": "main", "surgeon": "Elm", "minutes": 120, "first": COMING}
+    hold_slot(site.folder, HoldOrder(**asked, room="R2", start=f"{COMING} 18:00", hours=24), "Pat")
+    roster(site, "R1,Mon,08:00,12:00,Ash", "R2,Mon,15:00,18:00,Elm")
+    assert site.run() == 0
+    assert f"held for Elm on {COMING} at 18:00 is in R2, which the rota closes" in " ".join(
+        "".join(capsys.readouterr()).split()
+    )
