@@ -36,7 +36,7 @@ def test_documented_queries_give_what_can_be_worked_out_by_hand(site):
         "two.csv", [*three_rooms(MONDAY), f"x,{TUESDAY},08:00,300,Ash,R1,", f"y,{TUESDAY},08:00,200,Elm,R2,"]
     )
     site.update()
-    monthly, director, moves, gentle, surgeons, overruns, proved, rows = map(
+    monthly, director, moves, unanswered, gentle, surgeons, overruns, proved, rows = map(
         site.query, examples("queries.md", "sql")
     )
     assert monthly == [("main", "2025-03", 2, 14_400 + 7_200 - 450)]
@@ -45,6 +45,7 @@ def test_documented_queries_give_what_can_be_worked_out_by_hand(site):
         ("with_urgent_savings", 2, 10_575),
     ]
     assert [(row[1], str(row[-1])) for row in moves if row[4] != row[6]] == [("x", "11:20:00")]
+    assert [row[2] for row in unanswered] == ["Ash", "Birch", "Cedar"]
     assert [row[-2:] for row in gentle] == [(2, 14_400), (1, 6_750)]
     assert (surgeons[0][1:], overruns) == (("Ash", 1, 1, 200), [])
     assert proved == [("main", "optimal", 2, 0)]

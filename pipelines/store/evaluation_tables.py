@@ -1,7 +1,7 @@
 """The store's tables of the evaluator's rows. They hold nothing that cannot be worked out again."""
 
 TABLES = tuple(f"evaluated_{name}" for name in ("days", "plans", "rooms", "cases", "proposals", "ledger"))
-SCHEMA = """
+_SINCE_3 = """
 CREATE TABLE evaluated_days (
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
@@ -37,26 +37,6 @@ CREATE TABLE evaluated_plans (
     far_moves INTEGER NOT NULL,
     unusual_rooms INTEGER NOT NULL
 );
-CREATE TABLE evaluated_rooms (
-    hospital VARCHAR NOT NULL,
-    surgery_date DATE NOT NULL,
-    scenario VARCHAR NOT NULL,  -- before or after; or the bookings now, as all or non_urgent
-    basis VARCHAR NOT NULL,  -- booked, forecast, actual or recorded
-    room VARCHAR NOT NULL,
-    shift_minutes INTEGER NOT NULL,  -- its paid minutes
-    paid_since INTEGER[] NOT NULL,  -- each paid interval's start, in minutes from the day's start
-    paid_until INTEGER[] NOT NULL,
-    is_long BOOLEAN NOT NULL,
-    cost DECIMAL(24, 2) NOT NULL,
-    overtime_minutes DOUBLE NOT NULL,
-    overtime_on_short DOUBLE NOT NULL,
-    overtime_on_long DOUBLE NOT NULL,
-    in_shift_minutes INTEGER,  -- case minutes inside the shift; NULL under forecast
-    under_used_minutes DOUBLE,  -- NULL, like the rest, for all and non_urgent
-    over_used_minutes DOUBLE,
-    overrun_chance DOUBLE,
-    late_chance DOUBLE
-);
 CREATE TABLE evaluated_cases (  -- none at booked lengths, where every case runs as placed
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
@@ -83,6 +63,36 @@ CREATE TABLE evaluated_proposals (
     rooms_added VARCHAR[] NOT NULL,
     in_unusual_rooms VARCHAR[] NOT NULL
 );
+CREATE TABLE shift_trials (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    short_shift_minutes INTEGER NOT NULL,
+    long_shift_minutes INTEGER NOT NULL,
+    savings DOUBLE NOT NULL,  -- of following the advice under those shifts
+    inputs_hash VARCHAR NOT NULL
+);
+"""
+_SINCE_4 = """
+CREATE TABLE evaluated_rooms (
+    hospital VARCHAR NOT NULL,
+    surgery_date DATE NOT NULL,
+    scenario VARCHAR NOT NULL,  -- before or after; or the bookings now, as all or non_urgent
+    basis VARCHAR NOT NULL,  -- booked, forecast, actual or recorded
+    room VARCHAR NOT NULL,
+    shift_minutes INTEGER NOT NULL,  -- its paid minutes
+    paid_since INTEGER[] NOT NULL,  -- each paid interval's start, in minutes from the day's start
+    paid_until INTEGER[] NOT NULL,
+    is_long BOOLEAN NOT NULL,
+    cost DECIMAL(24, 2) NOT NULL,
+    overtime_minutes DOUBLE NOT NULL,
+    overtime_on_short DOUBLE NOT NULL,
+    overtime_on_long DOUBLE NOT NULL,
+    in_shift_minutes INTEGER,  -- case minutes inside the shift; NULL under forecast
+    under_used_minutes DOUBLE,  -- NULL, like the rest, for all and non_urgent
+    over_used_minutes DOUBLE,
+    overrun_chance DOUBLE,
+    late_chance DOUBLE
+);
 CREATE TABLE evaluated_ledger (  -- as in the table ledger_lines
     hospital VARCHAR NOT NULL,
     surgery_date DATE NOT NULL,
@@ -99,13 +109,6 @@ CREATE TABLE evaluated_ledger (  -- as in the table ledger_lines
     banked_savings DOUBLE NOT NULL,
     note VARCHAR
 );
-CREATE TABLE shift_trials (
-    hospital VARCHAR NOT NULL,
-    surgery_date DATE NOT NULL,
-    short_shift_minutes INTEGER NOT NULL,
-    long_shift_minutes INTEGER NOT NULL,
-    savings DOUBLE NOT NULL,  -- of following the advice under those shifts
-    inputs_hash VARCHAR NOT NULL
-);
 """
-MIGRATIONS = {3: SCHEMA}
+SCHEMA = _SINCE_3 + _SINCE_4
+MIGRATIONS = {3: _SINCE_3, 4: "DROP TABLE IF EXISTS evaluated_rooms;" + _SINCE_4}

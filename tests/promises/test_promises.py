@@ -18,6 +18,8 @@ from tests.planners import planner
 from tests.promises.surface import listed, surface
 from tests.sites import MONDAY, ORSCHED, TUESDAY, WEDNESDAY
 
+WORKED_OUT_AGAIN = ("expected_rooms", "expected_cases", "evaluated_rooms", "task_digests", "store_format")
+
 
 def test_no_listed_name_has_gone():
     assert listed() - surface() == set()
@@ -61,7 +63,7 @@ def test_the_migration_keeps_every_value_and_gives_a_new_stores_tables(site, ver
         queries = [
             f"SELECT COLUMNS({[n for n, _ in own if n not in EVALUATED_SINCE_3.get(table, ())]}) FROM {table}"
             for table, own in columns(store).items()
-            if table not in ("expected_rooms", "expected_cases", "store_format")
+            if table not in WORKED_OUT_AGAIN
         ]
         before = [store.execute(query).fetchall() for query in queries]
     with open_store(site.folder) as store, duckdb.connect() as new:
@@ -145,7 +147,8 @@ def test_the_ledger_the_drafts_and_the_hold_of_format_3_open_whole(site, monkeyp
     ]
     with planner(ORSCHED, site.folder.root) as running:
         page = running.tab("2026-12-29")
-    assert "Cedar stays as booked" in page.text and "until 12:00" in page.text
+    assert "Cedar stays as booked" in page.text
+    assert "until 12:00" in page.text
     assert 'aria-pressed="true" aria-label="Birch agreed"' in page.html
 
 

@@ -54,7 +54,7 @@ def test_another_choice_can_be_accepted(published, capsys):
 
 def test_a_plan_that_is_out_of_date_is_not_accepted(published):
     published.configure(SETTINGS + "rules.max_move = 30")
-    with pytest.raises(RefusedError, match="Nothing was stored .* Run `orsched run`"):
+    with pytest.raises(RefusedError, match=r"Nothing was stored .* Run `orsched run`"):
         published.accept(MONDAY)
     published.update()
     assert published.query("FROM accepted_plans") == []

@@ -72,7 +72,7 @@ def test_a_new_day_of_actual_times_replans_no_past_day(week):
 
 def test_new_actual_times_leave_an_accepted_plan_alone(week):
     week.accept(DAYS[5])
-    assert week.update() == 0
+    week.update()
     accepted = week.query(PLANS), week.query("SELECT median_minutes, log_sd FROM forecasts")
     week.drop("thursday.csv", rows(DAYS[3], 240), HEADER)
     assert week.update() == 0

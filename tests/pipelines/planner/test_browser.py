@@ -141,7 +141,8 @@ def test_every_printed_page_has_its_date_and_says_that_it_is_a_draft(visit, day)
     page = visit("2025-03-03", "large")
     page.click("text=Print by room")
     sheets = printed(page)
-    assert len(sheets) > 1 and all("3 March 2025" in sheet and "raft" in sheet for sheet in sheets)
+    assert len(sheets) > 1
+    assert all("3 March 2025" in sheet and "raft" in sheet for sheet in sheets)
 
     page = visit(day)
     page.get_by_role("button", name="Birch agreed").click()

@@ -42,7 +42,8 @@ def test_today_is_still_listed_in_the_evening(chicago, monkeypatch):
 def test_no_slot_is_in_the_past(chicago, monkeypatch):
     monkeypatch.setenv("ORSCHED_NOW", "2027-03-12T13:20-06:00")
     starts = [offer.start for offer in offers(chicago, FRIDAY, "Ash", 30)]
-    assert starts and min(starts) > datetime(2027, 3, 12, 13, 20)
+    assert starts
+    assert min(starts) > datetime(2027, 3, 12, 13, 20)
 
 
 def test_a_slot_that_waits_for_a_move_to_be_entered_says_so(chicago, monkeypatch):

@@ -204,7 +204,7 @@ class RandomDay(HospitalDay):
         rooms = day_rows(published.day, plan_of(published.day, published.solution))["evaluated_rooms"]
         basis = "forecast" if self.options.plans_for_risk else "booked"
         signs = {("before", basis): 1, ("after", basis): -1}
-        assert sum(signs.get(row[:2], 0) * row[5] for row in rooms) == pytest.approx(shown.savings)
+        assert sum(signs.get(row[:2], 0) * row[7] for row in rooms) == pytest.approx(shown.savings)
 
 
 @pytest.mark.parametrize("settings", BOTH)

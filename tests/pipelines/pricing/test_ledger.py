@@ -166,7 +166,8 @@ def test_the_days_page_shows_the_working(banked_monday):
     ]
     build_reports(banked_monday.folder, workers=1)
     page = (banked_monday.folder.reports / f"main/{MONDAY}.html").read_text()
-    assert "banked $7,200" in page and HAD_TIME in page
+    assert "banked $7,200" in page
+    assert HAD_TIME in page
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ TABLES = """hospitals schedule room_days daily_efficiency surgeon_days data_summ
     rooms_in_use sequence_check frontier frontier_moves accepted_plans plan_changes
     case_outlook forecasts forecast_accuracy booking_bias roster roster_summary replay_check other_shifts
     proposals proposal_moves held_cases accepted_moves savings_ledger scorecard session_utilisation
-    sessions_to_release turnover_check"""
+    sessions_to_release turnover_check ledger_lines"""
 
 
 def two_rooms_into_one(day, surgeon="Okoye"):

@@ -91,12 +91,12 @@ def test_double_bookings_are_those_found_by_comparing_every_pair():
             CREATE TABLE planned_cases AS
             SELECT
                 'main' AS hospital, DATE '2025-01-01' + day AS surgery_date, *, surgeon = 'A' AS is_overlong,
-                surgery_date + to_minutes(start) AS new_start
+                surgery_date + to_minutes(start) AS new_start, false AS is_entered
             FROM (VALUES {", ".join(map(str, rows))}) AS cases (
                 day, case_id, surgeon, new_room, start, planned_minutes, surgeon_overlap_minutes,
                 kept_as_booked, is_moved
             );
-            CREATE TABLE schedule AS SELECT * EXCLUDE (kept_as_booked) FROM planned_cases;
+            CREATE TABLE schedule AS SELECT * EXCLUDE (kept_as_booked, is_entered) FROM planned_cases;
             CREATE TABLE day_plans AS
             SELECT DISTINCT hospital, surgery_date, kept_as_booked, day % 4 = 0 AS tolerates_booked
             FROM planned_cases;
