@@ -116,7 +116,7 @@ def _lanes(
         if (room := staffed.get(name)) is None:
             return Lane(name, None, (), note, sessions)
         if plan.expected and not note:
-            note = f"{percent(100 * plan.expected.rooms[name].overrun_chance)} risk"
+            note = f"{percent(round(100 * plan.expected.rooms[name].overrun_chance, 1))} risk"
         bars = tuple(bar(slot.id, name, slot.start) for slot in room.cases)
         return Lane(name, plan.paid[name], bars, note, sessions)
 

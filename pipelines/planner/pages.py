@@ -146,8 +146,12 @@ def _on_sessions(day: DayRecord, places: Places) -> Iterator[str]:
             yield f"The slot held for {day.cases[id_].surgeon} at {where} is in no session of the rota."
         elif places[id_] != day.current[id_] and (owner := day.others_session(id_, places[id_])):
             guests.setdefault((owner, room), []).append(day.cases[id_].surgeon)
-    for (owner, room), surgeons in sorted(guests.items()):
-        yield f"The plan moves {listed(sorted(set(surgeons)))} into the session of {owner} in {room}."
+    if guests:
+        moves = (
+            f"{listed(sorted(set(own)))} into that of {owner} in {room}"
+            for (owner, room), own in guests.items()
+        )
+        yield f"The plan uses other owners' sessions. It moves {'; '.join(sorted(moves))}."
 
 
 def _warnings(work: WorkedDay, places: Places) -> Iterator[str]:

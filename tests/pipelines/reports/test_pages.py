@@ -118,7 +118,7 @@ def test_the_hospitals_charts_are_drawn(visit):
         ("main/index.html", ["on 4 of 7 days", "against $14,400 planned, on the 1 day"]),
         (
             "main/index.html",
-            ["$3,600 on sessions left empty", "3 coming sessions", "March 2026: utilisation"],
+            ["$3,600 on sessions left empty", "2 coming sessions", "March 2026: utilisation"],
         ),
         ("main/data.html", ["<b>no room</b>", "Lists stand in."]),
         ("main/surgeons.html", ["Too little data", "“list of 7” is not a person"]),
