@@ -112,6 +112,7 @@ def test_the_plans_of_format_2_are_published_with_the_figures_that_they_were_sto
     assert format_2.query("SELECT expected_cost_before, expected_cost_after FROM daily_efficiency") == costs
 
 
+@pytest.mark.slow
 def test_the_drafts_and_the_waiting_acceptance_of_format_2_open_whole(format_2):
     assert format_2.run() == 0
     accepted = "SELECT DISTINCT surgery_date::VARCHAR, accepted_by FROM accepted_plans WHERE is_in_force"

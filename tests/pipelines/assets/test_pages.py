@@ -52,6 +52,7 @@ def test_a_run_for_one_day_keeps_the_checks_in_view_when_it_reports_other_days_t
     assert pages.checks_not_passed() == {}
 
 
+@pytest.mark.slow
 def test_a_day_shows_the_savings_of_the_report_until_it_loses_its_cases(published, pages):
     published.configure(SETTINGS + 'objective = "expected_cost"\nsnapshot = true\neffort = 0.1')
     assert published.run() == 0

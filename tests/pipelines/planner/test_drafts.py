@@ -1,6 +1,7 @@
 """Nothing is lost or overwritten, whatever else happens to the day."""
 
 import psutil
+import pytest
 
 from pipelines.decisions.submissions import submissions
 from pipelines.planner.save_job import save_waiting
@@ -15,6 +16,7 @@ def rebook(site, name, *rows):
     site.update()
 
 
+@pytest.mark.slow
 def test_a_draft_and_a_waiting_acceptance_outlast_a_backfill_and_a_kill(published):
     folder = published.folder
     with locked(folder), planner(ORSCHED, folder.root) as served:
@@ -83,6 +85,7 @@ def test_an_acceptance_that_waited_while_the_bookings_changed_is_not_saved(serve
     assert worked_site.query(f"FROM accepted_plans WHERE surgery_date = '{day}'") == []
 
 
+@pytest.mark.slow
 def test_an_acceptance_made_elsewhere_wins_and_can_be_taken_back(served, day, worked_site):
     tab = served.tab(day)
     with locked(worked_site.folder):

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.pipelines.planner.browsing import bar, done
@@ -32,6 +33,7 @@ def row(case, booking, days_ahead=30, status="booked", actual=()):
     return ",".join(["followed", COMING, case, booking, booked_at, status, *times])
 
 
+@pytest.mark.slow
 def test_a_day_from_its_advice_to_the_ledger(visit, worked_site):
     def read(name, *rows):
         worked_site.drop(f"followed-{name}.csv", rows, HEADER)

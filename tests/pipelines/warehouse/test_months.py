@@ -51,6 +51,7 @@ def exported(site, out):
     return {file.name: file.read_bytes() for file in export(site.folder, [], "csv", out)}
 
 
+@pytest.mark.slow
 def test_each_kind_of_change_gives_what_a_full_rebuild_gives(tmp_path, monkeypatch, rebuilt_from):
     site, draw = Site(tmp_path / "data", HOSPITALS), random.Random(5).randrange
     rota = site.folder.root / "rota.csv"
