@@ -179,7 +179,15 @@ class Comparison:
 
     @property
     def is_recommended(self) -> bool:
-        return self.gain > 0 and not self.only_allows_for_turnover
+        return self.gain > 0 and not self.only_allows_for_turnover and not self._only_hides_an_overrun
+
+    @property
+    def _only_hides_an_overrun(self) -> bool:
+        """A room is late only after its last session, so a morning's overrun can move out of sight."""
+        before, after = self.before.expected, self.plan.expected
+        if self.plan.day.sessions is None or before is None or after is None:
+            return False
+        return self.headline_savings < 1 and before.delay_minutes - after.delay_minutes < 1
 
     @property
     def only_allows_for_turnover(self) -> bool:

@@ -4,14 +4,14 @@ Both days are staffed alike and replayed with the actual lengths, so that luck c
 what a move caused, less is banked.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pipelines.days.record import DayRecord, Fixed
+from pipelines.days.record import DayRecord
 from pipelines.days.sessions import in_sessions
 from pipelines.pricing.booked_side import in_idle_time
-from pipelines.pricing.comparison import price_booked
+from pipelines.pricing.comparison import PricedPlan, price_booked
 from pipelines.pricing.staffing import staffed
 from solver_core import Case, Day
 from solver_core.interface import Actual, Evaluation
@@ -71,19 +71,16 @@ class _DayOnRecord:
     """The cases that needed a room in the daytime, where they were. One cancelled on the day did too."""
 
     def __init__(self, day: DayRecord, record: Mapping[str, Actual]) -> None:
-        planned, moves = (
-            {case.id: case for case in day.rules.cases},
-            day.acceptance.moves if day.acceptance else {},
-        )
+        planned = {case.id: case for case in day.rules.cases}
+        moves = day.acceptance.moves if day.acceptance else {}
         self._day, self._record, self.places = day, dict(record), Placement()
         self._cases: dict[str, Case] = {}
         for id_, booking in day.bookings.items():
             room, start = booking.place.room, day.minute(booking.place.start)
             case = planned.get(id_, Case(id_, booking.surgeon, booking.minutes))
             is_planned = id_ in moves or (id_ in planned and id_ not in day.add_ons)
-            if booking.status != "cancelled_before" and (
-                is_planned or day.is_by_day(room, start, start + case.minutes)
-            ):
+            is_counted = is_planned or day.is_by_day(room, start, start + case.minutes)
+            if is_counted and booking.status != "cancelled_before":
                 self._cases[id_], self.places[id_] = case, (room, start)
                 if booking.status == "booked":
                     self._record.setdefault(id_, Actual(start, case.minutes))
@@ -91,14 +88,11 @@ class _DayOnRecord:
         self._announced = {
             id_: [(room, day.minute(start)) for room, start in moves[id_].places] for id_ in self.baseline
         }
-        first = day.acceptance.first_cases if day.acceptance else ()
-        self._foreseen = {
-            id_
-            for id_, (room, _) in self.places.items()
-            if id_ in first and (id_ in day.cases or id_ in moves)
-            if room == (moves[id_] if id_ in moves else day.cases[id_]).baseline.room
-            if id_ not in day.cases or day.cases[id_].fixed is not Fixed.REBOOKED
-        }
+        first, accepted = (day.acceptance.first_cases, day.acceptance.places) if day.acceptance else ((), {})
+        self._later = {id_ for id_ in self.places if id_ not in first}
+        homes = {id_: place.room for id_, place in accepted.items()}
+        homes |= {id_: room for id_, (room, _) in self.baseline.items()}
+        self._foreseen = {i for i, (room, _) in self.places.items() if i in first and room == homes.get(i)}
         self._moved: set[str] = set()
 
     def carry_out(self, cases: Sequence[str]) -> tuple[str, ...]:
@@ -136,16 +130,28 @@ class _DayOnRecord:
             line = self._line(proposal, cases, room, before, after)
             held = [id_ for id_, (own, _) in made.items() if own == room]
             if room in left and held and self._foreseen.isdisjoint(held):
-                yield self._line(proposal, cases, room, after, after)._replace(note=OPENED_AGAIN)
+                spared = self._sessions_left_free(
+                    room, self._staffed(unmade, unforeseen), self._staffed(made)
+                )
+                without = {room: after[room]._replace(staffed_minutes=after[room].staffed_minutes + spared)}
+                note = OPENED_AGAIN if not spared else WITHOUT_OTHERS
+                yield self._line(proposal, cases, room, without, after)._replace(note=note)
             elif alone and (lesser := self._line(proposal, cases, room, *alone)).banked < line.banked:
                 yield lesser._replace(note=WITHOUT_OTHERS)
             elif line.without_moves != line.with_moves:
                 is_spared = any(unmade[id_][0] != room and id_ not in cases for id_ in held)
                 yield line._replace(note=HAD_TIME if is_spared else None)
 
+    def _sessions_left_free(self, room: str, without_moves: PricedPlan, made: PricedPlan) -> int:
+        """The minutes of the room's freed sessions that no other case came to use."""
+        freed = without_moves.paid[room] if made.day.sessions is not None else ()
+        return sum(
+            b - a for a, b in freed if not any(a < until and since < b for since, until in made.paid[room])
+        )
+
     def _in_emptied_rooms(self, places: Placement, left: set[str]) -> Placement:
-        """A case that opened a room goes to one that the moves emptied, if that has time for it."""
-        kept = {room for id_, (room, _) in places.items() if id_ in self._foreseen}
+        """A later case that opened a room goes to one that the moves emptied, if that has time for it."""
+        kept = {room for id_, (room, _) in places.items() if id_ not in self._later or id_ in self._moved}
         kept.update(self._day.urgent_rooms, (self.baseline[id_][0] for id_ in self._moved))
         for id_ in [id_ for id_, (room, _) in places.items() if room not in kept]:
             rest = self._rules({other: place for other, place in places.items() if other != id_})
@@ -163,12 +169,15 @@ class _DayOnRecord:
         rules = replace(day.rules, cases=cases)
         return rules if rules.sessions is None else in_sessions(rules, day.sessions, day.real_rooms)
 
-    def _costs(self, places: Placement, left_out: set[str] | None = None) -> dict[str, Cost]:
-        day, places = self._day, {id_: at for id_, at in places.items() if id_ not in (left_out or ())}
+    def _staffed(self, places: Placement, left_out: Collection[str] = ()) -> PricedPlan:
+        places = {id_: at for id_, at in places.items() if id_ not in left_out}
         unmoved = {id_: self.baseline[id_] if id_ in self._moved else at for id_, at in places.items()}
-        plan = staffed(price_booked(self._rules(unmoved), day.options), places, tolerates_booked=True)
+        return staffed(price_booked(self._rules(unmoved), self._day.options), places, tolerates_booked=True)
+
+    def _costs(self, places: Placement, left_out: Collection[str] = ()) -> dict[str, Cost]:
+        day, plan = self._day, self._staffed(places, left_out)
         paced = replace(plan.day, extra_turnover=day.pace[0], first_case_lateness=day.pace[1])
-        run = Evaluation(paced, day.options, places, "actual", self._record)
+        run = Evaluation(paced, day.options, plan.placement, "actual", self._record)
         return {
             own.room: Cost(own.shift, round(run.overtime_with(own.room, plan.paid[own.room])))
             for own in plan.rooms

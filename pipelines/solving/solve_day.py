@@ -12,7 +12,7 @@ from pipelines.days.requests import Places, Requests
 from pipelines.pricing.booked_side import at_baseline
 from pipelines.pricing.judging import Judgement, in_the_way_of, judge
 from solver_core import Day, Options, Plan, Room
-from solver_core.interface import Conflicting, cost_of, known_rooms, placement_of
+from solver_core.interface import Conflicting, cost_of, known_rooms, placement_of, stretches
 
 
 class Fallback(StrEnum):
@@ -64,6 +64,26 @@ class _Attempt(NamedTuple):
 
 def solve_day(day: DayRecord, draft: DraftPlan | None = None, *, all_choices: bool = True) -> Solution:
     """Raises what the solver raises for a malformed day."""
+    solution = _solve(day, draft, all_choices)
+    return (
+        _bounded_in_sessions(day, solution)
+        if day.rules.sessions is not None and solution.choices
+        else solution
+    )
+
+
+def _bounded_in_sessions(day: DayRecord, solution: Solution) -> Solution:
+    """The solver's proofs speak of shifts. In sessions, it is sure only that the work must be paid for."""
+    plans = (judge(day, places).plan for places in solution.choices)
+    least = min(plan.staffed_minutes + plan.planned.overtime_minutes for plan in plans)
+    hours = (day.rules.sessions_of(room) for room in day.rules.sessions or ())
+    breaks = sum(sum(b - a for a, b in stretches(own)) - sum(b - a for a, b in own) for own in hours)
+    bound = min(least, max(0, sum(case.minutes for case in day.rules.cases) - breaks))
+    status = "optimal" if bound == least else "feasible"
+    return replace(solution, status=status, lower_bound=bound, least_staffed_minutes=least)
+
+
+def _solve(day: DayRecord, draft: DraftPlan | None, all_choices: bool) -> Solution:
     start = draft or DraftPlan(day.standing, day.requests, is_accepted=day.acceptance is not None)
     now = judge(day, start.places, start.requests) if draft or start.is_accepted else None
     in_the_way = _in_the_way(day, start, is_by_hand=draft is not None) if now else set()

@@ -5,20 +5,20 @@
 -- answered_at: When the answer was recorded; NULL where a release that did not note it stored the answer.
 -- recorded_by: Who recorded it, where the planner knew their name.
 -- cases_moved: The surgeon's cases that the followed plan moves.
--- is_as_agreed: For a surgeon who agreed, whether the day's plan has the list where it was agreed. It is false
---   while the agreed plan is only a draft, and when the list has moved since.
+-- is_as_agreed: For a surgeon who agreed, whether the day's plan has the list where it was agreed. It is
+--   false while the agreed plan is only a draft, and when the list has moved since.
 -- is_followed: Whether the day's plan is recommended or accepted.
 WITH lists AS (
     SELECT
         hospital, surgery_date, surgeon,
         count_if(is_followed AND (new_room != booked_room OR new_start != booked_start)) AS cases_moved
     FROM planned_cases
-    INNER JOIN (SELECT hospital, surgery_date, is_followed FROM int_plans) USING (hospital, surgery_date)
+    INNER JOIN int_followed USING (hospital, surgery_date)
     GROUP BY ALL
 ),
 
 agreed_places AS (
-    SELECT hospital, surgery_date, surgeon, unnest(places, recursive := TRUE)
+    SELECT hospital, surgery_date, surgeon, unnest(places) AS place
     FROM answers
     WHERE answer = 'agreed'
 ),
@@ -26,9 +26,10 @@ agreed_places AS (
 agreements AS (
     SELECT
         hospital, surgery_date, agreed_places.surgeon,
-        bool_and(new_room = room AND new_start = start) AS is_as_agreed
+        bool_and(new_room = place['room'] AND new_start = place['start']) AS is_as_agreed
     FROM agreed_places
-    INNER JOIN planned_cases USING (hospital, surgery_date, case_id)
+    INNER JOIN planned_cases USING (hospital, surgery_date)
+    WHERE case_id = place['case_id']
     GROUP BY ALL
 )
 

@@ -16,7 +16,8 @@
 -- delay_minutes_after: The same as advised.
 -- calls: The days on which one of the surgeon's starts changes.
 -- savings_credit: The surgeon's share of the headline savings, which is the next two columns together.
--- accepted_credit: The part from accepted plans, which is a basis for gain sharing.
+-- accepted_credit: The part from accepted plans, whether or not they were carried out. For gain sharing,
+--   check it against `ledger_lines`.
 -- advised_credit: The part from plans that were recommended, and that nobody accepted.
 -- later_finish_days: The days on which the surgeon's last case ends later than booked.
 -- mean_later_finish_minutes: How much later it ends on those days; NULL with none.

@@ -5,7 +5,6 @@ import { tell } from "./messages.js";
 import { NAME_KEY, send, watch } from "./server.js";
 import { barOf, byId, select, work } from "./view.js";
 
-
 function click(event) {
   const button = event.target.closest("button");
   if (!button) {

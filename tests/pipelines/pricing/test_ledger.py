@@ -8,6 +8,7 @@ import pytest
 
 from pipelines.days.record import Acceptance, AcceptedCase, Booking, Move
 from pipelines.days.requests import Place
+from pipelines.days.sessions import Session, in_sessions
 from pipelines.pricing.ledger import HAD_TIME, OPENED_AGAIN, banked_lines
 from pipelines.reports.build import build_reports
 from solver_core import Case, Options
@@ -62,6 +63,7 @@ def lines(places, *, lengths=None, began=None, cancelled=(), day=None):
         (PLANNED, {"cancelled": "b"}, 14_400),
         (PLANNED, {"lengths": {"a": 220}}, 14_400 - 22.5 * 40),
         (BOOKED | {"b": ("R1", "10:30")}, {}, 7200),
+        (BOOKED | {"b": ("R1", "10:30"), "c": ("R4", "14:00")}, {}, 7200),
         (BOOKED | {"c": ("R2", "12:00")}, {}, 0),
         (BOOKED, {"lengths": {"c": 400}}, 0),
         (BOOKED, {"began": {"b": "10:30"}}, 0),
@@ -76,6 +78,7 @@ def lines(places, *, lengths=None, began=None, cancelled=(), day=None):
         "a case was cancelled on the day",
         "the one room ran over",
         "half followed",
+        "half followed, and the office rebooked the rest",
         "ignored, with another move",
         "ignored, and a case ran very late",
         "ignored, and a case began at its new time",
@@ -95,6 +98,15 @@ def test_the_working_names_each_proposal_and_room():
         (2, "R3", 7200, None),
         (2, "R4", -7200, HAD_TIME),
     ]
+
+
+@pytest.mark.parametrize(("start", "banked"), [("14:00", 2 * 3600), ("09:00", 3600)])
+def test_a_freed_session_banks_though_another_of_its_room_is_used(start, banked):
+    half_days = Session(0, 240), Session(300, 540)
+    day, rota = accepted_day(BOOKED | {"c": ("R3", "09:00")}), dict.fromkeys(["R2", "R3"], half_days)
+    rota["R1"] = (Session(0, 480),)
+    day = replace(day, rules=in_sessions(day.rules, rota, rota), sessions=rota, real_rooms=tuple(rota))
+    assert sum(line.banked for line in lines(PLANNED | {"u": ("R2", start)}, day=day)) == banked
 
 
 @pytest.mark.parametrize("objective", ["staffing", "expected_cost"])

@@ -91,6 +91,17 @@ def test_no_advised_move_lies_outside_a_session(objective):
     assert moves > (20 if objective == "expected_cost" else 0)
 
 
+def test_a_move_that_only_hides_a_mornings_overrun_is_not_advised():
+    cases = Case("b", "Bob", 200, 0, "R2", log_sd=0.3), Case("e", "Eve", 60, 600, "R3", log_sd=0.3)
+    day = day_with({"R2": [(0, 240)], "R3": [(0, 240), (600, 780)]}, *cases)
+    assert not judge(day, day.places({"b": ("R3", 0), "e": ("R3", 600)})).comparison.is_recommended
+
+
+def test_the_bound_is_true_of_sessions_that_are_shorter_than_a_shift():
+    solution = solve_day(day_with({"R1": [(0, 240)]}, Case("a", "Ash", 200, 0, "R1")))
+    assert (solution.status, solution.lower_bound, solution.least_staffed_minutes) == ("feasible", 200, 240)
+
+
 def test_a_room_with_many_sessions_has_the_nearest_joined():
     sessions = [Session(60 * hour, 60 * hour + 50 - hour) for hour in range(9)]
     assert hours_of(sessions) == ((0, 109), *(own[:2] for own in sessions[2:]))
