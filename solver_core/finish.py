@@ -62,6 +62,7 @@ def _with_figures(day: Day, options: Options, rooms: tuple[Room, ...], proved: O
         plan,
         cost=round(terms.weighed(expected_cost_weights(options)), 2),
         least_staffed_minutes=proved.least_staffed,
+        proposals=None if proved.proposals is None else tuple(map(tuple, proved.proposals)),
         expected_overtime_minutes=round(terms.overtime, 2),
         expected_delay_minutes=round(terms.delay, 2),
     )

@@ -18,8 +18,9 @@ def replan(day: Day, accepted: Plan, options: Options = DEFAULT_OPTIONS) -> Plan
 
     `accepted` was made for an earlier version of the day, and only its `rooms` matter. `lower_bound`
     bounds every plan for the day, so under `staffing` the status is `optimal` only if planning afresh would
-    save nothing. Raises what `solve` raises.
+    save nothing. It ignores `max_proposal_surgeons`. Raises what `solve` raises.
     """
+    day = replace(day, max_proposal_surgeons=None)
     afresh, outcome, budget = solved(day, replace(options, cost_only=True))
     if afresh.status == "infeasible" or not day.cases:
         return afresh

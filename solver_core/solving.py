@@ -41,13 +41,17 @@ def solved(day: Day, options: Options) -> Solved:
     validate(day, options)
     day = as_planned(day, options)
     if not day.cases:
-        nothing = Outcome((), 0, least_staffed=0)
+        nothing = Outcome((), 0, least_staffed=0, proposals=None if day.max_proposal_surgeons is None else ())
         return Solved(finish(day, options, staff(day, options, {}), nothing), nothing, Budget(options))
     engine = engine_for(day, options)
     began, budget = perf_counter(), Budget(options)
     outcome = engine(day, options, budget)
-    cost = math.inf if outcome.rooms is None else cost_of(day, options, outcome.rooms)
-    rooms = valid_booking(day, options, cost) or outcome.rooms
+    rooms = outcome.rooms
+    # Proposals are made only where they gain on the booked plan.
+    if outcome.proposals is None:
+        rooms = (
+            valid_booking(day, options, math.inf if rooms is None else cost_of(day, options, rooms)) or rooms
+        )
     plan = finish(day, options, rooms, outcome) if rooms else _no_plan(day, options, outcome, budget)
     return Solved(replace(plan, seconds=perf_counter() - began), outcome, budget)
 

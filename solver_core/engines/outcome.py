@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from solver_core.model.plan import Room
+from solver_core.model.plan import Placement, Room
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,3 +18,5 @@ class Outcome:
     """Finds plans for the frontier, given the most minutes that they may staff."""
     least_staffed: int | None = None
     """Under `expected_cost`, the yardstick that the bound speaks of."""
+    proposals: tuple[Placement, ...] | None = None
+    """Under `max_proposal_surgeons`, the moves of each."""

@@ -17,6 +17,13 @@ from solver_core.model.plan import Room, starts_of
 from solver_core.model.rules_in_force import rules_in_force
 
 Solver = Callable[[Day, Options, Budget], Outcome]
+_NOT_IN_YARDSTICK = {
+    "max_overtime",
+    "tolerate_booked",
+    "sessions",
+    "major_case_minutes",
+    "latest_postponed_end",
+}
 
 
 def engine_for(day: Day, options: Options) -> Solver:
@@ -32,7 +39,7 @@ def engine_for(day: Day, options: Options) -> Solver:
             f"day {day.name}: the paper engine cannot honour {', '.join(refused)}; use auto or cpsat"
         )
     if options.plans_for_risk:
-        return _expected_cost(bool(set(rules) - {"max_overtime", "tolerate_booked", "sessions"}))
+        return _expected_cost(day.max_proposal_surgeons is None and not _NOT_IN_YARDSTICK.issuperset(rules))
     return _staffing(options.engine, bool(rules), options.cost_only)
 
 

@@ -16,6 +16,7 @@ from solver_core.model.plan import Conflicting
 from solver_core.model.rules_in_force import rules_in_force, surgeon_keys
 
 _MOST_NAMED = 6
+_ON_POSTPONING = ("major_case_minutes", "latest_postponed_end")
 Proof = Callable[[Instance, Budget], bool]
 
 
@@ -79,7 +80,7 @@ def _plainly_infeasible(instance: Instance, _budget: Budget) -> bool:
 
 def _single_rules(day: Day) -> Iterator[Conflicting]:
     """Rules for the whole day are split up, so that the reason can say whom they hit."""
-    for key in ("rooms", "max_long_rooms", "recovery_beds", "not_before"):
+    for key in ("rooms", "max_long_rooms", "recovery_beds", "not_before", *_ON_POSTPONING):
         if getattr(day, key) is not None:
             yield Conflicting(key, "day", "", getattr(day, key))
     if day.sessions is not None:

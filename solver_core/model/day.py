@@ -108,6 +108,12 @@ class Day:
     """The start and end of each session in which a room can be staffed; None for shifts from minute 0."""
     always_paid: tuple[str, ...] = field(default=(), kw_only=True)
     """The rooms whose sessions are paid for in full, even with no case."""
+    major_case_minutes: int | None = field(default=None, kw_only=True)
+    """A case of so many minutes or more never starts later than booked."""
+    latest_postponed_end: int | None = field(default=None, kw_only=True)
+    """A case that starts later than booked ends by this minute."""
+    max_proposal_surgeons: int | None = field(default=None, kw_only=True)
+    """Under `expected_cost`, the most surgeons whose cases one proposal moves."""
 
     @property
     def has_spare_rooms(self) -> bool:

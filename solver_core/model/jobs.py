@@ -91,6 +91,7 @@ def surgeon_list(day: Day, options: Options, own: list[Case], close: int, tolera
         _narrow(job, rules.earliest, None if rules.latest is None else rules.latest - job.case.minutes)
         if not (job.case.locked or stays):
             _narrow(job, day.not_before, None)
+        _narrow_postponement(day, job)
         _narrow(job, job.case.pinned_start, job.case.pinned_start)
         if options.plans_for_risk and job.case.pinned_start is None:
             _narrow_to_grid(job, options.grid)
@@ -129,6 +130,14 @@ def _narrow(job: Job, earliest: int | None, latest: int | None) -> None:
         job.earliest = max(job.earliest, earliest)
     if latest is not None:
         job.latest = min(job.latest, latest)
+
+
+def _narrow_postponement(day: Day, job: Job) -> None:
+    booked, minutes = job.case.start, job.case.minutes
+    if day.major_case_minutes is not None and minutes >= day.major_case_minutes:
+        _narrow(job, None, booked)
+    if day.latest_postponed_end is not None and booked is not None:
+        _narrow(job, None, max(booked, day.latest_postponed_end - minutes))
 
 
 def _narrow_to_sessions(day: Day, job: Job) -> None:

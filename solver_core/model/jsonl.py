@@ -166,6 +166,7 @@ _READERS: dict[type, dict[str, Reader]] = {
         **dict.fromkeys(("turnover", "max_long_rooms", "max_move", "max_added_spread"), _whole),
         **dict.fromkeys(("max_overtime", "recovery_beds", "surgeon_overlap"), _whole),
         **dict.fromkeys(("extra_turnover", "first_case_lateness", "not_before"), _whole),
+        **dict.fromkeys(("major_case_minutes", "latest_postponed_end", "max_proposal_surgeons"), _whole),
         **dict.fromkeys(("keep_order", "one_room_per_surgeon", "keep_overlong", "tolerate_booked"), _flag),
     },
     Case: {

@@ -69,11 +69,17 @@ class Plan:
     """For `expected_cost`: the least staffing found that holds the booked lengths with no overtime."""
     expected_overtime_minutes: float | None = None
     expected_delay_minutes: float | None = None
+    proposals: tuple[tuple[str, ...], ...] | None = None
+    """Under `max_proposal_surgeons`: the ids of the moved cases, in groups that each stand alone."""
     seconds: float = field(default=0.0, compare=False)
 
 
 def placement_of(rooms: Iterable[Room]) -> dict[str, tuple[str, int]]:
     return {slot.id: (room.room, slot.start) for room in rooms for slot in room.cases}
+
+
+def with_moves(placement: Placement, moves: Iterable[Placement]) -> dict[str, tuple[str, int]]:
+    return {id_: place for places in (placement, *moves) for id_, place in places.items()}
 
 
 def starts_of(rooms: Iterable[Room]) -> dict[str, int]:

@@ -9,11 +9,16 @@ def rules_in_force(day: Day) -> list[str]:
     """The keys of the day's optional rules; empty for a day of the base model.
 
     A rule about a surgeon with no case, or about equipment that no case needs, is not in force.
+    `max_proposal_surgeons` is never listed, as it limits the advice and makes no placement invalid.
     """
     limits = ("rooms", "max_long_rooms", "max_move", "max_added_spread", "max_overtime", "not_before")
     keys = [key for key in limits if getattr(day, key) is not None]
     switches = ("keep_order", "one_room_per_surgeon", "surgeon_overlap", "tolerate_booked")
     keys += [key for key in switches if getattr(day, key)]
+    if day.major_case_minutes is not None and any(c.minutes >= day.major_case_minutes for c in day.cases):
+        keys.append("major_case_minutes")
+    if day.latest_postponed_end is not None:
+        keys.append("latest_postponed_end")
     if day.sessions is not None:
         keys.append("sessions")
     if day.keep_overlong and day.overlong_surgeons():

@@ -160,6 +160,9 @@ def _rule_problems(day: Day) -> Iterator[str]:
         yield f"rooms names {next(name for name in day.rooms if day.rooms.count(name) > 1)} twice"
     for label in ("max_long_rooms", "max_move", "max_added_spread", "max_overtime", "recovery_beds"):
         yield from _whole(label, getattr(day, label))
+    for label in ("major_case_minutes", "max_proposal_surgeons"):
+        yield from _whole(label, getattr(day, label), 1)
+    yield from _whole("latest_postponed_end", day.latest_postponed_end, -MAX_MINUTES)
     yield from _whole("not_before", day.not_before, -MAX_MINUTES)
     yield from _whole("surgeon_overlap", day.surgeon_overlap, optional=False)
     for name, rooms in day.anaesthetists.items():

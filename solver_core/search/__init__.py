@@ -5,6 +5,7 @@ that it touches are timed and costed again, so it takes no longer on a large day
 """
 
 from solver_core.search.annealing import Cooling
+from solver_core.search.confined import ConfinedSearch, Scope
 from solver_core.search.runner import Aim, Run, Search
 
-__all__ = ["Aim", "Cooling", "Run", "Search"]
+__all__ = ["Aim", "ConfinedSearch", "Cooling", "Run", "Scope", "Search"]

@@ -33,6 +33,7 @@ def start(state: State, cooling: Cooling) -> None:
     run["hot"] = run["temperature"] = cooling.hot
     run["cold"], run["least_penalty"] = cooling.cold, cooling.least_penalty
     state.rooms["penalty"] = state.surgeons["penalty"] = run["overtime_penalty"] = cooling.first_penalty
+    run["excess_penalty"] = cooling.first_penalty
     run["best"], run["least_violation"], run["next_sweep"] = np.inf, NEVER, len(state.rooms)
 
 
@@ -107,6 +108,7 @@ def _sweep(state: State, rules: Rules | None) -> None:
         surgeon.penalty = _adapted(surgeon.penalty, surgeon.violation, fall, least)
     if rules is not None:
         run.overtime_penalty = _adapted(run.overtime_penalty, run.overtime - run.overtime_budget, fall, least)
+        run.excess_penalty = _adapted(run.excess_penalty, run.excess, fall, least)
         for resource in rules.resources:
             resource.penalty = _adapted(resource.penalty, resource.violation, fall, least)
 

@@ -4,7 +4,16 @@ from solver_core.kernels import NEVER, below, step
 from solver_core.search import replay_queue
 from solver_core.search.isotonic import NEAR_PRESENT, NEAR_TARGET, WITH_WINDOWS, time_by_regression
 from solver_core.search.moves import HOLD, Move
-from solver_core.search.rules import eligibility, lists, position, resources, sessions, tolerance, windows
+from solver_core.search.rules import (
+    eligibility,
+    lists,
+    position,
+    proposal,
+    resources,
+    sessions,
+    tolerance,
+    windows,
+)
 from solver_core.search.state import Rules, Scenarios, State, line_of
 from solver_core.search.surgeons import measure_list
 from solver_core.search.terms import asks, disruption, least_cost, scenarios, staffing
@@ -28,6 +37,7 @@ def evaluate(
     count = state.drafts[0].count + (state.drafts[1].count if move.sides > 1 else 0)
     if draws is not None and rules is not None:
         run.spent += 10 + 8 * count
+        penalties -= run.excess_penalty * run.excess
         threshold += scenarios.present_cost(state, draws, move.sides)
         if change + penalties + least_cost.of_drafts(state, rules, draws, move.sides) > threshold:
             return False, 0.0, _UNTIMED
@@ -76,6 +86,8 @@ def evaluate(
                 surgeon.new_violation += lists.violation(state.cases, surgeon, first, last, visits)
             change, penalties = change + surgeon.new_cost, penalties + surgeon.penalty * surgeon.new_violation
     if draws is not None:
+        if run.most_surgeons and change + penalties <= threshold:
+            penalties += proposal.penalty(state, move.sides)
         accepted, rise = scenarios.replay(state, draws, move.sides, threshold - change - penalties)
         return accepted, change + rise, touched
     return change + penalties <= threshold, change, touched
@@ -166,6 +178,8 @@ def undo(state: State, rules: Rules | None, draws: Scenarios | None, move: Move,
 def commit(state: State, draws: Scenarios | None, move: Move, change: float, touched: int) -> None:
     run = state.run
     run.cost += change
+    if draws is not None and run.most_surgeons:
+        proposal.commit(state, move.sides)
     for at in range(touched):
         surgeon = state.surgeons[state.scratch[1, at]]
         run.violation += surgeon.new_violation - surgeon.violation

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from solver_core.kernels import below, chance, step
-from solver_core.search.rules import eligibility, resources
+from solver_core.search.rules import eligibility, proposal, resources
 from solver_core.search.state import NO_ROOM, Rules, State
 from solver_core.search.stretches import (
     load_of,
@@ -44,7 +44,7 @@ def draft_unchanged(state: State, number: int) -> Move:
 @step
 def propose(state: State, rules: Rules | None, threshold: float) -> Move:
     cases, rooms, run, rng = state.cases, state.rooms, state.run, state.rng
-    chosen = _pick_case(state, rules)
+    chosen = proposal.pick_case(state) if run.most_surgeons else _pick_case(state, rules)
     source = cases[chosen].room
     line, place = state.lines[source, : rooms[source].count], 0
     while line[place] != chosen:

@@ -88,30 +88,42 @@ class Search:
 
     def run(self, seed: Placement, mix: Mix, aim: Aim, cooling: Cooling, work: int) -> Run:
         """It does less, or nothing, once the safety stop has come."""
+        state, rules, names = self.prepare(seed, mix, aim)
+        self.anneal(state, rules, aim.draws, cooling, work)
+        cases, run = state.cases, state.run
+        last = self._placement(names, cases["room"], cases["start"])
+        best = (
+            self._placement(names, cases["best_room"], cases["best_start"])
+            if run["best"] < math.inf
+            else None
+        )
+        return Run(best, float(run["best"]), last, int(run["least_violation"]))
+
+    def prepare(self, seed: Placement, mix: Mix, aim: Aim) -> tuple[State, Rules | None, list[str]]:
+        """The state in which a run starts, its rules, and the names of its rooms."""
         initial = InitialSolution(self._arrays, seed, mix)
         minds_homes = bool(aim.weights.room_changes or aim.weights.unusual_rooms or aim.changed)
         homes = set(self._arrays.cases["home"].tolist()) - {NO_ROOM} if minds_homes else set()
         numbers = sorted(initial.held.keys() | self._needed_rooms | homes)
         state = self._state(initial, numbers)
+        self._set_aim(state.run, aim, mix)
+        state.run["rooms_differ"] = minds_homes or self._rooms_differ
+        rules = self._rules(numbers) if self._has_rules or aim.draws else None
+        return state, rules, [self._arrays.names[number] for number in numbers]
+
+    def anneal(self, state: State, rules: Rules | None, draws: int, cooling: Cooling, work: int) -> None:
+        """Runs a prepared state, which it changes."""
         run = state.run
-        self._set_aim(run, aim, mix)
-        run["rooms_differ"], run["work"] = minds_homes or self._rooms_differ, work
+        run["work"] = work
         annealing.start(state, cooling)
-        rules = self._rules(state, numbers) if self._has_rules or run["wishes"] else None
-        draws = self._draws.scenarios(aim.draws) if run["wishes"] else None
+        if rules is not None:
+            rules.resources["penalty"] = cooling.first_penalty
+        scenarios = self._draws.scenarios(draws) if draws else None
         while True:
             until = 0 if self.budget.out_of_time() else min(work, run["spent"] + _WORK_BETWEEN_CLOCK_CHECKS)
-            annealing.anneal(state, rules, draws, int(until))
+            annealing.anneal(state, rules, scenarios, int(until))
             if until in (0, work) or run["best"] <= run["goal"]:
                 break
-        cases = state.cases
-        last = self._placement(numbers, cases["room"], cases["start"])
-        best = (
-            self._placement(numbers, cases["best_room"], cases["best_start"])
-            if run["best"] < math.inf
-            else None
-        )
-        return Run(best, float(run["best"]), last, int(run["least_violation"]))
 
     def _state(self, initial: InitialSolution, numbers: list[int]) -> State:
         arrays, cases = self._arrays, self._arrays.cases.copy()
@@ -174,18 +186,15 @@ class Search:
             spare = int(aim.most_units) - instance.fixed_units - instance.units(instance.staffed(mix))
             run["overtime_budget"] = min(NEVER, spare // instance.overtime_units)
 
-    def _rules(self, state: State, numbers: list[int]) -> Rules:
+    def _rules(self, numbers: list[int]) -> Rules:
         arrays = self._arrays
         admits, unusual = (
             np.ascontiguousarray(table[:, numbers]) for table in (arrays.admits, arrays.unusual)
         )
-        rules = Rules(
+        return Rules(
             admits, unusual, arrays.resources.copy(), arrays.uses, resources.empty_usage(arrays.resources)
         )
-        rules.resources["penalty"] = state.run["overtime_penalty"]
-        return rules
 
-    def _placement(self, numbers: list[int], rooms: Ints, starts: Ints) -> Placement:
-        names = [self._arrays.names[number] for number in numbers]
+    def _placement(self, names: list[str], rooms: Ints, starts: Ints) -> Placement:
         places = zip(self.instance.cases, rooms.tolist(), starts.tolist(), strict=True)
         return {case.id: (names[room], start) for case, room, start in places}

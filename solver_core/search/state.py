@@ -33,13 +33,17 @@ case. The fields from `booked_room` to `held` are explained in `rules/tolerance.
 """
 SURGEON = record(
     "first stop booked_spread violation is_split trial trial_side edge new_violation "
-    "max_spread half_day ordered one_room opens",
+    "max_spread half_day ordered one_room opens role member joins team",
     "cost new_cost penalty",
 )
-"""Its cases are `first` up to `stop`, in booked order. `trial` is the last move that touched it."""
+"""Its cases are `first` up to `stop`, in booked order. `trial` is the last move that touched it.
+
+The fields from `role` on serve `rules/proposal.py`. The first so many records' `member` list the members.
+Following `joins` leads to the first surgeon of a proposal, whose `team` is its size.
+"""
 ROOM = record(
     "number shift count load violation overtime edge least_shift exclusive fits_short "
-    "used first_session stop_session first_way stop_way",
+    "used first_session stop_session first_way stop_way mover",
     "cost penalty",
 )
 """`shift` is the longest that it may work; 0 closes it. An overlong list's own room is `exclusive`.
@@ -50,10 +54,10 @@ bit for each session in which one starts.
 RUN = record(
     "short long max_overtime max_turnover grid rooms_differ holds_starts wishes tolerates lateness "
     "has_sessions opens whole_lists work spent trial next_sweep was_valid violation least_violation "
-    "overtime overtime_budget",
+    "overtime overtime_budget most_surgeons members excess new_excess",
     "staffed overtime_weight delay retimed room_changes moved added_spread changed room_visits "
     "calls broken_links far_minutes unusual_rooms late_rooms "
-    "hot cold least_penalty temperature overtime_penalty cost best goal",
+    "hot cold least_penalty temperature overtime_penalty excess_penalty cost best goal",
 )
 """The day's constants, the weight of each term, and how far the run has come."""
 

@@ -75,6 +75,9 @@ def _starts(day, case, overlong):
     starts = {*range(0, close - case.minutes + 1, GRID), *[case.start] * day.tolerate_booked}
     if day.not_before is not None and not case.locked:
         starts = {m for m in starts if m >= day.not_before or (overlong and m == case.start)}
+    is_major = case.minutes >= (day.major_case_minutes or math.inf)
+    last_end = -math.inf if is_major else day.latest_postponed_end or math.inf
+    starts = {m for m in starts if m + case.minutes <= last_end or m <= case.start}
     return [
         m for m in starts if case.pinned_start in (None, m) and (cap is None or abs(m - case.start) <= cap)
     ]

@@ -94,6 +94,8 @@ RULES = {
     "keep_order": _on_day("keep_order", lambda rng: True),
     "max_overtime": _on_day("max_overtime", lambda rng: _hours(rng, 0, 2)),
     "not_before": _on_day("not_before", lambda rng: _hours(rng, 0, 2)),
+    "major_case_minutes": _on_day("major_case_minutes", lambda rng: _hours(rng, 2, 3)),
+    "latest_postponed_end": _on_day("latest_postponed_end", lambda rng: _hours(rng, 3, 5)),
     "one_room_per_surgeon": _on_day("one_room_per_surgeon", lambda rng: True),
     "keep_overlong": _on_day("keep_overlong", lambda rng: True),
     "tolerate_booked": _on_day("tolerate_booked", lambda rng: True),
@@ -117,6 +119,11 @@ RULES = {
 
 
 def mixed_rules(seed):
-    """Without `not_before`, which its own tests add to these."""
+    """Without `not_before`, which its own tests add to these, and the limits on postponing."""
     rng = random.Random(seed)
-    return tuple(rng.sample(sorted(RULES.keys() - {"not_before"}), rng.randint(2, 6)))
+    return tuple(
+        rng.sample(
+            sorted(RULES.keys() - {"not_before", "major_case_minutes", "latest_postponed_end"}),
+            rng.randint(2, 6),
+        )
+    )

@@ -7,6 +7,7 @@ from dataclasses import replace
 from solver_core.engines.auto.needless_changes import without_needless_changes
 from solver_core.engines.auto.relaxation import too_few_minutes
 from solver_core.engines.auto.room_race import Candidate, RoomRace
+from solver_core.engines.auto.small_proposals import SmallProposals
 from solver_core.engines.outcome import Outcome
 from solver_core.model.bookings import tolerated_bookings
 from solver_core.model.budget import Budget
@@ -15,9 +16,11 @@ from solver_core.model.day import Case, Day
 from solver_core.model.instance import Instance
 from solver_core.model.naming import name_rooms
 from solver_core.model.options import Options
-from solver_core.model.plan import Room, placement_of
+from solver_core.model.plan import Placement, Room, placement_of, with_moves
 from solver_core.model.sessions import on_shifts
+from solver_core.model.shifts import booked_placement, staff
 from solver_core.search import Search
+from solver_core.verifier import obeys
 
 Staffing = Callable[[Day, Options, Budget], Outcome]
 _FIRST_PLAN_WORK = 2.0
@@ -29,8 +32,14 @@ def solve_for_risk(day: Day, options: Options, budget: Budget, staffing: Staffin
     if instance.plainly_infeasible():
         return Outcome(None, math.inf)
     for_staffing = replace(options, objective="staffing", cost_only=True)
-    leanest, bound = _yardstick(on_shifts(day), for_staffing, budget, staffing)
+    most = day.max_proposal_surgeons
+    # Small proposals take less time to find than the yardstick would under the rules.
+    leanest, bound = _yardstick(
+        on_shifts(day) if most is None else _without_rules(day), for_staffing, budget, staffing
+    )
     budget.reseed()
+    if most is not None and _stands_as_booked(day, options):
+        return _in_proposals(instance, budget, {}, most, Outcome(None, bound, None, staffed_minutes(leanest)))
     race = RoomRace(Search(instance, budget))
     field = race.sketches()
     if field[0].cost == math.inf and (named := name_rooms(on_shifts(day), leanest)):
@@ -48,7 +57,34 @@ def solve_for_risk(day: Day, options: Options, budget: Budget, staffing: Staffin
         return [without_needless_changes(day, options, placement) for placement in race.gentler(best)]
 
     rooms = without_needless_changes(day, options, best.placement)
-    return Outcome(rooms, bound, gentler, staffed_minutes(leanest))
+    outcome = Outcome(rooms, bound, gentler, staffed_minutes(leanest))
+    if most is None:
+        return outcome
+    return _in_proposals(instance, budget, _forced_moves(day, options, budget, rooms), most, outcome)
+
+
+def _stands_as_booked(day: Day, options: Options) -> bool:
+    booked = booked_placement(day)
+    # With no more long shifts than the cases force, which spares a simulation.
+    return booked is not None and obeys(day, staff(replace(day, max_long_rooms=0), options, booked), options)
+
+
+def _forced_moves(day: Day, options: Options, budget: Budget, valid: tuple[Room, ...]) -> Placement:
+    """The fewest moves found that make the bookings a valid plan."""
+    from solver_core.engines.auto.repair import repair
+
+    booked = {c.id: (c.room, c.start) for c in day.cases if c.room is not None and c.start is not None}
+    mended = repair(day, options, budget, booked, valid) if booked else None
+    return {id_: place for id_, place in placement_of(mended or valid).items() if place != booked.get(id_)}
+
+
+def _in_proposals(
+    instance: Instance, budget: Budget, forced: Placement, most: int, proved: Outcome
+) -> Outcome:
+    search = Search(instance, budget, more_rooms=[room for room, _ in forced.values()])
+    proposals = (*([forced] if forced else []), *SmallProposals(search, forced, most).find())
+    rooms = staff(instance.day, instance.options, with_moves(search.booked, proposals))
+    return replace(proved, rooms=rooms, dearer=None, proposals=proposals)
 
 
 def _yardstick(
@@ -57,13 +93,19 @@ def _yardstick(
     """The cheapest rooms with no overtime, and their bound. Rules that allow no such plan are left out."""
     tolerated = tolerated_bookings(day)
     unlocked = tuple(replace(case, locked=False) if case.id in tolerated else case for case in day.cases)
+    # The limits on postponing are about the bookings, and would keep most days from the quick base model.
+    day = replace(day, major_case_minutes=None, latest_postponed_end=None)
     outcome = staffing(
         replace(day, cases=unlocked, max_overtime=None, tolerate_booked=False), options, budget
     )
     if outcome.rooms is None:
-        cases = tuple(Case(case.id, case.surgeon, case.minutes, case.start, case.room) for case in day.cases)
-        outcome = staffing(Day(day.name, day.shifts, cases, day.turnover), options, budget)
+        outcome = staffing(_without_rules(day), options, budget)
     return outcome.rooms or (), outcome.lower_bound
+
+
+def _without_rules(day: Day) -> Day:
+    cases = tuple(Case(case.id, case.surgeon, case.minutes, case.start, case.room) for case in day.cases)
+    return Day(day.name, day.shifts, cases, day.turnover)
 
 
 def _first_plan(race: RoomRace, instance: Instance, budget: Budget) -> tuple[list[Candidate], bool]:

@@ -23,8 +23,18 @@ def violations(index: PlanIndex) -> Iterator[Violation]:
             yield broken_by_case("max_move", case.id, f"moves more than {cap} minutes", cap)
         if not_before is not None and start < not_before and not _may_be_early(index, case):
             yield broken_by_case("not_before", case.id, f"starts before minute {not_before}", not_before)
+        if case.start is not None and start > case.start:
+            yield from _postponement_violations(index, case)
         if start % grid and start not in (case.start, case.pinned_start):
             yield broken_by_case("grid", case.id, f"has a new start off the {grid}-minute marks", grid)
+
+
+def _postponement_violations(index: PlanIndex, case: Case) -> Iterator[Violation]:
+    major, latest = index.day.major_case_minutes, index.day.latest_postponed_end
+    if major is not None and case.minutes >= major:
+        yield broken_by_case("major_case_minutes", case.id, "is a major case, and is postponed", major)
+    if latest is not None and index.end[case.id] > latest:
+        yield broken_by_case("latest_postponed_end", case.id, f"is postponed past minute {latest}", latest)
 
 
 def _may_be_early(index: PlanIndex, case: Case) -> bool:

@@ -29,6 +29,11 @@ def test_rules_mixed(seed):
     check(small_day(seed, mixed_rules(seed)))
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_the_limits_on_postponing_among_other_rules(seed):
+    check(small_day(seed, (*mixed_rules(seed)[:2], "major_case_minutes", "latest_postponed_end")))
+
+
 @pytest.mark.parametrize("ratio", [0, 0.5, 23 / 15, 10])
 def test_other_weights(ratio):
     for seed in range(4):
