@@ -6,6 +6,7 @@ proposals, and only those count that are valid and gain when made alone.
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from random import Random
 from typing import NamedTuple
 
@@ -24,10 +25,13 @@ class _Stage(NamedTuple):
     """For each case of the surgeons that it starts from."""
 
 
-_EMPTY = _Stage(32, Cooling(hot=25, cold=4, first_penalty=4, least_penalty=4), 0.8, 0.15)
-_HEAT = _Stage(64, Cooling(hot=20, cold=3, first_penalty=2, least_penalty=2), 1, 0.15)
+_EMPTY = _Stage(32, Cooling(hot=40, cold=5, first_penalty=10, least_penalty=10), 0.8, 0.15)
+_HEAT = _Stage(64, Cooling(hot=35, cold=3, first_penalty=4, least_penalty=4), 1, 0.2)
 _POLISH = _Stage(512, Cooling(hot=4, cold=0.5, first_penalty=20, least_penalty=2), 1, 0.3)
+_MEND = _Stage(64, Cooling(hot=15, cold=2, first_penalty=4, least_penalty=4), 0.3, 0.1)
 _ROUNDS = 4
+_NEAR_MISS = 100
+"""A run that falls short of the best by less than so many staffed minutes gets a second one."""
 _GIVING_WAY = 0.5
 """The share of runs that start without one of the proposals, whose rooms may have a better use."""
 _LEAST_GAIN = 3
@@ -63,7 +67,21 @@ class SmallProposals:
             if not best:
                 break
         best = max(best, self._run(best, self._surgeons(best), _POLISH), key=self._worth)
+        for at in range(len(best)):
+            least = self._worth(best) - _LEAST_GAIN
+            trials = ([*best[:at], moves, *best[at + 1 :]] for moves in self._with_fewer_surgeons(best[at]))
+            best = next((trial for trial in trials if self._worth(trial) >= least), best)
         return sorted(best, key=self._cost)
+
+    def _with_fewer_surgeons(self, moves: Placement) -> Iterator[Placement]:
+        """The same times with a room's cases in the room that is freed, which the costs hardly tell apart."""
+        places = {**self._origin, **moves}
+        freed = {self._origin[id_][0] for id_ in moves} - {room for room, _ in places.values()}
+        for host, free in product(sorted({room for room, _ in moves.values()}), sorted(freed)):
+            renamed = {id_: (free if room == host else room, start) for id_, (room, start) in places.items()}
+            trial = {id_: place for id_, place in renamed.items() if place != self._origin[id_]}
+            if self._surgeons([trial]) < self._surgeons([moves]) and self._stands(trial):
+                yield trial
 
     def _rooms_to_empty(self) -> Iterator[tuple[str, set[str]]]:
         """With their surgeons, the lightest first."""
@@ -88,6 +106,9 @@ class SmallProposals:
         busy = self._surgeons(found)
         if idle := [moves for moves in best if busy.isdisjoint(self._surgeons([moves]))]:
             yield [*found, *idle]
+        if found and 0 < self._worth(best) - self._worth(found) < _NEAR_MISS:
+            changed = self._surgeons([*idle, *(moves for moves in found if moves not in best)])
+            yield self._run(found, changed, _MEND)
 
     def _run(
         self, seed: Sequence[Placement], leading: Iterable[str], stage: _Stage, emptied: str | None = None
@@ -100,7 +121,10 @@ class SmallProposals:
         cooling = stage.cooling._replace(hot=stage.cooling.hot * self._heat)
         scope = Scope(self._most, leaders, self._settled, emptied)
         found = self._search.improve(with_moves({}, seed), scope, stage.draws, cooling, work)
-        return [moves for moves in found if self._gain(moves) > _LEAST_GAIN and not self._needs_forced(moves)]
+        return [moves for moves in found if self._stands(moves)]
+
+    def _stands(self, moves: Placement) -> bool:
+        return self._gain(moves) > _LEAST_GAIN and not self._needs_forced(moves)
 
     def _needs_forced(self, moves: Placement) -> bool:
         """Whether it takes a booked place that a forced move gives up, and so must wait for that move."""
