@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from pipelines.intake.init.settings_file import Proposal
     from pipelines.settings.source import DatabaseSource
 
+_SPECIAL = (
+    "Their cases will stay in them, and no other case will be moved in.",
+    "If one is an ordinary room, take it out of special_rooms and reserved_rooms in orsched.toml.",
+)
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("dir", metavar="DIR", help="the data folder to make")
@@ -120,7 +125,11 @@ def _describe(sample: "Sample", *, has_rota: bool) -> None:
     for name, proposal in sample.hospitals.items():
         lines = proposal.lines()
         shown = [lines[key] for key in lines if not has_rota or key not in ("day_start", "shift_minutes")]
-        _section(f"Proposed for {name}, from its bookings", shown)
+        _section(f"Proposed for {name}, from its bookings", "\n".join(shown).splitlines())
+        if proposal.special_rooms:
+            _section(
+                f"Rooms of {name} that look special, by their names", [*proposal.special_rooms, *_SPECIAL]
+            )
     _section("Assumed", sample.notes)
     _section("Warnings", sample.warnings)
 

@@ -159,6 +159,9 @@ class Rulebook:
             tolerate_booked=rules.tolerate_booked,
             extra_turnover=booked.extra_turnover if plans_for_risk else 0,
             first_case_lateness=booked.first_case_lateness if plans_for_risk else 0,
+            major_case_minutes=rules.major_case_minutes,
+            latest_postponed_end=_minutes_until(rules.latest_postponed_end, day_start),
+            max_proposal_surgeons=rules.max_proposal_surgeons if plans_for_risk else None,
         )
 
     def _some_case_lacks_recovery(self, store: DuckDBPyConnection, hospital: str) -> bool:
@@ -238,3 +241,11 @@ class Rulebook:
             keep_order=own.keep_order,
             surgeon_overlap=own.surgeon_overlap,
         )
+
+
+def _minutes_until(clock: time | None, day_start: datetime) -> int | None:
+    """A time that is not after the day's start is on the next day."""
+    if clock is None:
+        return None
+    moment = datetime.combine(day_start, clock)
+    return (moment + timedelta(days=moment <= day_start) - day_start) // MINUTE

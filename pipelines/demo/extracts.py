@@ -36,6 +36,9 @@ effort = 0.3  # less search than the usual 1, so that the demo is quick
 delay_minute_cost = 22.5  # what a minute of a patient's waiting counts for
 rules.tolerate_booked = true  # a list can always stay as booked
 rules.max_overtime = 60  # the most that a room may be planned past its shift
+rules.major_case_minutes = 360  # a case this long never starts later than booked
+rules.latest_postponed_end = "{latest_end}"  # a case that starts later than booked ends by then
+rules.max_proposal_surgeons = 2  # the most surgeons whom one proposal moves
 """
 RECOVERY_SETTINGS = """\
 rules.recovery_beds = {hospital.recovery_beds}  # the most patients in recovery at once
@@ -57,7 +60,10 @@ def write_demo(
     inbox.mkdir(parents=True, exist_ok=True)
     tables = (
         (HOSPITAL_SETTINGS + (RECOVERY_SETTINGS if own.recovery_beds else "")).format(
-            hospital=own, day_start=CLOCK[own.day_start], shifts=list(own.shifts)
+            hospital=own,
+            day_start=CLOCK[own.day_start],
+            shifts=list(own.shifts),
+            latest_end=CLOCK[(own.day_start + max(own.shifts) + 60) % DAY_MINUTES],
         )
         for own in HOSPITALS.values()
     )

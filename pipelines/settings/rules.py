@@ -72,6 +72,9 @@ class Rules(Table):
     max_move: Count | None = None
     max_added_spread: Count | None = None
     max_overtime: Count | None = None
+    major_case_minutes: Annotated[Count, Field(ge=1)] | None = None
+    latest_postponed_end: ClockTime | None = None
+    max_proposal_surgeons: Annotated[Count, Field(ge=1)] | None = None
     surgeon_overlap: Count = 0
     keep_order: bool = False
     one_room_per_surgeon: bool = False

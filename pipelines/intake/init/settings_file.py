@@ -4,7 +4,9 @@ import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 
+from pipelines.settings import HospitalSettings
 from pipelines.settings.extract import COLUMNS, RULE_COLUMNS
 from pipelines.settings.source import DatabaseSource
 
@@ -13,6 +15,7 @@ RULE_MEANINGS = {
     "position": "a case marked first or last takes that place in its room",
     "anaesthetist": "an anaesthetist covers one room at a time",
 }
+_USUAL_START, _MAX_OVERTIME = "07:30", 60
 _READING = {
     "date_order": 'Needed when the dates leave it open, as 03/04/2026 does: "day-first" or "month-first".',
     "time_format": 'How times are written: "24-hour", "12-hour" without AM or PM, or "decimal-hours".',
@@ -68,8 +71,17 @@ delay_minute_cost = 22.5
 # A list may always stay as booked, even where its bookings overlap or lie outside the shifts.
 tolerate_booked = true
 # The most minutes that a room may be planned past the end of its shift, where that beats opening another.
-max_overtime = 60
-# The minutes by which a surgeon's next case, in another room, may start before the last one ends.
+max_overtime = {max_overtime}
+# A case booked for so many minutes or more never starts later than booked.
+major_case_minutes = 360
+# A case that starts later than booked ends by this time: the end of the longest shift, plus max_overtime.
+latest_postponed_end = "{latest_end}"
+# The most surgeons whose cases one proposal moves, so that one refusal undoes little.
+max_proposal_surgeons = 2
+# A case booked in a special room stays in it, and no other case is moved into a reserved room.
+{special_rooms}
+{reserved_rooms}
+# For a surgeon who runs two rooms: the minutes by which the next case may start before the last one ends.
 {surgeon_overlap}
 
 # Each column's header, or its position from 1. The usual headers need no line, and "" ignores one.
@@ -97,22 +109,36 @@ class Proposal:
     day_start: dict[str, str] = field(default_factory=dict)
     shift_minutes: list[int] = field(default_factory=list)
     turnover_minutes: int | None = None
-    surgeon_overlap: int | None = None
+    surgeon_overlaps: dict[str, int] = field(default_factory=dict)
     rota: str | None = None
+    special_rooms: list[str] = field(default_factory=list)
+
+    @property
+    def latest_end(self) -> str:
+        start = datetime.strptime(self.day_start.get("default", _USUAL_START), "%H:%M")
+        minutes = max(self.shift_minutes or HospitalSettings().shift_minutes) + _MAX_OVERTIME
+        return f"{start + timedelta(minutes=minutes):%H:%M}"
 
     def lines(self) -> dict[str, str]:
         starts = [f'{day} = "{time}"' for day, time in self.day_start.items()]
         start = f"{{ {', '.join(starts)} }}" if len(starts) > 1 else self.day_start.get("default")
+        rooms = f"[{', '.join(map(_quoted, self.special_rooms))}]" if self.special_rooms else None
         values = {
             "day_start": f'"{start}"' if len(starts) == 1 else start,
             "shift_minutes": self.shift_minutes or None,
             "turnover_minutes": self.turnover_minutes,
-            "surgeon_overlap": self.surgeon_overlap,
+            "special_rooms": rooms,
+            "reserved_rooms": rooms,
             "rota": self.rota and _quoted(self.rota),
         }
         lines = {key: f"{key} = {value}" for key, value in values.items() if value is not None}
         if self.shift_minutes and not self.rota:
             lines["shift_minutes"] += _GUESS.format(self.shift_minutes)
+        if self.surgeon_overlaps:
+            lines["surgeon_overlap"] = "\n".join(
+                f"surgeons.{_key(name)}.surgeon_overlap = {minutes}"
+                for name, minutes in self.surgeon_overlaps.items()
+            )
         return lines
 
 
@@ -133,7 +159,9 @@ def settings_text(
         "shift_minutes": "# shift_minutes = [480, 720]",
         "turnover_minutes": "# turnover_minutes = 15",
         "rota": '# rota = "rota.csv"',
-        "surgeon_overlap": "# surgeon_overlap = 30",
+        "surgeon_overlap": '# surgeons."NAME".surgeon_overlap = 30',
+        "special_rooms": '# special_rooms = ["ROBOT*"]',
+        "reserved_rooms": '# reserved_rooms = ["ROBOT*"]',
     }
     mapping = "\n".join(
         _mapping(column, columns[column]) if column in columns else f'# {column} = "HEADER"'
@@ -141,7 +169,14 @@ def settings_text(
         if column in columns or column not in (*RULE_COLUMNS, "list_order")
     )
     tables = [
-        _HOSPITAL.format(name=_key(name), columns=mapping, reading=settled, **examples | proposal.lines())
+        _HOSPITAL.format(
+            name=_key(name),
+            columns=mapping,
+            reading=settled,
+            max_overtime=_MAX_OVERTIME,
+            latest_end=proposal.latest_end,
+            **examples | proposal.lines(),
+        )
         for name, proposal in hospitals.items()
     ]
     if source:

@@ -3,6 +3,7 @@
 from duckdb import DuckDBPyConnection
 
 from pipelines.intake.init.settings_file import Proposal
+from pipelines.intake.init.special_rooms import special_rooms
 from pipelines.settings.base import WEEKDAYS
 
 _SHIFTS = (480, 600, 720)
@@ -15,6 +16,7 @@ _ROOM_DAYS = """
     )
     SELECT quantile_disc(minutes, 0.5), quantile_disc(minutes, 0.95) FROM room_days
 """
+_ROOMS = "SELECT DISTINCT room FROM stg_cases WHERE is_reschedulable AND hospital = ?"
 # Cases that start and end after the surgeon's last, in another room. One inside another is a double booking.
 _OVERLAPS = """
     WITH pairs AS (
@@ -29,12 +31,12 @@ _OVERLAPS = """
         WHERE is_reschedulable AND hospital = ?
         WINDOW list AS (PARTITION BY surgeon, surgery_date ORDER BY scheduled_start, case_id)
     )
-    SELECT
-        count(DISTINCT (surgeon, surgery_date)) FILTER (is_staggered),
-        count(DISTINCT (surgeon, surgery_date)) FILTER (changes_room),
-        count(DISTINCT (surgeon, surgery_date)),
-        quantile_disc(minutes, 0.5) FILTER (is_staggered)
+    SELECT surgeon, quantile_disc(minutes, 0.5) FILTER (is_staggered)
     FROM pairs
+    GROUP BY surgeon
+    HAVING count(*) FILTER (is_staggered) >= 2
+        AND 5 * count(DISTINCT surgery_date) FILTER (is_staggered) >= count(DISTINCT surgery_date)
+    ORDER BY surgeon
 """
 # For each column that looks like a rule, a query for whether the sample obeys it.
 _RULE_EVIDENCE = {
@@ -72,10 +74,16 @@ def propose(store: DuckDBPyConnection, hospital: str) -> Proposal:
     [room_days] = store.execute(_ROOM_DAYS, [hospital]).fetchall()
     shifts = {min((s for s in _SHIFTS if s >= used), default=_SHIFTS[-1]) for used in room_days if used}
     day_start = {day: f"{minute // 60:02}:{minute % 60:02}" for day, minute in minutes.items()}
-    return Proposal(day_start, sorted(shifts), turnover if gaps else None, _overlap(store, hospital))
+    rooms = [room for (room,) in store.execute(_ROOMS, [hospital]).fetchall()]
+    return Proposal(
+        day_start,
+        sorted(shifts),
+        turnover if gaps else None,
+        _overlaps(store, hospital),
+        special_rooms=special_rooms(rooms),
+    )
 
 
-def _overlap(store: DuckDBPyConnection, hospital: str) -> int | None:
-    """The median overlap, if at least three lists, a fifth of two-room lists and 1 in 50 of all have one."""
-    [(staggered, in_two_rooms, lists, minutes)] = store.execute(_OVERLAPS, [hospital]).fetchall()
-    return -(-minutes // 5) * 5 if staggered >= max(3, in_two_rooms / 5, lists / 50) else None
+def _overlaps(store: DuckDBPyConnection, hospital: str) -> dict[str, int]:
+    """The median overlap of each surgeon who has at least two, and has one on a fifth of their days."""
+    return {name: -(-minutes // 5) * 5 for name, minutes in store.execute(_OVERLAPS, [hospital]).fetchall()}

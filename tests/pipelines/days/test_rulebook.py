@@ -157,3 +157,9 @@ def test_the_calendar_of_the_whole_united_kingdom_points_to_englands(published):
     settings = parse_settings(SETTINGS + 'holidays = "GB"')
     with open_store(published.folder) as store:
         assert "GB-ENG" in Rulebook(store, "main", settings.of("main")).warnings()[0]
+
+
+@pytest.mark.parametrize(("clock", "minute"), [("20:00", 720), ("01:30", 1050), ("08:00", 1440)])
+def test_the_latest_postponed_end_may_lie_after_midnight(published, clock, minute):
+    day, _ = monday_under(published, f'latest_postponed_end = "{clock}"\nmajor_case_minutes = 360')
+    assert (day.latest_postponed_end, day.major_case_minutes) == (minute, 360)

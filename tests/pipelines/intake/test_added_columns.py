@@ -62,11 +62,11 @@ def test_init_proposes_the_rules_that_the_bookings_bear_out(desk, position, seco
     assert '"Anaesthetist" as' in " ".join(sample.notes)
 
 
-@pytest.mark.parametrize(("days", "overlap"), [((MON, TUE, WED), 25), ((MON,), None)])
+@pytest.mark.parametrize(("days", "overlap"), [((MON, TUE, WED), {"Ash": 25}), ((MON,), {})])
 def test_init_proposes_an_overlap_for_a_habit_and_not_for_a_slip(desk, days, overlap):
-    slots = "08:00,120,Ash,A", "09:38,90,Ash,B"
+    slots = "08:00,120,Ash,A", "09:38,90,Ash,B", "08:00,60,Elm,C", "09:00,60,Elm,D"
     rows = [f"{day}{number},{day},{slot}" for day in days for number, slot in enumerate(slots)]
-    assert read_sample(desk.write("a.csv", *rows), "main").hospitals["main"].surgeon_overlap == overlap
+    assert read_sample(desk.write("a.csv", *rows), "main").hospitals["main"].surgeon_overlaps == overlap
 
 
 def test_a_rejected_row_keeps_its_day_and_tells_namesakes_apart(desk):
