@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, islice
 from typing import NamedTuple
 
 from pipelines.pricing.comparison import Comparison, PricedPlan
@@ -14,6 +14,7 @@ Group = frozenset[str]
 
 # Two groups are one proposal when either changes the other's worth by more than so many staffed minutes.
 MOST_INTERPLAY_MINUTES = 15
+_MOST_TRIALS = 200
 
 
 class Proposal(NamedTuple):
@@ -38,7 +39,10 @@ class Proposal(NamedTuple):
 
 
 def proposals_of(whole: Comparison) -> list[Proposal]:
-    """Most valuable first. Each has what it saves alone, so together they need not add up to the plan."""
+    """Most valuable first. Each has what it saves alone, so together they need not add up to the plan.
+
+    Groups are joined past `max_proposal_surgeons` only where they would otherwise break a rule.
+    """
     splitter = _Splitter(whole)
     parts = [(splitter.alone(group), group) for group in splitter.groups()]
     parts.sort(key=lambda part: (-part[0].headline_savings, -part[0].gain))
@@ -54,6 +58,7 @@ class _Splitter:
         most_long = most_long_rooms(whole.booked, whole.plan.day)
         self._day = replace(whole.plan.day, tolerate_booked=True, max_long_rooms=most_long)
         self._options = whole.plan.options
+        self._most_surgeons = self._day.max_proposal_surgeons if self._options.plans_for_risk else None
         # Not a cached method, whose cycle would keep each day's draws until the collector next runs.
         self._priced: dict[Group, Comparison] = {}
         # A check needs no more long shifts than the cases force, which spares it a simulation.
@@ -67,29 +72,42 @@ class _Splitter:
     def groups(self) -> list[Group]:
         lists = ([case.id for case in own] for own in self._day.lists().values())
         groups = [moved for own in lists if (moved := Group(i for i in own if self._old[i] != self._new[i]))]
-        for ids in self._changing_shifts():
-            groups = _joined(groups, ids)
         # A draft may break rules as a whole, and joining more moves would not mend those.
         ends = (Group(), Group().union(*groups)) if groups else ()
         known = {str(own) for end in ends for own in self._faults(end)}
+        shifts = self._changing_shifts()
+        # Under a limit, the moves that need each other must come together before others take their places.
+        while shifts and self._most_surgeons is None:
+            groups = _joined(groups, shifts.pop(0))
         settled: set[Group] = set()
         while len(groups) > 1:
             if group := next((group for group in groups if group not in settled), Group()):
                 settled.add(group)
                 groups = _joined(groups, group | self._needed_by(group, groups, known))
+            elif shifts:
+                joined = _joined(groups, shifts.pop(0))
+                groups = joined if self._is_small(joined[-1]) else groups
             elif pair := self._closest_pair(groups):
                 groups = _joined(groups, pair)
             else:
                 break
         return groups
 
-    def _changing_shifts(self) -> Iterable[Group]:
-        """For each room whose shift changes, the cases that must all move for that."""
+    def _is_small(self, group: Group) -> bool:
+        surgeons = {case.surgeon for case in self._day.cases if case.id in group}
+        return self._most_surgeons is None or len(surgeons) <= self._most_surgeons
+
+    def _changing_shifts(self) -> list[Group]:
+        """For each room whose shift changes, the cases that must all move for that. Savings come first."""
         before, after = _shifts(self._whole.booked), _shifts(self._whole.plan)
-        for room in sorted(before.keys() | after.keys()):
-            if (change := after.get(room, 0) - before.get(room, 0)) != 0:
-                places = self._new if change > 0 else self._old
-                yield Group(id_ for id_, (own, _) in places.items() if own == room)
+        changes = sorted(
+            (after.get(room, 0) - before.get(room, 0), room) for room in before.keys() | after.keys()
+        )
+        return [
+            Group(id_ for id_, place in (self._new if change > 0 else self._old).items() if place[0] == room)
+            for change, room in changes
+            if change
+        ]
 
     def _needed_by(self, group: Group, groups: Sequence[Group], known: Collection[str]) -> Group:
         """The other moves without which this group breaks a rule; as far as is known, where it names none."""
@@ -98,18 +116,32 @@ class _Splitter:
             return Group()
         others = Group().union(*groups) - group
         named, rooms = others & {id_ for fault in faults for id_ in fault.cases}, self._rooms(group)
-        return named or Group(id_ for id_ in others if rooms & self._rooms([id_])) or others
+        suspects = named or Group(id_ for id_ in others if rooms & self._rooms([id_])) or others
+        if self._most_surgeons is None:
+            return suspects
+        # A fault may name more cases than have to move, as when several share a recovery unit.
+        rest = sorted((other for other in groups if other != group), key=suspects.isdisjoint)
+        sizes = range(1, min(self._most_surgeons, len(groups)))
+        trials = (group.union(*some) for size in sizes for some in combinations(rest, size))
+        for trial in islice(filter(self._is_small, trials), _MOST_TRIALS):
+            if all(fault in known for fault in self._faults(trial)):
+                return trial
+        return suspects
 
     def _closest_pair(self, groups: Sequence[Group]) -> Group | None:
         """Two groups in one room that change each other's worth much, or where one only helps the other."""
         limit = self._whole.prices.rates.money(MOST_INTERPLAY_MINUTES, 0)
+        pairs: list[tuple[float, Group]] = []
         for first, second in combinations(groups, 2):
-            if self._rooms(first) & self._rooms(second):
+            if self._rooms(first) & self._rooms(second) and self._is_small(first | second):
                 gains = self.alone(first).gain, self.alone(second).gain
                 interplay = self.alone(first | second).gain - sum(gains)
                 if abs(interplay) > limit or min(gains) <= 0 < interplay:
-                    return first | second
-        return None
+                    if self._most_surgeons is None:
+                        return first | second
+                    pairs.append((interplay, first | second))
+        # Under a limit a group has few places to give, so they go to those that help it most.
+        return max(pairs, key=lambda pair: pair[0])[1] if pairs else None
 
     def _rooms(self, ids: Iterable[str]) -> set[str]:
         return {places[id_][0] for id_ in ids for places in (self._old, self._new)}
