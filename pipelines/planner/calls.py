@@ -11,7 +11,7 @@ from pipelines.pricing.judging import Judgement
 from pipelines.pricing.proposals import Proposal
 from pipelines.wording.cases import DayWords
 from pipelines.wording.formatting import listed, money, natural_order
-from pipelines.wording.proposals import PlacedCase, asks_in_words, gain_in_words
+from pipelines.wording.proposals import PlacedCase, asks_in_words, heading_in_words
 
 CallState = Literal["none", "agreed", "changed", "refused"]
 """`changed` is for a list that has moved since its surgeon agreed."""
@@ -102,7 +102,9 @@ def call_list(work: WorkedDay, plan: Judgement) -> list[CallGroup]:
 
 def _proposal_group(work: WorkedDay, plan: Judgement, proposal: Proposal) -> CallGroup:
     day = work.day
-    cases = [PlacedCase(id_, c.surgeon, *c.current, *plan.places[id_]) for id_, c in day.cases.items()]
+    cases = [
+        PlacedCase(id_, c.surgeon, *c.current, *plan.places[id_], c.minutes) for id_, c in day.cases.items()
+    ]
     to_make = tuple(id_ for id_ in proposal.cases if id_ in plan.moves)
     asks = asks_in_words(proposal._replace(cases=to_make), cases, day.date)
     surgeons = dict.fromkeys(
@@ -118,7 +120,7 @@ def _proposal_group(work: WorkedDay, plan: Judgement, proposal: Proposal) -> Cal
     )
     if refused and (at_fault or proposal.gain <= 0):
         return CallGroup(f"Blocked, as {listed(refused)} refused. Press Re-plan.", None, calls)
-    heading = gain_in_words(proposal, day.prices.currency)
+    heading = heading_in_words(proposal._replace(cases=to_make), cases, day.date, day.prices.currency)
     return CallGroup(heading, proposal.worth, calls, True, next(iter(to_make), None))
 
 

@@ -11,7 +11,7 @@ from pipelines.reports.html import fill
 from pipelines.reports.rows import Row, Tables
 from pipelines.reports.workbook import Cell, workbook
 from pipelines.wording.formatting import minutes_between, natural_order
-from pipelines.wording.proposals import PlacedCase, asks_in_words, gain_in_words
+from pipelines.wording.proposals import PlacedCase, asks_in_words, heading_in_words
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +85,7 @@ def _proposals(day: Row, tables: Tables) -> Iterator[tuple[str, list[str]]]:
             **{name: value for name, value in vars(row).items() if name in Proposal._fields},
         )
         asks = asks_in_words(proposal, cases, day.surgery_date)
-        yield gain_in_words(proposal, day.currency), list(asks.values())
+        yield heading_in_words(proposal, cases, day.surgery_date, day.currency), list(asks.values())
 
 
 def _end(case: Row) -> datetime:

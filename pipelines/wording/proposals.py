@@ -1,12 +1,12 @@
 """A proposal as a manager reads it: what it gains, and what it asks of whom."""
 
-from collections.abc import Sequence
-from datetime import date, datetime
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, timedelta
 from itertools import groupby
 from typing import NamedTuple
 
 from pipelines.pricing.proposals import Proposal
-from pipelines.wording.formatting import clock, duration, listed, money, natural_order
+from pipelines.wording.formatting import clock, duration, listed, minutes_between, money, natural_order
 
 LEAST_DELAY_MINUTES = 5
 """A smaller change in waiting is not worth a word."""
@@ -20,6 +20,45 @@ class PlacedCase(NamedTuple):
     booked_start: datetime
     new_room: str
     new_start: datetime
+    planned_minutes: int = 0
+
+
+def heading_in_words(proposal: Proposal, cases: Sequence[PlacedCase], day: date, currency: str) -> str:
+    """What it costs people, and then what it gains. `cases` are all of the day's."""
+    return " ".join([*_costs_to_people(proposal, cases, day), gain_in_words(proposal, currency)])
+
+
+def _costs_to_people(proposal: Proposal, cases: Sequence[PlacedCase], day: date) -> Iterator[str]:
+    """Of the proposal taken alone, at booked lengths."""
+    booked = [case._replace(new_room=case.booked_room, new_start=case.booked_start) for case in cases]
+    alone = [new if new.case_id in proposal.cases else old for old, new in zip(booked, cases, strict=True)]
+    moved = [case for case in alone if case.case_id in proposal.cases]
+    if last := max(filter(_is_retimed, moved), key=_end, default=None):
+        was = _end(last._replace(new_start=last.booked_start))
+        yield f"The last retimed patient would finish at {clock(_end(last), day)}, not {clock(was, day)}."
+    were_first, are_first = _first_cases(booked), _first_cases(alone)
+    if displaced := [case for case in booked if case.case_id in were_first - are_first]:
+        rooms = listed(
+            [_room(name) for name in sorted({c.booked_room for c in displaced}, key=natural_order)]
+        )
+        yield f"The first case{'s' * (len(displaced) > 1)} of {rooms} would no longer be first."
+    for surgeon in dict.fromkeys(case.surgeon for case in moved):
+        if (longer := _spread(surgeon, alone) - _spread(surgeon, booked)) > 0:
+            yield f"The day of {_surgeon(surgeon)} would be {duration(longer)} longer."
+
+
+def _end(case: PlacedCase) -> datetime:
+    return case.new_start + timedelta(minutes=case.planned_minutes)
+
+
+def _first_cases(cases: Sequence[PlacedCase]) -> set[str]:
+    opens = {case.new_room: case.new_start for case in sorted(cases, key=lambda c: c.new_start, reverse=True)}
+    return {case.case_id for case in cases if case.new_start == opens[case.new_room]}
+
+
+def _spread(surgeon: str, cases: Sequence[PlacedCase]) -> int:
+    listed_cases = [case for case in cases if case.surgeon == surgeon]
+    return minutes_between(min(case.new_start for case in listed_cases), max(map(_end, listed_cases)))
 
 
 def gain_in_words(proposal: Proposal, currency: str) -> str:
@@ -41,7 +80,19 @@ def gain_in_words(proposal: Proposal, currency: str) -> str:
         actions, waiting = [f"cut waiting by {duration(delay)}"], ""
     action = ", and ".join(actions) or ("cut overtime" if saved > 0 else "rearrange some cases")
     price = f"{'saving' if saved > 0 else 'costing'} {money(abs(saved), currency)}" if saved else "at no cost"
-    return f"{action[0].upper()}{action[1:]}, {price}{waiting}."
+    return f"{action[0].upper()}{action[1:]}, {price}{waiting}.{_despite_a_loss(proposal, currency)}"
+
+
+def _despite_a_loss(proposal: Proposal, currency: str) -> str:
+    """Why it is worth making, if it loses money at booked lengths."""
+    if (loss := -round(proposal.savings)) <= 0:
+        return ""
+    if round(proposal.worth) > 0:
+        cost = money(loss, currency)
+        return f" At booked lengths it would cost {cost}, but it pays at the lengths that cases really take."
+    if round(proposal.delay_minutes_saved or 0) >= LEAST_DELAY_MINUTES:
+        return " It loses money, and is for the sake of the patients who would wait less."
+    return ""
 
 
 def asks_in_words(proposal: Proposal, cases: Sequence[PlacedCase], day: date) -> dict[str, str]:

@@ -35,6 +35,12 @@ def rule_in_words(day: DayRecord, requests: Requests, rule: Violation | Conflict
         case "max_move":
             booked = words.clock(day.minute(day.baseline[subject].start))
             return f"{words.name(subject)} must start within {duration(limit)} of {booked}"
+        case "major_case_minutes":
+            major = f"{words.name(subject)} is a major case, of" if subject else "a major case is one of"
+            return f"{major} {duration(limit)} or more, and must not start later than booked"
+        case "latest_postponed_end":
+            name = words.name(subject) if subject else "a case"
+            return f"{name} may start later than booked only if it finishes by {words.clock(limit)}"
         case "position":
             return f"{words.name(subject)} must be {limit} in its room"
         case "grid":

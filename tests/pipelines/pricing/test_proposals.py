@@ -9,9 +9,9 @@ import pytest
 from pipelines.days.record import Prices
 from pipelines.pricing.comparison import Comparison, PricedPlan, booked_places, price, price_booked
 from pipelines.pricing.proposals import proposals_of
-from pipelines.wording.proposals import PlacedCase, asks_in_words, gain_in_words
+from pipelines.wording.proposals import PlacedCase, asks_in_words, gain_in_words, heading_in_words
 from solver_core import Case, Day, Options, solve
-from solver_core.interface import Rates, obeys
+from solver_core.interface import Rates, obeys, violations
 from tests.sites import MONDAY
 
 PRICES, OPENING = Prices(Rates(15, 22.5)), datetime(2026, 3, 2, 8)
@@ -139,4 +139,60 @@ def test_the_tables_and_the_report_have_them_and_the_surgeons_get_the_credit(pub
     page = (published_once.folder.reports / "main" / f"{MONDAY}.html").read_text()
     assert (
         "Free R2, saving $7,200.</b> Needs a yes from Birch, whose list would follow Ash&#39;s in R1" in page
+    )
+
+
+def test_a_limit_on_surgeons_keeps_apart_what_can_stand_apart():
+    cases = [Case(id_, id_, 100, 100 * n, "R") for n, id_ in enumerate("abc")]
+    cases += [Case(id_, id_, 100, 300, id_.upper()) for id_ in "stu"]
+    moves = {"a": ("S", 0), "b": ("T", 100), "c": ("U", 200)}
+    assert [len(p.cases) for p in proposed(cases, moves, RISK)] == [3]
+    assert max(len(p.cases) for p in proposed(cases, moves, RISK, max_proposal_surgeons=2)) <= 2
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_solvers_small_proposals_stay_small_and_stand_alone(seed):
+    rng, cases = random.Random(seed), []
+    for room in range(7):
+        start = rng.choice([0, 0, 60])
+        for turn in range(rng.randint(1, 3)):
+            minutes, surgeon = rng.choice([60, 90, 150]), f"s{room}{turn * rng.randint(0, 1)}"
+            cases.append(
+                Case(f"c{room}{turn}", surgeon, minutes, start, f"R{room}", log_sd=0.3, recovery_minutes=30)
+            )
+            start += minutes
+    rules = {"max_proposal_surgeons": 2, "max_overtime": 60, "recovery_beds": 4 if seed % 2 else None}
+    day = Day("d", (480, 720), tuple(cases), tolerate_booked=True, **rules)
+    plan = PricedPlan(day, RISK, solve(day, RISK).rooms)
+    found = proposals_of(Comparison(price_booked(day, RISK), plan, PRICES))
+
+    def faults(placement):
+        return set(violations(day, price(day, RISK, placement).rooms, RISK))
+
+    assert found
+    for proposal in found:
+        assert len({case.surgeon for case in cases if case.id in proposal.cases}) <= 2
+        alone = booked_places(day) | {id_: plan.placement[id_] for id_ in proposal.cases}
+        assert faults(alone) <= faults(booked_places(day))
+
+
+def test_the_cost_to_people_comes_first():
+    def at(minute):
+        return OPENING + timedelta(minutes=minute)
+
+    cases = [Case("a", "Ash", 200, 0, "R"), Case("b", "Elm", 60, 0, "S"), Case("c", "Elm", 60, 60, "T")]
+    moves = {"c": ("R", 200)}
+    places = {c.id: (c.room, c.start) for c in cases} | moves
+    placed = [
+        PlacedCase(c.id, c.surgeon, c.room, at(c.start), places[c.id][0], at(places[c.id][1]), c.minutes)
+        for c in cases
+    ]
+    [proposal] = proposed(cases, moves)
+    assert heading_in_words(proposal, placed, OPENING.date(), "USD") == (
+        "The last retimed patient would finish at 12:20, not 10:00. The first case of T would no longer be "
+        "first. The day of Elm would be 2 h 20 min longer. Free T, saving $7,200."
+    )
+    assert gain_in_words(proposal._replace(savings=-300, expected_savings=900), "USD") == (
+        "Free T, saving $900. At booked lengths it would cost $300, but it pays at the lengths that cases "
+        "really take."
     )
