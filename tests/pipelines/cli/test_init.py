@@ -24,7 +24,13 @@ def test_without_a_sample_the_settings_are_the_defaults_and_every_example_is_val
         "main": HospitalSettings(
             objective="expected_cost",
             delay_minute_cost=22.5,
-            rules={"max_overtime": 60, "tolerate_booked": True},
+            rules={
+                "max_overtime": 60,
+                "tolerate_booked": True,
+                "major_case_minutes": 360,
+                "latest_postponed_end": "20:30",
+                "max_proposal_surgeons": 2,
+            },
         )
     }
     assert parse_settings(re.sub(r"(?m)^# (\w+ = )", r"\1", written)).of("main").turnover_minutes == 15

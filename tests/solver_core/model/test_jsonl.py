@@ -56,6 +56,9 @@ FULL_DAY = {
     "extra_turnover": -5,
     "first_case_lateness": 7,
     "not_before": 30,
+    "major_case_minutes": 360,
+    "latest_postponed_end": 780,
+    "max_proposal_surgeons": 2,
     "sessions": {"r1": [[0, 240], [300, 540]], "r2": []},
     "always_paid": ["r1"],
 }
