@@ -30,6 +30,8 @@ _HEAT = _Stage(64, Cooling(hot=35, cold=3, first_penalty=4, least_penalty=4), 1,
 _POLISH = _Stage(512, Cooling(hot=4, cold=0.5, first_penalty=20, least_penalty=2), 1, 0.3)
 _MEND = _Stage(64, Cooling(hot=15, cold=2, first_penalty=4, least_penalty=4), 0.3, 0.1)
 _ROUNDS = 4
+_MOST_MISSES = 2
+"""A room is tried no more after so many runs that found no proposal."""
 _NEAR_MISS = 100
 """A run that falls short of the best by less than so many staffed minutes gets a second one."""
 _GIVING_WAY = 0.5
@@ -60,11 +62,16 @@ class SmallProposals:
         if self._cost({}) == math.inf:
             return best
         rooms = list(self._rooms_to_empty())
-        for _ in range(1 if self._instance.options.cost_only else _ROUNDS):
+        misses = dict.fromkeys((room for room, _ in rooms), 0)
+        for turn in range(1 if self._instance.options.cost_only else _ROUNDS):
+            before = self._worth(best)
             for room, team in rooms:
-                best = max(best, *self._emptying(room, team, best), key=self._worth)
+                if misses[room] < _MOST_MISSES:
+                    trials = list(self._emptying(room, team, best))
+                    misses[room] += not trials[0]
+                    best = max(best, *trials, key=self._worth)
             best = max(best, self._run(best, self._lists, _HEAT), key=self._worth)
-            if not best:
+            if not best or (turn and self._worth(best) < before + _LEAST_GAIN):
                 break
         best = max(best, self._run(best, self._surgeons(best), _POLISH), key=self._worth)
         for at in range(len(best)):
