@@ -76,8 +76,8 @@ class SmallProposals:
         best = max(best, self._run(best, self._surgeons(best), _POLISH), key=self._worth)
         for at in range(len(best)):
             least = self._worth(best) - _LEAST_GAIN
-            trials = ([*best[:at], moves, *best[at + 1 :]] for moves in self._with_fewer_surgeons(best[at]))
-            best = next((trial for trial in trials if self._worth(trial) >= least), best)
+            renamed = ([*best[:at], moves, *best[at + 1 :]] for moves in self._with_fewer_surgeons(best[at]))
+            best = next((trial for trial in renamed if self._worth(trial) >= least), best)
         return sorted(best, key=self._cost)
 
     def _with_fewer_surgeons(self, moves: Placement) -> Iterator[Placement]:
