@@ -36,6 +36,9 @@ effort = 0.3  # less search than the usual 1, so that the demo is quick
 delay_minute_cost = 22.5  # what a minute of a patient's waiting counts for
 rules.tolerate_booked = true  # a list can always stay as booked
 rules.max_overtime = 60  # the most that a room may be planned past its shift
+rules.major_case_minutes = 360  # a case this long never starts later than booked
+rules.latest_postponed_end = "{latest_end}"  # a case that starts later than booked ends by then
+rules.max_proposal_surgeons = 2  # the most surgeons whom one proposal moves
 """
 URGENT_SETTINGS = f'urgent_rooms = ["{EMERGENCY_ROOM}"]  # kept for urgent cases, and always staffed\n'
 RECOVERY_SETTINGS = """\
@@ -56,14 +59,7 @@ def write_demo(
     """
     inbox = folder / "inbox"
     inbox.mkdir(parents=True, exist_ok=True)
-    tables = (
-        (
-            HOSPITAL_SETTINGS
-            + URGENT_SETTINGS * own.has_half_days
-            + RECOVERY_SETTINGS * bool(own.recovery_beds)
-        ).format(hospital=own, day_start=CLOCK[own.day_start], shifts=list(own.shifts))
-        for own in HOSPITALS.values()
-    )
+    tables = map(_settings, HOSPITALS.values())
     (folder / "orsched.toml").write_text(SETTINGS_HEADER + "".join(tables), encoding="utf-8")
     paths = []
     for hospital in (replace(own, length_step=BOOKING_STEP) for own in HOSPITALS.values()):
@@ -78,6 +74,16 @@ def write_demo(
                 )
         paths.append(path)
     return paths
+
+
+def _settings(hospital: Hospital) -> str:
+    text = HOSPITAL_SETTINGS + URGENT_SETTINGS * hospital.has_half_days
+    return (text + RECOVERY_SETTINGS * bool(hospital.recovery_beds)).format(
+        hospital=hospital,
+        day_start=CLOCK[hospital.day_start],
+        shifts=list(hospital.shifts),
+        latest_end=CLOCK[(hospital.day_start + max(hospital.shifts) + 60) % DAY_MINUTES],
+    )
 
 
 def _rows(hospital: Hospital, day: date, today: date, weeks_later: int) -> Iterator[tuple[object, ...]]:

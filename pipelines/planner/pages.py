@@ -20,7 +20,7 @@ from pipelines.planner.changes import late_clashes, since_accepted
 from pipelines.planner.charts import charts, grid_of, room_names
 from pipelines.planner.open_days import OpenDay, OpenDays
 from pipelines.planner.worked_day import WorkedDay
-from pipelines.pricing.judging import in_the_way_of
+from pipelines.pricing.judging import Judgement, in_the_way_of
 from pipelines.reports.html import environment
 from pipelines.solving.solve_day import Fallback
 from pipelines.wording.advice import why_left_alone
@@ -82,7 +82,7 @@ def work_values(work: WorkedDay) -> dict[str, object]:
         "clashes": clashes,
         "add_on_clashes": [clash for clash in clashes if day.add_ons.intersection(clash.cases)],
         "can_mend_add_ons": bool(in_the_way_of(day, now.places, now.requests, day.add_ons)),
-        "warnings": list(_warnings(work, now.places)),
+        "warnings": [*_past_limits(now), *_warnings(work, now.places)],
         "freed_rooms": sorted(booked_rooms - {room for room, _ in now.places.values()}, key=natural_order),
         "drafted_chart": drafted,
         "booked_chart": booked,
@@ -136,6 +136,15 @@ def _entries(day: DayRecord, plan: Places) -> list[Entry]:
         and id_ not in day.cancelled
         and day.cases[id_].fixed is not Fixed.REBOOKED
     ]
+
+
+def _past_limits(plan: Judgement) -> Iterator[str]:
+    opening, day = "This goes beyond what orsched would propose.", plan.day
+    yield from (f"{opening} {problem.text}" for problem in in_words(plan, plan.past_limits))
+    for proposal in plan.proposals if (most := day.rules.max_proposal_surgeons) else ():
+        surgeons = sorted({day.cases[id_].surgeon for id_ in proposal.cases}, key=natural_order)
+        if most and len(surgeons) > most:
+            yield f"The moves of {listed(surgeons)} depend on each other, which is past the limit of {most} surgeons."
 
 
 def _on_sessions(day: DayRecord, places: Places) -> Iterator[str]:

@@ -18,7 +18,9 @@ from solver_core.interface import Violation, known_rooms, staff, violations
 # A page shows the same few choices after every edit. Each keeps its forecast's draws.
 JUDGEMENTS_REMEMBERED = 16
 
-_FROM_THE_BASELINE = ("max_move", "keep_order", "max_added_spread", "grid")
+# These limit what is proposed. A manager, and a mend that has no other way, may go past them.
+_ON_POSTPONING = ("major_case_minutes", "latest_postponed_end")
+_FROM_THE_BASELINE = ("max_move", "keep_order", "max_added_spread", "grid", *_ON_POSTPONING)
 _SHARED_LIMITS = ("recovery_beds", "equipment", "anaesthetist")
 # A booking outside the shifts is overtime, which the figures show, and no clash.
 _OF_HOURS = ("opening", "closing", "overlong", "shifts", "max_long_rooms", "not_before")
@@ -33,6 +35,8 @@ class Judgement:
     plan: PricedPlan
     problems: tuple[Violation, ...]
     """What bars the placement from being accepted."""
+    past_limits: tuple[Violation, ...]
+    """The cases that it postpones further than any proposal would."""
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -104,7 +108,8 @@ def _judged(day: DayRecord, places: Places, requests: Requests) -> Judgement:
     found = [] if day.stage is Stage.CARRIED_OUT else list(_violations(day, places, requests, plan))
     if requests.leaves_clashes:
         found = [fault for fault in found if not _is_the_hospitals_own(day, places, requests, fault)]
-    return Judgement(day, places, requests, plan, tuple(found))
+    problems = tuple(fault for fault in found if fault.rule not in _ON_POSTPONING)
+    return Judgement(day, places, requests, plan, problems, tuple(f for f in found if f not in problems))
 
 
 def _violations(day: DayRecord, places: Places, requests: Requests, plan: PricedPlan) -> Iterator[Violation]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import product
 from typing import NamedTuple
 
 import solver_core
@@ -133,13 +134,17 @@ def _in_the_way(day: DayRecord, start: DraftPlan, *, is_by_hand: bool) -> set[st
 def _attempts(
     day: DayRecord, start: DraftPlan, now: Judgement | None, in_the_way: set[str]
 ) -> Iterator[_Attempt]:
-    """The day with ever less held in place, and then with what cannot be mended left as it is."""
+    """The day with ever less kept in place, then past the limits on postponing, and then with its clashes."""
     requests, must_leave = start.requests, in_the_way
     if now:
         # Nor may a case go back to a booking that a fixed case has since been put on top of.
         must_leave = in_the_way | (in_the_way_of(day, day.current, requests, day.fixed) & now.moves.keys())
     tried: list[Day] = []
-    for pinned, timed in _levels(start, now, in_the_way):
+    # What a manager has put past the limits on postponing counts from its new start.
+    excused = {id_: start.places[id_] for fault in (now.past_limits if now else ()) for id_ in fault.cases}
+    has_limits = day.rules.major_case_minutes is not None or day.rules.latest_postponed_end is not None
+    may_lift = [False, True] if has_limits and now else [False]
+    for lifts_limits, (pinned, timed) in product(may_lift, _levels(start, now, in_the_way)):
         pins = {id_: start.places[id_] for id_ in pinned} | dict(requests.cases)
         for fallback in (None, Fallback.CLOSED_ROOMS):
             bound = day_to_solve(
@@ -147,7 +152,13 @@ def _attempts(
             )
             starts = {id_: day.minute(start.places[id_].start) for id_ in timed - pins.keys()}
             cases = (replace(c, pinned_start=starts[c.id]) if c.id in starts else c for c in bound.cases)
+            cases = (
+                replace(c, start=day.minute(excused[c.id].start), room=None) if c.id in excused else c
+                for c in cases
+            )
             bound = replace(bound, cases=tuple(cases))
+            if lifts_limits:
+                bound = replace(bound, major_case_minutes=None, latest_postponed_end=None)
             if bound not in tried and not (fallback and _has_same_rooms(bound, tried[-1])):
                 tried.append(bound)
                 yield _Attempt(bound, fallback)

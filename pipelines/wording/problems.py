@@ -58,6 +58,8 @@ def _in_words(plan: Judgement, violation: Violation) -> str:
             return f"{room} is {state}, but holds {count(len(ids), 'case')}"
         case "locked" | "keep_overlong" | "pinned_start" | "rooms" | "max_move" | "position":
             return f"{rule}, but is at {where}"
+        case "major_case_minutes" | "latest_postponed_end":
+            return f"{rule}, but runs from {words.clock(starts[0])} to {words.clock(ends[0])}"
         case "earliest" | "latest" | "max_spread" | "max_added_spread" | "half_day":
             return f"{rule}, but works from {words.clock(min(starts))} to {words.clock(max(ends))}"
         case "max_long_rooms":

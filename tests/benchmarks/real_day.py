@@ -19,6 +19,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
+from pipelines.intake.init.settings_file import Proposal
 from tests.sites import Site
 
 OVERTIME_RATIO = 1.5
@@ -46,7 +47,15 @@ def run(root, args, objective):
     for own in hospitals.values():
         own["objective"] = objective
         if objective == "expected_cost":
-            own["rules"] = {"max_overtime": args.max_overtime, "tolerate_booked": True} | own.get("rules", {})
+            start = own.get("day_start", "07:30")
+            starts = start if isinstance(start, dict) else {"default": start}
+            own["rules"] = {
+                "max_overtime": args.max_overtime,
+                "tolerate_booked": True,
+                "major_case_minutes": 360,
+                "latest_postponed_end": Proposal(starts, own.get("shift_minutes", [])).latest_end,
+                "max_proposal_surgeons": 2,
+            } | own.get("rules", {})
             own.setdefault("delay_minute_cost", 1.5 * own.get("staffed_minute_cost", 15))
             if args.procedure:
                 own.setdefault("columns", {})["procedure"] = args.procedure

@@ -31,6 +31,7 @@ AS_INIT_WRITES = {
     "options": Options(objective="expected_cost", effort=0.02),
     "tolerate_booked": True,
     "max_overtime": 60,
+    "max_proposal_surgeons": 2,
 }
 BOTH = {"defaults": DEFAULTS, "init": AS_INIT_WRITES}
 ROOMS = ("R1", "R2", "R3", "R4")

@@ -206,3 +206,30 @@ def test_a_day_with_no_moves_is_staffed_alike_in_the_planner_and_the_tables(hosp
     day = hospital(shifts=(480, 720)).book("a", "Ash", 500, "R1", "08:00").run()
     [stored], page = day.stored["planned_cases"], day.page()
     assert [page[side].staffed_minutes for side in ("before", "plan")] == [stored.shift_minutes] * 2
+
+
+@pytest.fixture(params=BOTH)
+def with_a_major_case(request):
+    limits = {"major_case_minutes": 300, "latest_postponed_end": 400}
+    hospital = HospitalDay(**BOTH[request.param], rooms=("R1", "R2"), **limits)
+    return hospital.book("a", "Ash", 300, "R1", "08:00").book("b", "Birch", 400, "R2", "08:00").run()
+
+
+def test_a_manager_may_postpone_a_major_case_and_the_page_says_so(with_a_major_case):
+    hospital = with_a_major_case
+    hospital.do("move", case="a", room="R1", at="09:00")
+    hospital.do("replan")
+    hospital.do("accept")
+    assert hospital.shown["a"] == place("R1", "09:00")
+    [warning] = hospital.page()["warnings"]
+    assert "is a major case" in warning
+    hospital.book("u", "Urgent", 30, "R2", "15:00", is_add_on=True).run()
+    assert hospital.shown["a"] == place("R1", "09:00")
+
+
+def test_a_mend_postpones_a_major_case_only_where_nothing_else_clears_the_clash(with_a_major_case):
+    hospital = with_a_major_case
+    hospital.do("accept")
+    hospital.book("u", "Ash", 60, "R1", "08:00", is_add_on=True).run()
+    assert hospital.shown["a"].start >= place("R1", "09:00").start
+    assert "beyond what orsched would propose" in hospital.page()["warnings"][0]
