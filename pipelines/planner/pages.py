@@ -144,7 +144,7 @@ def _past_limits(plan: Judgement) -> Iterator[str]:
     for proposal in plan.proposals if (most := day.rules.max_proposal_surgeons) else ():
         surgeons = sorted({day.cases[id_].surgeon for id_ in proposal.cases}, key=natural_order)
         if most and len(surgeons) > most:
-            yield f"The moves of {listed(surgeons)} depend on each other, which is past the limit of {most} surgeons."
+            yield f"The moves of {listed(surgeons)} need each other, past the limit of {most} surgeons."
 
 
 def _on_sessions(day: DayRecord, places: Places) -> Iterator[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pipelines.pricing.comparison import Comparison, PricedPlan
 from pipelines.pricing.staffing import most_long_rooms, staffed
-from solver_core.interface import Placement, Violation, staff, violations
+from solver_core.interface import Placement, Violation, staff, stretches, violations
 
 Group = frozenset[str]
 """The ids of some cases that move."""
@@ -110,9 +110,12 @@ class _Splitter:
         ]
 
     def _bears_on(self, id_: str, room: str, change: int) -> bool:
-        """A case that only starts earlier in its own room is no reason for that room's longer shift."""
-        old, new = self._old[id_], self._new[id_]
-        return old[0] == room if change < 0 else new[0] == room and (old[0] != room or new[1] > old[1])
+        """A case that fits the time which its room has already is no reason to staff that room longer."""
+        if change < 0:
+            return self._old[id_][0] == room
+        (own, start), minutes = self._new[id_], next(c.minutes for c in self._day.cases if c.id == id_)
+        paid = stretches(self._whole.booked.paid.get(room, ()))
+        return own == room and not any(since <= start <= until - minutes for since, until in paid)
 
     def _needed_by(self, group: Group, groups: Sequence[Group], known: Collection[str]) -> Group:
         """The other moves without which this group breaks a rule; as far as is known, where it names none."""
