@@ -7,13 +7,16 @@ BIOME := npx --yes @biomejs/biome@2.6.9
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 LOAD_SEARCH := from solver_core.engines.auto.compilation import load_search; load_search
 
-.PHONY: demo test test-all kernels lint lint-js install docs pins check-wheel check-lowest
+.PHONY: demo test test-ci test-all kernels lint lint-js install docs pins check-wheel check-lowest
 
 demo: $(INSTALLED)
 	$(BIN)/orsched demo
 
 test: kernels
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow and not exhaustive"
+
+test-ci: kernels
+	$(PYTEST) -m "not exhaustive"
 
 test-all: kernels
 	$(PYTEST)

@@ -72,7 +72,7 @@ def test_the_migration_keeps_every_value_and_gives_a_new_stores_tables(site, ver
         assert columns(new).items() <= columns(store).items()
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     "after",
     [
@@ -94,6 +94,7 @@ def test_a_store_of_format_1_opens_whole_without_its_extracts(format_1):
     assert_whole(format_1)
 
 
+@pytest.mark.slow
 def test_the_plans_of_format_2_are_published_with_the_figures_that_they_were_stored_with(format_2):
     with duckdb.connect(store_file(format_2.folder)) as store:
         choices = store.execute("""
@@ -133,6 +134,7 @@ def test_a_case_that_was_cancelled_on_the_day_stays_in_a_format_1_plan(format_1)
     assert format_1.query("FROM plan_changes") == []
 
 
+@pytest.mark.slow
 def test_the_ledger_the_drafts_and_the_hold_of_format_3_open_whole(site, monkeypatch):
     monkeypatch.setenv("ORSCHED_NOW", "2026-12-26T09:00Z")
     assert restored(site, 3).run() == 0

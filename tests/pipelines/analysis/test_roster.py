@@ -23,6 +23,8 @@ FIGURES = """
         typical_cases_a_week
     FROM roster_summary"""
 
+pytestmark = pytest.mark.slow
+
 
 def cheapest_roster(days, prices):
     return cheapest_rosters(days, prices, [len(days)])[0]
@@ -101,6 +103,7 @@ def test_the_worked_example(site, capsys):
     assert "$21,600 → $10,800" in page
 
 
+@pytest.mark.exhaustive
 def test_each_split_is_priced_under_a_roster_from_earlier_days_and_unchanged_days_save_nothing(site):
     counts = [2] * 6 + [1] * 6
     site.drop(
@@ -112,6 +115,7 @@ def test_each_split_is_priced_under_a_roster_from_earlier_days_and_unchanged_day
     assert site.query(FIGURES) == [(12, 6, False, 0, 0, 0, 0)]
 
 
+@pytest.mark.exhaustive
 def test_a_long_rooms_work_on_a_short_shift_has_its_simulated_overtime(site):
     site.configure(SETTINGS.replace("[480]", "[480, 720]") + 'objective = "expected_cost"')
     site.drop("d.csv", [f"a,{MONDAY},08:00,700,Ash,R1,general"])
@@ -126,6 +130,7 @@ def test_a_long_rooms_work_on_a_short_shift_has_its_simulated_overtime(site):
         ]
 
 
+@pytest.mark.exhaustive
 def test_rescheduling_pays_for_the_gap_that_urgent_cases_used(site):
     rows = [f"{row}," for day in mondays(3) for row in three_rooms(day, prefix=day)]
     rows += [f"u{day},{day},11:00,280,Elm,R1,general,{day} 08:00" for day in mondays(3)]
@@ -137,6 +142,7 @@ def test_rescheduling_pays_for_the_gap_that_urgent_cases_used(site):
     ]
 
 
+@pytest.mark.exhaustive
 def test_one_day_is_not_priced(site):
     site.drop("one.csv", three_rooms(MONDAY))
     site.update()

@@ -9,6 +9,8 @@ from pipelines.assets.build_definitions import definitions
 from pipelines.common.errors import UsageError
 from tests.sites import COMING, MONDAY, TUESDAY, three_rooms
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_run_for_one_day_shows_its_figures_and_also_plans_the_coming_days_that_changed(site):
     coming = str(date.fromisoformat(COMING) + timedelta(days=7))
@@ -74,6 +76,7 @@ def test_a_clock_in_no_known_zone_asks_for_the_setting(site, set_clock):
     assert [each.execution_timezone for each in definitions(site.folder).schedules] == ["Europe/Paris"]
 
 
+@pytest.mark.exhaustive
 def test_a_mistyped_year_stretches_neither_the_partitions_nor_the_missing_days(published):
     published.drop("late.csv", ["x,2062-03-03,08:00,60,Ash,R1,general"])
     published.drop("early.csv", ["y,2005-03-03,08:00,60,Ash,R1,general"])

@@ -13,6 +13,8 @@ from pipelines.store.sql_models import Computed, Model, models
 from pipelines.warehouse.lineage import Lineage, lineage
 from tests.sites import MONDAY, TUESDAY
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def graph(published_once):

@@ -18,8 +18,10 @@ concurrency:
     max_concurrent_runs: -1
 """
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.slow
+
+@pytest.mark.exhaustive
 def test_old_runs_leave_nothing_behind_but_their_days_figures(published):
     published.configure(SETTINGS + "[run]\nkeep_runs = 1")
     history = published.folder.dagster_home / "history" / "runs"

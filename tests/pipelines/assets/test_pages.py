@@ -11,6 +11,8 @@ GREEN, RED = "MATERIALIZED", "FAILED"
 THURSDAY, FRIDAY = "2025-03-06", "2025-03-07"
 KEEP_ONE = SETTINGS + "[run]\nkeep_runs = 1\n"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def pages(published, monkeypatch):
@@ -37,7 +39,7 @@ def test_days_with_no_extract_stay_grey_and_fail_the_check_until_it_comes(publis
     assert pages.checks_not_passed() == {}
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_days_off_need_no_extract(published, pages):
     published.configure(SETTINGS + "extra_holidays = [2025-03-07]")
     assert pages.launch(FRIDAY, "2025-03-09")
@@ -45,6 +47,7 @@ def test_days_off_need_no_extract(published, pages):
     assert pages.checks_not_passed() == {}
 
 
+@pytest.mark.exhaustive
 def test_a_run_for_one_day_keeps_the_checks_in_view_when_it_reports_other_days_too(published, pages):
     published.configure(SETTINGS + "staffed_minute_cost = 20")
     assert pages.launch(MONDAY)
@@ -52,7 +55,7 @@ def test_a_run_for_one_day_keeps_the_checks_in_view_when_it_reports_other_days_t
     assert pages.checks_not_passed() == {}
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_day_shows_the_savings_of_the_report_until_it_loses_its_cases(published, pages):
     published.configure(SETTINGS + 'objective = "expected_cost"\nsnapshot = true\neffort = 0.1')
     assert published.run() == 0
@@ -70,7 +73,6 @@ def test_a_day_shows_the_savings_of_the_report_until_it_loses_its_cases(publishe
     assert pages.checks_not_passed() == {}
 
 
-@pytest.mark.slow
 def test_a_plan_that_is_advised_against_counts_as_booked(published, pages):
     published.drop("tight.csv", [f"x,{WEDNESDAY},08:00,300,Ash,R1,", f"y,{WEDNESDAY},13:00,200,Elm,R1,"])
     assert pages.launch(WEDNESDAY)
@@ -82,18 +84,17 @@ def test_a_plan_that_is_advised_against_counts_as_booked(published, pages):
     assert (shown["staffed_minutes_after"], shown["cases_moved"], shown["savings (USD)"]) == (480, 0, 0)
 
 
-@pytest.mark.slow
 def test_a_day_whose_planning_fails_does_not_turn_green(published, pages, monkeypatch):
     published.drop("third.csv", three_rooms(WEDNESDAY))
     with monkeypatch.context() as broken:
-        broken.setattr("pipelines.solving.plan_days.answer", crashed)
+        broken.setattr("pipelines.solving.plan_days.work", crashed)
         assert pages.launch(WEDNESDAY)
     assert pages.colours() == [(MONDAY, TUESDAY, GREEN)]
     assert pages.launch(MONDAY)
     assert pages.checks_not_passed() == {"day_plans.every_day_planned": RED}
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_removing_old_runs_changes_no_colour_and_no_check(published, pages):
     published.configure("not settings")
     assert not pages.launch(MONDAY)
@@ -118,7 +119,7 @@ def test_removing_old_runs_changes_no_colour_and_no_check(published, pages):
     assert pages.figures(TUESDAY)["savings (USD)"] == 14_400
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_tables_failed_check_passes_again_once_it_is_mended(published, pages):
     def change_plans(sql):
         with open_store(published.folder) as store:

@@ -11,6 +11,8 @@ from tests.sites import MONDAY, SETTINGS, three_rooms
 Status = dg.DagsterRunStatus
 FROM_SENSOR = {"dagster/sensor_name": "new_extracts"}
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def instance():
@@ -55,6 +57,7 @@ def test_the_sensor_notices_a_rota_arrive_and_change(site, fires):
         assert [fires(), fires()] == [True, False]
 
 
+@pytest.mark.exhaustive
 def test_the_sensor_tries_again_while_a_file_is_being_copied(site, instance, fires, monkeypatch):
     monkeypatch.setattr("pipelines.assets.sensor.RETRY_SECONDS", 0)
     job, copy = definitions(site.folder).resolve_job_def("plan_changed_days"), site.folder.inbox / "copy.csv"
@@ -67,6 +70,7 @@ def test_the_sensor_tries_again_while_a_file_is_being_copied(site, instance, fir
     assert [fires(), fires()] == [True, False]
 
 
+@pytest.mark.exhaustive
 def test_a_failed_pull_fails_its_check_and_is_tried_again(site, instance, fires, monkeypatch):
     monkeypatch.setattr("pipelines.assets.sensor.RETRY_SECONDS", 0)
     site.configure(SETTINGS + "source = { url_env = 'NOT_SET', query = 'SELECT 1' }")

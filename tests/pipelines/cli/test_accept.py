@@ -6,7 +6,10 @@ from tests.sites import MONDAY, SETTINGS, WEDNESDAY
 CHANGES = "SELECT case_id, change FROM plan_changes"
 PLACES = f"SELECT case_id, new_room, new_start FROM schedule WHERE surgery_date = '{MONDAY}' ORDER BY case_id"
 
+pytestmark = pytest.mark.slow
 
+
+@pytest.mark.exhaustive
 def test_later_extracts_change_an_accepted_plan_as_little_as_they_can(published):
     accepted = published.query(PLACES)
     assert published.cli("accept", MONDAY) == 0

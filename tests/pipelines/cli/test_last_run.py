@@ -22,6 +22,8 @@ print(sorted({"dagster", "great_expectations", "pandas"} & set(sys.modules)))
 sys.exit(status)
 """
 
+pytestmark = pytest.mark.slow
+
 
 def run_apart(site, *args):
     return subprocess.run(
@@ -124,6 +126,7 @@ def test_a_file_that_goes_on_failing_keeps_its_message_and_the_exit_status(publi
     assert "Failed: wrong.csv: no room column" in capsys.readouterr().err
 
 
+@pytest.mark.exhaustive
 def test_a_database_is_asked_before_it_counts_as_unchanged(site, tmp_path, monkeypatch):
     file = tmp_path / "bookings.db"
     monkeypatch.setenv("BOOKINGS_URL", f"sqlite:///{file}")

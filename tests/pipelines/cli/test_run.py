@@ -6,6 +6,8 @@ import pytest
 from pipelines.cli import main
 from tests.sites import HEADER, MONDAY, SETTINGS, TUESDAY, WEDNESDAY, Site, three_rooms
 
+pytestmark = pytest.mark.slow
+
 
 def test_three_rooms_become_one_with_the_least_moves(published_once):
     assert published_once.query(
@@ -45,6 +47,7 @@ def test_a_failing_day_is_recorded_and_the_others_publish(published, capsys):
     assert f"Failed: main {MONDAY}" in capsys.readouterr().err
 
 
+@pytest.mark.exhaustive
 def test_hospitals_share_a_folder_with_their_own_settings(tmp_path):
     config, extract = tmp_path / "two.toml", tmp_path / "both.csv"
     config.write_text(
@@ -64,6 +67,7 @@ def test_hospitals_share_a_folder_with_their_own_settings(tmp_path):
     ] == []
 
 
+@pytest.mark.exhaustive
 def test_a_working_day_with_no_extract_is_listed_until_it_comes(published, capsys):
     assert published.run("--from", TUESDAY, "--to", "2025-03-09") == 0
     assert published.query("SELECT day(surgery_date) FROM missing_days") == [(5,), (6,), (7,)]

@@ -6,6 +6,9 @@ def test_withdrawing_a_file_empties_its_days(published):
         assert published.query(f"SELECT count(*) FROM {table}") == [(0,)]
 
 
+pytestmark = pytest.mark.slow
+
+
 def test_a_folder_with_no_store_is_left_alone(site):
     assert site.cli("withdraw", "first.csv") == 2
     assert not site.folder.store.exists()

@@ -3,6 +3,8 @@
 from datetime import datetime, timedelta
 from random import Random
 
+import pytest
+
 from pipelines.cli.last_run import RunRecorder
 from pipelines.cli.request import Outcome, Request
 from pipelines.days.bookings import CaseToPlan, day_rows
@@ -17,6 +19,8 @@ from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms
 
 WITH_ROTA = SETTINGS + 'rota = "rota.csv"\n'
 ROOMS = "SELECT list(DISTINCT new_room) FROM schedule GROUP BY surgery_date ORDER BY surgery_date"
+
+pytestmark = pytest.mark.slow
 
 
 def roster(site, *rows):

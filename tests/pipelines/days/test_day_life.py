@@ -13,6 +13,8 @@ PLACES = "SELECT case_id, new_room, strftime(new_start, '%H:%M') FROM schedule O
 LEDGER = "SELECT advised_savings, accepted_savings, banked_savings, moves_to_enter FROM savings_ledger"
 IN_ONE_ROOM = [("a", "R1", "08:00"), ("b", "R1", "10:30"), ("c", "R1", "13:30")]
 
+pytestmark = pytest.mark.slow
+
 
 def days_before(day, days):
     return f"{date.fromisoformat(day) - timedelta(days=days)} 15:00"
@@ -110,6 +112,7 @@ AS_BOOKED = [("a", "R1", "08:00"), ("b", "R2", "08:30"), ("c", "R3", "12:00")]
 HALF_ENTERED = [*IN_ONE_ROOM[:2], AS_BOOKED[2]]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("columns", ["ids", "no ids", "no ids or surgeons"])
 def test_entering_the_moves_ticks_them_off_and_keeps_the_savings(site, columns):
     def read(name, places):
@@ -162,6 +165,7 @@ def accepted_monday(tmp_path_factory):
     return site
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("places", "overrun", "banked"),
     [

@@ -15,6 +15,8 @@ from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
 
 RULES = SETTINGS + "[hospital.main.rules]\n"
 
+pytestmark = pytest.mark.slow
+
 
 def monday_under(site, rules):
     settings = parse_settings(RULES + rules)

@@ -8,6 +8,8 @@ from tests.sites import MONDAY, SETTINGS, three_rooms
 LEDGER = "SELECT hospital, accepted_savings FROM savings_ledger"
 OTHER = SETTINGS.replace("main", "other")
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_only_hospital_takes_everything_to_its_new_name(published):
     published.accept(MONDAY)

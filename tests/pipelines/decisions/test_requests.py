@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import pytest
+
 from pipelines.days.binding import day_to_solve
 from pipelines.days.loading import load_day
 from pipelines.days.requests import Hours, Place, Requests
@@ -16,7 +18,10 @@ PLACES = f"""
     SELECT case_id, new_room, strftime(new_start, '%H:%M') FROM schedule
     WHERE surgery_date = '{MONDAY}' ORDER BY case_id"""
 
+pytestmark = pytest.mark.slow
 
+
+@pytest.mark.exhaustive
 def test_pins_bind_later_plans_and_lapse_with_their_case(published):
     with open_warehouse(published.folder) as warehouse:
         day = load_day(warehouse, "main", date(2025, 3, 3))

@@ -13,6 +13,8 @@ RISK = SETTINGS + 'objective = "expected_cost"\neffort = 0.05\nrules.max_overtim
 DAYS = [date(2025, 3, day) for day in (3, 4, 5, 6, 7, 10)]
 PLANS = "SELECT surgery_date, case_id, new_room, new_start, shift_minutes FROM schedule"
 
+pytestmark = pytest.mark.slow
+
 
 def rows(day, hip_minutes=None):
     """Two hips and an eye, in a room each. With `hip_minutes`, they have actual times."""
@@ -79,6 +81,7 @@ def test_new_actual_times_leave_an_accepted_plan_alone(week):
     assert (week.query(PLANS), week.query("SELECT median_minutes, log_sd FROM forecasts")) == accepted
 
 
+@pytest.mark.exhaustive
 def test_a_plan_accepted_for_staffing_is_not_moved_onto_the_grid(site):
     site.drop("day.csv", ["a,2025-03-03,08:00,153,A,R1,x", "b,2025-03-03,08:00,327,B,R2,x"])
     site.update()

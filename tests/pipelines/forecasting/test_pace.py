@@ -19,6 +19,8 @@ BOOKED_15 = SETTINGS.replace("turnover_minutes = 0", "turnover_minutes = 15")
 RISK = 'objective = "expected_cost"\neffort = 0.01\n'
 MONDAYS = [date.fromisoformat(MONDAY) + timedelta(weeks=week) for week in range(7)]
 
+pytestmark = pytest.mark.slow
+
 
 def row(day, room, booked, began, minutes=230, service="general"):
     """Times are minutes from 08:00."""

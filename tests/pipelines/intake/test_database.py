@@ -367,7 +367,7 @@ def test_every_spelling_of_a_password_is_hidden(monkeypatch, url):
     assert without_password(said, "BOOKINGS") == "no: ***, ***, ***, near ***"
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_init_proposes_the_mapping_and_a_failed_run_leaves_no_password(
     pg, server, tmp_path, capfd, monkeypatch
 ):

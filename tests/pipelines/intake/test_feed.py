@@ -212,7 +212,7 @@ def test_init_shows_the_cases_in_messages(tmp_path, capsys):
     assert "Mon 2026-03-16 08:00" in capsys.readouterr().out
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_demo_hospital_has_the_same_cases_and_plans_from_csv_postgresql_and_messages(tmp_path, monkeypatch):
     """The clocks go forward between its two working days."""
     extract = write_demo(tmp_path / "demo", date(2026, 3, 6), date(2026, 3, 9))[0]

@@ -18,8 +18,10 @@ for sql in sys.stdin:
     print(session.execute(sql).fetchall()[0][0], flush=True)
 """
 
+pytestmark = pytest.mark.slow
 
-@pytest.mark.parametrize("read_only", [pytest.param(True, marks=pytest.mark.slow), False])
+
+@pytest.mark.parametrize("read_only", [pytest.param(True, marks=pytest.mark.exhaustive), False])
 def test_an_open_session_keeps_its_version_while_runs_publish(published, capsys, read_only):
     command = [sys.executable, "-c", SESSION, published.folder.warehouse, str(read_only)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as session:

@@ -18,6 +18,8 @@ SAVING, SAVED = "pipelines.solving.save:insert_rows", "pipelines.solving.plan_da
 BUILT, SWAPPED = "pipelines.warehouse.publish:build", "pipelines.warehouse.publish:_swap_in"
 PLANNED, REPORTING = "pipelines.warehouse.publish:_versions", "pipelines.reports.build:render_day"
 
+pytestmark = pytest.mark.slow
+
 
 def add_days(site):
     site.drop("second.csv", [row for day in NEW_DAYS for row in three_rooms(day)])
@@ -38,15 +40,15 @@ def undisturbed(published_once, tmp_path_factory):
 @pytest.mark.parametrize(
     ("after", "fault", "workers", "status", "message"),
     [
-        pytest.param(INGESTED, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.slow),
-        pytest.param(STAGING, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.slow),
-        pytest.param(SAVING, kill_9, 2, -signal.SIGKILL, "", marks=pytest.mark.slow),
+        pytest.param(INGESTED, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.exhaustive),
+        pytest.param(STAGING, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.exhaustive),
+        (SAVING, kill_9, 2, -signal.SIGKILL, ""),
         (BUILT, kill_9, 1, -signal.SIGKILL, ""),
-        pytest.param(SWAPPED, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.slow),
-        pytest.param(REPORTING, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.slow),
-        pytest.param(SAVED, ctrl_c, 2, 130, "interrupted", marks=pytest.mark.slow),
-        pytest.param(SAVED, fill_disk, 1, 1, "full disk", marks=pytest.mark.slow),
-        pytest.param(PLANNED, fill_disk, 1, 1, "full disk", marks=pytest.mark.slow),
+        pytest.param(SWAPPED, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.exhaustive),
+        pytest.param(REPORTING, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.exhaustive),
+        (SAVED, ctrl_c, 2, 130, "interrupted"),
+        (SAVED, fill_disk, 1, 1, "full disk"),
+        pytest.param(PLANNED, fill_disk, 1, 1, "full disk", marks=pytest.mark.exhaustive),
     ],
 )
 def test_a_stopped_run_loses_nothing(
@@ -65,7 +67,7 @@ def test_a_stopped_run_loses_nothing(
     assert pages(published) == pages(undisturbed)
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_an_interrupted_backfill_resumes(published, tmp_path):
     finish(start(add_days(published), tmp_path / "log", "run", "--workers", 1, after=SAVED, fault=kill_9))
     assert published.plan() == len(NEW_DAYS) - 1
@@ -75,7 +77,6 @@ def test_an_interrupted_backfill_resumes(published, tmp_path):
         assert [run.status.value for run in instance.get_runs()] == ["SUCCESS", "FAILURE", "SUCCESS"]
 
 
-@pytest.mark.slow
 def test_two_runs_started_together_take_turns(published, undisturbed, tmp_path):
     add_days(published)
     processes = [start(published, tmp_path / "log", "run", "--workers", 2) for _ in range(2)]
@@ -93,7 +94,7 @@ def test_a_newer_format_is_refused_untouched(published, capsys, command):
     assert {path: path.read_bytes() for path in published.folder.root.rglob("*") if path.is_file()} == before
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_folder_restored_elsewhere_without_its_link_carries_on(published, undisturbed, tmp_path):
     shutil.copytree(
         published.folder.root, tmp_path / "restored", symlinks=False, copy_function=shutil.copyfile

@@ -11,7 +11,7 @@ def database_url():
         yield url
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_documented_storage_keeps_dagsters_history_in_postgresql(published, database_url, monkeypatch):
     monkeypatch.setenv("ORSCHED_POSTGRES_URL", database_url)
     [storage] = examples("service.md", "yaml")

@@ -6,9 +6,12 @@ The advice for `three_rooms` is one room: Ash as booked at 08:00, Birch at 10:30
 from io import BytesIO
 
 import openpyxl
+import pytest
 
 from tests.pipelines.planner.conftest import CLASHING_DAY
 from tests.sites import MONDAY
+
+pytestmark = pytest.mark.slow
 
 
 def test_proposals_lead_and_follow_the_draft(served, day):

@@ -5,10 +5,13 @@ import subprocess
 from datetime import datetime
 
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from tests.pipelines.planner.browsing import bar, done, drag
 from tests.sites import require
+
+pytestmark = pytest.mark.slow
 
 
 def test_choose_drag_pin_replan_and_accept(visit, day, worked_site):
@@ -112,6 +115,7 @@ def test_a_day_planned_for_expected_cost_shows_its_delay(visit):
     assert page.text_content("#rooms") == "3 → 2"
 
 
+@pytest.mark.exhaustive
 def test_a_tab_follows_another(visit, day, served):
     page = visit(day)
     served.tab(day).do("choose", choice=0)

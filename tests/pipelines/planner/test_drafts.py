@@ -10,13 +10,15 @@ from tests.planners import planner
 from tests.servers import wait_until
 from tests.sites import HEADER, MONDAY, ORSCHED, TUESDAY
 
+pytestmark = pytest.mark.slow
+
 
 def rebook(site, name, *rows):
     site.drop(name, [f"main,{row}" for row in rows], f"hospital,{HEADER}")
     site.update()
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_draft_and_a_waiting_acceptance_outlast_a_backfill_and_a_kill(published):
     folder = published.folder
     with locked(folder), planner(ORSCHED, folder.root) as served:
@@ -85,7 +87,7 @@ def test_an_acceptance_that_waited_while_the_bookings_changed_is_not_saved(serve
     assert worked_site.query(f"FROM accepted_plans WHERE surgery_date = '{day}'") == []
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_an_acceptance_made_elsewhere_wins_and_can_be_taken_back(served, day, worked_site):
     tab = served.tab(day)
     with locked(worked_site.folder):

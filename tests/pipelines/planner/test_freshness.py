@@ -3,8 +3,12 @@ import time
 from contextlib import closing
 from datetime import datetime
 
+import pytest
+
 from pipelines.planner.freshness import freshness
 from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_days_page_says_when_its_bookings_were_read(served, worked_site):

@@ -12,6 +12,8 @@ from tests.sites import MONDAY, ORSCHED
 DAY = f"?hospital=main&date={MONDAY}"
 NO_TOKEN = {"Authorization": None}
 
+pytestmark = pytest.mark.slow
+
 
 def test_it_listens_on_this_machine_alone_and_keeps_its_token_private(served, worked_site):
     assert listening_addresses(served.process.pid) == {"127.0.0.1"}

@@ -11,7 +11,7 @@ from tests.sites import COMING, HEADER, three_rooms
 OF_DAY = f"WHERE hospital = 'slotted' AND surgery_date = '{COMING}'"
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_a_held_slot_binds_plans_and_searches_until_its_booking_arrives(visit, served, worked_site):
     def held():
         return worked_site.query(f"SELECT surgeon, room, strftime(start, '%H:%M') FROM held_cases {OF_DAY}")

@@ -14,6 +14,8 @@ from tests.sites import ORSCHED, SETTINGS, Site, three_rooms
 
 FRIDAY, MONDAY = date(2027, 3, 12), date(2027, 3, 15)
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def chicago(tmp_path_factory):

@@ -141,6 +141,7 @@ def extract(day, places, *, has_actuals=False, cancelled=()):
         yield f"{id_},{day},{clock},{minutes},{surgeon},{room},eyes,{urgency},{outcome}"
 
 
+@pytest.mark.slow
 def test_a_case_that_is_cancelled_while_the_day_is_under_way_still_banks_its_room(site, monkeypatch):
     site.configure(SETTINGS + 'timezone = "UTC"')
     site.drop("booked.csv", extract(COMING, BOOKED), COLUMNS)
@@ -169,6 +170,7 @@ def banked_monday(tmp_path_factory):
     return site
 
 
+@pytest.mark.slow
 def test_the_days_page_shows_the_working(banked_monday):
     rows = "SELECT room, staffed_minutes_without, staffed_minutes_with, banked_savings FROM ledger_lines"
     assert sorted(banked_monday.query(rows)) == [
@@ -182,6 +184,7 @@ def test_the_days_page_shows_the_working(banked_monday):
     assert HAD_TIME in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "later",
     [
@@ -198,6 +201,7 @@ def test_no_later_setting_changes_a_banked_day(banked_monday, tmp_path, later):
     assert [site.query(f"FROM {table}") for table in ("savings_ledger", "ledger_lines")] == before
 
 
+@pytest.mark.slow
 def test_a_correction_to_its_own_cases_does_change_it(banked_monday, tmp_path):
     site = banked_monday.copy(tmp_path / "data")
     site.drop("corrected.csv", extract(MONDAY, PLANNED | {"u": ("R4", "22:00")}, has_actuals=True), COLUMNS)
@@ -205,6 +209,7 @@ def test_a_correction_to_its_own_cases_does_change_it(banked_monday, tmp_path):
     assert site.query(BANKED) == [(14_400,)]
 
 
+@pytest.mark.slow
 def test_an_acceptance_after_the_actual_times_banks_nothing(site):
     site.drop("booked.csv", extract(MONDAY, BOOKED, has_actuals=True), COLUMNS)
     site.update()

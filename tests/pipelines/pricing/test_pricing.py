@@ -17,6 +17,8 @@ RISK = Options(objective="expected_cost")
 PRICES = Prices(Rates(15, 22.5))
 TWO_SHIFTS = SETTINGS.replace("[480]", "[480, 720]")
 
+pytestmark = pytest.mark.slow
+
 
 def test_booked_days_are_priced_as_the_tables_price_them():
     draw, history, priced = random.Random(2).randrange, History(), []

@@ -132,6 +132,7 @@ def test_tables_and_pages_follow_the_sessions_and_name_their_owners(site):
     assert page.count('class="session"') == 4
 
 
+@pytest.mark.slow
 def test_slots_lie_inside_sessions_and_a_held_one_that_the_rota_closes_is_announced(site, capsys):
     roster(site, "R1,Mon,08:00,12:00,Ash", "R2,Mon,17:00,21:00,Elm")
     site.drop("day.csv", [f"a,{COMING},08:00,180,Ash,R1,eyes", f"e,{COMING},17:00,60,Elm,R2,eyes"], HEADER)

@@ -21,6 +21,8 @@ from tests.sites import COMING, HEADER, three_rooms
 DAY = date.fromisoformat(COMING)
 LATE_CASE = {"hospital": "held", "case": "late", "first": DAY}
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_late_case_is_offered_slots_and_its_hold_lapses_or_gives_way(slot_site):
     folder = slot_site.folder

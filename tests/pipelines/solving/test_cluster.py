@@ -26,6 +26,8 @@ from tests.sites import ORSCHED, SETTINGS, three_rooms
 DAYS = [f"2025-{month:02d}-{day:02d}" for month in (4, 5, 6) for day in range(1, 31)]
 SPRING = [row for day in DAYS for row in three_rooms(day, prefix=day)]
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
@@ -79,6 +81,7 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(publishe
     assert published.tables() == local
 
 
+@pytest.mark.exhaustive
 def test_a_scheduler_that_dies_ends_the_run_with_a_plain_message(published, cluster, tmp_path):
     """It comes last, as it ends the cluster."""
     (_, *run), (scheduler, _), _ = cluster

@@ -8,6 +8,7 @@ from tests.sites import MONDAY, SETTINGS, three_rooms
 GUESS = "the shifts are only a guess, and the savings depend on them"
 
 
+@pytest.mark.exhaustive
 def test_the_range_is_given_until_the_shifts_are_confirmed(site, capsys):
     site.configure(SETTINGS + "proposed_shift_minutes = [480]")
     site.drop("day.csv", three_rooms(MONDAY))

@@ -7,6 +7,8 @@ from pipelines.settings import load_settings
 from pipelines.store.access import open_store
 from tests.sites import MONDAY, SETTINGS, TUESDAY, three_rooms
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("setting", "solved"),
@@ -66,6 +68,7 @@ def test_a_new_solver_version_solves_every_day(published, monkeypatch):
     ]
 
 
+@pytest.mark.exhaustive
 def test_days_outside_the_range_keep_their_plans_and_are_marked(published, capsys):
     published.configure(SETTINGS.replace("[480]", "[600]"))
     assert published.run("--from", TUESDAY, "--to", TUESDAY) == 0
@@ -74,6 +77,7 @@ def test_days_outside_the_range_keep_their_plans_and_are_marked(published, capsy
     assert "1 day(s) outside the range" in capsys.readouterr().err
 
 
+@pytest.mark.exhaustive
 def test_the_kept_digests_are_those_that_building_every_day_gives(published):
     """The new room changes Monday's task, though no booking of that day changes."""
     published.configure(SETTINGS + 'rules.reserved_rooms = ["R3"]\nrules.cases.03a.rooms = ["R*"]')

@@ -11,6 +11,8 @@ from pipelines.warehouse.checks import ChecksFailedError, checks
 from pipelines.warehouse.publish import publish
 from tests.sites import MONDAY, SETTINGS
 
+pytestmark = pytest.mark.slow
+
 
 def damage(site, sql):
     """Changes stored plans as only a fault could, in a way that calls for a new warehouse."""

@@ -29,6 +29,8 @@ rules.tolerate_booked = true
 ROTA = "room,weekday,date,start,end,owner\n" + "".join(f"R{n},Mon,,08:00,16:00,eyes\n" for n in range(5))
 MONDAYS = [date(2025, 1, 6) + timedelta(weeks=2 * number) for number in range(9)]
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def rebuilt_from(monkeypatch):
@@ -51,7 +53,7 @@ def exported(site, out):
     return {file.name: file.read_bytes() for file in export(site.folder, [], "csv", out)}
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_each_kind_of_change_gives_what_a_full_rebuild_gives(tmp_path, monkeypatch, rebuilt_from):
     site, draw = Site(tmp_path / "data", HOSPITALS), random.Random(5).randrange
     rota = site.folder.root / "rota.csv"
