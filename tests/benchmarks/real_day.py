@@ -19,6 +19,9 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 
+import duckdb
+
+from pipelines.days.loading import load_day
 from pipelines.intake.init.settings_file import Proposal
 from tests.sites import Site
 
@@ -81,26 +84,27 @@ def replayed(site, args, follows):
         SELECT
             (hospital, surgery_date), room_days.room, room_days.shift_minutes, schedule.surgeon,
             date_diff('minute', day_start, if({follows}, new_start, booked_start)) AS start,
-            {follows} AND new_start != booked_start, actual_minutes,
-            turnover_minutes + coalesce(extra_turnover, 0), coalesce(first_case_lateness, 0)
+            {follows} AND new_start != booked_start, actual_minutes, turnover_minutes
         FROM schedule
         JOIN {judged_days(args)} USING (hospital, surgery_date)
         JOIN cases USING (hospital, surgery_date, case_id)
         JOIN room_days USING (hospital, surgery_date)
         JOIN hospitals USING (hospital)
-        LEFT JOIN (SELECT * EXCLUDE (day_start) FROM internal.working_days) USING (hospital, surgery_date)
         WHERE scenario = if({follows}, 'after', 'before')
             AND room_days.room = if({follows}, new_room, booked_room)
         ORDER BY start, case_id""")
     room_free, surgeon_free = defaultdict(lambda: -1440), defaultdict(lambda: -1440)
     shifts, ends, delay = {}, {}, 0
-    for day, room, shift, surgeon, start, _, minutes, turnover, lateness in rows:
+    with duckdb.connect(site.folder.warehouse, read_only=True) as warehouse:
+        paces = {day: load_day(warehouse, *day).pace for day in {row[0] for row in rows}}
+    for day, room, shift, surgeon, start, _, minutes, turnover in rows:
+        extra_turnover, lateness = paces[day]
         shifts[day, room] = shift
         if minutes is not None:
             start += 0 if (day, room) in ends else lateness
             began = max(start, room_free[day, room], surgeon_free[day, surgeon])
             ends[day, room] = surgeon_free[day, surgeon] = began + minutes
-            room_free[day, room] = began + minutes + turnover
+            room_free[day, room] = began + minutes + turnover + extra_turnover
             delay += began - start
     cost = sum(shift + OVERTIME_RATIO * max(0, ends.get(room, 0) - shift) for room, shift in shifts.items())
     days = len({row[0] for row in rows})
