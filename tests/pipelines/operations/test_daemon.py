@@ -118,9 +118,24 @@ def database_is_followed(site, ui, file, tomorrow):
 
 
 @pytest.mark.slow
-def test_the_service_recovers_runs_all_that_is_asked_and_fails_when_its_daemon_dies(
-    published, tmp_path, monkeypatch
-):
+def test_the_service_plans_a_new_file_and_fails_when_its_daemon_dies(published):
+    published.drop("second.csv", three_rooms(WEDNESDAY))
+    with web_ui(ORSCHED, published.folder.root) as ui:
+        wait_until(lambda: statuses(ui) == ["SUCCESS", "SUCCESS"], "the sensor's run")
+        assert published.query("SELECT count(*) FROM daily_efficiency") == [(3,)]
+
+        assert listening_addresses(ui.process.pid) == {"127.0.0.1"}
+        assert published.cli("ui", "--port", free_port()) == 2
+
+        processes = psutil.Process(ui.process.pid).children(recursive=True)
+        [daemon] = [each for each in psutil.Process(ui.process.pid).children() if "run" in each.cmdline()]
+        daemon.kill()
+        assert ui.process.wait(timeout=120) == 1
+        wait_until(lambda: not any(map(is_running, processes)), "the rest to end")
+
+
+@pytest.mark.exhaustive
+def test_the_service_recovers_and_runs_all_that_is_asked(published, tmp_path, monkeypatch):
     monkeypatch.setenv("BOOKINGS_URL", f"sqlite:///{tmp_path / 'bookings.db'}")
     # Late enough for the daemon to be up, as a schedule never fires for a time before it started.
     tick = datetime.now(ZoneInfo(ZONE)) + timedelta(seconds=120)
@@ -146,12 +161,3 @@ def test_the_service_recovers_runs_all_that_is_asked_and_fails_when_its_daemon_d
 
         assert finished_run(ui, "dagster/schedule_name")["dagster/partition"] == ahead
         assert published.query("SELECT max(surgery_date)::VARCHAR FROM missing_days") == [(ahead,)]
-
-        assert listening_addresses(ui.process.pid) == {"127.0.0.1"}
-        assert published.cli("ui", "--port", free_port()) == 2
-
-        processes = psutil.Process(ui.process.pid).children(recursive=True)
-        [daemon] = [each for each in psutil.Process(ui.process.pid).children() if "run" in each.cmdline()]
-        daemon.kill()
-        assert ui.process.wait(timeout=120) == 1
-        wait_until(lambda: not any(map(is_running, processes)), "the rest to end")
