@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _SPECIAL = (
     "Their cases will stay in them, and no other case will be moved in.",
     "If one is an ordinary room, take it out of special_rooms and reserved_rooms in orsched.toml.",
+    "If a room with fixed equipment or a team of its own is missing here, add it to both.",
 )
 
 

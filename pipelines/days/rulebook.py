@@ -1,6 +1,7 @@
 """Turns a booked day and its hospital's settings into the solver's day."""
 
 from bisect import bisect_left
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from duckdb import DuckDBPyConnection
@@ -10,6 +11,7 @@ from pipelines.days.add_ons import around_add_ons
 from pipelines.days.bookings import BookedDay, CaseToPlan
 from pipelines.days.names import Names
 from pipelines.days.record import MINUTE
+from pipelines.intake.init.special_rooms import special_rooms
 from pipelines.settings import HospitalSettings
 from pipelines.settings.rules import CaseSettings, ServiceSettings
 from solver_core import Case, Day, SurgeonRules
@@ -92,12 +94,31 @@ class Rulebook:
                 "recovery_beds is set, but some cases have no recovery time and so take no bed. "
                 "Set recovery_minutes for the hospital, or 0 for a service that needs no bed."
             )
+        found += [
+            f'The room "{room}" is new, and its name suggests that it is special. If it is, add it to '
+            "special_rooms and reserved_rooms, or cases may be moved in and out of it."
+            for room in self._new_special_rooms()
+        ]
         if (self.settings.holidays or "").upper() in ("GB", "UK"):
             found.append(
                 "That calendar has only the holidays of the whole United Kingdom. "
                 'For the bank holidays of England, set holidays = "GB-ENG".'
             )
         return found
+
+    def _new_special_rooms(self) -> list[str]:
+        """Only those of the last four weeks of bookings, so that a wrong guess is not repeated for ever."""
+        used = self._days_of_room
+        dates = [day for own in used.values() for day in (own[0], own[-1])]
+        since = max(min(dates), max(dates) - ROOMS_AFTER) if dates else date.max
+        unlisted = set(special_rooms(list(used))) - self._special - self._reserved
+        return sorted(room for room in unlisted if used[room][0] > since)
+
+    def with_own_rooms(self, case: Case, booked: frozenset[str]) -> Case:
+        """A new case may also go to the reserved rooms of a surgeon who is booked in no other kind."""
+        if not booked <= self._reserved or case.rooms != tuple(sorted(self._unreserved)):
+            return case
+        return replace(case, rooms=tuple(sorted(self._unreserved | booked)))
 
     def day_start(self, booked: BookedDay) -> datetime:
         start = self.settings.start_on(booked.surgery_date)

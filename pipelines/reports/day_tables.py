@@ -17,7 +17,7 @@ _QUERIES = {
         SELECT
             daily_efficiency.*, hospitals.* EXCLUDE (hospital),
             coalesce(is_current, false) AS is_current,
-            accepted_at, accepted_by, history_cases, banked_savings, rejected_rows,
+            accepted_at, accepted_by, history_cases, banked_savings, rejected_rows, urgent_clashes,
             hospital IN (SELECT hospital FROM assumptions WHERE topic = 'surgeon') AS has_unnamed_surgeons,
             lag(surgery_date) OVER days AS previous_day,
             lead(surgery_date) OVER days AS next_day
@@ -35,6 +35,10 @@ _QUERIES = {
         ) USING (hospital, surgery_date)
         LEFT JOIN (
             SELECT hospital, surgery_date, count(*) AS rejected_rows FROM rejected_rows GROUP BY ALL
+        ) USING (hospital, surgery_date)
+        LEFT JOIN (
+            SELECT hospital, surgery_date, count(*) AS urgent_clashes FROM cases
+            WHERE is_urgent AND (overlaps_room OR overlaps_surgeon) GROUP BY ALL
         ) USING (hospital, surgery_date)
         WINDOW days AS (PARTITION BY hospital ORDER BY surgery_date)""",
     "cases": f"FROM {ALL_PLACED}",

@@ -80,6 +80,8 @@ def _explain(fault: Any, source: str, text: str) -> str:
     keys = [key for key in fault["loc"] if isinstance(key, str) and key != "[key]"]
     if fault["type"] == "extra_forbidden":
         cause = f"no such setting; the nearest is {_nearest(keys)}"
+    elif fault["type"] == "tuple_type":
+        cause = 'must be a list in square brackets, such as ["one", "two"]'
     else:
         cause = fault["msg"].removeprefix("Value error, ")
     line = _line_of(keys, text)

@@ -43,6 +43,7 @@ class NewCase:
     is_length_given: bool = True
     median_minutes: float | None = None
     log_sd: float | None = None
+    surgeons_rooms: frozenset[str] = frozenset()
 
     @property
     def in_words(self) -> str:
@@ -88,8 +89,12 @@ class Casebook:
             room for name, other, room in self._rooms if name == surgeon or (service and other == service)
         ]
         length = minutes or median_high(length for kind in own for length in kind[4])
+        code, rooms = (
+            own[0][2] if alike else None,
+            frozenset(r for name, _, r in self._rooms if name == surgeon),
+        )
         return NewCase(
-            id_, surgeon, length, service, own[0][2] if alike else None, frozenset(team), bool(minutes)
+            id_, surgeon, length, service, code, frozenset(team), bool(minutes), surgeons_rooms=rooms
         )
 
     def one_case(

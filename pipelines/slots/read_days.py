@@ -43,13 +43,15 @@ class _Reader:
         self._rulebook = Rulebook(warehouse, schedule.hospital, schedule.settings)
         days = load_days(warehouse, schedule.hospital, schedule.first - timedelta(1), schedule.last)
         self._days = {day.date: day.at(schedule.now) for day in days}
-        query = f"SELECT case_id, {', '.join(_RULES_OF_CASE)} FROM cases WHERE hospital = ? AND case_id IN ?"
+        query = f"""SELECT case_id, if(is_urgent, '', room), {", ".join(_RULES_OF_CASE)} FROM cases
+                    WHERE hospital = ? AND case_id IN ?"""
         rows = warehouse.execute(query, [schedule.hospital, [case.id for case in wanted]]).fetchall()
-        self._moving = {id_: dict(zip(_RULES_OF_CASE, rules, strict=True)) for id_, *rules in rows}
+        self._moving = {id_: dict(zip(_RULES_OF_CASE, rules, strict=True)) for id_, _, *rules in rows}
+        self._booked_rooms = {id_: room for id_, room, *_ in rows}
 
     def open_time(self, on: date, drafted: Requests) -> OpenTime:
         schedule, day = self._schedule, self._days[on]
-        wanted = self._under_rules(day, [(case, Place("", day.day_start)) for case in self._wanted])
+        wanted = self._wanted_on(day)
         reserved = self._reserved(day)
         hours = {**day.requests.hours, **drafted.hours}
         rules = _joined(day.rules, wanted, reserved)
@@ -107,6 +109,13 @@ class _Reader:
             sessions=day.sessions or {},
             paid=paid,
         )
+
+    def _wanted_on(self, day: DayRecord) -> Day:
+        """A booked case keeps what its room allows it, such as staying in a special one."""
+        places = [(case, Place(self._booked_rooms.get(case.id, ""), day.day_start)) for case in self._wanted]
+        wanted, rooms = self._under_rules(day, places), {c.id: c.surgeons_rooms for c in self._wanted}
+        cases = (self._rulebook.with_own_rooms(replace(c, room=""), rooms[c.id]) for c in wanted.cases)
+        return replace(wanted, cases=tuple(cases))
 
     def _reserved(self, day: DayRecord) -> Day:
         slots = [

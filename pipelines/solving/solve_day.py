@@ -100,7 +100,9 @@ def _solve(day: DayRecord, draft: DraftPlan | None, all_choices: bool) -> Soluti
     failure = Solution("unknown")
     for attempt in _attempts(day, start, now, in_the_way):
         plans, rests_on_rooms = _in_real_rooms(day, attempt.day, near, all_choices)
-        found = [_judged(day, plan, start.requests) for plan in reversed(plans) if plan.rooms]
+        found = _choices(day, plans, start.requests)
+        if near is not None and found:
+            found = [_in_booked_rooms(found[0], start)]
         if day.rules.sessions is not None and not day.options.plans_for_risk:
             plans, found = _in_sessions(day, attempt.day, start, plans, found, now)
         if found and not found[-1].problems:
@@ -115,6 +117,39 @@ def _solve(day: DayRecord, draft: DraftPlan | None, all_choices: bool) -> Soluti
     if now and start.is_accepted and not now.problems:
         return _left_as_it_is(day, now, Fallback.CLASHES)
     return failure
+
+
+def _choices(day: DayRecord, plans: list[Plan], requests: Requests) -> list[Judgement]:
+    """The gentlest first. The solver's proposals have an order of their own, so choices follow the pages'."""
+    if len(plans) == 1 or not plans[0].proposals:
+        return [_judged(day, plan, requests) for plan in reversed(plans) if plan.rooms]
+    # The gentlest plan has the moves that no choice can do without: mends, and what a manager has fixed.
+    gentlest, best = _judged(day, plans[-1], requests), _judged(day, plans[0], requests)
+    choices, places = [best], dict(best.places)
+    for proposal in reversed(best.proposals):
+        fewer = judge(day, places | {id_: gentlest.places[id_] for id_ in proposal.cases}, requests)
+        if not fewer.problems and fewer.places not in (places, gentlest.places):
+            places = dict(fewer.places)
+            choices += [fewer] * (fewer.plan.staffed_minutes <= at_baseline(day).staffed_minutes)
+    return [gentlest, *reversed(choices)]
+
+
+def _in_booked_rooms(mend: Judgement, start: DraftPlan) -> Judgement:
+    """Cases that must leave their accepted rooms go back to their booked ones, where that is no worse."""
+    day = mend.day
+    displaced = {id_: own for id_, own in mend.places.items() if own.room != start.places[id_].room}
+    for room in sorted({own.room for own in displaced.values()}):
+        back = {
+            i: own._replace(room=day.baseline[i].room) for i, own in displaced.items() if own.room == room
+        }
+        other = judge(day, {**mend.places, **back}, start.requests)
+        # A booking may be tolerated and still lie under an add-on.
+        clashes = (
+            in_the_way_of(day, other.places, start.requests, day.cases.keys() - back.keys()) & back.keys()
+        )
+        if not other.problems and not clashes and other.merit > mend.merit:
+            mend = other
+    return mend
 
 
 def _in_the_way(day: DayRecord, start: DraftPlan, *, is_by_hand: bool) -> set[str]:

@@ -37,11 +37,10 @@ def _costs_to_people(proposal: Proposal, cases: Sequence[PlacedCase], day: date)
         was = _end(last._replace(new_start=last.booked_start))
         yield f"The last retimed patient would finish at {clock(_end(last), day)}, not {clock(was, day)}."
     were_first, are_first = _first_cases(booked), _first_cases(alone)
-    if displaced := [case for case in booked if case.case_id in were_first - are_first]:
-        rooms = listed(
-            [_room(name) for name in sorted({c.booked_room for c in displaced}, key=natural_order)]
-        )
-        yield f"The first case{'s' * (len(displaced) > 1)} of {rooms} would no longer be first."
+    displaced = [case for case in booked if case.case_id in were_first - are_first]
+    for case in sorted(displaced, key=lambda case: (case.booked_start, natural_order(case.booked_room))):
+        own = f"{clock(case.booked_start, day)} case of {_surgeon(case.surgeon)}"
+        yield f"The {own} would no longer be first in its room."
     for surgeon in dict.fromkeys(case.surgeon for case in moved):
         if (longer := _spread(surgeon, alone) - _spread(surgeon, booked)) > 0:
             yield f"The day of {_surgeon(surgeon)} would be {duration(longer)} longer."

@@ -19,6 +19,7 @@ from pipelines.settings.load import validate_settings
         (["Endoscopy 1", "Endoscopy 2"], []),
         (["OR 1", "OR 2", "OR 3", "Mercy OR 1", "Mercy OR 2"], []),
         (["1", "2", "3"], []),
+        (["Ash", "Non-robotic 2", "Endocrine", "Observation"], ["C-Section", "HYB1", "L&D OR 1", "Obs 1"]),
     ],
 )
 def test_rooms_are_special_by_their_names(ordinary, special):

@@ -189,8 +189,8 @@ def test_the_cost_to_people_comes_first():
     ]
     [proposal] = proposed(cases, moves)
     assert heading_in_words(proposal, placed, OPENING.date(), "USD") == (
-        "The last retimed patient would finish at 12:20, not 10:00. The first case of T would no longer be "
-        "first. The day of Elm would be 2 h 20 min longer. Free T, saving $7,200."
+        "The last retimed patient would finish at 12:20, not 10:00. The 09:00 case of Elm would no longer "
+        "be first in its room. The day of Elm would be 2 h 20 min longer. Free T, saving $7,200."
     )
     assert gain_in_words(proposal._replace(savings=-300, expected_savings=900), "USD") == (
         "Free T, saving $900. At booked lengths it would cost $300, but it pays at the lengths that cases "
