@@ -75,15 +75,14 @@ def edit_times(page):
 
 
 def replan_times(page):
-    """Each follows one surgeon's refusal of the advised plan. A refusal that breaks no rule is skipped."""
+    """Each follows one surgeon's refusal of the advised plan."""
     times = []
     for button in page.locator("#calls [id^=refused]").evaluate_all("all => all.map((own) => own.id)"):
         if page.locator("#start-again").count():
             page.evaluate(TIMED, ["#start-again", None])
         page.evaluate(TIMED, [f"#{button}", None])
-        if page.locator("#problems").count():
-            times.append(page.evaluate(TIMED, ["#replan", None]) / 1000)
-            assert page.locator("#valid").count(), page.text_content("#message")
+        times.append(page.evaluate(TIMED, ["#replan", None]) / 1000)
+        assert page.locator("#valid").count(), page.text_content("#message")
         if len(times) == REPLANS:
             break
     return times
