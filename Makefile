@@ -18,7 +18,7 @@ test: kernels
 test-ci: kernels
 	$(PYTEST) -m "not exhaustive"
 
-test-all: kernels
+test-all: kernels check-lowest
 	$(PYTEST)
 
 # Compiles the solver, or each process of a check would compile it.

@@ -21,6 +21,7 @@ def pages(published, monkeypatch):
         yield shown
 
 
+@pytest.mark.exhaustive
 def test_days_with_no_extract_stay_grey_and_fail_the_check_until_it_comes(published, pages):
     assert pages.launch(TUESDAY, "2025-03-09")
     assert pages.colours() == [(MONDAY, TUESDAY, GREEN)]

@@ -45,6 +45,7 @@ def test_each_choice_adds_the_next_proposal_as_the_pages_rank_them(tmp_path):
     assert choices == [(["b"],), (["b", "d"],)]
 
 
+@pytest.mark.slow
 def test_a_case_that_an_add_on_displaces_goes_back_to_its_booked_room(tmp_path):
     site = Site(tmp_path, LIMITS + 'rooms = ["R1", "R2", "R3", "R4"]\ncases.a.locked = true')
     others = [booked(f"x{room}", "08:00", 60, room, room, TUESDAY) for room in ("R1", "R4")]
@@ -60,6 +61,7 @@ def test_a_case_that_an_add_on_displaces_goes_back_to_its_booked_room(tmp_path):
     assert site.query("SELECT new_room FROM schedule WHERE case_id = 'b'") == [("R3",)]
 
 
+@pytest.mark.slow
 def test_a_new_room_that_looks_special_is_pointed_out_until_it_is_listed(tmp_path):
     site = Site(tmp_path, LIMITS)
     rooms = [booked(room, "08:00", 60, room, room) for room in ("OR 1", "OR 2", "Hybrid")]

@@ -43,7 +43,7 @@ def undisturbed(published_once, tmp_path_factory):
         pytest.param(INGESTED, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.exhaustive),
         pytest.param(STAGING, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.exhaustive),
         (SAVING, kill_9, 2, -signal.SIGKILL, ""),
-        (BUILT, kill_9, 1, -signal.SIGKILL, ""),
+        pytest.param(BUILT, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.exhaustive),
         pytest.param(SWAPPED, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.exhaustive),
         pytest.param(REPORTING, kill_9, 1, -signal.SIGKILL, "", marks=pytest.mark.exhaustive),
         (SAVED, ctrl_c, 2, 130, "interrupted"),

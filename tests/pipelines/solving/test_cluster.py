@@ -56,6 +56,7 @@ def test_the_documented_commands_listen_on_this_machine_only(cluster):
     assert [listening_addresses(pid) for pid in pids] == [{"127.0.0.1"}] * 2
 
 
+@pytest.mark.exhaustive
 def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(published, cluster, monkeypatch):
     (*_, address), _, (worker, _) = cluster
     published.drop("spring.csv", SPRING)
