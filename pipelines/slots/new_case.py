@@ -89,10 +89,8 @@ class Casebook:
             room for name, other, room in self._rooms if name == surgeon or (service and other == service)
         ]
         length = minutes or median_high(length for kind in own for length in kind[4])
-        code, rooms = (
-            own[0][2] if alike else None,
-            frozenset(r for name, _, r in self._rooms if name == surgeon),
-        )
+        code = own[0][2] if alike else None
+        rooms = frozenset(room for name, _, room in self._rooms if name == surgeon)
         return NewCase(
             id_, surgeon, length, service, code, frozenset(team), bool(minutes), surgeons_rooms=rooms
         )

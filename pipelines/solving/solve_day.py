@@ -130,7 +130,8 @@ def _choices(day: DayRecord, plans: list[Plan], requests: Requests) -> list[Judg
         fewer = judge(day, places | {id_: gentlest.places[id_] for id_ in proposal.cases}, requests)
         if not fewer.problems and fewer.places not in (places, gentlest.places):
             places = dict(fewer.places)
-            choices += [fewer] * (fewer.plan.staffed_minutes <= at_baseline(day).staffed_minutes)
+            if fewer.plan.staffed_minutes <= at_baseline(day).staffed_minutes:
+                choices.append(fewer)
     return [gentlest, *reversed(choices)]
 
 
