@@ -15,7 +15,15 @@ def _clock_time(value: object) -> time:
     raise ValueError('expected a time of day such as "07:30"')
 
 
+def _two_times(value: object) -> object:
+    times = re.split(r"\s*[-\u2013]\s*", value) if isinstance(value, str) else value
+    if not isinstance(times, list | tuple) or len(times) != 2:
+        raise ValueError('expected hours such as "08:00-12:30"')
+    return times
+
+
 ClockTime = Annotated[time, BeforeValidator(_clock_time)]
+Hours = Annotated[tuple[ClockTime, ClockTime], BeforeValidator(_two_times)]
 Count = Annotated[int, Field(ge=0, le=100_000, strict=True)]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)

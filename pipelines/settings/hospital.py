@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from pipelines.settings.base import ClockTime, Count, Weekday, weekday_of
+from pipelines.settings.base import ClockTime, Count, Hours, Weekday, weekday_of
 from pipelines.settings.extract import ExtractSettings
 from pipelines.settings.rules import Rules
 
@@ -22,6 +22,10 @@ class HospitalSettings(ExtractSettings):
     proposed_shift_minutes: tuple[ShiftLength, ...] = ()
     turnover_minutes: Count | None = None
     rota: str | None = Field(default=None, pattern=r"^[^\x00]+$")
+    week_a: date | None = None
+    session_hours: dict[str, Hours] = Field(default_factory=dict)
+    rota_ignores: tuple[str, ...] = ()
+    priority_order: tuple[str, ...] = ()
 
     lead_days: Count = 2
     working_days: tuple[Weekday, ...] = ("mon", "tue", "wed", "thu", "fri")

@@ -1,6 +1,7 @@
 """Reads a plain table that is kept beside the bookings, such as a rota or a waiting list, into cells.
 
-It shares the extracts' formats, so the values can then go through the same parsers. No other column is kept.
+It shares the extracts' formats, so the values can then go through the same parsers. The other columns are
+there to be named and questioned, and must never be stored.
 """
 
 import re
@@ -23,6 +24,7 @@ Patterns = Mapping[str, str]
 """For each column, a pattern for its other headers, as `header_key` gives them."""
 
 _HEAD_ROWS = 100
+_UNUSED = "#"
 
 
 def read_side_table(
@@ -42,6 +44,11 @@ def read_side_table(
     if len(named := [own.sheet.name for own in usable if own.sheet.name and own.has_rows]) > 1:
         raise UnreadableFile(f"several sheets hold such a table ({', '.join(named)}). Keep only one")
     return _collect(layout)
+
+
+def unused_columns(cells: Cells) -> list[str]:
+    """The names in `cells` of the columns that fit no pattern and hold something."""
+    return [name for name, column in cells.columns.items() if name[0] == _UNUSED and column.given.any()]
 
 
 def _locate(sheet: Sheet, patterns: Patterns, needs: Sequence[Sequence[str]]) -> TableLayout:
@@ -83,6 +90,8 @@ def _fits(key: str, column: str, pattern: str) -> tuple[bool, bool, bool]:
 
 def _collect(layout: TableLayout) -> Cells:
     width, lines, shapes, rows = layout.width, [], [], []
+    used = dict(positions := layout.match.positions)
+    positions |= {f"{_UNUSED}{at + 1}": at for at in range(width) if at not in used.values()}
     for line, cells in layout.sheet.rows():
         if line < layout.first_line or cells == layout.headers or (cells and not "".join(cells).strip()):
             continue
@@ -92,11 +101,11 @@ def _collect(layout: TableLayout) -> Cells:
             shape = SHORT if len(cells) < width else WHOLE
         lines.append(line)
         shapes.append(shape)
-        rows.append([cells[at] if at < len(cells) else "" for at in layout.match.positions.values()])
+        rows.append([cells[at] if at < len(cells) else "" for at in positions.values()])
     columns = {
         name: Column.trimmed(pa.array([row[at] for row in rows], pa.string())).without_nulls()
-        for at, name in enumerate(layout.match.positions)
+        for at, name in enumerate(positions)
     }
-    layout.sheet.refuse_doubtful_letters(text for column in columns.values() for text in column.texts())
+    layout.sheet.refuse_doubtful_letters(text for name in used for text in columns[name].texts())
     numbers = np.array(lines, np.int32)
     return Cells([layout], columns, numbers, numbers, np.array(shapes, np.int8))

@@ -2,7 +2,7 @@ import pytest
 
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.read.cells import TOO_LONG, WHOLE
-from pipelines.intake.read.side_table import read_side_table
+from pipelines.intake.read.side_table import read_side_table, unused_columns
 from pipelines.settings.extract import ExtractSettings
 
 PATTERNS = {"room": "", "owner": "blockholder", "weekday": "day", "date": ""}
@@ -13,13 +13,15 @@ def read(text):
     return read_side_table(text.encode(), PATTERNS, NEEDS, ExtractSettings())
 
 
-def test_the_headers_are_found_under_a_title_and_other_columns_are_dropped():
+def test_the_headers_are_found_under_a_title_and_other_columns_are_set_apart():
     cells = read("Rota 2025\n\nPatient;Theatre;Day;Block holder\nAda;OR 1;Mon;Eyes\n;;;\nBo;OR 2;Tue;n/a\n")
     assert {name: [column.text(0), column.text(1)] for name, column in cells.columns.items()} == {
         "room": ["OR 1", "OR 2"],
         "weekday": ["Mon", "Tue"],
         "owner": ["Eyes", ""],
+        "#1": ["Ada", "Bo"],
     }
+    assert [cells.label(name) for name in unused_columns(cells)] == ['"Patient"']
     assert list(cells.lines) == [4, 6]
 
 
