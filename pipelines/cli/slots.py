@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pipelines.slots.schedule import Schedule
 
 Table = tuple[tuple[str, ...], list[list[Any]]]
+FAULTS_SHOWN = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     length.add_argument("--minutes", type=positive, metavar="N", help="the case's length")
     length.add_argument("--procedure", metavar="NAME", help="its procedure, whose length is forecast")
     parser.add_argument("--service", metavar="NAME", help="its service (default: the surgeon's usual one)")
+    parser.add_argument(
+        "--priority-order",
+        metavar="LIST",
+        help="the waiting list's priorities, the most urgent first, such as 3,2,1 or highest-first",
+    )
     add_range(parser)
     parser.add_argument("--hospital", metavar="NAME", help="needed where the folder has several")
     add_dir(parser)
@@ -35,6 +41,8 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(
             "--minutes, --procedure and --service go with --surgeon. A waiting list has its own."
         )
+    if args.priority_order and not args.waiting:
+        raise UsageError("--priority-order goes with --waiting.")
     if not (args.waiting or args.minutes or args.procedure):
         raise UsageError("Give the case's length with --minutes, or its procedure with --procedure.")
     if args.out and (
@@ -50,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
     folder = folder_to_view(args)
     publish_if_older(folder)
     with open_schedule(folder, args.hospital, args.first_day, args.last_day, args.surgeon) as schedule:
-        columns, rows = _fill(schedule, args.waiting) if args.waiting else _find(schedule, args)
+        columns, rows = _fill(schedule, args) if args.waiting else _find(schedule, args)
     if args.out:
         write_atomically(args.out, workbook("Slots, not booked", schedule.hospital, columns, rows))
     if args.format == "table":
@@ -77,7 +85,7 @@ def _find(schedule: "Schedule", args: argparse.Namespace) -> Table:
     return SLOT_COLUMNS, [slot_row(offer) for offer in offers]
 
 
-def _fill(schedule: "Schedule", file: Path) -> Table:
+def _fill(schedule: "Schedule", args: argparse.Namespace) -> Table:
     from pipelines.common.console import say, warn
     from pipelines.planner.drafts import drafted_requests
     from pipelines.slots.fill import fill
@@ -86,12 +94,18 @@ def _fill(schedule: "Schedule", file: Path) -> Table:
     from pipelines.slots.waiting_list import read_waiting_list
     from pipelines.wording.formatting import count, money
 
-    rows = read_waiting_list(file, schedule.settings, schedule.casebook)
+    order = [text.strip() for text in (args.priority_order or "").split(",") if text.strip()]
+    rows = read_waiting_list(args.waiting, schedule.settings, schedule.casebook, order)
+    if faults := [row.fault for row in rows if row.fault]:
+        shown = "".join(f"\n  {fault}" for fault in faults[:FAULTS_SHOWN])
+        rest = "\n  The rest have their reasons in the table." * (len(faults) > FAULTS_SHOWN)
+        warn(
+            f"{count(len(faults), 'row')} could not be used, so a less urgent case may get the time:{shown}{rest}"
+        )
+    if barred := sum(bool(row.barred) for row in rows):
+        say(f"{count(barred, 'row')} may not be placed, and each has its reason.")
     open_times = read_days(schedule, [row.case for row in rows if row.case], drafted_requests)
     offers = fill(open_times, rows)
-    if faults := [row.fault for row in rows if row.fault]:
-        unused = count(len(faults), "row")
-        warn(f"{unused} could not be used, and each has its reason. The first is {faults[0]}")
     hours = sum(offer.stay.case.minutes for offer in offers.values()) / 60
     say(f"{len(offers):,} of {count(len(rows), 'case')} fit into staffed time {schedule.in_words}.")
     cost = money(sum(offer.cost for offer in offers.values()), schedule.settings.currency)

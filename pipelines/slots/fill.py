@@ -1,25 +1,28 @@
 """Fills time that is already staffed from a waiting list.
 
-Each case in turn takes its best place. The cases of a few rooms at a time are then placed again, to make
-room for those left over. No case loses its place, or misses its due date, for one with a weaker claim.
+Each case in turn takes its best place. CP-SAT then packs them again, to make room for those left over.
+No case loses its place, or misses its due date, for one with a weaker claim.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 from random import Random
 from typing import NamedTuple
 
 from pipelines.slots.new_case import NewCase
 from pipelines.slots.offer import Offer, preference
 from pipelines.slots.open_time import OpenTime, Stay
+from pipelines.slots.packing import Choice, Packing
 from pipelines.slots.waiting_list import Waiting
 
-MOST_WORK, ROOM_WORK = 300_000, 6
-"""The second stage's limit. Trying a case counts 1, and looking for its starts in a room counts more."""
-ROUNDS_A_CASE, STRICT_ROUNDS_A_CASE = 200, 10
-"""After so many rounds with no gain it stops, or first lets cases go to days that suit them less."""
-MOST_ROOMS_AT_ONCE, LEFT_OVER_AT_ONCE = 3, 8
+MOST_CHOICES = 300
+"""A list is packed as a whole if its cases have no more rooms than this to choose from, all told."""
+WHOLE_WORK, PART_WORK, ROUND_WORK, MOST_WORK = 0.5, 0.02, 0.01, 2
+"""In CP-SAT's deterministic seconds: for an objective of the whole or a part, to set one up, and in all."""
+ROOMS_AT_ONCE, LEFT_AT_ONCE = 5, 10
+OFF_DAY = 100
+"""A day without the surgeon's list is as bad as one that is so many days later."""
 Rooms = Sequence[tuple[OpenTime, str]]
 
 
@@ -31,7 +34,7 @@ class _Place(NamedTuple):
 def fill(open_times: Sequence[OpenTime], rows: Sequence[Waiting]) -> dict[str, Offer]:
     """The places by the rows' ids. Each is verified and priced on top of those with a stronger claim."""
     cases = [(row, row.case) for row in rows if row.case]
-    cases.sort(key=lambda own: (own[0].claim, -own[1].minutes))
+    cases.sort(key=lambda own: own[0].claim)
     filler, offers = _Filler(open_times, cases), {}
     filler.settle()
     filler.improve()
@@ -58,7 +61,8 @@ class _Filler:
 
     def __init__(self, open_times: Sequence[OpenTime], cases: Sequence[tuple[Waiting, NewCase]]) -> None:
         self.places: dict[int, _Place] = {}
-        self._cases, self._work, self._random = cases, 0, Random(0)
+        self._cases, self._equals = cases, Counter(row.claim for row, _ in cases)
+        self._first_day = min((open_time.date.toordinal() for open_time in open_times), default=0)
         self.lists = {(open_time, stay.case.surgeon) for open_time in open_times for stay in open_time.stays}
         staffed = [
             (open_time, room)
@@ -72,6 +76,7 @@ class _Filler:
             )
             for number in range(len(cases))
         ]
+        self._room_sets = list(map(set, self._rooms_of))
         self._possible = [number for number, rooms in enumerate(self._rooms_of) if rooms]
 
     def settle(self) -> None:
@@ -90,58 +95,75 @@ class _Filler:
         ]
         for open_time, rooms in sorted(days, key=lambda day: self._drawbacks(number, day[0])):
             fits = sorted(
-                self._fits(number, rooms), key=lambda f: (preference(open_time, case, f[0].stay), f[1])
+                self._fits(number, rooms), key=lambda f: (preference(open_time, case, f[0].stay), len(f[1]))
             )
             yield from (place for place, _ in fits)
 
     def improve(self) -> None:
-        random, limit, best, stalled = self._random, self._work + MOST_WORK, dict(self.places), 0
-        while stalled < ROUNDS_A_CASE * len(self._possible) and self._work < limit:
+        """A short list is packed as a whole, and a long one in a few rooms at a time."""
+        random, work = Random(0), 0.0
+        rooms = list(dict.fromkeys(room for own in self._rooms_of for room in own))
+        if sum(map(len, self._rooms_of)) <= MOST_CHOICES:
+            self._pack(rooms, len(self._cases), WHOLE_WORK)
+            return
+        stalled = 0
+        while work < MOST_WORK and stalled < len(rooms):
             if not (left := [number for number in self._possible if number not in self.places]):
                 break
-            # The stronger a claim, the more often it is tried.
-            chosen = left[int(len(left) * random.random() ** 2)]
-            others = self._rooms_of[random.choice(self._possible)]
-            rooms = random.sample(others, min(len(others), random.randrange(MOST_ROOMS_AT_ONCE)))
-            rooms = list(dict.fromkeys([random.choice(self._rooms_of[chosen]), *rooms]))
-            also = random.sample(left, min(len(left), LEFT_OVER_AT_ONCE))
-            is_strict = stalled < STRICT_ROUNDS_A_CASE * len(self._possible)
-            stalled = 0 if self._place_again(rooms, chosen, also, is_strict) else stalled + 1
-            best = dict(self.places) if is_strict or not stalled else best
-        self._swap(list(self.places), best)
+            # The stronger a claim, the more often its rooms are tried.
+            own = self._rooms_of[left[int(len(left) * random.random() ** 2)]]
+            some = {random.choice(own), *random.sample(rooms, min(len(rooms), ROOMS_AT_ONCE - 1))}
+            before = self._worth(self.places)
+            work += ROUND_WORK + self._pack([room for room in rooms if room in some], LEFT_AT_ONCE, PART_WORK)
+            stalled = stalled + 1 if self._worth(self.places) == before else 0
 
-    def _place_again(self, rooms: Rooms, chosen: int, also: Sequence[int], is_strict: bool) -> bool:
-        """Keeps the new places unless they are worse. Returns whether they gain anything."""
-        random = self._random
-        numbers = [
-            number for number, (open_time, stay) in self.places.items() if (open_time, stay.room) in rooms
-        ]
-        old = {number: self.take_out(number) for number in numbers}
-        random.shuffle(numbers)
-        numbers.insert(random.randint(0, len(numbers)), chosen)
-        for number in dict.fromkeys([*numbers, *also]):
-            if fits := list(self._fits(number, rooms)):
-                place, _ = random.choice(fits) if random.random() < 0.5 else min(fits, key=lambda fit: fit[1])
-                self._put(number, place)
-        new = {number: self.places[number] for number in (*numbers, *also) if number in self.places}
-        gain, comfort = self._gains(old, new)
-        if gain < 0 or (is_strict and not gain and comfort < 0):
+    def _pack(self, rooms: Rooms, most_left: int, work: float) -> float:
+        """Packs those rooms' cases again, with some that are left over. Returns the work done."""
+        left = [number for number in self._possible if number not in self.places]
+        there = [number for number, (day, stay) in self.places.items() if (day, stay.room) in rooms]
+        if not left and not any(self._drawbacks(number, self.places[number][0])[0] for number in there):
+            return 0
+        old = {number: self.take_out(number) for number in there}
+        choices = [choice for number in there for choice in self._choices(number, rooms)]
+        others = filter(None, (list(self._choices(number, rooms)) for number in left))
+        choices += [choice for own in islice(others, most_left) for choice in own]
+        packing, new = Packing(choices, old), {}
+        for start, (number, open_time, stay, *_) in packing.places() if packing.improve(work) else ():
+            # It moves up to the start of its gap. A rule that the packing does not know may leave it none.
+            fits = [place for place, _ in self._fits(number, [(open_time, stay.room)])]
+            if earlier := [place for place in fits if place.stay.start <= start] or fits[:1]:
+                new[number] = earlier[-1]
+                self._put(number, earlier[-1])
+        gain = self._worth(new)
+        gain.subtract(self._worth(old))
+        if next((gain[aim] for aim in sorted(gain) if gain[aim]), 0) <= 0:
             self._swap(list(new), old)
-        return gain > 0
+        return packing.work
 
-    def _gains(self, old: dict[int, _Place], new: dict[int, _Place]) -> tuple[int, int]:
-        """In minutes and due dates, and then in days that suit. The strongest claim that differs decides."""
-        gain, comfort = Counter[tuple](), Counter[tuple]()
-        for sign, places in ((1, new), (-1, old)):
-            for number, (open_time, stay) in places.items():
-                claim, (is_overdue, is_off_day, day) = (
-                    self._cases[number][0].claim,
-                    self._drawbacks(number, open_time),
-                )
-                gain.update({(claim, 0): sign * stay.case.minutes, (claim, 1): -sign * is_overdue})
-                comfort.update({(claim, 0): -sign * is_off_day, (claim, 1): -sign * day})
-        first, second = (next((own[key] for key in sorted(own) if own[key]), 0) for own in (gain, comfort))
-        return first, second
+    def _choices(self, number: int, rooms: Rooms) -> Iterator[Choice]:
+        for (open_time, stay), starts in self._fits(
+            number, [own for own in rooms if own in self._room_sets[number]]
+        ):
+            _, is_off_day, day = self._drawbacks(number, open_time)
+            # The stronger a claim, the more it counts that its day is early and suits its surgeon.
+            drawback = (len(self._cases) - number) * (OFF_DAY * is_off_day + day - self._first_day)
+            yield Choice(number, open_time, stay, starts, self._aims(number, open_time), drawback)
+
+    def _aims(self, number: int, open_time: OpenTime) -> dict[tuple, int]:
+        """For each claim in turn: the most minutes, the fewest due dates missed, and the file's order."""
+        row, case = self._cases[number]
+        aims = {(row.claim, 0, 0): case.minutes}
+        if self._drawbacks(number, open_time)[0]:
+            aims[row.claim, 1, 0] = -1
+        if self._equals[row.claim] > 1:
+            aims[row.claim, 2, number] = 1
+        return aims
+
+    def _worth(self, places: dict[int, _Place]) -> Counter[tuple]:
+        worth = Counter[tuple]()
+        for number, (open_time, _) in places.items():
+            worth.update(self._aims(number, open_time))
+        return worth
 
     def _drawbacks(self, number: int, open_time: OpenTime) -> tuple[bool, bool, int]:
         """Whether a day is past the due date, whether the surgeon has no list on it, and how late it is."""
@@ -154,18 +176,16 @@ class _Filler:
             open_time.date.toordinal(),
         )
 
-    def _fits(self, number: int, rooms: Rooms) -> Iterator[tuple[_Place, int]]:
-        """The case at the start of each gap that holds it in staffed time, and the minutes to spare."""
-        self._work += 1
+    def _fits(self, number: int, rooms: Rooms) -> Iterator[tuple[_Place, range]]:
+        """The case at the start of each gap that holds it in staffed time, and its other starts there."""
         for open_time, own in groupby(rooms, lambda own: own[0]):
             case = open_time.wanted[self._cases[number][1].id]
             if not (roomy := [room for _, room in own if open_time.longest_gap(room) >= case.minutes]):
                 continue
-            self._work += ROOM_WORK * len(roomy)
             allowed, barred = open_time.rooms_for(case), open_time.barred(case)
             for room in (room for room in roomy if room in allowed):
                 for starts in open_time.starts(case, room, open_time.staffed_windows(case, room), barred):
-                    yield _Place(open_time, Stay(case, room, starts[0])), starts[-1] - starts[0]
+                    yield _Place(open_time, Stay(case, room, starts[0])), starts
 
     def _swap(self, numbers: Sequence[int], places: dict[int, _Place]) -> None:
         for number in numbers:

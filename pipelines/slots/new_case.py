@@ -3,19 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from math import ceil
 from statistics import median_high
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from duckdb import DuckDBPyConnection
 
+from pipelines.common.clock import today
 from pipelines.common.errors import UsageError
 from pipelines.days.names import Names
 from pipelines.days.rulebook import ROOMS_BEFORE
 from pipelines.forecasting.forward import HISTORY_CASES
 from pipelines.forecasting.length_model import Cases, forecast, is_credible
 from pipelines.intake.common.limits import CASE_MINUTES
+from pipelines.intake.common.names import name_key
 from pipelines.settings import HospitalSettings
 from pipelines.wording.formatting import duration
 
@@ -31,6 +34,23 @@ _HISTORY = f"""
         AND actual_end IS NOT NULL AND actual_minutes IS NOT NULL
     ORDER BY surgery_date DESC, case_id LIMIT {HISTORY_CASES}"""
 
+_BOOKED = """
+    SELECT case_id, max(surgery_date), arg_max(surgeon, surgery_date) FROM cases
+    WHERE hospital = ? AND status = 'booked' GROUP BY case_id"""
+
+
+class Absence(NamedTuple):
+    """Days on which a case cannot be done. The first and the last are among them."""
+
+    why: str
+    first: date
+    last: date
+
+    @property
+    def in_words(self) -> str:
+        since = f" from {self.first}" * (self.first > date.min)
+        return f"{self.why}{since}" + f" until {self.last}" * (self.last < date.max)
+
 
 @dataclass(frozen=True)
 class NewCase:
@@ -44,6 +64,11 @@ class NewCase:
     median_minutes: float | None = None
     log_sd: float | None = None
     surgeons_rooms: frozenset[str] = frozenset()
+    absences: tuple[Absence, ...] = ()
+    is_surgeon_new: bool = False
+
+    def absence_on(self, day: date) -> Absence | None:
+        return next((own for own in self.absences if own.first <= day <= own.last), None)
 
     @property
     def in_words(self) -> str:
@@ -59,7 +84,7 @@ class Casebook:
     def __init__(
         self, warehouse: DuckDBPyConnection, hospital: str, settings: HospitalSettings, day: date
     ) -> None:
-        self._warehouse, self._hospital, self._settings, self._day = warehouse, hospital, settings, day
+        self._warehouse, self.hospital, self._settings, self._day = warehouse, hospital, settings, day
         self._kinds = warehouse.execute(_KINDS, [hospital, day - ROOMS_BEFORE]).fetchall()
         self._rooms = warehouse.execute(_ROOMS, [hospital, day - ROOMS_BEFORE]).fetchall()
         surgeons, services, codes, words = ({kind[at] for kind in self._kinds} - {None} for at in range(4))
@@ -67,6 +92,22 @@ class Casebook:
         self.surgeons = Names("surgeon", surgeons, also=settings.rules.surgeons)
         self.services = Names("service", services, also=settings.rules.services)
         self.procedures = Names("procedure", codes | words)
+
+    @cached_property
+    def hospitals(self) -> list[str]:
+        """All those of the folder."""
+        return [name for (name,) in self._warehouse.execute("SELECT DISTINCT hospital FROM cases").fetchall()]
+
+    @cached_property
+    def _booked(self) -> dict[str, tuple[date, str]]:
+        rows = self._warehouse.execute(_BOOKED, [self.hospital]).fetchall()
+        return {name_key(id_): (day, surgeon) for id_, day, surgeon in rows}
+
+    def booking_of(self, id_: str, surgeon: str) -> date | None:
+        """The day for which a case is booked. Ids are used again, so a past one must have its surgeon too."""
+        day, booked = self._booked.get(name_key(id_), (None, ""))
+        is_same = day and (day >= today(self._settings.timezone) or name_key(booked) == name_key(surgeon))
+        return day if is_same else None
 
     def case(
         self, id_: str, surgeon: str, minutes: int | None, procedure: str | None, service: str | None
@@ -103,7 +144,7 @@ class Casebook:
     def booked_case(self, id_: str) -> NewCase:
         query = """SELECT surgeon, planned_minutes, procedure, service FROM cases
                    WHERE hospital = ? AND case_id = ?"""
-        for row in self._warehouse.execute(query, [self._hospital, id_]).fetchall():
+        for row in self._warehouse.execute(query, [self.hospital, id_]).fetchall():
             return replace(self.one_case(*row), id=id_)
         raise UsageError(f"Case {id_} is no longer booked.")
 
@@ -111,7 +152,7 @@ class Casebook:
         """A case that is known only by its procedure gets its forecast length, up to the next grid mark."""
         if self._settings.objective != "expected_cost" or not cases:
             return list(cases)
-        past = self._warehouse.execute(_HISTORY, [self._hospital, self._day]).fetchall()
+        past = self._warehouse.execute(_HISTORY, [self.hospital, self._day]).fetchall()
         coming = [(case.minutes, case.service, case.procedure, case.surgeon, 0) for case in cases]
         booked, *names, actual = zip(*past, *coming, strict=True)
         table, took = Cases(np.array(booked, float), *map(_codes, names)), np.array(actual, float)

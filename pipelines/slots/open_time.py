@@ -1,7 +1,7 @@
 """One day as it stands. It says where a case fits, whether that obeys the rules, and what it adds."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from typing import Any, NamedTuple
@@ -77,6 +77,8 @@ class OpenTime:
     """The rota's, to be drawn. `day` has their hours."""
     paid: Mapping[str, tuple[Span, ...]] = field(default_factory=dict)
     """On a day with sessions, the hours for which each room of `shifts` is staffed already."""
+    absent: Collection[str] = ()
+    """The ids of the wanted cases whose surgeon or patient is away that day."""
 
     def __post_init__(self) -> None:
         self.in_room: dict[str, list[Stay]] = defaultdict(list)
@@ -118,6 +120,8 @@ class OpenTime:
         return found
 
     def rooms_for(self, case: Case) -> list[str]:
+        if case.id in self.absent:
+            return []
         own = {stay.room for stay in self.of_surgeon[case.surgeon] if self.day.one_room_per_surgeon}
         allowed = self.rooms if case.rooms is None else case.rooms
         return [room for room in self.rooms if room in allowed and (not own or room in own)]
@@ -203,14 +207,18 @@ class OpenTime:
             yield from _outside(rules, own, minutes, total)
 
     def _barred_by_resources(self, case: Case) -> Iterator[Span]:
-        for resource, copies, since, until in self._uses(case):
+        for resource, copies, since, until in self.uses(case):
             if resource not in self._known:
-                others = ((stay.start, use) for stay in self.stays for use in self._uses(stay.case))
-                spans = [(start + a, start + b) for start, (own, _, a, b) in others if own == resource]
-                self._known[resource] = list(_all_taken(spans, copies))
+                self._known[resource] = self.taken(resource, copies)
             yield from ((a - until + 1, b - since) for a, b in self._known[resource])
 
-    def _uses(self, case: Case) -> Iterator[tuple[tuple[str, str], int, int, int]]:
+    def taken(self, resource: tuple[str, str], copies: int) -> list[Span]:
+        """The stretches in which at least so many copies are in use."""
+        others = ((stay.start, use) for stay in self.stays for use in self.uses(stay.case))
+        spans = [(start + a, start + b) for start, (own, _, a, b) in others if own == resource]
+        return list(_all_taken(spans, copies))
+
+    def uses(self, case: Case) -> Iterator[tuple[tuple[str, str], int, int, int]]:
         """Each thing that it shares, how many there are, and when it needs one, counted from its start."""
         day, minutes = self.day, case.minutes
         for name in case.equipment:

@@ -108,6 +108,7 @@ class _Reader:
             releasable=list(_thin_sessions(day, stays)),
             sessions=day.sessions or {},
             paid=paid,
+            absent={case.id for case in self._wanted if case.absence_on(on)},
         )
 
     def _wanted_on(self, day: DayRecord) -> Day:

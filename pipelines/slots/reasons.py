@@ -13,6 +13,8 @@ def why_no_slot(open_times: Sequence[OpenTime], wanted: NewCase, *, in_staffed_t
     days = [(open_time, open_time.wanted[wanted.id]) for open_time in open_times]
     if not days:
         return "the bookings cover no coming working day in this range"
+    if all(absences := [wanted.absence_on(open_time.date) for open_time in open_times]):
+        return ", and ".join(own.in_words for own in dict.fromkeys(absences) if own)
     if not (days := [(open_time, case) for open_time, case in days if open_time.rooms_for(case)]):
         return "no room that it may use is open"
 

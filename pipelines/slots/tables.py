@@ -35,7 +35,8 @@ def waiting_rows(
             overdue = [f"after its due date, {row.due}"] if row.due and offer.open_time.date > row.due else []
             placed.append([row.id, row.surgeon, *slot_row(offer, *overdue)])
         else:
-            why = why_no_slot(open_times, row.case, in_staffed_time=True) if row.case else row.fault
+            why = why_no_slot(open_times, row.case, in_staffed_time=True) if row.case else ""
+            why = why or row.barred or row.fault
             known = {"minutes": row.case and row.case.minutes, "note": why}
             left.append([row.id, row.surgeon, *map(known.get, SLOT_COLUMNS)])
     return [*sorted(placed, key=lambda row: (row[3], row[2])), *left]

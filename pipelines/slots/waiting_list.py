@@ -1,56 +1,55 @@
-"""Reads a waiting list. No other column is kept, and nothing is stored."""
+"""Reads a waiting list, and says how it was understood. Nothing from it is stored."""
 
-import re
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
+from math import inf
 from pathlib import Path
 
-from pipelines.common.console import say
+from pipelines.common.clock import today
+from pipelines.common.console import say, warn
 from pipelines.common.errors import OrschedError, UsageError
 from pipelines.intake.common import limits
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Findings
-from pipelines.intake.common.names import plain, tidy
+from pipelines.intake.common.names import header_key, name_key, tidy
 from pipelines.intake.read.cells import SHORT, Cells
 from pipelines.intake.read.meaning.length_forms import length_form
 from pipelines.intake.read.parse import date_order
 from pipelines.intake.read.side_table import read_side_table
+from pipelines.intake.values.dates import is_placeholder
 from pipelines.intake.values.lengths import read_minutes
 from pipelines.intake.values.stamps import Stamps
-from pipelines.intake.values.words import read_urgency
 from pipelines.settings import HospitalSettings
-from pipelines.slots.new_case import Casebook, NewCase
+from pipelines.slots.new_case import Absence, Casebook, NewCase
+from pipelines.slots.priorities import HOW_TO_ORDER, rank_rows, read_scales
+from pipelines.slots.statuses import is_answer, is_waiting, is_yes, surely_bars
+from pipelines.slots.waiting_columns import CASE_HEADERS, ListColumn, list_columns
 
-_HEADERS = {
-    "case_id": "id|(waitinglist|waitlist|listing|request|referral)(id|no|number)|ref(erence)?",
-    "surgeon": "",
-    "planned_minutes": "(est|estimated|expected)?(length|duration|minutes|mins)(minutes|mins?|hours|hrs)?",
-    "procedure": "",
-    "service": "",
-    "priority": "(clinical|surgical)?(priority|urgency)(code|level|category|class)?",
-    # The date listed. By this name, the reader of dates knows that it comes before the other.
-    "booked_at": "(date)?(listed|added)(on|at|date)?|(listing|list|referral)date|waitingsince",
-    "due": "(due|target|breach)(date|by|on)?|datedue|deadline|(treat|operate)by",
-}
 _NEEDS = [["case_id"], ["surgeon"], ["planned_minutes", "procedure"]]
-_GRADE = re.compile(r"(?:p|priority|cat|category|class)? ?(\d{1,3})([a-z]?)")
-_WORDS = {"urgent": 1, "high": 1, "soon": 2, "medium": 2, "semi-urgent": 2, "elective": 3, "low": 3}
-_LAST = float("inf")
+_LISTED = ("listed", "referred")
+_DATED = (*_LISTED, "due", "unavailable from", "unavailable until", "available from", "available until")
+_BARS = {
+    "removed": "the patient has left the list",
+    "date given": "the patient has a date already",
+    "unavailable": "the patient is unavailable",
+}
+_ONE_DAY = timedelta(1)
 
 
 @dataclass(frozen=True)
 class Waiting:
-    """A row of the list. It has a case, or else a fault."""
+    """A row of the list. It has a case, or else a fault, or else a reason why it may not be placed."""
 
     id: str
     surgeon: str
     case: NewCase | None = None
     fault: str = ""
-    priority: float = _LAST
+    priority: float = inf
     """The lower, the more urgent."""
     listed: date | None = None
     due: date | None = None
+    barred: str = ""
 
     @property
     def claim(self) -> tuple[float, date, date]:
@@ -58,63 +57,187 @@ class Waiting:
         return self.priority, self.due or date.max, self.listed or date.max
 
 
-def read_waiting_list(file: Path, settings: HospitalSettings, casebook: Casebook) -> list[Waiting]:
-    """In the file's order. Raises OrschedError if the file as a whole cannot be read."""
+def read_waiting_list(
+    file: Path, settings: HospitalSettings, casebook: Casebook, order: Sequence[str] = ()
+) -> list[Waiting]:
+    """In the file's order. `order` stands in for the setting `priority_order`.
+
+    Raises OrschedError if the file as a whole cannot be read.
+    """
     if not file.is_file():
         raise UsageError(f"There is no file {file}.")
     try:
         limits.refuse_past(limits.FILE_BYTES, file.stat().st_size, "bytes")
-        cells = read_side_table(file.read_bytes(), _HEADERS, _NEEDS, settings)
-        read_row = _row_reader(cells, settings, casebook)
+        cells = read_side_table(file.read_bytes(), CASE_HEADERS, _NEEDS, settings)
+        reader = _Reader(cells, settings, casebook, order or settings.priority_order)
     except UnreadableFile as error:
         raise OrschedError(f"{file}: {error}") from None
-    rows, first_rows = [], dict[str, int]()
+    reader.explain()
+    rows = []
     for at in range(len(cells)):
         row = Waiting(tidy(cells["case_id"].text(at)), tidy(cells["surgeon"].text(at)))
         try:
-            if cells.shapes[at] > SHORT:
-                raise UsageError("It has more cells than there are headers, or an open quote.")
-            if not row.id or not row.surgeon:
-                raise UsageError(f"It has no {'surgeon' if row.id else 'id'}.")
-            if (first := first_rows.setdefault(row.id, at)) != at:
-                raise UsageError(f"Its id is also on {cells.place(first)}.")
-            rows.append(read_row(row, at))
+            rows.append(reader.read(row, at))
         except UsageError as error:
             rows.append(replace(row, fault=f"{file.name}, {cells.place(at)}: {error}"))
     forecast = iter(casebook.with_forecasts([row.case for row in rows if row.case]))
     return [replace(row, case=next(forecast)) if row.case else row for row in rows]
 
 
-def _row_reader(
-    cells: Cells, settings: HospitalSettings, casebook: Casebook
-) -> Callable[[Waiting, int], Waiting]:
-    """How lengths and dates are written is decided once, from the whole of each column."""
-    findings, stamps = Findings(), {name: Stamps.of(cells[name]) for name in ("booked_at", "due")}
-    form = length_form(cells, None, findings)
-    days, notes = date_order.read_days(cells, stamps, settings.date_order)
-    urgency = read_urgency(cells["priority"], cells.header("priority"), settings.urgency_words)
-    for _, note in (*findings.notes, *notes):
-        say(f"Assumed: {note}")
+class _Reader:
+    """How lengths, dates and priorities are written is decided once, from the whole of each column."""
 
-    def read_row(row: Waiting, at: int) -> Waiting:
-        text = {name: tidy(cells[name].text(at)) for name in _HEADERS}
-        values = {
-            "planned_minutes": read_minutes(text["planned_minutes"], form=form),
-            "priority": _priority(text["priority"], urgency[at]),
-            **{name: days[name][at].item() for name in stamps},
-        }
-        for name, value in values.items():
-            if value is None and text[name]:
-                raise UsageError(f'"{text[name][:40]}" in {cells.label(name)} cannot be read.')
-        minutes, priority, listed, due = values.values()
-        case = casebook.case(f"waiting {row.id}", row.surgeon, minutes, text["procedure"], text["service"])
-        return Waiting(row.id, case.surgeon, case, "", _LAST if priority is None else priority, listed, due)
+    def __init__(
+        self, cells: Cells, settings: HospitalSettings, casebook: Casebook, order: Sequence[str]
+    ) -> None:
+        self._cells, self._casebook, self._today = cells, casebook, today(settings.timezone)
+        self._columns = list_columns(cells, set(map(name_key, casebook.hospitals)))
+        self._first_rows: dict[str, int] = {}
+        findings = Findings()
+        self._form = length_form(cells, None, findings)
+        notes = self._read_dates(settings)
+        self._notes = [note for _, note in findings.notes] + notes
+        priorities = [(own.header, own.texts) for own in self._with("priority") if not own.column.is_blank]
+        self._scales = read_scales(priorities, order, settings.urgency_words)
+        self._ranks = rank_rows(self._scales, len(cells))
 
-    return read_row
+    def _with(self, *roles: str) -> list[ListColumn]:
+        return [own for own in self._columns if own.role in roles]
+
+    def _read_dates(self, settings: HospitalSettings) -> list[str]:
+        # By the name booked_at, the reader of dates knows that a column comes before the others.
+        dated = {"booked_at" if own.role in _LISTED else own.header: own for own in self._with(*_DATED)}
+        if len(dated) < len(self._with(*_DATED)):
+            raise UnreadableFile("two columns of dates have the same header. Keep only one")
+        layout = self._cells.layout
+        places = {name: layout.match.positions[own.name] for name, own in dated.items()}
+        cells = replace(
+            self._cells,
+            layouts=[replace(layout, match=replace(layout.match, positions=places))],
+            columns={name: own.column for name, own in dated.items()},
+        )
+        stamps = {name: Stamps.of(own.column) for name, own in dated.items()}
+        days, notes = date_order.read_days(cells, stamps, settings.date_order)
+        self._days = {own.name: days[name].tolist() for name, own in dated.items()}
+        return [note for _, note in notes]
+
+    def explain(self) -> None:
+        used = (f'"{own.header}" as {own.role}'.replace("planned_", "") for own in self._columns if own.role)
+        unused = [own for own in self._columns if not own.role]
+        say(f"Columns used: {', '.join(used)}.")
+        say(f"Columns not used: {', '.join(chr(34) + own.header + chr(34) for own in unused) or 'none'}.")
+        scales = "; and within each, ".join(scale.in_words for scale in self._scales)
+        say(f"Priorities, the most urgent first, in {scales}." if scales else "No row has a priority.")
+        for note in self._notes:
+            say(f"Assumed: {note}")
+        for own in unused:
+            if own.may_matter:
+                warn(
+                    f'"{own.header}" may bear on who is placed, and was not used. If it does, give it a '
+                    'header such as "Priority", "Due", "Listed", "Status", "TCI date" or "Unavailable until".'
+                )
+
+    def read(self, row: Waiting, at: int) -> Waiting:
+        """Raises UsageError."""
+        cells, casebook = self._cells, self._casebook
+        if cells.shapes[at] > SHORT:
+            raise UsageError("It has more cells than there are headers, or an open quote.")
+        for own in self._with("hospital"):
+            if own.texts[at] and name_key(own.texts[at]) != name_key(casebook.hospital):
+                return replace(row, barred=f"it is not for {casebook.hospital} ({_quote(own, at)})")
+        first = self._first_rows.setdefault(row.id, at)
+        if barred := next(self._bars(row, at), None):
+            return replace(row, barred=barred)
+        if not row.id or not row.surgeon:
+            raise UsageError(f"It has no {'surgeon' if row.id else 'id'}.")
+        if first != at:
+            raise UsageError(f"Its id is also on {cells.place(first)}.")
+        for scale in self._scales:
+            if (text := scale.texts[at]) and text not in scale.ranks:
+                raise UsageError(f'"{text[:40]}" in "{scale.header}" cannot be read. {HOW_TO_ORDER}.')
+        length, procedure, service = (tidy(cells[name].text(at)) for name in [*CASE_HEADERS][2:])
+        if (minutes := read_minutes(length, form=self._form)) is None and length:
+            raise UsageError(f'"{length[:40]}" in {cells.label("planned_minutes")} cannot be read.')
+        case = casebook.case(f"waiting {row.id}", row.surgeon, minutes, procedure, service)
+        case = replace(case, absences=(*case.absences, *self._absences(at)))
+        due = min(self._dates(at, "due"), default=None)
+        return Waiting(row.id, case.surgeon, case, "", self._ranks[at], self._listed(at), due)
+
+    def _bars(self, row: Waiting, at: int) -> Iterator[str]:
+        """Each reason why the row may not be placed. Raises UsageError if there is none but a doubt."""
+        if booking := self._casebook.booking_of(row.id, row.surgeon):
+            yield f"it is booked already, for {booking}"
+        for scale in self._scales:
+            if scale.texts[at] in scale.chose_to_wait:
+                yield f'the patient chose to wait ("{scale.texts[at][:40]}" in "{scale.header}")'
+        doubts = []
+        for own in (own for own in self._columns if own.role and own.texts[at]):
+            text = own.texts[at]
+            if own.role in _BARS:
+                is_no = is_placeholder(text) or is_waiting(text) or (is_answer(text) and not is_yes(text))
+                # A reason for an absence says no more than its dates do.
+                is_dated = own.role == "unavailable" and not is_yes(text) and self._has_end(at)
+                if not is_no and not is_dated:
+                    yield f"{_BARS[own.role]} ({_quote(own, at)})"
+            elif own.role in ("status", "ready") or (own.role == "remark" and surely_bars(text)):
+                is_ready = is_yes(text) if own.role == "ready" and is_answer(text) else is_waiting(text)
+                if is_ready is None:
+                    doubts.append(
+                        f'{_quote(own, at)} cannot be read. Write "Active" if the patient is waiting.'
+                    )
+                elif not is_ready:
+                    yield f"the patient is not waiting for a date ({_quote(own, at)})"
+            # Nobody was listed on a day to come, so such a "Booked date" is the operation's.
+            elif own.role in _LISTED and "book" in header_key(own.header):
+                if (self._days[own.name][at] or date.min) > self._today:
+                    yield f"{_BARS['date given']} ({_quote(own, at)})"
+        if doubts:
+            raise UsageError(doubts[0])
+
+    def _has_end(self, at: int) -> bool:
+        return any(own.texts[at] for own in self._with("unavailable until", "available from"))
+
+    def _absences(self, at: int) -> Iterator[Absence]:
+        """An absence that has no end lasts for ever. Its first and last days are part of it."""
+        starts, ends = (
+            [self._date(own, at, date.max if role.endswith("until") else None) for own in self._with(role)]
+            for role in ("unavailable from", "unavailable until")
+        )
+        # Starts and ends are paired in the order of their columns, or else the widest span is taken.
+        if len(starts) != len(ends):
+            starts, ends = [min(filter(None, starts), default=None)], [max(filter(None, ends), default=None)]
+        spans = [
+            (first or date.min, last or date.max)
+            for first, last in zip(starts, ends, strict=True)
+            if first or last
+        ]
+        if wrong := [span for span in spans if span[0] > span[1]]:
+            raise UsageError(
+                f"The patient's absence ends on {wrong[0][1]}, before it begins on {wrong[0][0]}."
+            )
+        spans += [(date.min, day - _ONE_DAY) for day in self._dates(at, "available from")]
+        spans += [(day + _ONE_DAY, date.max) for day in self._dates(at, "available until")]
+        return (Absence("the patient is unavailable", *span) for span in spans)
+
+    def _listed(self, at: int) -> date | None:
+        for own in self._with("waited"):
+            if not (text := own.texts[at]):
+                continue
+            if not text.replace(".", "", 1).isdecimal() or float(text) > 10_000:
+                raise UsageError(f"{_quote(own, at)} cannot be read.")
+            return self._today - timedelta(float(text) * (7 if "week" in own.header.lower() else 1))
+        return min(self._dates(at, *_LISTED), default=None)
+
+    def _dates(self, at: int, *roles: str) -> list[date]:
+        return [day for own in self._with(*roles) if (day := self._date(own, at))]
+
+    def _date(self, own: ListColumn, at: int, never: date | None = None) -> date | None:
+        """`never` is what a date such as 9999-12-31 stands for."""
+        day, text = self._days[own.name][at], own.texts[at]
+        if day is None and text and not is_placeholder(text.split()[0]):
+            raise UsageError(f"{_quote(own, at)} cannot be read.")
+        return day or (never if "9999" in text else None)
 
 
-def _priority(text: str, urgency: str | None) -> float | None:
-    """1a comes before 1b."""
-    if grade := _GRADE.fullmatch(plain(text)):
-        return int(grade[1]) + (ord(grade[2]) - ord("a") + 1 if grade[2] else 0) / 100
-    return _WORDS.get(plain(text)) or _WORDS.get(urgency or "")
+def _quote(own: ListColumn, at: int) -> str:
+    return f'"{own.texts[at][:40]}" in "{own.header}"'
