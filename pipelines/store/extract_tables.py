@@ -47,7 +47,16 @@ CREATE TABLE IF NOT EXISTS stored_sessions (
     owner_key VARCHAR
 );
 """
-SCHEMA = f"""{_MESSAGES}{_MESSAGE_IDS}{_ROTAS}
+# A session falls in the weeks whose number, counted from 0001-01-01, leaves one of `cycle_turns` when it is
+# divided by `cycle_weeks`. The `doubts` say where and when rejected rows may have meant a session.
+_ADDED_IN_4 = """
+ALTER TABLE stored_sessions ADD COLUMN IF NOT EXISTS cycle_weeks INTEGER DEFAULT 1;
+ALTER TABLE stored_sessions ADD COLUMN IF NOT EXISTS cycle_turns INTEGER[] DEFAULT [0];
+ALTER TABLE stored_rotas ADD COLUMN IF NOT EXISTS warnings VARCHAR[];
+ALTER TABLE stored_rotas ADD COLUMN IF NOT EXISTS
+    doubts STRUCT(room_key VARCHAR, weekdays INTEGER[], first_date DATE, last_date DATE)[];
+"""
+SCHEMA = f"""{_MESSAGES}{_MESSAGE_IDS}{_ROTAS}{_ADDED_IN_4}
 CREATE TABLE IF NOT EXISTS stored_extracts (
     extract_id INTEGER NOT NULL,  -- in order of arrival: the highest is the newest
     digest VARCHAR NOT NULL,
@@ -149,4 +158,5 @@ MIGRATIONS = {
     ALTER TABLE stored_rows ADD COLUMN site VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN site_room VARCHAR;
     """,
+    4: _ADDED_IN_4,
 }

@@ -42,12 +42,26 @@ unspanned AS (
     FROM stg_cases
     SEMI JOIN stored_sessions USING (hospital)
     ANTI JOIN stg_rota_days USING (hospital, surgery_date)
+    ANTI JOIN stg_doubted_days USING (hospital, surgery_date)
     WHERE is_reschedulable
     GROUP BY hospital
 ),
 
 notes (hospital, topic, assumption) AS (
     SELECT hospital, 'rota', unnest(notes) FROM stored_rotas
+    UNION ALL
+    SELECT hospital, 'warning', unnest(warnings) FROM stored_rotas
+    UNION ALL
+    SELECT
+        hospital,
+        'warning',
+        format(
+            '{:,} day(s), the latest on {}, are planned on shifts and not by the rota. A case is booked '
+            || 'outside the sessions that could be read, and a rejected row may have meant one for it. Mend '
+            || 'the rows in rejected_rows.', count(*), max(surgery_date)
+        )
+    FROM stg_doubted_days
+    GROUP BY hospital
     UNION ALL
     SELECT hospital, 'warning', error FROM stored_rotas WHERE error IS NOT NULL
     UNION ALL

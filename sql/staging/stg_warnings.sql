@@ -46,8 +46,26 @@ reused_ids AS (
             OR stored_rows.planned_minutes != newer.planned_minutes
         )
     GROUP BY newer.hospital, newer.source_file
+),
+
+strays AS (
+    SELECT hospital, source_file, surgery_date, min(source_line) AS first_line, count(*) AS cases
+    FROM stg_cases
+    INNER JOIN stg_calendar USING (hospital, surgery_date)
+    WHERE is_stray AND status = 'booked'
+    GROUP BY ALL
 )
 
+SELECT
+    hospital,
+    source_file,
+    format(
+        'Line {}{} is dated {}, over 60 days from the other cases. Is the date mistyped? The days between '
+        || 'are not taken to be covered.',
+        first_line, if(cases > 1, format(' (with {:,} more)', cases - 1), ''), surgery_date
+    ) AS warning
+FROM strays
+UNION ALL
 SELECT
     hospital,
     source_file,

@@ -11,7 +11,8 @@ from pipelines.intake.common.names import name_key
 from pipelines.intake.init.settings_file import Proposal
 from pipelines.intake.read.rota import DAY_MINUTES, read_rota
 from pipelines.intake.sources.inbox import read_file
-from pipelines.intake.validate.rota import Session, check_rota
+from pipelines.intake.validate.rota import check_rota
+from pipelines.intake.validate.sessions import Session
 from pipelines.settings import HospitalSettings
 from pipelines.settings.base import WEEKDAYS
 

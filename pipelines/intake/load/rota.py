@@ -8,7 +8,7 @@ from pipelines import __version__
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
 from pipelines.intake.common.errors import UnreadableFile
-from pipelines.intake.common.findings import FileResult
+from pipelines.intake.common.findings import WARNING, FileResult
 from pipelines.intake.common.names import name_key
 from pipelines.intake.sources.inbox import read_file
 from pipelines.settings import HospitalSettings, Settings
@@ -16,6 +16,11 @@ from pipelines.store.bulk import insert_rows
 from pipelines.store.connection import transaction
 
 _TABLES = ("stored_rotas", "stored_sessions")
+_INSERT = "INSERT INTO stored_rotas VALUES (?, ?, ?, ?, ?, NULL, ?, ?)"
+_SETTINGS = {"week_a", "session_hours", "rota_ignores"}
+_ROOMS_LIKE_LISTS = r"""
+    SELECT room_key FROM (SELECT DISTINCT room_key FROM stored_rows WHERE hospital = ?)
+    WHERE regexp_matches(room_key, '[,;/&+]|and |\d ?(-|to)') ORDER BY ALL"""
 
 
 def load_rotas(store: DuckDBPyConnection, folder: DataFolder, settings: Settings) -> list[FileResult]:
@@ -30,35 +35,43 @@ def load_rotas(store: DuckDBPyConnection, folder: DataFolder, settings: Settings
         file = own.rota or ""
         try:
             content = read_file(folder.named(file))
-            digest = fingerprint(hashlib.sha256(content).hexdigest(), file, own.reading(), __version__)
+            rooms = [room for (room,) in store.execute(_ROOMS_LIKE_LISTS, [name]).fetchall()]
+            reading = own.reading() | own.model_dump(mode="json", include=_SETTINGS)
+            digest = fingerprint(hashlib.sha256(content).hexdigest(), file, reading, rooms, __version__)
             if digest != stored.get(name):
-                _save(store, name, own, content, digest)
+                _save(store, name, own, content, digest, rooms)
             error = None
         except UnreadableFile as fault:
             stands = "The last rota that could be read" if stored.get(name) else "No rota"
             error = f"{fault}. {stands} is in force for {name}"
             failures.append(FileResult(file, "failed", error))
             if name not in stored:
-                store.execute("INSERT INTO stored_rotas VALUES (?, ?, NULL, [], [], NULL)", [name, file])
+                store.execute(_INSERT, [name, file, None, [], [], [], []])
         update = "UPDATE stored_rotas SET error = $2 WHERE hospital = $1 AND error IS DISTINCT FROM $2"
         store.execute(update, [name, error and f"The rota {file} cannot be read: {error}."])
     return failures
 
 
-def _save(store: DuckDBPyConnection, name: str, own: HospitalSettings, content: bytes, digest: str) -> None:
+def _save(
+    store: DuckDBPyConnection, name: str, own: HospitalSettings, content: bytes, digest: str, rooms: list[str]
+) -> None:
     # These are slow to import, and a rota seldom changes.
     from pipelines.intake.read.rota import read_rota
-    from pipelines.intake.validate.rota import check_rota
+    from pipelines.intake.validate.rota import check_rota, doubts
 
-    rows = read_rota(content, name, own)
+    rows = read_rota(content, name, own, rooms)
     sessions, faults = check_rota(rows)
-    notes = [note for _, note in rows.findings.notes]
+    notes = [note for topic, note in rows.findings.notes if topic != WARNING]
+    warnings = [note for topic, note in rows.findings.notes if topic == WARNING]
+    doubted = [doubt._asdict() for doubt in doubts(rows, faults)]
     rejections = [{"source_line": line, "reason": fault} for line, fault in faults.items()]
-    keyed = [(name, *one, name_key(one.room), one.owner and name_key(one.owner)) for one in sessions]
+    keyed = [
+        (name, *one[:-2], name_key(one.room), one.owner and name_key(one.owner), *one[-2:])
+        for one in sessions
+    ]
     with transaction(store):
         _delete(store, name)
-        values = [name, own.rota, digest, notes, rejections]
-        store.execute("INSERT INTO stored_rotas VALUES (?, ?, ?, ?, ?, NULL)", values)
+        store.execute(_INSERT, [name, own.rota, digest, notes, rejections, warnings, doubted])
         insert_rows(store, "stored_sessions", keyed)
 
 

@@ -139,12 +139,27 @@ class Cells:
     def places(self, rows: Iterable[int]) -> str:
         """Such as "lines 4, 9, 12 and 7 more"."""
         listed = np.fromiter(rows, int)
+        # Several rows may come from one line.
+        listed = listed[np.diff(self.lines[listed], prepend=-1) != 0]
         spots = zip(*self.sheets_and_lines(listed[:3]), strict=True)
         named = ", ".join(f'{line} of sheet "{sheet}"' if sheet else str(line) for sheet, line in spots)
         return f"line{'s' * (len(listed) > 1)} {named}{f' and {len(listed) - 3:,} more' * (len(listed) > 3)}"
 
     def with_columns(self, **columns: Column) -> "Cells":
         return replace(self, columns=self.columns | columns)
+
+    def without(self, names: Iterable[str]) -> "Cells":
+        gone = set(names)
+        return replace(self, columns={name: own for name, own in self.columns.items() if name not in gone})
+
+    def renamed(self, names: Mapping[str, str]) -> "Cells":
+        """The columns keep their headers."""
+        layouts = []
+        for own in self.layouts:
+            positions = {names.get(name, name): at for name, at in own.match.positions.items()}
+            layouts.append(replace(own, match=replace(own.match, positions=positions)))
+        columns = {names.get(name, name): own for name, own in self.columns.items()}
+        return replace(self, layouts=layouts, columns=columns)
 
     def take(self, rows: Array) -> "Cells":
         return replace(

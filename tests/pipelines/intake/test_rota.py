@@ -97,7 +97,9 @@ def test_bad_rows_and_unknown_names_are_told_by_line_and_the_rest_are_used(march
         "OR 1,Tue,,,08:00,12:00,,soon,",
         "OR 1,Tue,,,08:00,12:00,Ash,Birch,,,x",
     )
-    assert march.query(SESSIONS) == ["30 OR 1 08:00 12:00 Asch", "31 OR 22 08:00 12:00"]
+    # Line 10 may have meant a session for the case on Tuesday the 31st, so the rota leaves that day alone.
+    assert march.query(SESSIONS) == ["30 OR 1 08:00 12:00 Asch"]
+    assert march.query("SELECT max(day(surgery_date)) FROM stg_rota_days") == [30]
     assert march.query("SELECT format('{} {}: {}', source_file, source_line, reason) FROM rejected_rows") == [
         "rota.csv 3: it overlaps the session on line 2, in the same room",
         'rota.csv 6: weekday "2" cannot be read as weekdays, such as Mon or Mon-Fri',
@@ -106,15 +108,14 @@ def test_bad_rows_and_unknown_names_are_told_by_line_and_the_rest_are_used(march
         'rota.csv 8: date "2026-03-02" is not on the row\'s weekday, or not in its weeks',
         "rota.csv 9: it has neither a weekday nor a date",
         "rota.csv 10: room is missing",
-        'rota.csv 11: weeks "odd" cannot be read as weeks of the month, such as 1,3 or last',
+        'rota.csv 11: weeks "odd" cannot be read as weeks of the month, such as 1,3 or last, or as A, '
+        "B or every 2 weeks",
         'rota.csv 12: to "2026-03-01" is before from "2026-03-02"',
         'rota.csv 13: from "soon" cannot be read as a date',
         "rota.csv 14: the row has more cells than the others; a delimiter in a cell may lack quotes",
     ]
-    closed, owner, room = march.query("SELECT assumption FROM stg_rota_notes ORDER BY ALL")
-    assert closed.startswith(
-        "1 case(s) are booked in a room that has no session that day, the latest in OR 2"
-    )
+    doubted, owner, room = march.query("SELECT assumption FROM stg_rota_notes ORDER BY ALL")
+    assert doubted.startswith("1 day(s), the latest on 2026-03-31, are planned on shifts and not by the rota")
     assert owner.startswith('The owner "Asch" on line 2 is in no extract.')
     assert (
         room
@@ -167,7 +168,8 @@ def test_each_minute_is_open_just_when_a_plain_reading_of_the_rows_says_so(march
                 if not row.is_closed and (row.is_dated or not hours & dated):
                     expected += [(day, room, hour) for hour in hours.difference(*cuts)]
     found = (
-        "SELECT surgery_date, room, unnest(range(hour(session_start), hour(session_end))) FROM stg_sessions"
+        "SELECT surgery_date, room, unnest(range(hour(session_start), hour(session_end)))"
+        "FROM stg_listed_sessions"
     )
     assert sorted(march.query(found)) == sorted(expected)
     assert len(expected) > 200

@@ -32,7 +32,7 @@ def fill_down(cells: Cells, is_case: Array, setting: Sequence[str] | None, findi
             column = column.where(marked, Column.blank(len(cells)))
             # A ditto mark under a blank line or a break repeats the last case above that.
             is_source = ~marked & (column.given | (is_case & (name not in _NESTED[:4])))
-            cells = cells.with_columns(**{name: _from_above(column, marked, is_source | stops)})
+            cells = cells.with_columns(**{name: from_above(column, marked, is_source | stops)})
             findings.note("layout", "Took a ditto mark to repeat the cell above it.")
     written, filled = cells, list[str]()
     for name in (name for name in _NESTED if name in cells.columns and not cells[name].given.all()):
@@ -42,7 +42,7 @@ def fill_down(cells: Cells, is_case: Array, setting: Sequence[str] | None, findi
         if not (blanks & is_case).any():
             continue
         if setting is not None or _is_written_once(written, cells, name, blanks, is_case, filled):
-            cells = cells.with_columns(**{name: _from_above(cells[name], blanks, ~blanks)})
+            cells = cells.with_columns(**{name: from_above(cells[name], blanks, ~blanks)})
             filled.append(name)
         elif name in ("surgery_date", "room", "surgeon") and 4 * (blanks & is_case).sum() > max(
             len(cells), 4
@@ -60,7 +60,7 @@ def _sources(is_source: Array) -> Array:
     return np.maximum.accumulate(np.where(is_source, np.arange(len(is_source)), 0))
 
 
-def _from_above(column: Column, rows: Array, is_source: Array) -> Column:
+def from_above(column: Column, rows: Array, is_source: Array) -> Column:
     return Column(column.values, np.where(rows, column.codes[_sources(is_source)], column.codes))
 
 
@@ -70,7 +70,7 @@ def _changes(column: Column) -> Array:
 
 def _new_days(cells: Cells) -> Array:
     dates = Stamps.of(cells["scheduled_start"]).dates
-    return _changes(cells["surgery_date"]) | _changes(_from_above(dates, ~dates.given, dates.given))
+    return _changes(cells["surgery_date"]) | _changes(from_above(dates, ~dates.given, dates.given))
 
 
 def _new_group(cells: Cells, name: str) -> Array:
