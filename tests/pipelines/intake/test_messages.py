@@ -80,6 +80,7 @@ def test_escapes():
         ([segment("SCH", f2=7, f9=400, f10="0^minutes")], "", "400"),
         *(([segment("SCH", f2=7, f11=f"^^{t}"), AIS], "", "120") for t in ("M120", "H2", "7200", "2 hours")),
         *(([SCH, segment("TQ1", f6=t), AIS], "", "120") for t in ("2^h", "120^min&minutes", "2^&Hours")),
+        ([SCH, segment("TQ1", f13="2^h"), AIS], "", "120"),
         ([SCH, AIS, segment("AIL", f3="A", f9=2, f10="h")], "", "120"),
         ([SCH, *[segment("AIL", f3="A", f9=2, f10="h")] * 2], "", "120"),
         ([segment("SCH", f2=7, f9="soon"), AIS], "", "90"),
@@ -106,6 +107,15 @@ def test_escapes():
 )
 def test_lengths(segments, own, minutes):
     assert value("planned_minutes", *segments, own=own) == minutes
+
+
+def test_the_standards_priorities_are_read_unless_the_hospital_has_its_own():
+    def urgency(code, own=""):
+        return value("urgency", SCH, segment("TQ1", f9=code), AIS, own=f'hl7.urgency = "TQ1-9"\n{own}')
+
+    codes = "S", "A^ASAP^HL70485", "R", "T", "Z"
+    assert list(map(urgency, codes)) == ["urgent", "urgent", "elective", "", "Z"]
+    assert urgency("A", 'urgency_words.elective = ["A"]') == "A"
 
 
 def test_where_fields_disagree_the_order_decides_and_says_so():

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from pipelines.intake.sources.hl7.parts import (
 )
 from pipelines.intake.sources.hl7.segments import WITHDRAWN, Segment
 from pipelines.intake.sources.hl7.timing import Clock, minutes_between, on_the_wall
+from pipelines.intake.values.words import word_key
 from pipelines.settings.extract import ExtractSettings
 from pipelines.settings.hl7 import FieldPath, field_path
 
@@ -31,19 +32,23 @@ _END = "scheduled_end"
 _USUAL_PATHS: dict[str, tuple[str, ...]] = {
     START: ("TQ1-7", "SCH-11.4", "AIL-6", "AIS-4"),
     _END: ("TQ1-8", "SCH-11.5"),
-    LENGTH: ("SCH-9", "TQ1-6", "SCH-11.3", "AIL-9", "AIS-7"),
+    LENGTH: ("SCH-9", "TQ1-6", "TQ1-13", "SCH-11.3", "AIL-9", "AIS-7"),
     "room": ("AIL-3.2", "AIL-3.1"),
     "site": ("AIL-3.4", "AIL-3.4.2"),
     "surgeon": ("AIP-3.1", "AIP-3.2+AIP-3.3"),
     "procedure": ("AIS-3.1", "AIS-3.2"),
     "status": ("SCH-25",),
 }
-_USUAL_END_RANK = 1.5  # as a length, an end comes between TQ1-6 and SCH-11.3
+_USUAL_END_RANK = 1.5  # as a length, an end comes between TQ1-6 and TQ1-13
 _SHORTEST_CASE_MINUTES = 5
 # By segment: the field of a length whose unit is in the next, and the field of a resource's own status.
 _LENGTH_FIELDS = {"SCH": 9, "AIS": 7, "AIG": 11, "AIL": 9, "AIP": 9}
 _STATUS_FIELDS = {"AIS": 10, "AIG": 14, "AIL": 12, "AIP": 12}
 _OTHER_TIMES = ("booked_at", "cancelled_at", "actual_start", "actual_end")
+# HL7's table 0485, and the fields that hold it. Its other codes are about timing, and not urgency.
+_PRIORITY_FIELDS = (("TQ1", 9, 1), ("SCH", 11, 6))
+_PRIORITIES = {"s": "urgent", "a": "urgent", "r": "elective", "p": "", "c": "", "t": "", "prn": ""}
+_NO_URGENCY = "Where the priority is P, C, T or PRN, took it to say nothing of urgency (see urgency_words)."
 
 _ANAESTHETIST = re.compile(r"\bana?esth?|\banes\b|crna")
 _SUPPORT = re.compile(
@@ -64,6 +69,7 @@ class Choice(NamedTuple):
     name: str
     paths: list[FieldPath]
     owner: FieldPath | None  # the first that is in a resource's segment
+    codes: Mapping[str, str]  # the standard's meanings, for the codes to which the hospital gives none
 
 
 def choices_by_kind(settings: ExtractSettings, *, reads_procedures: bool) -> dict[str, list[Choice]]:
@@ -76,13 +82,16 @@ def choices_by_kind(settings: ExtractSettings, *, reads_procedures: bool) -> dic
         for column, names in _USUAL_PATHS.items()
     }
     end_rank = LAST_RANK / 4 if LENGTH in own else -1 if _END in own else _USUAL_END_RANK
+    own_words = {word_key(word) for _, words in settings.urgency_words for word in words}
+    priorities = {code: meaning for code, meaning in _PRIORITIES.items() if code not in own_words}
     by_kind: dict[str, list[Choice]] = {kind: [] for kind in ("SCH", *RESOURCES)}
     for column, names in (usual | own).items():
         for place, name in enumerate(names if column != "procedure" or reads_procedures else ()):
             paths = [field_path(path) for path in name.split("+")]
             owner = next((path for path in paths if path.segment in RESOURCES), None)
             rank = end_rank + place / 100 if column == _END else place
-            by_kind[owner.segment if owner else "SCH"].append(Choice(column, rank, name, paths, owner))
+            codes = priorities if column == "urgency" and paths[0][:3] in _PRIORITY_FIELDS else {}
+            by_kind[owner.segment if owner else "SCH"].append(Choice(column, rank, name, paths, owner, codes))
     return by_kind
 
 
@@ -193,9 +202,13 @@ class Booking:
         return choice.column != "surgeon" or part.role_rank != _NO_SURGEON
 
     def _value(self, choice: Choice, text: str, segment: Segment | None) -> Value | None:
-        column, rank, name, (path, *_), _ = choice
+        column, rank, name, (path, *_), _, codes = choice
         if text == WITHDRAWN:
             return None if column == _END else Value(LAST_RANK, name, "")
+        if codes and (meaning := codes.get(word_key(text))) is not None:
+            if not meaning:
+                self._notes.add((column, _NO_URGENCY))
+            return Value(rank if meaning else LAST_RANK, name, meaning)
         if column in _OTHER_TIMES:
             moment = self._clock.moment(name, text, needs_time=column.startswith("actual"))
             return Value(rank, name, on_the_wall(moment))
