@@ -22,7 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     length = parser.add_mutually_exclusive_group()
     length.add_argument("--minutes", type=positive, metavar="N", help="the case's length")
     length.add_argument("--procedure", metavar="NAME", help="its procedure, whose length is forecast")
-    parser.add_argument("--service", metavar="NAME", help="its service (default: the surgeon's usual one)")
+    parser.add_argument(
+        "--service", metavar="NAME", help="its service, which a new surgeon needs (default: the usual one)"
+    )
     parser.add_argument(
         "--priority-order",
         metavar="LIST",
@@ -71,6 +73,7 @@ def run(args: argparse.Namespace) -> int:
 def _find(schedule: "Schedule", args: argparse.Namespace) -> Table:
     from pipelines.common.console import say
     from pipelines.planner.drafts import drafted_requests
+    from pipelines.slots.alternatives import alternatives
     from pipelines.slots.read_days import read_days
     from pipelines.slots.reasons import why_no_slot
     from pipelines.slots.search import best_slots
@@ -82,6 +85,7 @@ def _find(schedule: "Schedule", args: argparse.Namespace) -> Table:
     say(f"{case.in_words}, {schedule.in_words}.")
     if not offers:
         say(f"There is no slot: {why_no_slot(open_times, case)}.")
+        say(alternatives(schedule, open_times, case, drafted_requests))
     return SLOT_COLUMNS, [slot_row(offer) for offer in offers]
 
 
@@ -97,11 +101,9 @@ def _fill(schedule: "Schedule", args: argparse.Namespace) -> Table:
     order = [text.strip() for text in (args.priority_order or "").split(",") if text.strip()]
     rows = read_waiting_list(args.waiting, schedule.settings, schedule.casebook, order)
     if faults := [row.fault for row in rows if row.fault]:
-        shown = "".join(f"\n  {fault}" for fault in faults[:FAULTS_SHOWN])
-        rest = "\n  The rest have their reasons in the table." * (len(faults) > FAULTS_SHOWN)
-        warn(
-            f"{count(len(faults), 'row')} could not be used, so a less urgent case may get the time:{shown}{rest}"
-        )
+        said = f"{count(len(faults), 'row')} could not be used, so a less urgent case may get the time:"
+        rest = ["The rest have their reasons in the table."] * (len(faults) > FAULTS_SHOWN)
+        warn("\n  ".join([said, *faults[:FAULTS_SHOWN], *rest]))
     if barred := sum(bool(row.barred) for row in rows):
         say(f"{count(barred, 'row')} may not be placed, and each has its reason.")
     open_times = read_days(schedule, [row.case for row in rows if row.case], drafted_requests)

@@ -1,6 +1,6 @@
 """A slot that is reserved for a booking to come, and the booking that it gives way to."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
 from duckdb import DuckDBPyConnection
@@ -27,6 +27,8 @@ class ReservedSlot(BaseModel):
     """The ids of the day's cases when it was made. None of them can be its booking."""
     moves: tuple[str, Place] | None = None
     """The late case that it is for, and where that was booked."""
+    surgeons_cases: frozenset[str] | None = None
+    """The ids of its surgeon's coming cases when it was made. An older slot has none."""
 
     @property
     def has_lapsed(self) -> bool:
@@ -55,6 +57,30 @@ def bookings_of(connection: DuckDBPyConnection, slots: Sequence[ReservedSlot]) -
         if slot_id not in taken and case_id not in taken.values():
             taken[slot_id] = case_id
     return taken
+
+
+def booking_elsewhere(
+    connection: DuckDBPyConnection, slot: ReservedSlot, since: date, taken: Collection[str]
+) -> tuple[str, Place] | None:
+    """A case that may be the slot's booking in another place. Only a person can tell, so the slot stands.
+
+    It is a new case of the surgeon's, on that day or of about that length, and none of those `taken`.
+    """
+    query = """SELECT case_id, planned_minutes, room, scheduled_start FROM stg_cases
+               WHERE hospital = ? AND surgeon = ? AND surgery_date >= ? AND status = 'booked'
+               ORDER BY abs(planned_minutes - ?), scheduled_start"""
+    cases = connection.execute(query, [slot.hospital, slot.surgeon, since, slot.minutes]).fetchall()
+    for id_, minutes, room, start in cases:
+        if slot.moves:
+            may_be = slot.moves[0] == id_ and slot.moves[1] != (room, start)
+        elif start.date() == slot.surgery_date:
+            may_be = id_ not in slot.known | (slot.surgeons_cases or set())
+        else:
+            is_new = slot.surgeons_cases is not None and id_ not in slot.surgeons_cases
+            may_be = is_new and 3 * abs(minutes - slot.minutes) <= slot.minutes
+        if may_be and id_ not in taken:
+            return id_, Place(room, start)
+    return None
 
 
 def _matches(connection: DuckDBPyConnection, slot: ReservedSlot) -> Iterator[tuple[int, str, str]]:

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from markupsafe import Markup
 from pydantic import BaseModel, BeforeValidator, Field, NaiveDatetime
@@ -13,12 +13,14 @@ from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
 from pipelines.days.record import MINUTE
 from pipelines.days.requests import Place
-from pipelines.days.reserved import ID_PREFIX, ReservedSlot, is_reserved
+from pipelines.days.reserved import ID_PREFIX, ReservedSlot, booking_elsewhere, is_reserved
 from pipelines.decisions.reserved_slots import reserve
 from pipelines.decisions.submissions import RefusedError
+from pipelines.intake.common.names import name_key
 from pipelines.planner.drafts import drafted_requests
 from pipelines.reports.canvas import clock_span
 from pipelines.reports.gantt import Bar, Lane, gantt_chart
+from pipelines.slots.alternatives import alternatives
 from pipelines.slots.new_case import NewCase
 from pipelines.slots.offer import Offer
 from pipelines.slots.open_time import Stay
@@ -55,20 +57,33 @@ class ReleaseOrder(BaseModel):
     hold: str
 
 
+class _Hold(NamedTuple):
+    slot: ReservedSlot
+    booking: str | None = None
+    """The case that it has given way to."""
+    taken_by: str | None = None
+    """That case's surgeon, if it is another."""
+    elsewhere: tuple[str, Place] | None = None
+
+
 def slot_values(folder: DataFolder, asked: Question) -> dict[str, Any]:
     with open_schedule(folder, asked.hospital, asked.first, asked.last) as schedule:
         values = {"asked": asked, "schedule": schedule, "holds": list(_holds(schedule)), "offers": []}
         values["most_hours"] = MOST_HOURS_HELD
         if not (asked.surgeon or asked.case):
             return values
+        if asked.first and asked.last and asked.first > asked.last:
+            first, last = short_date(asked.first), short_date(asked.last)
+            return values | {"fault": f"The dates are the wrong way round: {first} is after {last}."}
         try:
             case = _case(schedule, asked)
         except UsageError as error:
             return values | {"fault": str(error)}
         open_times = read_days(schedule, [case], drafted_requests)
-    offers = [(offer, _chart(offer)) for offer in best_slots(open_times, case)]
-    why = "" if offers else why_no_slot(open_times, case)
-    return values | {"case": case, "offers": offers, "why": why}
+        offers = [(offer, _chart(offer)) for offer in best_slots(open_times, case)]
+        why = "" if offers else why_no_slot(open_times, case)
+        instead = "" if offers else alternatives(schedule, open_times, case, drafted_requests)
+    return values | {"case": case, "offers": offers, "why": why, "instead": instead}
 
 
 def hold_slot(folder: DataFolder, order: HoldOrder, user: str | None) -> None:
@@ -82,8 +97,9 @@ def hold_slot(folder: DataFolder, order: HoldOrder, user: str | None) -> None:
             for day in read_days(schedule, [case], drafted_requests)
         ):
             raise RefusedError("That slot is no longer free. Search again.")
-        query = "SELECT case_id, room, scheduled_start FROM cases WHERE hospital = ? AND surgery_date = ?"
-        booked = schedule.warehouse.execute(query, [schedule.hospital, order.first]).fetchall()
+        query = """SELECT case_id, surgery_date, surgeon, room, scheduled_start FROM cases
+                   WHERE hospital = ? AND surgery_date >= ?"""
+        booked = schedule.warehouse.execute(query, [schedule.hospital, schedule.now.date()]).fetchall()
     hold = ReservedSlot(
         id=f"{ID_PREFIX}{order.start:%Y%m%d-%H%M}-{secrets.token_hex(3)}",
         hospital=schedule.hospital,
@@ -97,8 +113,9 @@ def hold_slot(folder: DataFolder, order: HoldOrder, user: str | None) -> None:
             clock.moment_of(schedule.settings.timezone, order.start),
         ),
         by=user or "",
-        known=frozenset(id_ for id_, *_ in booked),
-        moves=next(((id_, Place(*place)) for id_, *place in booked if id_ == order.case), None),
+        known=frozenset(id_ for id_, day, *_ in booked if day == order.first),
+        moves=next(((id_, Place(*place)) for id_, _, _, *place in booked if id_ == order.case), None),
+        surgeons_cases=frozenset(id_ for id_, _, surgeon, *_ in booked if surgeon == case.surgeon),
     )
     reserve(folder, hold)
 
@@ -109,11 +126,19 @@ def _case(schedule: Schedule, asked: Question) -> NewCase:
     return schedule.casebook.one_case(asked.surgeon, asked.minutes, asked.procedure, asked.service)
 
 
-def _holds(schedule: Schedule) -> Iterator[tuple[ReservedSlot, str | None]]:
-    """Those of today and later, each with the booking that it has given way to."""
-    for hold in schedule.reserved:
-        if hold.surgery_date >= schedule.now.date():
-            yield hold, schedule.bookings_of_slots.get(hold.id)
+def _holds(schedule: Schedule) -> Iterator[_Hold]:
+    """Those of today and later."""
+    warehouse, today, bookings = schedule.warehouse, schedule.now.date(), schedule.bookings_of_slots
+    query = "SELECT surgeon FROM cases WHERE hospital = ? AND surgery_date = ? AND case_id = ?"
+    for slot in (slot for slot in schedule.reserved if slot.surgery_date >= today):
+        if booking := bookings.get(slot.id):
+            [(surgeon,), *_] = warehouse.execute(
+                query, [slot.hospital, slot.surgery_date, booking]
+            ).fetchall()
+            is_own = name_key(surgeon) == name_key(slot.surgeon) or (slot.moves and slot.moves[0] == booking)
+            yield _Hold(slot, booking, taken_by=None if is_own else surgeon)
+        else:
+            yield _Hold(slot, elsewhere=booking_elsewhere(warehouse, slot, today, bookings.values()))
 
 
 def _chart(offer: Offer) -> Markup:

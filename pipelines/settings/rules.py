@@ -25,8 +25,22 @@ class Window(Table):
         return self
 
 
+class Leave(Table):
+    """Days on which a surgeon is offered no slot. The first and the last are among them."""
+
+    first: dt.date
+    last: dt.date
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.first > self.last:
+            raise ValueError("first must not be after last")
+        return self
+
+
 class SurgeonSettings(Table):
     available: tuple[Window, ...] = ()
+    leave: tuple[Leave, ...] = ()
     max_spread: Count | None = None
     max_added_spread: Count | None = None
     half_day: bool = False

@@ -18,7 +18,7 @@ from pipelines.slots.waiting_list import Waiting
 
 MOST_CHOICES = 300
 """A list is packed as a whole if its cases have no more rooms than this to choose from, all told."""
-WHOLE_WORK, PART_WORK, ROUND_WORK, MOST_WORK = 0.5, 0.02, 0.01, 2
+WHOLE_WORK, PART_WORK, ROUND_WORK, MOST_WORK = 0.5, 0.02, 0.01, 1.5
 """In CP-SAT's deterministic seconds: for an objective of the whole or a part, to set one up, and in all."""
 ROOMS_AT_ONCE, LEFT_AT_ONCE = 5, 10
 OFF_DAY = 100
@@ -124,7 +124,13 @@ class _Filler:
         if not left and not any(self._drawbacks(number, self.places[number][0])[0] for number in there):
             return 0
         old = {number: self.take_out(number) for number in there}
-        choices = [choice for number in there for choice in self._choices(number, rooms)]
+        choices = [
+            choice
+            for number, (day, _) in old.items()
+            for choice in self._choices(number, rooms)
+            # A case that is overdue waits no longer for another's sake.
+            if choice.open_time.date <= day.date or not self._drawbacks(number, day)[0]
+        ]
         others = filter(None, (list(self._choices(number, rooms)) for number in left))
         choices += [choice for own in islice(others, most_left) for choice in own]
         packing, new = Packing(choices, old), {}

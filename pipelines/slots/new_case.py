@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from difflib import SequenceMatcher
 from functools import cached_property
 from math import ceil
 from statistics import median_high
@@ -18,10 +19,11 @@ from pipelines.days.rulebook import ROOMS_BEFORE
 from pipelines.forecasting.forward import HISTORY_CASES
 from pipelines.forecasting.length_model import Cases, forecast, is_credible
 from pipelines.intake.common.limits import CASE_MINUTES
-from pipelines.intake.common.names import name_key
+from pipelines.intake.common.names import name_key, tidy, words_of
 from pipelines.settings import HospitalSettings
 from pipelines.wording.formatting import duration
 
+_TITLES = {"dr", "doctor", "mr", "mrs", "ms", "miss", "prof", "professor", "md"}
 _KINDS = """
     SELECT surgeon, service, procedure, procedure_description, list(planned_minutes) FROM cases
     WHERE hospital = ? GROUP BY ALL ORDER BY max(surgery_date) > ? DESC, count(*) DESC, 1, 2, 3, 4"""
@@ -73,9 +75,8 @@ class NewCase:
     @property
     def in_words(self) -> str:
         forecast = "" if self.is_length_given else f", as forecast for {self.procedure},"
-        return f"{duration(self.minutes)}{forecast} for {self.surgeon}" + f" ({self.service})" * bool(
-            self.service
-        )
+        about = ", ".join(filter(None, [self.service, "new to the hospital" * self.is_surgeon_new]))
+        return f"{duration(self.minutes)}{forecast} for {self.surgeon}" + f" ({about})" * bool(about)
 
 
 class Casebook:
@@ -92,6 +93,7 @@ class Casebook:
         self.surgeons = Names("surgeon", surgeons, also=settings.rules.surgeons)
         self.services = Names("service", services, also=settings.rules.services)
         self.procedures = Names("procedure", codes | words)
+        self._leave = {name_key(name): own.leave for name, own in settings.rules.surgeons.items()}
 
     @cached_property
     def hospitals(self) -> list[str]:
@@ -113,16 +115,25 @@ class Casebook:
         self, id_: str, surgeon: str, minutes: int | None, procedure: str | None, service: str | None
     ) -> NewCase:
         """Raises UsageError, with the nearest name for one that is unknown."""
-        surgeon = self.surgeons.known(surgeon)
-        service = self.services.known(service) if service and self.services.spellings else None
+        is_new = surgeon not in self.surgeons
+        surgeon = self._new_surgeon(surgeon, service) if is_new else self.surgeons.spelling(surgeon)
+        if service and self.services.spellings:
+            service = self.services.known(service)
+        elif not is_new:
+            service = None
         if minutes is not None and not 0 < minutes <= CASE_MINUTES:
             raise UsageError(f"A case takes from 1 to {CASE_MINUTES:,} minutes, not {minutes:,}.")
         if minutes is None and not (procedure and self.procedures.spellings):
             why = "Procedures are stored only under the objective expected_cost, and this hospital has none."
-            raise UsageError(f"{why} Give the length." if procedure else "Give a length or a procedure.")
+            raise UsageError(
+                f"{why} Give the length in minutes." if procedure else "Give a length or a procedure."
+            )
         alike = []
         if procedure and (minutes is None or procedure in self.procedures):
-            name = self.procedures.known(procedure)
+            try:
+                name = self.procedures.known(procedure)
+            except UsageError as error:
+                raise UsageError(f"{error} For a new procedure, give the length in minutes.") from None
             alike = [kind for kind in self._kinds if name in kind[2:4]]
         own = [kind for kind in alike or self._kinds if kind[0] == surgeon] or alike
         service = service or _commonest_service(own)
@@ -132,9 +143,21 @@ class Casebook:
         length = minutes or median_high(length for kind in own for length in kind[4])
         code = own[0][2] if alike else None
         rooms = frozenset(room for name, _, room in self._rooms if name == surgeon)
-        return NewCase(
-            id_, surgeon, length, service, code, frozenset(team), bool(minutes), surgeons_rooms=rooms
-        )
+        case = NewCase(id_, surgeon, length, service, code, frozenset(team), bool(minutes))
+        leave = self._leave.get(name_key(surgeon), ())
+        absences = tuple(Absence(f"{surgeon} is on leave", own.first, own.last) for own in leave)
+        return replace(case, surgeons_rooms=rooms, absences=absences, is_surgeon_new=is_new)
+
+    def _new_surgeon(self, name: str, service: str | None) -> str:
+        """A slip in a known name must not pass for a new one, or the case would clash with their list."""
+        is_slip = any(_is_slip(name, known) for known in self.surgeons.spellings)
+        if service and name.strip() and not is_slip:
+            return tidy(name)
+        try:
+            return self.surgeons.known(name)
+        except UsageError as error:
+            how = "name them under rules.surgeons in the settings" if is_slip else "give their service"
+            raise UsageError(f"{error} If the surgeon is new, {how}.") from None
 
     def one_case(
         self, surgeon: str, minutes: int | None, procedure: str | None, service: str | None
@@ -165,6 +188,15 @@ class Casebook:
                 replace(case, minutes=minutes, median_minutes=median, log_sd=round(float(log_sd), 2))
             )
         return found
+
+
+def _is_slip(name: str, known: str) -> bool:
+    """Whether it may be the known name, mistyped or with a title. Another number is another person."""
+    own, other = (sorted(set(words_of(text)) - _TITLES) for text in (name, known))
+    if [word.lstrip("0") for word in own if word.isdigit()] != [w.lstrip("0") for w in other if w.isdigit()]:
+        return False
+    is_part = bool(own and other) and (set(own) <= set(other) or set(other) <= set(own))
+    return is_part or SequenceMatcher(None, " ".join(own), " ".join(other)).ratio() >= 0.8
 
 
 def _commonest_service(kinds: Sequence[tuple]) -> str | None:

@@ -63,6 +63,7 @@ class Offer:
             "next to the surgeon's list": not is_apart and not is_off_day,
             "the surgeon operates that day": is_apart and not is_off_day,
             "the surgeon has no list that day": is_off_day,
+            "the surgeon is new to the hospital": case.is_surgeon_new,
             "not a usual room": is_unusual,
             "opens a room": stay.room not in open_time.shifts,
             "needs the long shift" if open_time.day.sessions is None else "needs a freed session": (

@@ -28,27 +28,21 @@ class Choice(NamedTuple):
 class Packing:
     def __init__(self, choices: Sequence[Choice], now: Mapping[int, tuple[OpenTime, Stay]]) -> None:
         """`now` has the cases' places so far, from which the search starts."""
-        self._choices, self._model = choices, cp_model.CpModel()
+        self._choices, self._model = choices, (model := cp_model.CpModel())
         self.work = 0.0
         """In CP-SAT's deterministic seconds."""
-        self.is_best = True
-        model = self._model
         self._taken = [model.new_bool_var("") for _ in choices]
-        self._starts = []
-        self._values: list[int] = []
-        of_case, hints = defaultdict(list), {}
-        for choice, taken in zip(choices, self._taken, strict=True):
-            step = model.new_int_var(0, len(choice.starts) - 1, "")
-            self._starts.append(choice.starts[0] + choice.starts.step * step)
-            of_case[choice.number].append(taken)
-            open_time, stay = now.get(choice.number, (None, choice.stay))
-            is_there = open_time is choice.open_time and stay.room == choice.stay.room
-            is_there = is_there and stay.start in choice.starts
-            hints |= {
-                taken.index: int(is_there),
-                step.index: choice.starts.index(stay.start) * is_there if is_there else 0,
-            }
-        self._values = [hints[index] for index in range(len(hints))]
+        self._starts = [
+            own.starts[0] + own.starts.step * model.new_int_var(0, len(own.starts) - 1, "") for own in choices
+        ]
+        self._values = [0] * (2 * len(choices))
+        """The best so far: whether each choice is taken, and then how far into its run each starts."""
+        of_case = defaultdict(list)
+        for at, choice in enumerate(choices):
+            of_case[choice.number].append(self._taken[at])
+            open_time, (_, room, start) = now.get(choice.number, (None, choice.stay))
+            if open_time is choice.open_time and room == choice.stay.room and start in choice.starts:
+                self._values[at], self._values[len(choices) + at] = 1, choice.starts.index(start)
         for own in of_case.values():
             model.add_at_most_one(own)
         self._keep_apart()
@@ -88,9 +82,7 @@ class Packing:
         for weights in self._objectives():
             has_gained |= self._maximise(weights, work)
         if has_gained:
-            is_best = self.is_best
             self._maximise([-choice.drawback for choice in self._choices], work / 10)
-            self.is_best = is_best
         return has_gained
 
     def places(self) -> list[tuple[int, Choice]]:
@@ -130,10 +122,11 @@ class Packing:
         model.proto.solution_hint.values.extend(self._values)
         solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, work
         solver.parameters.catch_sigint_signal = False
-
+        # The models are small, and preparing one took longer than it saved.
+        solver.parameters.cp_model_presolve = False
+        solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
         status = solver.solve(model)
         self.work += solver.deterministic_time
-        self.is_best &= status == cp_model.OPTIMAL
         has_gained = status in (cp_model.OPTIMAL, cp_model.FEASIBLE) and solver.value(objective) > before
         if has_gained:
             self._values = list(solver.response_proto.solution)

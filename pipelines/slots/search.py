@@ -1,7 +1,7 @@
 """The best few slots for one case. Bounds spare the evaluator most starts, and no cheaper slot is missed."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from itertools import count
@@ -21,6 +21,15 @@ def best_slots(open_times: Sequence[OpenTime], case: NewCase, most: int = SLOTS_
     if most > 1 and not any(offer.open_time in own_days for offer in offers):
         offers = [*offers[: most - 1], *_cheapest(own_days, case, 1), *offers[most - 1 :]][:most]
     return sorted(offers, key=lambda offer: (offer.cost, offer.start, offer.stay.room))
+
+
+def first_free(open_times: Iterable[OpenTime], case: NewCase) -> tuple[OpenTime, Stay] | None:
+    """A place on the first day that has one, whatever it costs."""
+    for gap, starts in _gaps(open_times, case):
+        for stay in map(gap.at, (starts[0], starts[-1])):
+            if not gap.open_time.faults(stay, gap.shift):
+                return gap.open_time, stay
+    return None
 
 
 def is_free(open_time: OpenTime, stay: Stay) -> bool:
@@ -111,7 +120,7 @@ def _cheapest(open_times: Sequence[OpenTime], case: NewCase, most: int) -> list[
     return offers
 
 
-def _gaps(open_times: Sequence[OpenTime], wanted: NewCase) -> Iterator[tuple[_Gap, range]]:
+def _gaps(open_times: Iterable[OpenTime], wanted: NewCase) -> Iterator[tuple[_Gap, range]]:
     for open_time in open_times:
         case = open_time.wanted[wanted.id]
         barred = open_time.barred(case)

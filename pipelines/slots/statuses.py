@@ -11,8 +11,9 @@ _SURELY_BARRED = (
 )
 _BARRED = (
     f"{_SURELY_BARRED}, {SURELY_CANCELLED}, remove, removal, suspend, suspension, inactive, not, hold, held, "
-    "paused, deferred, staged, declined, refused, deleted, closed, discharged, transferred, booked, scheduled, "
-    "dated, tci, offered, admitted, treated, operated, completed, complete, done, dead, rip, active monitoring"
+    "paused, deferred, staged, declined, refused, deleted, closed, discharged, transferred, booked, dated, "
+    "scheduled, tci, offered, admitted, treated, operated, completed, complete, done, dead, rip, "
+    "active monitoring"
 )
 _WAITING = (
     "active, waiting, wait, open, ready, rfc, rfs, listed, on list, on waiting list, waitlisted, current, "

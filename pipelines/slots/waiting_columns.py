@@ -25,8 +25,9 @@ CASE_HEADERS = {
 }
 _PARTS = {
     "LIST": _LIST,
-    "AWAY": "(?:patient|social|medical|clinical)?(?:suspen(?:d|ded|sion)|unavail(?:able|ability)?|notavailable"
-    "|(?:on)?hold|notready(?:for(?:care|surgery))?|nrf[cs]|defer(?:red|ral)?|paused?|away|unfit|notfit)",
+    "AWAY": "(?:patient|social|medical|clinical)?(?:suspen(?:d|ded|sion)|unavail(?:able|ability)?|away"
+    "|(?:on)?hold|not(?:available|fit|ready)(?:for(?:care|surgery))?|nrf[cs]|defer(?:red|ral)?"
+    "|paused?|unfit)",
     "READY": "(?:patient|medically)?(?:available|availability|ready|fit)(?:for(?:care|surgery))?",
     "CASE": "(?:surgery|operation|op|procedure|theatre|admission|admit)",
     "FLAG": "(?:flag|yn|ind|indicator)?",
@@ -34,7 +35,8 @@ _PARTS = {
 # For a header without its word for a date. The first role that fits is taken.
 _ROLES = {
     "hospital": "(?:treating|treatment)?hospital(?:name|code|site)?",
-    "site": "(?:treating|treatment)?(?:site|facility|campus|provider|location|organi[sz]ation)(?:name|code|id)?",
+    "site": "(?:treating|treatment)?(?:site|facility|campus|provider|location|organi[sz]ation)"
+    "(?:name|code|id)?",
     "status": "(?:current|patient|case|entry|booking|pathway|request|readiness|{LIST}|{READY})?"
     "(?:status|state)(?:code|desc|description|name)?|readiness",
     "removed": "(?:is|reasonfor|{LIST})?(?:remov(?:ed|al)|deceased|death|died|discharged|withdrawn)"

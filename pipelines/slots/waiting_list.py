@@ -12,7 +12,7 @@ from pipelines.common.errors import OrschedError, UsageError
 from pipelines.intake.common import limits
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Findings
-from pipelines.intake.common.names import header_key, name_key, tidy
+from pipelines.intake.common.names import name_key, tidy
 from pipelines.intake.read.cells import SHORT, Cells
 from pipelines.intake.read.meaning.length_forms import length_form
 from pipelines.intake.read.parse import date_order
@@ -122,10 +122,11 @@ class _Reader:
         return [note for _, note in notes]
 
     def explain(self) -> None:
-        used = (f'"{own.header}" as {own.role}'.replace("planned_", "") for own in self._columns if own.role)
+        used = (f'"{own.header}" as {own.role.removeprefix("planned_")}' for own in self._columns if own.role)
         unused = [own for own in self._columns if not own.role]
         say(f"Columns used: {', '.join(used)}.")
-        say(f"Columns not used: {', '.join(chr(34) + own.header + chr(34) for own in unused) or 'none'}.")
+        others = ", ".join(f'"{own.header}"' for own in unused)
+        say(f"Columns not used: {others or 'none'}.")
         scales = "; and within each, ".join(scale.in_words for scale in self._scales)
         say(f"Priorities, the most urgent first, in {scales}." if scales else "No row has a priority.")
         for note in self._notes:
@@ -187,12 +188,14 @@ class _Reader:
                     )
                 elif not is_ready:
                     yield f"the patient is not waiting for a date ({_quote(own, at)})"
-            # Nobody was listed on a day to come, so such a "Booked date" is the operation's.
-            elif own.role in _LISTED and "book" in header_key(own.header):
-                if (self._days[own.name][at] or date.min) > self._today:
-                    yield f"{_BARS['date given']} ({_quote(own, at)})"
+            # Nobody was listed on a day to come, so such a "Booked on" is the day of the operation.
+            elif own.role == "referred" and "book" in own.header.lower() and self._is_coming(own, at):
+                yield f"{_BARS['date given']} ({_quote(own, at)})"
         if doubts:
             raise UsageError(doubts[0])
+
+    def _is_coming(self, own: ListColumn, at: int) -> bool:
+        return (self._days[own.name][at] or date.min) > self._today
 
     def _has_end(self, at: int) -> bool:
         return any(own.texts[at] for own in self._with("unavailable until", "available from"))

@@ -3,6 +3,7 @@
 python -m tests.benchmarks.slots [small|large]
 """
 
+import os
 import sys
 from datetime import date, datetime, timedelta
 from itertools import groupby
@@ -153,21 +154,24 @@ def twenty_days(site, objective):
         asked = Question(hospital=HOSPITAL, surgeon=surgeons[number], minutes=30 + 10 * number, first=FIRST)
         return fill_page("planner_slots.html", **slot_values(folder, asked))
 
-    def whole_list(method):
-        with open_schedule(folder, HOSPITAL, FIRST, LAST) as schedule:
+    def whole_list(method, last):
+        with open_schedule(folder, HOSPITAL, FIRST, last) as schedule:
             rows = read_waiting_list(file, schedule.settings, schedule.casebook)
             return method(read_days(schedule, [row.case for row in rows], drafted_requests), rows)
 
     page(0)
     pages = [timed(page, number)[1] for number in range(30)]
-    (first, quick), (ours, slow) = timed(whole_list, first_fit), timed(whole_list, filled)
-    print(
-        f"{objective}, {cases:.0f} cases a day: a page in {median(pages):.2f} s, at most {max(pages):.2f}; "
-        f"500 cases: first fit {first} minutes in {quick:.1f} s, orsched {ours} in {slow:.1f} s"
-    )
+    print(f"{objective}, {cases:.0f} cases a day: a page in {median(pages):.2f} s, at most {max(pages):.2f}")
+    for days, last in ((20, LAST), (5, FIRST + timedelta(4))):
+        (first, quick), (ours, slow) = (timed(whole_list, own, last) for own in (first_fit, filled))
+        print(
+            f"500 cases, {days} days: first fit {first} minutes in {quick:.1f} s, "
+            f"orsched {ours} in {slow:.1f} s"
+        )
 
 
 def large_lists():
+    os.environ["ORSCHED_NOW"] = f"{FIRST - timedelta(1)}T12:00+00:00"
     with TemporaryDirectory() as root:
         site = Site(Path(root), settings=None)
         for extract in write_demo(site.folder.root, FIRST - timedelta(weeks=4), LAST):

@@ -8,6 +8,7 @@ COLUMNS = f"hospital,{HEADER},urgency,procedure,actual_start,actual_end"
 ROTA = "room,weekday,start,end,owner\nR1,Mon,08:00,12:00,Ash\nR2,Mon,08:00,16:00,eyes\nR3,Tue,08:00,16:00,\n"
 OTHERS = {
     "main": 'rules.surgeons.Cedar.available = [{ earliest = "12:00" }]\n'
+    f"rules.surgeons.Fir.leave = [{{ first = 2025-02-24, last = {MONDAY} }}]\n"
     'rules.services.eyes.rooms = ["R1", "R3"]',
     "held": "",
     "rostered": 'rota = "rota.csv"',

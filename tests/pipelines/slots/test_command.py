@@ -43,8 +43,22 @@ def test_an_accepted_day_is_searched_in_its_plan_and_another_as_booked_around_ur
 def test_no_slot_is_an_answer_with_its_reason(ask):
     assert ask("--surgeon", "Cedar", "--minutes", 200) == []
     assert "the surgeon's other cases or hours are in the way" in ask.said
+    # On Monday R3 is empty from 12:00, but Cedar is in R1 until 15:30. On Tuesday, in R3 until 14:00.
+    assert "The longest gap is 2 h, on 4 Mar 2025 at 14:00" in ask.said
     assert ask("--surgeon", "Ash", "--minutes", 60, first="2040-01-02", last="2040-01-06") == []
     assert "cover no coming working day" in ask.said
+
+
+def test_a_surgeon_on_leave_is_offered_the_next_date(ask):
+    assert ask("--surgeon", "fir", "--minutes", 60, last=MONDAY) == []
+    assert "Fir is on leave from 2025-02-24 until 2025-03-03" in ask.said
+    assert "The next date with a slot is 4 Mar 2025" in ask.said
+
+
+def test_a_new_surgeon_gets_the_rooms_of_their_service(ask):
+    rows = ask("--surgeon", "Dr Yew", "--service", "eyes", "--minutes", 60, first=TUESDAY)
+    assert {row["room"] for row in rows} == {"R1", "R3"}
+    assert "new to the hospital" in rows[0]["note"]
 
 
 def test_no_time_that_has_passed_is_offered(ask, monkeypatch):
@@ -81,7 +95,9 @@ def test_a_procedure_gets_its_forecast_length_and_its_risks(ask):
     ("args", "words"),
     [
         ("--surgeon Birsh --minutes 60 --hospital main", 'The nearest is "Birch"'),
-        ("--surgeon Ash --procedure hop --hospital risky", 'The nearest is "hip"'),
+        ("--surgeon Dr.Birsh --minutes 60 --service eyes --hospital main", "under rules.surgeons"),
+        ("--surgeon Yew --minutes 60 --hospital main", "give their service"),
+        ("--surgeon Ash --procedure hop --hospital risky", '"hip". For a new procedure, give the length'),
         ("--surgeon Birch --procedure hip --hospital main", "Give the length"),
         ("--surgeon Ash --minutes 60", "--hospital: held, main, risky, rostered"),
         ("--surgeon Birch", "--minutes"),
@@ -116,7 +132,12 @@ def test_a_waiting_list_fills_staffed_time_by_claim_and_explains_the_rest(slot_s
     assert [(row["case_id"], row["start"], row["note"]) for row in rows[2:]] == [
         ("=new", None, "no staffed room that it may use has so much time left"),
         ("routine", None, "no staffed room that it may use has so much time left"),
-        ("typo", None, 'list.csv, line 6: The surgeon "Birsh" is in no extract. The nearest is "Birch".'),
+        (
+            "typo",
+            None,
+            'list.csv, line 6: The surgeon "Birsh" is in no extract. The nearest is "Birch". '
+            "If the surgeon is new, name them under rules.surgeons in the settings.",
+        ),
         ("old", None, "list.csv, line 7: Its id is also on line 3."),
         ("odd", None, 'list.csv, line 8: "soon" in "Length" cannot be read.'),
     ]
@@ -126,6 +147,19 @@ def test_a_waiting_list_fills_staffed_time_by_claim_and_explains_the_rest(slot_s
     assert (sheet["A4"].value, sheet["A4"].data_type) == ("=new", "s")
     assert "Secret" not in str([rows, ask.said, list(sheet.values)])
     assert slot_site.folder.warehouse.resolve() == before
+
+
+def test_the_flag_orders_priorities_and_what_cannot_be_read_is_said_first(ask, tmp_path):
+    (file := tmp_path / "list.csv").write_text(
+        "id,surgeon,minutes,priority,away until\n"
+        f"low,Ash,270,1,\naway,Ash,270,3,{TUESDAY}\nhigh,Ash,270,3,\nodd,Ash,270,4,\nu,Dale,30,3,\n"
+    )
+    rows = ask("--waiting", file, "--priority-order", "3, 2, 1", first=TUESDAY)
+    assert [row["case_id"] for row in rows if row["start"]] == ["high"]
+    notes = {row["case_id"]: row["note"] for row in rows}
+    assert notes["away"] == f"the patient is unavailable until {TUESDAY}"
+    assert notes["u"] == f"it is booked already, for {TUESDAY}"
+    assert ask.said.index('line 5: "4" in "priority" cannot be read') < ask.said.index("1 of 5 cases")
 
 
 def test_each_case_on_a_day_without_its_surgeons_list_says_so(ask, tmp_path):

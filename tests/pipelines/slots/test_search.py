@@ -167,6 +167,20 @@ def test_a_list_is_packed_again_for_more_minutes_but_never_against_a_stronger_cl
     assert filled(day, ("x", 130, 2), ("y", 180, 2), ("z", 120, 2)) == {"y": "a", "z": "b"}
 
 
+def test_equal_claims_keep_the_files_order():
+    """Room a has 195 minutes with the turnovers, for one long case or two short ones."""
+    day = booked(("Elm", 285, 0, "a"))
+    assert filled(day, ("z", 130, 1), ("y", 130, 1), ("x", 130, 1)) == {"z": "a"}
+    assert filled(day, ("z", 80, 1), ("y", 160, 1), ("x", 80, 1), ("w", 80, 1)) == {"z": "a", "x": "a"}
+
+
+def test_a_long_list_is_packed_a_few_rooms_at_a_time(monkeypatch):
+    """The tightest room for x is b, which is the only way to leave z out."""
+    monkeypatch.setattr("pipelines.slots.fill.MOST_CHOICES", 0)
+    day = booked(("Elm", 285, 0, "a"), ("Fir", 345, 0, "b"))
+    assert filled(day, ("x", 90, 1), ("y", 75, 2), ("z", 120, 3)) == {"x": "a", "y": "a", "z": "b"}
+
+
 def test_a_filled_day_obeys_every_rule_and_staffs_nothing_more():
     placed = 0
     for seed in range(25):
