@@ -35,7 +35,7 @@ _WORD = re.compile(
 _TYPE_CODES = {1: _ROUTINE, 2: _URGENT, 3: _TWO_WEEKS}
 _GRADE = re.compile(
     r"(?:(p|priority|prio|cat|category|class|level|grade|urgency)[ .:-]*)?(\d{1,4}(?:[.,]\d+)?)([a-e])?"
-    r"(?: *[^\w\s.,/+?].*| +[^\W\d].*|\. .*)?"
+    r"(?: *[^\w\s.,/+?].*| +[^\W\d].*|\.(?: .*)?)?"
 )
 _NUMERALS = {"i": "1", "ii": "2", "iii": "3", "iv": "4", "one": "1", "two": "2", "three": "3", "four": "4"}
 _SPAN = re.compile(r"(?:within|in|under|<=?|≤)? ?(\d+) ?(h|d|w|m)(?:ours?|rs?|ays?|eeks?|ks?|onths?|ths?)")

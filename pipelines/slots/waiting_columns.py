@@ -13,7 +13,7 @@ from pipelines.intake.values.column import Column
 from pipelines.intake.values.headers import recognise
 from pipelines.intake.values.stamps import Stamps
 from pipelines.slots.priorities import holds_priorities, is_priority
-from pipelines.slots.statuses import is_answer, surely_bars
+from pipelines.slots.statuses import is_answer, is_waiting, surely_bars
 
 _LIST = "(?:waitinglist|waitlist|wl|list|listing)"
 CASE_HEADERS = {
@@ -53,8 +53,8 @@ _ROLES = {
 _DATE_ROLES = {
     "date given": "(?:planned|actual|offered|agreed|confirmed)?{CASE}(?:time|scheduled|booked)?"
     "|offer(?:ed)?(?:for{CASE})?|operated(?:on)?|admitted|treated",
-    "due": "(?!.*(?:review|preop|assess|scan|test|payment))"
-    "(?:.*(?:due|target|breach|deadline|guarantee|latest|must|nolater|maxwait|ttg).*"
+    "due": "(?!.*(?:review|preop|assess|scan|(?<!la)test|payment))"
+    "(?:.*(?:due|target|breach|deadline|guarantee|latest|must|nolater|maxwait|ttg|recommended).*|\\d+weeks?"
     "|.*(?:treat|treated|{CASE}|operate|done|seen|needed|required|completed?|admitted|schedule|book|tci)"
     "(?:by|before))",
     "listed": "(?:listed|added|addition|placed|registered|registration|entered|waitlisted|on{LIST}|{LIST})"
@@ -66,6 +66,7 @@ _PLAINLY_DATED = re.compile("(?:due|target|breach|listed|added)(?:by|on)?|deadli
 _WAITED = re.compile(
     "(?:days|weeks)(?:waiting|waited|wait|on(?:the)?list)|wait(?:ing|ed)?(?:time)?(?:in)?(?:days|weeks)"
 )
+_LEFT = re.compile("(?:days|weeks)(?:to|until|till|before)(?:breach|due|target|deadline)(?:date)?")
 _MAY_MATTER = re.compile("suspen|unavail|remov|onhold|priorit|urgen|breach|overdue|target|tci")
 
 
@@ -117,14 +118,17 @@ def list_columns(cells: Cells, hospitals: set[str]) -> list[ListColumn]:
 def _role(own: ListColumn, hospitals: set[str]) -> str | None:
     whole, texts = header_key(own.header), own.column.texts()
     # A hint such as "(dd/mm/yyyy)" is no part of a header.
-    key = re.sub("^date(?!d$)(?:of)?|(?:date|datetime|dt|dttm)$", "", header_key(own.header.split("(")[0]))
+    key = re.sub("^date(?!d$)(?:of)?|(?:dates?|datetime|dt|dttm)$", "", header_key(own.header.split("(")[0]))
     role = _first_fit(_ROLES, key)
     if role == "site":
         return "hospital" if hospitals & set(map(name_key, texts)) else None
+    # A state may be part of an address.
+    if key == "state" and all(is_waiting(text) is None for text in texts):
+        return None
     if role == "ready" and own.has_dates:
         return "available from"
     if role == "unavailable" and own.has_dates:
-        return "unavailable from" if "date" in whole else role
+        return "unavailable from" if whole.endswith("date") else role
     if role == "ready" and not any(map(is_answer, texts)):
         return "status"
     # "Booked on" is a date of listing, though "Booked for" is not.
@@ -135,6 +139,8 @@ def _role(own: ListColumn, hospitals: set[str]) -> str | None:
     is_dated = own.has_dates or "date" in whole or _PLAINLY_DATED.fullmatch(key)
     if is_dated and not all(map(is_answer, texts or "?")) and (role := _first_fit(_DATE_ROLES, key)):
         return role
+    if _LEFT.fullmatch(whole):
+        return "time left"
     if _WAITED.fullmatch(whole):
         return "waited"
     if not own.has_dates and is_priority(own.header, texts):

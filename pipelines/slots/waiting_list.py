@@ -1,5 +1,6 @@
 """Reads a waiting list, and says how it was understood. Nothing from it is stored."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -161,8 +162,10 @@ class _Reader:
             raise UsageError(f'"{length[:40]}" in {cells.label("planned_minutes")} cannot be read.')
         case = casebook.case(f"waiting {row.id}", row.surgeon, minutes, procedure, service)
         case = replace(case, absences=(*case.absences, *self._absences(at)))
-        due = min(self._dates(at, "due"), default=None)
-        return Waiting(row.id, case.surgeon, case, "", self._ranks[at], self._listed(at), due)
+        listed = [*self._dates(at, *_LISTED), *(self._today - own for own in self._spans(at, "waited"))]
+        due = [*self._dates(at, "due"), *(self._today + own for own in self._spans(at, "time left"))]
+        first_dates = min(listed, default=None), min(due, default=None)
+        return Waiting(row.id, case.surgeon, case, "", self._ranks[at], *first_dates)
 
     def _bars(self, row: Waiting, at: int) -> Iterator[str]:
         """Each reason why the row may not be placed. Raises UsageError if there is none but a doubt."""
@@ -222,14 +225,13 @@ class _Reader:
         spans += [(day + _ONE_DAY, date.max) for day in self._dates(at, "available until")]
         return (Absence("the patient is unavailable", *span) for span in spans)
 
-    def _listed(self, at: int) -> date | None:
-        for own in self._with("waited"):
-            if not (text := own.texts[at]):
-                continue
-            if not text.replace(".", "", 1).isdecimal() or float(text) > 10_000:
+    def _spans(self, at: int, role: str) -> Iterator[timedelta]:
+        """The numbers of days or weeks in the columns with that role."""
+        for own in self._with(role):
+            if re.fullmatch(r"-?\d{1,4}(?:\.\d+)?", own.texts[at]):
+                yield timedelta(float(own.texts[at]) * (7 if "week" in own.header.lower() else 1))
+            elif own.texts[at]:
                 raise UsageError(f"{_quote(own, at)} cannot be read.")
-            return self._today - timedelta(float(text) * (7 if "week" in own.header.lower() else 1))
-        return min(self._dates(at, *_LISTED), default=None)
 
     def _dates(self, at: int, *roles: str) -> list[date]:
         return [day for own in self._with(*roles) if (day := self._date(own, at))]

@@ -63,6 +63,8 @@ def in_order(rows):
         ("Must be done by", "2027-11-01|2027-04-01|", "bac"),
         ("RTT breach date,Target (dd/mm/yyyy)", "2027-05-01,30/06/2027|2027-09-01,30/04/2027", "ba"),
         ("Referral date,Decision to admit", "2026-01-05,2026-09-01|2026-03-02,2026-08-03", "ba"),
+        ("Latest date,State", "2027-06-01,NSW|2027-05-01,VIC", "ba"),
+        ("Days to breach", "40|-5", "ba"),
         ("Weeks waiting", "9|52", "ba"),
     ],
 )
