@@ -19,7 +19,7 @@ from pipelines.days.rulebook import ROOMS_BEFORE
 from pipelines.forecasting.forward import HISTORY_CASES
 from pipelines.forecasting.length_model import Cases, forecast, is_credible
 from pipelines.intake.common.limits import CASE_MINUTES
-from pipelines.intake.common.names import name_key, tidy, words_of
+from pipelines.intake.common.names import header_key, name_key, tidy, words_of
 from pipelines.settings import HospitalSettings
 from pipelines.wording.formatting import duration
 
@@ -115,6 +115,10 @@ class Casebook:
         self, id_: str, surgeon: str, minutes: int | None, procedure: str | None, service: str | None
     ) -> NewCase:
         """Raises UsageError, with the nearest name for one that is unknown."""
+        if surgeon not in self.surgeons:
+            # Punctuation and accents make no other person, if only one name fits.
+            same = [name for name in self.surgeons.spellings if header_key(name) == header_key(surgeon)]
+            surgeon = same[0] if len(same) == 1 else surgeon
         is_new = surgeon not in self.surgeons
         surgeon = self._new_surgeon(surgeon, service) if is_new else self.surgeons.spelling(surgeon)
         if service and self.services.spellings:

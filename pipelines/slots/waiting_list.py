@@ -7,6 +7,8 @@ from datetime import date, timedelta
 from math import inf
 from pathlib import Path
 
+import numpy as np
+
 from pipelines.common.clock import today
 from pipelines.common.console import say, warn
 from pipelines.common.errors import OrschedError, UsageError
@@ -35,6 +37,7 @@ _BARS = {
     "date given": "the patient has a date already",
     "unavailable": "the patient is unavailable",
 }
+_NO_ID = r"(?i)^(?:(?:grand |sub ?)?totals?\b|[^\pL\pN]*$)"
 _ONE_DAY = timedelta(1)
 
 
@@ -69,7 +72,7 @@ def read_waiting_list(
         raise UsageError(f"There is no file {file}.")
     try:
         limits.refuse_past(limits.FILE_BYTES, file.stat().st_size, "bytes")
-        cells = read_side_table(file.read_bytes(), CASE_HEADERS, _NEEDS, settings)
+        cells = _without_remarks(read_side_table(file.read_bytes(), CASE_HEADERS, _NEEDS, settings))
         reader = _Reader(cells, settings, casebook, order or settings.priority_order)
     except UnreadableFile as error:
         raise OrschedError(f"{file}: {error}") from None
@@ -83,6 +86,15 @@ def read_waiting_list(
             rows.append(replace(row, fault=f"{file.name}, {cells.place(at)}: {error}"))
     forecast = iter(casebook.with_forecasts([row.case for row in rows if row.case]))
     return [replace(row, case=next(forecast)) if row.case else row for row in rows]
+
+
+def _without_remarks(cells: Cells) -> Cells:
+    """A total or a row of units has no surgeon, and nothing that could be an id."""
+    has_id = cells["case_id"].given & ~cells["case_id"].matches(_NO_ID)
+    is_case = has_id | cells["surgeon"].given | (cells.shapes > SHORT)
+    if not is_case.all():
+        say(f"Skipped {cells.places(np.flatnonzero(~is_case))}, with neither an id nor a surgeon.")
+    return cells.take(np.flatnonzero(is_case))
 
 
 class _Reader:

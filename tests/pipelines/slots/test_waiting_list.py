@@ -135,6 +135,12 @@ def test_a_cell_that_cannot_be_read_names_its_line(read, header, cells):
     assert f'line 3: "{cells.split("|")[1]}" in "{header}" cannot be read' in read(header, cells)[1].fault
 
 
+def test_a_total_is_no_patient_and_a_full_stop_makes_no_other_surgeon(read, capsys):
+    rows = read("Priority", "1\nb,Ash.,60,1\nTotal,,120,")
+    assert [(row.id, row.surgeon, row.fault) for row in rows] == [("a", "Ash", ""), ("b", "Ash", "")]
+    assert "Skipped line 4" in capsys.readouterr().err
+
+
 def test_it_says_how_it_read_the_list(read, capsys):
     read("Name,Priority type,Clock stop", "Ada,1,2027-04-01|Bo,3,")
     used, unused, order, warning = capsys.readouterr().err.splitlines()
