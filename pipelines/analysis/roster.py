@@ -51,6 +51,16 @@ class Demand:
         return self.rooms, sum(self.urgent_minutes[urgent_rooms:]), self.out_of_hours_minutes
 
 
+def overflow_rates(staffed_minute: float, overtime_minute: float) -> Rates:
+    """Were overflow cheaper than a shift, it would pay to roster nobody."""
+    return Rates(staffed_minute, max(overtime_minute, staffed_minute))
+
+
+def extra_room_minutes(shift: int, overtime: Any) -> Any:
+    """Work with no rostered room is paid as overtime for a whole shift, and for any time beyond it."""
+    return shift + overtime
+
+
 def room_overflow(
     days: Sequence[Rooms], short: ArrayLike, long: ArrayLike, prices: Prices
 ) -> NDArray[np.float64]:
@@ -58,14 +68,16 @@ def room_overflow(
 
     The numbers of rooms may be arrays: a row of rosters for all the days, or a column with one for each.
 
-    Work with no rostered room is paid as overtime for a whole shift. The more that work gains from a long
-    shift, the more a long room saves on it and the less a short one does, so one sort finds the best match.
+    The more that a room's work gains from a long shift, the more a long room saves on it and the less a
+    short one does, so one sort finds the best match.
     """
     sizes = np.array([[len(rooms)] for rooms in days])
     pairs = np.concatenate([rooms for rooms in days if len(rooms)] or [np.empty((0, 2))], dtype=float)
     day_of_room = np.repeat(np.arange(len(days)), sizes[:, 0])
     on_short, on_long = pairs[np.lexsort((pairs[:, 0], pairs[:, 1] - pairs[:, 0], day_of_room))].T
-    extra = np.minimum(prices.short_shift + on_short, prices.long_shift + on_long)
+    extra = np.minimum(
+        extra_room_minutes(prices.short_shift, on_short), extra_room_minutes(prices.long_shift, on_long)
+    )
     minutes = np.zeros((3, len(days), sizes.max() + 1))
     minutes[:, :, 1:][:, np.arange(sizes.max()) < sizes] = on_short, on_long, extra
     shorts, longs, extras = minutes.cumsum(axis=2)

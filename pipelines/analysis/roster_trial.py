@@ -33,8 +33,7 @@ _DAYS = """
     )
     SELECT
         hospital, weekday_number, short_shift_minutes, long_shift_minutes,
-        -- Were overflow cheaper than a shift, it would pay to roster nobody.
-        [staffed_minute_cost, greatest(overtime_minute_cost, staffed_minute_cost)],
+        [staffed_minute_cost, overtime_minute_cost],
         surgery_date, split, is_followed,
         coalesce(daytime, [])::INTEGER[], coalesce(out_of_hours, 0)::INTEGER,
         flatten(booked), flatten(with_urgent), flatten(planned)
@@ -56,8 +55,7 @@ def _days(connection: DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
 def try_rosters(connection: DuckDBPyConnection) -> Any:
     import pyarrow as pa
 
-    from pipelines.analysis.roster import Demand, Prices, cheapest_rosters, overflows
-    from solver_core.interface import Rates
+    from pipelines.analysis.roster import Demand, Prices, cheapest_rosters, overflow_rates, overflows
 
     histories = defaultdict(list)
     for hospital, weekday, short, long, rates, day, split, *row in _days(connection):
@@ -65,7 +63,7 @@ def try_rosters(connection: DuckDBPyConnection) -> Any:
         before = Demand(booked, with_urgent, *urgent)
         after = Demand(planned, None, *urgent) if is_followed else before
         for scenario, demand in (("before", before), ("after", after)):
-            histories[hospital, weekday, scenario, Prices(short, long, Rates(*rates))].append(
+            histories[hospital, weekday, scenario, Prices(short, long, overflow_rates(*rates))].append(
                 (day, split, demand)
             )
 

@@ -5,15 +5,21 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 
+def margin_per_sd(days: Any) -> Any:
+    """Half a 95% interval's width in standard deviations, for a mean over so many days."""
+    from scipy.special import stdtrit
+
+    return stdtrit(days - 1, 0.975) / days**0.5
+
+
 def margins(connection: DuckDBPyConnection) -> Any:
-    """`int_margins`: for each number of days, half a 95% interval's width in standard deviations."""
+    """`int_margins`: `margin_per_sd` for each number of days."""
     import numpy as np
     import pyarrow as pa
-    from scipy.special import stdtrit
 
     [(most,)] = connection.execute("SELECT count(DISTINCT surgery_date) FROM day_plans").fetchall()
     days = np.arange(2, max(most, 31) + 1)  # The scorecard also counts a month's days that have no plan.
-    return pa.table({"days": days, "margin_per_sd": stdtrit(days - 1, 0.975) / np.sqrt(days)})
+    return pa.table({"days": days, "margin_per_sd": margin_per_sd(days)})
 
 
 def paired_tests(connection: DuckDBPyConnection) -> Any:

@@ -7,7 +7,7 @@ import dagster as dg
 from pipelines.assets.forecasts import case_forecasts
 from pipelines.assets.intake import classified_cases, extract_rows
 from pipelines.assets.keys import DAY_PLANS, acceptances
-from pipelines.store import evaluation_tables, extract_tables, plan_tables, planner_tables
+from pipelines.store import evaluation_tables, extract_tables, plan_tables, planner_tables, review_tables
 from pipelines.store.sql_models import COMMON_COLUMNS, Model, in_order
 from pipelines.warehouse.checks import Check
 from pipelines.warehouse.lineage import lineage
@@ -23,6 +23,7 @@ _WRITERS = (
     (extract_tables.SCHEMA, extract_rows.key),
     (plan_tables.SCHEMA, dg.AssetKey(DAY_PLANS)),
     (evaluation_tables.SCHEMA, dg.AssetKey(DAY_PLANS)),
+    (review_tables.SCHEMA, dg.AssetKey(DAY_PLANS)),
     (planner_tables.SCHEMA, acceptances.key),
 )
 

@@ -36,6 +36,8 @@ class HospitalSettings(ExtractSettings):
     currency: str = "USD"
     staffed_minute_cost: Rate = 15
     overtime_minute_cost: Rate = 22.5
+    avoidable_cost_share: Rate = Field(default=1, le=1)
+    max_overrun_share: Amount = Field(default=0.2, le=1)
 
     objective: Literal["staffing", "expected_cost"] = "staffing"
     engine: Literal["auto", "paper", "cpsat"] = "auto"

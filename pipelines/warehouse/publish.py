@@ -17,6 +17,7 @@ from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
 from pipelines.analysis import COMPUTED
+from pipelines.analysis.next_rota.review import update_reviews
 from pipelines.common.files import sync_folder, write_atomically
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
@@ -46,6 +47,8 @@ _FOR_THE_PLANNER = """
     CREATE TABLE warehouse.internal.acceptances AS
         SELECT DISTINCT hospital, surgery_date, acceptance, submission FROM store.accepted_cases;
     CREATE TABLE warehouse.internal.stg_rota_days AS FROM store.stg_rota_days;
+    CREATE TABLE warehouse.internal.rota_files AS
+        SELECT hospital, rota_file FROM store.reviewed_rotas WHERE rota_file IS NOT NULL;
 """
 _PRIVATE = literal("For the planner only. It may change in any release.")
 
@@ -95,11 +98,12 @@ def _state_of_store(store: DuckDBPyConnection, settings: Settings) -> str:
     """A digest of all that the warehouse is made from."""
     inputs = stage_cases(store, settings)
     evaluate_days(store, settings.run.workers)
+    reviews = update_reviews(store, settings)
     results = [
         store.execute(f"SELECT count(*), sum(hash(row)) FROM {table} AS row").fetchall()
         for table in ("day_plans", "accepted_cases", "answers", "awaited_days", "shift_trials")
     ]
-    return fingerprint(inputs, results, [model.sql for model in models("intermediate", "marts")])
+    return fingerprint(inputs, results, reviews, [model.sql for model in models("intermediate", "marts")])
 
 
 def _files_digest(folder: DataFolder, version: str) -> str:
@@ -164,7 +168,8 @@ def _comment(warehouse: DuckDBPyConnection) -> None:
             f'COMMENT ON COLUMN {model.name}."{column}" IS {literal(model.meaning_of(column))}'
             for column in warehouse.table(model.name).columns
         ]
-    for table in (f"internal.{own}" for own in ("day_records", "plan_notes", "acceptances", "stg_rota_days")):
+    private = "day_records", "plan_notes", "acceptances", "stg_rota_days", "rota_files"
+    for table in (f"internal.{own}" for own in private):
         statements.append(f"COMMENT ON TABLE {table} IS {_PRIVATE}")
         statements += [
             f"COMMENT ON COLUMN {table}.{name} IS {_PRIVATE}" for name in warehouse.table(table).columns

@@ -11,6 +11,8 @@ SELECT hospital, source_file, 'warning' AS topic, warning AS assumption FROM stg
 UNION DISTINCT
 SELECT hospital, NULL AS source_file, 'rules' AS topic, warning AS assumption FROM rule_warnings
 UNION DISTINCT
+SELECT hospital, NULL AS source_file, 'rota' AS topic, unnest(notes) AS assumption FROM reviewed_rotas
+UNION DISTINCT
 SELECT
     hospital,
     NULL AS source_file,

@@ -56,6 +56,10 @@ delay_minute_cost = 22.5
 # currency = "USD"
 # staffed_minute_cost = 15
 # overtime_minute_cost = 22.5
+# For next quarter's rota: the share of a staffed minute's cost that goes when its session does, which finance
+# should confirm, and the share of weeks in which a change may add overtime.
+avoidable_cost_share = 1
+max_overrun_share = 0.2
 
 # Needed for timestamps with an offset, and to count minutes on days when the clocks change.
 # timezone = "America/Chicago"

@@ -25,6 +25,8 @@ Patterns = Mapping[str, str]
 
 _HEAD_ROWS = 100
 _UNUSED = "#"
+# With the backticks that close a table pasted from a chat.
+_NOTHING = " \t\r\n\xa0`"
 
 
 def read_side_table(
@@ -93,7 +95,7 @@ def _collect(layout: TableLayout) -> Cells:
     used = dict(positions := layout.match.positions)
     positions |= {f"{_UNUSED}{at + 1}": at for at in range(width) if at not in used.values()}
     for line, cells in layout.sheet.rows():
-        if line < layout.first_line or cells == layout.headers or (cells and not "".join(cells).strip()):
+        if line < layout.first_line or cells == layout.headers or (cells and not "".join(cells).strip(_NOTHING)):
             continue
         if cells is None or "".join(cells[width:]).strip():
             shape, cells = OPEN_QUOTE if cells is None else TOO_LONG, []

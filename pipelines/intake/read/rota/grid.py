@@ -71,7 +71,9 @@ def has_dates(column: Column) -> bool:
 
 def _rooms(text: str) -> tuple[str, ...]:
     """In "Theatres 1, 2 & 4-6" a bare number takes the name before it."""
-    if not re.search(r"[\d,;\n]", text):
+    # A long name may be wrapped in its cell.
+    text = text if all(re.search(r"\d", line) for line in text.splitlines()) else tidy(text)
+    if not re.search(r"[\d,;]", text):
         return (tidy(text),)
     rooms, stem = [], ""
     for part in filter(

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from pipelines.common.spreadsheet import as_written
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import WARNING, Findings
 from pipelines.intake.common.names import header_key, name_key, plain
@@ -72,7 +73,7 @@ def read_table(content: bytes, hospital: str, settings: HospitalSettings, findin
     if not len(cells):
         raise UnreadableFile("it has no sessions")
     _question_unused(cells, findings)
-    return cells
+    return cells.with_columns(**{name: cells[name].rewritten(as_written) for name in ("room", "owner")})
 
 
 def _located(content: bytes, settings: HospitalSettings) -> Cells:
