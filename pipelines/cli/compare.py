@@ -9,7 +9,9 @@ from pipelines.cli.output import add_format, print_rows
 from pipelines.common.errors import UsageError
 
 if TYPE_CHECKING:
-    from pipelines.settings import HospitalSettings
+    from duckdb import DuckDBPyConnection
+
+    from pipelines.settings import HospitalSettings, Settings
     from pipelines.whatif.history import History
     from pipelines.whatif.scenarios import Scenario
 
@@ -33,6 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SETTING",
         help="a scenario that drops, say, rules.max_move, or the column position or anaesthetist",
     )
+    parser.add_argument(
+        "--rota",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a rota to price against today's on the past weeks, in place of any scenario; may be repeated",
+    )
     add_dir(parser)
     parser.add_argument("--hospital", metavar="NAME", help="default: all")
     add_range(parser)
@@ -49,6 +58,8 @@ def run(args: argparse.Namespace) -> int:
     from pipelines.whatif.pricing import compare
 
     check_range(args)
+    if args.rota and (args.what_if or args.without):
+        raise UsageError("--rota prices the days as they were booked, so it takes no --what-if or --without.")
     folder = folder_to_view(args)
     if not store_file(folder).exists():
         raise UsageError(f"There is no history in {folder.root}. Run `orsched run` first, or give --dir.")
@@ -60,6 +71,8 @@ def run(args: argparse.Namespace) -> int:
         ]
         if args.hospital and args.hospital not in known:
             raise UsageError(f"There is no hospital {args.hospital}. There are: {', '.join(known)}.")
+        if args.rota:
+            return _compare_rotas(store, settings, [args.hospital] if args.hospital else known, args)
         histories = [History.read(store, name) for name in known if args.hospital in (None, name)]
     scenarios = [_scenarios(history, settings.of(history.hospital), args) for history in histories]
     for key in args.without:
@@ -76,6 +89,19 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("No day in that range has non-urgent cases.")
     print_rows(list(rows[0]), [list(row.values()) for row in rows], args.format)
     say("Figures are daily means, and a day that is not recommended counts as booked. Nothing was stored.")
+    return 0
+
+
+def _compare_rotas(
+    store: "DuckDBPyConnection", settings: "Settings", hospitals: list[str], args: argparse.Namespace
+) -> int:
+    from pipelines.whatif.rotas import compare_rotas
+
+    if len(hospitals) != 1:
+        raise UsageError(f"A rota is one hospital's, so give --hospital. There are: {', '.join(hospitals)}.")
+    first, last = args.first_day or date.min, args.last_day or date.max
+    rows = compare_rotas(store, hospitals[0], settings.of(hospitals[0]), args.rota, first, last)
+    print_rows(list(rows[0]), [list(row.values()) for row in rows], args.format)
     return 0
 
 

@@ -14,6 +14,8 @@ from pipelines.common.folder import DEMO_DIR, DataFolder
 # The same history is played whenever the demo is made, moved by whole weeks so that it ends in coming days.
 FIRST_MONDAY = date(2026, 1, 5)
 PAST_WEEKS, COMING_DAYS = 5, 4
+# One hospital has these weeks too, which is just enough for advice on its rota.
+EARLIER_WEEKS = {"synthetic_3": 7}
 WAITING_HOSPITAL = "synthetic_1"
 
 
@@ -40,8 +42,10 @@ def run(args: argparse.Namespace) -> int:
         today = clock.today(None)
         first = today - timedelta(weeks=PAST_WEEKS, days=today.weekday())
         last, weeks_later = today + timedelta(COMING_DAYS), (first - FIRST_MONDAY).days // 7
-        write_demo(folder.root, first, last, today=today, weeks_later=weeks_later)
-        say(f"Three synthetic hospitals, {first} to {last}. The first run also compiles the solver.")
+        write_demo(
+            folder.root, first, last, today=today, weeks_later=weeks_later, earlier_weeks=EARLIER_WEEKS
+        )
+        say(f"Three synthetic hospitals, up to {last}. The first run also compiles the solver.")
     status = update(folder)
     if not (waiting := folder.root / "waiting_list.csv").exists():
         with open_warehouse(folder) as warehouse:

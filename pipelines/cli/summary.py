@@ -11,7 +11,9 @@ from pipelines.common.console import say, warn
 from pipelines.common.folder import DataFolder
 from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
 from pipelines.forecasting.length_model import PRIOR_LOG_SD
+from pipelines.reports.paths import hospital_page
 from pipelines.store.connection import open_warehouse
+from pipelines.wording.formatting import about, count, listed
 
 LISTED = 5
 LISTED_ASSUMPTIONS = 30
@@ -69,49 +71,25 @@ _WARNINGS = {
     """,
 }
 # What following the advice gives, so a day that is not recommended counts as booked.
-_MEANS = """
+_RESULTS = """
     WITH means AS (
         SELECT
             hospital,
             map(list(metric), list(mean_before)) AS booked,
             map(list(metric), list(mean_after)) AS advised
         FROM efficiency_summary GROUP BY hospital
-    )"""
-_ADVISED = (
-    _MEANS
-    + """,
+    ),
     totals AS (
-        SELECT
-            hospital,
-            count(*) AS days,
-            count(*) FILTER (status = 'optimal') AS proved,
-            count(*) FILTER (recommended) AS recommended,
-            100 * sum(if(is_followed, cases_retimed, 0)) / sum(cases) AS retimed_pct
+        SELECT hospital, count(*) AS days, count(*) FILTER (recommended) AS recommended
         FROM daily_efficiency GROUP BY hospital
     )
     SELECT
-        hospital AS "Hospital",
-        format('{:,}', days) AS "Days",
-        format('{:,}', proved) AS "Proved",
-        format('{:,}', recommended) AS "Recommended",
-        format('{:.1f} to {:.1f}', booked['rooms'], advised['rooms']) AS "Rooms a day","""
-)
-_SOURCES = "FROM totals JOIN means USING (hospital) JOIN hospitals USING (hospital)"
-_RESULTS = (
-    f"""{_ADVISED}
-        format('{{:,}} {{}}', round(advised['expected_savings'])::BIGINT, currency)
-            AS "Expected savings a day",
-        format(
-            '{{:.0f}} to {{:.0f}}', booked['expected_overtime_minutes'], advised['expected_overtime_minutes']
-        ) AS "Overtime minutes",
-        format('{{:.0f}} to {{:.0f}}', booked['expected_delay_minutes'], advised['expected_delay_minutes'])
-            AS "Delay minutes",
-        format('{{:.0f}}%', retimed_pct) AS "Retimed"
-    {_SOURCES} WHERE advised['expected_savings'] IS NOT NULL ORDER BY hospital""",
-    f"""{_ADVISED}
-        format('{{:,}} {{}}', round(advised['savings'])::BIGINT, currency) AS "Planned savings a day"
-    {_SOURCES} WHERE advised['expected_savings'] IS NULL ORDER BY hospital""",
-)
+        hospital, currency, days, recommended, booked['rooms'], advised['rooms'], advised['surgeons_called'],
+        coalesce(advised['expected_savings'], advised['savings']),
+        changes, yearly_savings, yearly_low, yearly_high
+    FROM totals JOIN means USING (hospital) JOIN hospitals USING (hospital) JOIN rota_review USING (hospital)
+    ORDER BY hospital"""
+_COLUMNS = "Hospital", "Days", "Advised", "Rooms a day", "Calls a day", "Savings a day", "Rota savings a year"
 _SLOW_TURNOVER = """
     SELECT format(
         '{}: turnover takes {} minutes, and the bookings allow {}. Book cases further apart, or shorten it.',
@@ -129,39 +107,9 @@ _GUESSES = """
     FROM hospitals SEMI JOIN daily_efficiency USING (hospital) LEFT JOIN other_shifts USING (hospital)
     WHERE has_guessed_shifts GROUP BY hospital, currency ORDER BY hospital
 """
-_ASKS = f"""{_MEANS}
-    SELECT format(
-        '{{}}: an average day calls {{:.1f}} surgeon(s), breaks {{:.1f}} list(s), moves {{:.1f}} case(s) '
-        || 'by over two hours, and has {{:.1f}} late room(s), against {{:.1f}} as booked.',
-        hospital, advised['surgeons_called'], advised['lists_broken'], advised['far_moves'],
-        advised['late_rooms'], booked['late_rooms']
-    )
-    FROM means ORDER BY hospital
-"""
-_ROTA = """
-    SELECT format(
-        '{}: against the rota, a day could save {:,} {} on sessions left empty, {:,} on shifts longer than '
-        || 'their work, and {:,} by moving cases.',
-        hospital, round(avg(rota_empty_savings))::BIGINT, currency, round(avg(rota_shift_savings))::BIGINT,
-        round(avg(if(is_followed, rota_move_savings, 0)))::BIGINT
-    )
-    FROM daily_efficiency JOIN hospitals USING (hospital)
-    WHERE rota_minutes IS NOT NULL GROUP BY hospital, currency ORDER BY hospital
-"""
-_ROSTER = """
-    SELECT hospital || ': ' || if(
-        priced_days = 0,
-        'the history is too short to price a fixed roster.',
-        format(
-            'a fixed roster saves {:,} {} a day, against {:,} day by day, on the {:,} later day(s). '
-            || 'Or it frees {:.1f} hours a week, for up to {:,} typical case(s).{}',
-            round(roster_savings)::BIGINT, currency, round(day_by_day_savings)::BIGINT, priced_days,
-            bookable_hours_a_week, typical_cases_a_week,
-            if(is_history_short, ' The history is too short to rely on this.', '')
-        )
-    )
-    FROM roster_summary JOIN hospitals USING (hospital) ORDER BY hospital
-"""
+_NEXT_STEPS = """
+    SELECT hospital, changes, weeks, weeks_needed, is_implied
+    FROM rota_review SEMI JOIN daily_efficiency USING (hospital) ORDER BY hospital"""
 _COUNTS = """
     SELECT
         (SELECT count(*) FROM cases),
@@ -182,8 +130,8 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
                 warn(warning)
         [(cases, urgent, superseded, rejected)] = warehouse.execute(_COUNTS).fetchall()
         findings = _texts(warehouse, _SLOW_TURNOVER)
-        results = [(found.columns, found.fetchall()) for found in map(warehouse.sql, _RESULTS)]
-        remarks = [text for query in (_GUESSES, _ASKS, _ROTA, _ROSTER) for text in _texts(warehouse, query)]
+        results = [_result(*row) for row in warehouse.execute(_RESULTS).fetchall()]
+        remarks = _texts(warehouse, _GUESSES) + _next_steps(folder, warehouse.execute(_NEXT_STEPS).fetchall())
     for message in outcome.files_being_copied:
         warn(message)
     failed_sources = outcome.failed_files + outcome.failed_pulls
@@ -200,15 +148,44 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
     )
     for finding in findings:
         print(finding)
-    for columns, rows in results:
-        if rows:
-            print_table(columns, rows)
+    if results:
+        print_table(_COLUMNS, results)
     for remark in remarks:
         print(remark)
     if not cases and not failed_sources:
         print(f"Nothing to plan yet. Name an extract, or put one in {folder.inbox}.")
     print(f"Report: {folder.reports / 'index.html'}")
     print(f"Tables: {folder.warehouse}")
+
+
+def _result(hospital: str, currency: str, days: int, advised: int, *figures: float) -> list[str]:
+    rooms_before, rooms_after, calls, daily, changes, *yearly = figures
+    a_year = "not known yet" if changes is None else "no change holds"
+    if changes:
+        a_year = "{:,.0f} {} ({:,.0f} to {:,.0f})".format(about(yearly[0]), currency, *map(about, yearly[1:]))
+    rooms = f"{rooms_before:.1f} to {rooms_after:.1f}"
+    return [
+        hospital,
+        f"{days:,}",
+        f"{advised:,}",
+        rooms,
+        f"{calls:.1f}",
+        f"{round(daily):,} {currency}",
+        a_year,
+    ]
+
+
+def _next_steps(folder: DataFolder, reviews: Sequence[tuple]) -> list[str]:
+    steps = []
+    for hospital, changes, _, _, is_implied in reviews:
+        page = folder.reports / hospital_page(hospital, "next-rota.html")
+        if changes and is_implied:
+            steps.append(f"Set rota for {hospital}, to confirm the {count(changes, 'change')} in {page}")
+        elif changes:
+            steps.append(f"Take {count(changes, 'change')} to {hospital}'s rota to its committee: {page}")
+    if short := [f"{hospital} has {weeks}" for hospital, changes, weeks, *_ in reviews if changes is None]:
+        steps.append(f"Load {reviews[0][3]} whole past weeks, for advice on the rota ({listed(short)}).")
+    return [f"Next: {step}" for step in steps]
 
 
 def _texts(warehouse: DuckDBPyConnection, query: str) -> list[str]:

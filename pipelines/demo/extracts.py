@@ -1,7 +1,7 @@
 """Writes the synthetic hospitals as a data folder's extracts and settings."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import lru_cache
@@ -49,13 +49,20 @@ rules.services.Ophthalmology.recovery_minutes = 20
 
 
 def write_demo(
-    folder: Path, first_day: date, last_day: date, *, today: date | None = None, weeks_later: int = 0
+    folder: Path,
+    first_day: date,
+    last_day: date,
+    *,
+    today: date | None = None,
+    weeks_later: int = 0,
+    earlier_weeks: Mapping[str, int] | None = None,
 ) -> list[Path]:
     """Write `orsched.toml`, the rotas, and one CSV a hospital in `inbox/`, replacing files of those names.
 
     Returns the extracts. Any range of days is a slice of the same history. With `today`, the extracts know
     only what had happened when that day began: from it on, cases have no actual times. With
-    `weeks_later`, each day has the cases that the history gives so many weeks before it.
+    `weeks_later`, each day has the cases that the history gives so many weeks before it. `earlier_weeks`
+    gives the hospitals that it names a longer history.
     """
     inbox = folder / "inbox"
     inbox.mkdir(parents=True, exist_ok=True)
@@ -64,14 +71,13 @@ def write_demo(
     paths = []
     for hospital in (replace(own, length_step=BOOKING_STEP) for own in HOSPITALS.values()):
         (folder / f"{hospital.name}_rota.csv").write_text(rota_text(hospital), encoding="utf-8")
-        path = inbox / f"{hospital.name}_{first_day}_{last_day}.csv"
+        since = first_day - timedelta(weeks=(earlier_weeks or {}).get(hospital.name, 0))
+        path = inbox / f"{hospital.name}_{since}_{last_day}.csv"
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(COLUMNS)
-            for offset in range((last_day - first_day).days + 1):
-                writer.writerows(
-                    _rows(hospital, first_day + timedelta(offset), today or date.max, weeks_later)
-                )
+            for offset in range((last_day - since).days + 1):
+                writer.writerows(_rows(hospital, since + timedelta(offset), today or date.max, weeks_later))
         paths.append(path)
     return paths
 

@@ -55,7 +55,8 @@ def build_reports(
         manifest.distrust([*changed, *(file for day in days for file in day_files(*day))])
         for name in changed:
             page, stamp = summaries[name]
-            manifest.put(name, stamp, page.render(page.tables).encode())
+            made = page.render(page.tables)
+            manifest.put(name, stamp, made.encode() if isinstance(made, str) else made)
 
         workers = min(workers or available_cores(), len(days) // DAYS_PER_WORKER)
         rendered: Iterator[tuple[bytes, bytes]] = map_in_order(

@@ -10,6 +10,7 @@ from pipelines.reports.paths import hospital_page
 from pipelines.wording import formatting
 
 _FILTERS = (
+    formatting.about,
     formatting.clock,
     formatting.count,
     formatting.duration,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from pipelines.forecasting.forward import LITTLE_HISTORY_CASES
-from pipelines.reports import charts
+from pipelines.reports import charts, next_rota
 from pipelines.reports.html import fill
 from pipelines.reports.paths import DAY_LIST, INDEX, hospital_page
 from pipelines.reports.rows import Row, Tables, fetch
@@ -92,6 +92,12 @@ _QUERIES = {
     "other_shifts": "FROM other_shifts",
     "roster": "FROM roster",
     "roster_summary": "FROM roster_summary",
+    "review": "FROM rota_review",
+    "changes": "FROM rota_changes",
+    "steps": "FROM business_case",
+    "proposed_rota": "FROM proposed_rota",
+    "rota_file": "SELECT hospital, rota_file FROM internal.rota_reviews WHERE rota_file IS NOT NULL",
+    "review_notes": "SELECT hospital, unnest(notes) AS note FROM internal.rota_reviews",
     "rota_savings": """
         SELECT
             hospital, count(*) AS days, avg(rota_minutes) AS rota_minutes,
@@ -159,8 +165,11 @@ _SECTIONS = {
     INDEX: _Section(
         "Summary",
         "hospital.html",
-        "efficiency impact other_shifts urgent_rooms roster_summary ledger_totals rota_savings releases "
+        "review changes steps efficiency impact other_shifts ledger_totals releases "
         "scores assumptions extracts replay_check slow_turnover rejected missing_days outdated_days",
+    ),
+    "next-rota.html": _Section(
+        "Next quarter's rota", "next_rota.html", "review changes steps review_notes", "days"
     ),
     DAY_LIST: _Section("All days", "days.html", "days"),
     "scorecard.html": _Section("Scorecard", "scorecard.html", "scores own_scores", "days"),
@@ -170,7 +179,8 @@ _SECTIONS = {
     "efficiency.html": _Section(
         "Efficiency",
         "efficiency.html",
-        "efficiency days ledger ledger_totals replay_check urgent_rooms quarters open_intervals",
+        "efficiency days ledger ledger_totals replay_check urgent_rooms quarters open_intervals "
+        "roster_summary rota_savings",
         "days",
     ),
     "forecasts.html": _Section("Forecasts", "forecasts.html", "accuracy bias prior_days", "is_forecast"),
@@ -191,7 +201,7 @@ class Page:
 
     name: str
     tables: Tables
-    render: Callable[[Tables], str]
+    render: Callable[[Tables], str | bytes]
 
 
 def summary_pages(warehouse: DuckDBPyConnection) -> Iterator[Page]:
@@ -202,7 +212,8 @@ def summary_pages(warehouse: DuckDBPyConnection) -> Iterator[Page]:
             by_hospital[row.hospital][name].append(row)
 
     hospitals = [row.hospital for row in everything["totals"]]
-    overview = {name: everything[name] for name in ("totals", "efficiency", "other_shifts", "slow_turnover")}
+    of_all = "totals", "review", "efficiency", "other_shifts", "slow_turnover"
+    overview = {name: everything[name] for name in of_all}
     # Files and rows whose hospital could not be told would otherwise show nowhere.
     strays = {
         name: [row for row in everything[name] if row.hospital not in hospitals]
@@ -215,6 +226,16 @@ def summary_pages(warehouse: DuckDBPyConnection) -> Iterator[Page]:
             shown = {name: own[name] for name in ("totals", *_SECTIONS[page].tables.split())}
             for name, tables in _day_lists(shown) if page == DAY_LIST else [(page, shown)]:
                 yield Page(hospital_page(hospital, name), tables, partial(_section, page))
+        if own["rota_file"]:
+            yield Page(hospital_page(hospital, next_rota.ROTA_FILE), {"file": own["rota_file"]}, _rota_file)
+            shown = {name: own[name] for name in ("totals", "review", "changes", "steps", "proposed_rota")}
+            shown["review_notes"] = own["review_notes"]
+            yield Page(hospital_page(hospital, next_rota.WORKBOOK), shown, next_rota.committee_workbook)
+
+
+def _rota_file(tables: Tables) -> bytes:
+    """Without a byte-order mark, Excel garbles accented names."""
+    return str(tables["file"][0].rota_file).encode("utf-8-sig")
 
 
 def _day_lists(tables: Tables) -> Iterator[tuple[str, Tables]]:
@@ -258,6 +279,10 @@ def _section(page: str, tables: Tables) -> str:
         values["months"] = [(name, list(days)) for name, days in months]
     if "quarters" in tables:
         values |= _charts(hospital, tables)
+    if "review" in tables:
+        values["review"] = next(iter(tables["review"]), None)
+        values["bars"] = tables["steps"] and next_rota.bridge(tables["steps"])
+        values |= {name: getattr(next_rota, name) for name in ("basis", "how_it_held", "if_refilled")}
     if "scores" in tables:
         values["card"] = arranged(tables["scores"] + tables.get("own_scores", []))
     layout = {"page": page, "content": _SECTIONS[page].template, "links": _links(hospital)}

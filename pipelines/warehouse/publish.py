@@ -47,10 +47,10 @@ _FOR_THE_PLANNER = """
     CREATE TABLE warehouse.internal.acceptances AS
         SELECT DISTINCT hospital, surgery_date, acceptance, submission FROM store.accepted_cases;
     CREATE TABLE warehouse.internal.stg_rota_days AS FROM store.stg_rota_days;
-    CREATE TABLE warehouse.internal.rota_files AS
-        SELECT hospital, rota_file FROM store.reviewed_rotas WHERE rota_file IS NOT NULL;
+    CREATE TABLE warehouse.internal.rota_reviews AS
+        SELECT hospital, notes, rota_file FROM store.reviewed_rotas;
 """
-_PRIVATE = literal("For the planner only. It may change in any release.")
+_PRIVATE = literal("For orsched's own pages only. It may change in any release.")
 
 
 def publish(folder: DataFolder) -> None:
@@ -168,7 +168,7 @@ def _comment(warehouse: DuckDBPyConnection) -> None:
             f'COMMENT ON COLUMN {model.name}."{column}" IS {literal(model.meaning_of(column))}'
             for column in warehouse.table(model.name).columns
         ]
-    private = "day_records", "plan_notes", "acceptances", "stg_rota_days", "rota_files"
+    private = "day_records", "plan_notes", "acceptances", "stg_rota_days", "rota_reviews"
     for table in (f"internal.{own}" for own in private):
         statements.append(f"COMMENT ON TABLE {table} IS {_PRIVATE}")
         statements += [

@@ -32,6 +32,11 @@ def money(value: float | None, currency: str, digits: int = 0) -> str:
     return f"{MINUS if round(value, digits) < 0 else ''}{symbol}{number(abs(value), digits)}"
 
 
+def about(amount: float) -> float:
+    """To three figures, which is as much as an estimate for a year can claim."""
+    return float(f"{amount:.3g}")
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 

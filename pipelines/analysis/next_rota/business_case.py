@@ -16,6 +16,7 @@ from pipelines.analysis.next_rota.weekly_rota import Rota
 from pipelines.analysis.t_tests import margin_per_sd
 from pipelines.days.requests import Place
 from pipelines.days.sessions import Session
+from solver_core.interface import Rates
 
 _KINDS = {"Sessions dropped": [DROP], "Days shortened": [SHORTEN, LENGTHEN], "Rooms shared": [SHARE]}
 # Each day's advice is its plan where that is recommended or accepted, and else its bookings.
@@ -45,9 +46,8 @@ class Step(NamedTuple):
     margin: float | None = None
 
 
-def yearly_cost(history: History, rota: Rota) -> float:
-    days = (day for week in history.later for day in week)
-    return sum(day.under(rota).cost(history.rates) for day in days) * WEEKS_A_YEAR / len(history.later)
+def yearly_cost(rota: Rota, weeks: Sequence[Sequence[PastDay]], rates: Rates) -> float:
+    return sum(day.under(rota).cost(rates) for week in weeks for day in week) * WEEKS_A_YEAR / len(weeks)
 
 
 def rota_steps(history: History, changes: Sequence[tuple[Change, Trial]]) -> Iterator[Step]:

@@ -75,8 +75,8 @@ def candidates(
     shares: dict[object, list[tuple[tuple, Change]]] = defaultdict(list)
     for guest, host in permutations([room for room in rooms if 2 * len(room.lasts) > len(room.days)], 2):
         shares[guest.rows].extend(_shares(guest, host, safe))
-    for own in shares.values():
-        yield from (change for _, change in sorted(own, key=lambda ranked: ranked[0])[:_HOSTS_TRIED])
+    for hosts in shares.values():
+        yield from (change for _, change in sorted(hosts, key=lambda ranked: ranked[0])[:_HOSTS_TRIED])
 
 
 def _drops(room: _Room) -> Iterator[Change]:

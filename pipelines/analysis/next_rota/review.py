@@ -28,6 +28,7 @@ _WHOLE_WEEKS = f"""
     SELECT date_trunc('week', surgery_date)::DATE AS monday
     FROM stg_calendar, latest
     WHERE hospital = $1 AND list_contains($3, lower(strftime(surgery_date, '%a')))
+        AND surgery_date BETWEEN $4 AND $5
     GROUP BY monday, latest.day
     HAVING count(*) = len($3) AND (monday + 6 < $2 OR (latest.day > $2 AND max(surgery_date) <= latest.day))
     ORDER BY monday DESC LIMIT {MOST_WEEKS}"""
@@ -52,10 +53,17 @@ _INPUTS = f"""
 
 
 def whole_weeks(
-    store: DuckDBPyConnection, hospital: str, settings: HospitalSettings, today: date
+    store: DuckDBPyConnection,
+    hospital: str,
+    settings: HospitalSettings,
+    today: date,
+    first: date = date.min,
+    last: date = date.max,
 ) -> list[date]:
     """The Mondays of the latest past weeks whose working days are all covered."""
-    found = store.execute(_WHOLE_WEEKS, [hospital, today, sorted(set(settings.working_days))]).fetchall()
+    found = store.execute(
+        _WHOLE_WEEKS, [hospital, today, sorted(set(settings.working_days)), first, last]
+    ).fetchall()
     return sorted(monday for (monday,) in found)
 
 
@@ -151,5 +159,5 @@ def _proposal(
     judged = [day.date for week in history.later for day in week]
     limits = settings.avoidable_cost_share, settings.max_overrun_share
     trial_weeks = history.is_implied, len(history.later), min(judged, default=None), max(judged, default=None)
-    results = business_case.yearly_cost(history, history.rota), rota_file.rota_text(rota)
+    results = business_case.yearly_cost(history.rota, history.later, history.rates), rota_file.rota_text(rota)
     yield "reviewed_rotas", (len(history.weeks), LEAST_WEEKS, *limits, history.notes, *trial_weeks, *results)

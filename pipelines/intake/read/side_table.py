@@ -95,7 +95,11 @@ def _collect(layout: TableLayout) -> Cells:
     used = dict(positions := layout.match.positions)
     positions |= {f"{_UNUSED}{at + 1}": at for at in range(width) if at not in used.values()}
     for line, cells in layout.sheet.rows():
-        if line < layout.first_line or cells == layout.headers or (cells and not "".join(cells).strip(_NOTHING)):
+        if (
+            line < layout.first_line
+            or cells == layout.headers
+            or (cells and not "".join(cells).strip(_NOTHING))
+        ):
             continue
         if cells is None or "".join(cells[width:]).strip():
             shape, cells = OPEN_QUOTE if cells is None else TOO_LONG, []
