@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pipelines.reports.rows import Row, Tables
 from pipelines.reports.workbook import Cell, Sheet, workbook_of
-from pipelines.wording.formatting import count, listed, money, short_date
+from pipelines.wording.formatting import count, money, short_date
 
 ROTA_FILE, WORKBOOK = "proposed_rota.csv", "rota_changes.xlsx"
 _LAST_ROTA_STEP = 4
@@ -47,19 +47,27 @@ def how_it_held(change: Row) -> str:
         return f"It would have cut the overtime of the {weeks}."
     if not change.overrun_weeks:
         return f"It would have fitted in all {weeks}."
-    others = "the other" if change.overrun_weeks == 1 else "the others, on average"
-    fitted = change.judged_weeks - change.overrun_weeks
-    return (
-        f"It would have fitted in {fitted} of the {weeks}, and added {change.overrun_minutes:,.0f} minutes "
-        f"of overtime in {others}."
-    )
+    others = []
+    if change.overrun_weeks == 1:
+        did = (
+            "needed an extra room"
+            if change.extra_room_weeks
+            else f"run {change.overrun_minutes:,.0f} minutes over"
+        )
+        others.append(f"{did} in the other")
+    elif late := change.overrun_weeks - change.extra_room_weeks:
+        others.append(f"run {change.overrun_minutes:,.0f} minutes over in {late}{' on average' * (late > 1)}")
+    if change.extra_room_weeks and change.overrun_weeks > 1:
+        others.append(f"needed an extra room in {change.extra_room_weeks}")
+    fitted = f"fitted in {change.judged_weeks - change.overrun_weeks} of the {weeks}"
+    return f"It would have {', '.join([fitted, *others[:-1]])}, and {others[-1]}."
 
 
 def if_refilled(change: Row) -> str:
     if not change.refill_hours:
         return ""
     cases = f", for up to {count(change.refill_cases, 'typical case')}" if change.refill_cases else ""
-    takers = f" The rooms of {listed(change.refill_owners)} run over most often." * bool(change.refill_owners)
+    takers = f" Most often short of time: {'; '.join(change.refill_owners)}." * bool(change.refill_owners)
     return f"Or refill it: {count(round(change.refill_hours), 'hour')} a year{cases}.{takers}"
 
 
@@ -88,7 +96,7 @@ def committee_workbook(tables: Tables) -> bytes:
     yearly = f"{hospital.currency} a year"
     changes: list[list[Cell]] = [
         [
-            *(own.change, own.description, ", ".join(own.must_agree)),
+            *(own.change, own.description, "; ".join(own.must_agree)),
             *(round(own.yearly_savings), round(own.yearly_low), round(own.yearly_high)),
             *(how_it_held(own), if_refilled(own), None),
         ]

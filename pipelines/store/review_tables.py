@@ -15,6 +15,7 @@ CREATE TABLE IF NOT EXISTS reviewed_rotas (
     first_judged_date DATE,
     last_judged_date DATE,
     yearly_cost DOUBLE,
+    margin DOUBLE,  -- half the width of the 95% interval of all the changes together
     rota_file VARCHAR
 );
 CREATE TABLE IF NOT EXISTS reviewed_changes (
@@ -29,6 +30,7 @@ CREATE TABLE IF NOT EXISTS reviewed_changes (
     margin DOUBLE NOT NULL,
     judged_weeks INTEGER NOT NULL,
     overrun_weeks INTEGER NOT NULL,
+    extra_room_weeks INTEGER NOT NULL,
     overrun_minutes DOUBLE,
     refill_hours DOUBLE NOT NULL,
     refill_cases INTEGER,

@@ -11,7 +11,8 @@
 -- yearly_high: The upper end.
 -- judged_weeks: The later weeks, which played no part in choosing it, in which it changes a session.
 -- overrun_weeks: Those in which it adds overtime, or needs an extra room.
--- overrun_minutes: The mean minutes that it adds in those, where an extra room counts as a shift.
+-- extra_room_weeks: Those of them in which it needs an extra room.
+-- overrun_minutes: The mean overtime that it adds in the rest of them.
 -- refill_hours: The hours a year that it frees for other work, if they are refilled in place of saved.
 -- refill_cases: The most typical cases a year that those hours hold.
 -- refill_owners: Up to three other owners whose rooms most often run over, and who could use the time.
@@ -22,7 +23,7 @@ SELECT
     round(yearly_savings, 2) AS yearly_savings,
     round(reviewed_changes.yearly_savings - margin, 2) AS yearly_low,
     round(reviewed_changes.yearly_savings + margin, 2) AS yearly_high,
-    judged_weeks, overrun_weeks,
+    judged_weeks, overrun_weeks, extra_room_weeks,
     round(overrun_minutes, 1) AS overrun_minutes,
     round(refill_hours, 1) AS refill_hours,
     refill_cases, refill_owners

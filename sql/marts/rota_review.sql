@@ -11,15 +11,13 @@
 -- yearly_cost: What today's rota costs in a year, with its overtime, extra rooms and urgent cover.
 -- changes: The number of rows in `rota_changes`.
 -- yearly_savings: What they save together.
--- yearly_low: The sum of their intervals' lower ends.
--- yearly_high: The sum of the upper ends.
+-- yearly_low: The lower end of the 95% interval.
+-- yearly_high: The upper end.
 WITH totals AS (
     SELECT
         hospital,
         count(change)::INTEGER AS changes,
-        coalesce(sum(yearly_savings::DECIMAL(24, 2)), 0)::DOUBLE AS yearly_savings,
-        coalesce(sum(yearly_low::DECIMAL(24, 2)), 0)::DOUBLE AS yearly_low,
-        coalesce(sum(yearly_high::DECIMAL(24, 2)), 0)::DOUBLE AS yearly_high
+        coalesce(sum(yearly_savings::DECIMAL(24, 2)), 0)::DOUBLE AS yearly_savings
     FROM reviewed_rotas
     LEFT JOIN rota_changes USING (hospital)
     WHERE yearly_cost IS NOT NULL
@@ -30,7 +28,9 @@ SELECT
     hospital, weeks, weeks_needed, avoidable_cost_share, max_overrun_share, is_implied, judged_weeks,
     first_judged_date, last_judged_date,
     round(yearly_cost, 2) AS yearly_cost,
-    changes, yearly_savings, yearly_low, yearly_high
+    changes, yearly_savings,
+    round(yearly_savings - margin, 2) AS yearly_low,
+    round(yearly_savings + margin, 2) AS yearly_high
 FROM reviewed_rotas
 LEFT JOIN totals USING (hospital)
 ORDER BY hospital

@@ -20,11 +20,12 @@ from solver_core.interface import Rates
 
 _KINDS = {"Sessions dropped": [DROP], "Days shortened": [SHORTEN, LENGTHEN], "Rooms shared": [SHARE]}
 # Each day's advice is its plan where that is recommended or accepted, and else its bookings.
-_ADVICE = """
+_STAFFING = """
     WITH days AS (
         SELECT
             hospital, surgery_date,
-            if(recommended OR (acceptance IS NOT NULL AND NOT kept_as_booked), 'after', 'before') AS scenario
+            if(? AND (recommended OR (acceptance IS NOT NULL AND NOT kept_as_booked)), 'after', 'before')
+                AS scenario
         FROM day_plans JOIN evaluated_plans USING (hospital, surgery_date)
         WHERE choice IS NULL AND hospital = ? AND surgery_date BETWEEN ? AND ?
     ),
@@ -61,32 +62,36 @@ def rota_steps(history: History, changes: Sequence[tuple[Change, Trial]]) -> Ite
 
 def daily_step(store: DuckDBPyConnection, hospital: str, history: History, rota: Rota) -> Step:
     """From the proposed rota to staffing that follows each day's advice. It is optional, so never a loss."""
-    days = [day for week in history.later for day in week]
-    advice: dict[date, tuple] = {}
-    if days:
-        rows = store.execute(_ADVICE, [hospital, days[0].date, days[-1].date]).fetchall()
-        advice = {day: tuple(own) for day, *own in rows}
+    days = {day.date: day for week in history.later for day in week}
+
+    def costs(*, as_advised: bool) -> dict[date, float]:
+        span = min(days, default=None), max(days, default=None)
+        rows = store.execute(_STAFFING, [as_advised, hospital, *span]).fetchall()
+        return {on: _cost(history, rota, days[on], *staffing) for on, *staffing in rows if on in days}
+
+    advised = costs(as_advised=True)
+    starts = [{on: days[on].under(rota).cost(history.rates) for on in advised}]
+    # A hospital with no rota may staff only its booked rooms already, and then only the moves save anything.
+    starts += [costs(as_advised=False)] if history.is_implied else []
+    start = min(starts, key=lambda own: sum(own.values()))
     weekly = [
-        sum(_daily_savings(history, rota, day, *advice[day.date]) for day in week if day.date in advice)
+        sum(start[day.date] - advised[day.date] for day in week if day.date in advised)
         for week in history.later
     ]
     savings, margin = WEEKS_A_YEAR * sum(weekly) / len(weekly), stdev(weekly) * margin_per_sd(len(weekly))
     return Step("Daily rescheduling", max(0, savings), WEEKS_A_YEAR * margin * (savings > 0))
 
 
-def _daily_savings(
+def _cost(
     history: History, rota: Rota, day: PastDay, rooms: list[tuple], places: list[tuple] | None
 ) -> float:
-    if day.record is None:
-        return 0
+    """With only those paid hours, and the rota's in the rooms that no change may touch."""
     paid = defaultdict[str, tuple[Session, ...]](tuple)
     for room, starts, ends in rooms:
         paid[room] += tuple(map(Session, starts, ends))
     kept = {room: own for room, own in day.sessions(rota).items() if room in history.protected}
-    placement = day.record.placement(
-        {id_: Place(*place) for id_, *place in places or () if id_ in day.booked}
+    moved = {id_: Place(*place) for id_, *place in places or () if id_ in day.booked}
+    placement = {**day.booked, **(day.record.placement(moved) if day.record else {})}
+    return day.outcome({room: own for room, own in (paid | kept).items() if own}, placement).cost(
+        history.rates
     )
-    advised = day.outcome(
-        {room: own for room, own in (paid | kept).items() if own}, {**day.booked, **placement}
-    )
-    return day.under(rota).cost(history.rates) - advised.cost(history.rates)

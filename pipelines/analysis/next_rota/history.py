@@ -19,8 +19,8 @@ from pipelines.settings.base import WEEKDAYS
 from pipelines.wording.formatting import count, listed
 from solver_core.interface import Rates
 
-# A rota of single dates stands as it has over so many of the latest weeks.
-_USUAL_WEEKS = 13
+# A rota that has to be inferred stands as it has over so many of the latest weeks.
+_USUAL_WEEKS = 26
 _SESSIONS = f"SELECT {', '.join(Session._fields)} FROM stored_sessions WHERE hospital = ? ORDER BY ALL"
 
 
@@ -69,9 +69,7 @@ def read_history(
         )
     elif not rota.weekly:
         rota = usual_rota([day for day in recent if day.sessions], from_bookings=False)
-        notes.append(
-            f"The rota has no lasting weekly rows, so its last {_USUAL_WEEKS} weeks' pattern stands in."
-        )
+        notes.append("The rota has no lasting weekly rows, so its usual pattern stands in.")
     names = Names("room", [*rooms.spellings, *(row.room for row in rota.weekly)])
     patterns = *settings.urgent_rooms, *settings.rules.special_rooms, *settings.rules.reserved_rooms
     protected = names.matching(patterns) | (mostly_urgent := _mostly_urgent(records, len(mondays)))

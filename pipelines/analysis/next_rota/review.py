@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from statistics import fmean
 from typing import TYPE_CHECKING
 
 from duckdb import DuckDBPyConnection
@@ -111,7 +112,7 @@ def _review(
         if weeks >= LEAST_WEEKS:
             yield from _proposal(store, hospital, settings, history)
             return
-    yield "reviewed_rotas", (weeks, LEAST_WEEKS, *limits, notes, *[None] * 6)
+    yield "reviewed_rotas", (weeks, LEAST_WEEKS, *limits, notes, *[None] * 7)
 
 
 def _proposal(
@@ -134,7 +135,10 @@ def _proposal(
             change.rooms,
             agree,
         )
-        held = len(trial.days), len(overruns), sum(overruns) / len(overruns) if overruns else None
+        late = [
+            day.added_minutes for day in trial.overruns if day.after.extra_rooms <= day.before.extra_rooms
+        ]
+        held = len(trial.days), len(overruns), len(overruns) - len(late), fmean(late) if late else None
         takers = [owner for owner in owners if owner not in agree and freed][:_OWNERS_NAMED]
         refilled = freed / 60, case_minutes and int(freed / case_minutes), takers
         yield "reviewed_changes", (number, *said, trial.yearly_savings, trial.margin, *held, *refilled)
@@ -156,8 +160,14 @@ def _proposal(
     ]
     for number, step in enumerate(steps, 1):
         yield "reviewed_steps", (number, step.name, float(step.yearly_savings), step.margin)
-    judged = [day.date for week in history.later for day in week]
+    days = [day for week in history.later for day in week]
+    together = trials.Trial.of(history.rota, rota, days, len(history.later), history.rates)
+    judged = [day.date for day in days]
     limits = settings.avoidable_cost_share, settings.max_overrun_share
     trial_weeks = history.is_implied, len(history.later), min(judged, default=None), max(judged, default=None)
-    results = business_case.yearly_cost(history.rota, history.later, history.rates), rota_file.rota_text(rota)
+    results = (
+        business_case.yearly_cost(history.rota, history.later, history.rates),
+        float(together.margin),
+        rota_file.rota_text(rota),
+    )
     yield "reviewed_rotas", (len(history.weeks), LEAST_WEEKS, *limits, history.notes, *trial_weeks, *results)

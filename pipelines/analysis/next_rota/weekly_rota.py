@@ -131,7 +131,7 @@ def in_some_weeks(row: Session, used: Collection[date], dates: Sequence[date]) -
         ]
         options += [row._replace(cycle_weeks=2, cycle_turns=(*turns,))] * (len(turns) == 1)
     misses = {option: sum(option.falls_on(day) != (day in used) for day in dates) for option in options}
-    return sorted((option for option in options if 6 * misses[option] <= len(dates)), key=misses.__getitem__)
+    return sorted((option for option in options if 8 * misses[option] <= len(dates)), key=misses.__getitem__)
 
 
 def main_worker(bookings: Iterable[Booking]) -> str | None:

@@ -1,13 +1,22 @@
 """Planted years, whose best rotas are known. A staffed hour in each week is worth $46,800 a year."""
 
-from datetime import time, timedelta
+import csv
+from datetime import date, time, timedelta
+from random import Random
 
+import openpyxl
 import pytest
 
 from pipelines.analysis.next_rota.review import update_reviews
+from pipelines.analysis.next_rota.rota_file import rota_text
+from pipelines.analysis.next_rota.weekly_rota import Rota, from_rows
+from pipelines.days.names import Names
 from pipelines.days.staging import stage_cases
 from pipelines.intake.ingest import ingest
-from pipelines.settings import load_settings
+from pipelines.intake.read.rota import read_rota
+from pipelines.intake.validate.rota import check_rota
+from pipelines.intake.validate.sessions import Session
+from pipelines.settings import HospitalSettings, load_settings
 from pipelines.store.access import open_store
 from tests.pipelines.analysis.planted import (
     FIRST_MONDAY,
@@ -105,3 +114,65 @@ def test_a_review_needs_twelve_whole_weeks_and_stands_until_another_is_whole(rev
     found = [said for said, _ in review(settings=unrostered)]
     assert found[0] == "Mondays: Birch's list follows Cedar's in OR 3 from 12:00, and OR 2 closes."
     assert not [said for said in found if said.startswith("Fridays")]
+
+
+def test_a_run_gives_the_committee_its_page_its_workbook_and_a_file_that_compare_prices(tmp_path, capsys):
+    site = Site(tmp_path, SETTINGS + 'working_days = ["mon"]\nweek_a = 2024-01-08\n')
+    rows = ["OR 1,Mon,,,08:00,16:00,=Ash", "OR 2,Mon,,,08:00,16:00,Birch", "OR 3,Mon,,,08:00,16:00,Cedar"]
+    rows += ["OR 4,Mon,B,,08:00,12:00,", "OR 1,,,2031-01-06,closed,,"]
+    (tmp_path / "rota.csv").write_text("\n".join(["room,weekday,weeks,date,start,end,owner", *rows]))
+    site.drop("a.csv", bookings(lambda day, *own: wasteful(day, *own) * (day.weekday() == 0), 12), HEADER)
+    assert site.run() == 0
+    # The shared room saves eight hours a week, and the idle OR 4 four hours in every second week.
+    said = capsys.readouterr().out
+    assert "468,000 USD" in said
+    assert "Next: Take 2 changes to main's rota to its committee" in said
+    assert site.query(
+        "SELECT change, kind, weekday, must_agree, yearly_low, refill_hours FROM rota_changes"
+    ) == [
+        (1, "share", "Monday", ["Birch", "Cedar"], 374_400, 416),
+        (2, "drop", "Monday", [], 93_600, 104),
+    ]
+    assert site.query('SELECT room, start, "end", owner FROM proposed_rota') == [
+        ("OR 1", time(8), time(16), "=Ash"),
+        ("OR 3", time(8), time(12), "Cedar"),
+        ("OR 3", time(12), time(16), "Birch"),
+    ]
+    # Daily advice would merge the same two lists, so it has nothing left to add.
+    assert site.query("SELECT yearly_savings, cost_after FROM business_case") == [
+        *((93_600, 24 * 46_800), (0, 24 * 46_800), (374_400, 16 * 46_800)),
+        *[(0, 16 * 46_800)] * 2,
+    ]
+    pages = site.folder.reports / "main"
+    assert "$468,000 a year" in (pages / "index.html").read_text()
+    assert "fitted in all 6 judged weeks" in (pages / "next-rota.html").read_text()
+    book = openpyxl.load_workbook(pages / "rota_changes.xlsx")
+    assert (book["Changes"]["D2"].value, book["Proposed rota"]["F2"].data_type) == (374_400, "s")
+    proposed = (pages / "proposed_rota.csv").read_text("utf-8-sig")
+    assert "'=Ash" in proposed
+    assert "2031-01-06,00:00,24:00,closed" in proposed
+    assert site.cli("compare", "--rota", pages / "proposed_rota.csv", "--format", "csv") == 0
+    priced = list(csv.DictReader(capsys.readouterr().out.splitlines()))
+    assert [row["yearly_savings"] for row in priced] == ["0", "468000"]
+    (tmp_path / "bad.csv").write_text(proposed + "OR 2,Someday,,,08:00,12:00,,,\n")
+    assert site.cli("compare", "--rota", tmp_path / "bad.csv") == 2
+    assert 'bad.csv, line 6: weekday "Someday"' in capsys.readouterr().err
+
+
+def test_any_rota_is_read_back_as_it_was_written():
+    random, rooms = Random(33), Names("room", [])
+    rows = []
+    for room in range(60):
+        cycle, start = random.choice([1, 1, 2, 3]), random.randrange(6, 22) * 60
+        weeks = random.choice([(1, 2, 3, 4, 5), (1, 3), (-1, 2)])
+        when = (random.randint(1, 7),), weeks, random.choice([date.min, date(2023, 5, 3)]), date.max, False
+        hours = start, start + random.randrange(1, 10) * 60
+        rows.append(Session(0, f"OR {room}", *when, *hours, "Ash", False, cycle, (random.randrange(cycle),)))
+    rota = Rota(tuple(rows), since=FIRST_MONDAY)
+    sessions, faults = check_rota(read_rota(rota_text(rota).encode(), "main", HospitalSettings()))
+    again = from_rows(sessions, rooms, date(2025, 1, 1))
+    for day in (FIRST_MONDAY + timedelta(n) for n in range(200)):
+        before, after = (
+            {(r.room, *r[7:10]) for rs in own.on(day).values() for r in rs} for own in (rota, again)
+        )
+        assert (before, faults) == (after, {})
