@@ -9,6 +9,7 @@ import pytest
 from pipelines.common.folder import DataFolder
 from pipelines.reports.build import build_reports
 from pipelines.reports.summary_pages import summary_pages
+from pipelines.store import review_tables
 from pipelines.store.connection import open_warehouse
 from pipelines.store.format import FORMAT_VERSION
 from tests.pipelines.analysis.history import Booking, History
@@ -29,12 +30,21 @@ CREATE TABLE extracts AS
     FROM (VALUES ('week.csv', 'main', NULL, 1), ('broken.csv', NULL, 'no room column', 2))
         AS files (source_file, hospital, error, arrival);
 """
+REVIEWS = """
+INSERT INTO reviewed_rotas BY NAME
+    SELECT
+        hospital, '' AS digest, 1 AS weeks, 12 AS weeks_needed, 1 AS avoidable_cost_share,
+        0.2 AS max_overrun_share, [] AS notes
+    FROM stg_hospitals;
+CREATE SCHEMA internal;
+CREATE TABLE internal.rota_reviews AS FROM reviewed_rotas;
+"""
 TABLES = """hospitals schedule room_days daily_efficiency surgeon_days data_summary baseline_statistics
     case_mix efficiency_summary surgeon_impact_summary surgeon_summary urgent_room_search open_intervals
     rooms_in_use sequence_check frontier frontier_moves accepted_plans plan_changes
     case_outlook forecasts forecast_accuracy booking_bias roster roster_summary replay_check other_shifts
     proposals proposal_moves held_cases accepted_moves savings_ledger scorecard session_utilisation
-    sessions_to_release turnover_check ledger_lines"""
+    sessions_to_release turnover_check ledger_lines rota_review rota_changes business_case proposed_rota"""
 
 
 def two_rooms_into_one(day, surgeon="Okoye"):
@@ -97,6 +107,7 @@ def reported(tmp_path_factory):
     mary = History("../St. <Mary>", shifts=(600,), turnover=15, connection=history.db)
     mary.day(Booking("1", "s", "r", 0, 60)).insert("day_paces", [(date(2026, 3, 2), 15, 0)])
     History("empty", connection=history.db)
+    history.db.execute(review_tables.SCHEMA + REVIEWS)
     history.build(*TABLES.split()).db.execute(INTAKE_TABLES)
     history.db.execute(
         f"ATTACH '{folder.warehouse}'; COPY FROM DATABASE memory TO warehouse; DETACH warehouse"
@@ -112,6 +123,7 @@ def widest_index(reported, tmp_path_factory):
     with duckdb.connect(folder.warehouse) as warehouse:
         warehouse.execute("""
             UPDATE hospitals SET currency = 'CHF';
+            UPDATE rota_review SET changes = 9, yearly_savings = 12e6, yearly_low = 11e6, yearly_high = 13e6;
             UPDATE daily_efficiency SET expected_savings = savings;
             INSERT INTO efficiency_summary
             SELECT * REPLACE (unnest(['expected_savings', 'expected_delay_minutes']) AS metric)

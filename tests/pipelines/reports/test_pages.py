@@ -47,7 +47,7 @@ def test_every_page_stands_alone_with_no_error_and_no_dead_link(visit, tab, repo
         )
         assert (scripts, overflow) == (0, 0), page
         assert all(Path(url2pathname(urlparse(link).path)).is_file() for link in links), page
-    assert len(pages) == 26
+    assert len(pages) == 28
     assert events == [page.as_uri() for page in pages]
 
 
@@ -115,11 +115,11 @@ def test_the_hospitals_charts_are_drawn(visit):
         ("main/2026-03-05.html", ["stays as booked", "max_move and rooms"]),
         ("main/2026-03-06.html", ["Out of date", "Not every surgeon is known"]),
         ("main/2026-03-09.html", ["accepted on 6 Mar 2026", "1 case changed since"]),
-        ("main/index.html", ["on 4 of 7 days", "against $14,400 planned, on the 1 day"]),
         (
             "main/index.html",
-            ["$3,600 on sessions left empty", "2 coming sessions", "March 2026: utilisation"],
+            ["on 4 of 7 days", "no yearly figure yet", "2 coming sessions", "March 2026: util"],
         ),
+        ("main/efficiency.html", ["against $14,400 planned, on the 1 day", "Sessions left empty\t$3,600"]),
         ("main/data.html", ["<b>no room</b>", "Lists stand in."]),
         ("main/surgeons.html", ["Too little data", "“list of 7” is not a person"]),
         ("main/rota.html", ["Moving cases\n$7,200", "<i>Eyes\tempty", "3 rooms 24 h"]),
@@ -188,7 +188,7 @@ def test_no_figure_of_the_index_is_cut_off(tab, widest_index, width):
     )
     overflow = tab.evaluate("document.body.scrollWidth - document.body.clientWidth")
     tab.set_viewport_size({"width": 1280, "height": 720})
-    assert "CHF 123,456" in tab.locator(".headline").last.inner_text().replace("\xa0", " ")
+    assert "CHF 12,000,000" in tab.locator(".headline").last.inner_text().replace("\xa0", " ")
     assert (max(edges) <= width, overflow) == (True, 0)
 
 

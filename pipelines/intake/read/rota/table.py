@@ -67,7 +67,8 @@ def read_table(content: bytes, hospital: str, settings: HospitalSettings, findin
     if len(cells) and is_other.all():
         raise UnreadableFile(f'{cells.label("hospital")} never names the hospital "{hospital}"')
     cells = spread_grids(_hours_and_period(cells.take(np.flatnonzero(~is_other))), findings)
-    for need in (["room"], ["weekday", "date", "from", "start"], ["start", "session"]):
+    days = ["weekday", "date", "from", *["start"] * bool(Stamps.of(cells["start"]).has_date.any())]
+    for need in (["room"], days, ["start", "session"]):
         if cells.columns.keys().isdisjoint(need):
             raise UnreadableFile(f"no column is headed {' or '.join(need[:2])}")
     if not len(cells):
