@@ -63,6 +63,8 @@ class Booking(NamedTuple):
     surgeon_late_minutes: int = 0
     procedure: str | None = None
     service: str | None = None
+    progress: str | None = None
+    """`running` or `done`, where its status, or an end with no start, says so."""
 
 
 class PlannedCase(NamedTuple):
