@@ -52,6 +52,8 @@ class UrgencyWords(Table):
 
 class StatusWords(Table):
     booked: tuple[str, ...] = ()
+    running: tuple[str, ...] = ()
+    done: tuple[str, ...] = ()
     cancelled: tuple[str, ...] = ()
     cancelled_on_day: tuple[str, ...] = ()
 
@@ -99,7 +101,7 @@ class ExtractSettings(Table):
                 raise ValueError(f'messages give no column "{name}"; the nearest is {_nearest(name, known)}')
             if not paths and name in ("case_id", "scheduled_start", "room"):
                 raise ValueError(f"{name} needs a field path")
-        return {name: choices(paths) for name, paths in columns.items()}
+        return {name: choices(name, paths) for name, paths in columns.items()}
 
     @field_validator("timezone", "hl7_timezone")
     @classmethod

@@ -55,8 +55,9 @@ ALTER TABLE stored_sessions ADD COLUMN IF NOT EXISTS cycle_turns INTEGER[] DEFAU
 ALTER TABLE stored_rotas ADD COLUMN IF NOT EXISTS warnings VARCHAR[];
 ALTER TABLE stored_rotas ADD COLUMN IF NOT EXISTS
     doubts STRUCT(room_key VARCHAR, weekdays INTEGER[], first_date DATE, last_date DATE)[];
+ALTER TABLE stored_rows ADD COLUMN IF NOT EXISTS progress VARCHAR;  -- running or done, by its status
 """
-SCHEMA = f"""{_MESSAGES}{_MESSAGE_IDS}{_ROTAS}{_ADDED_IN_4}
+SCHEMA = f"""{_MESSAGES}{_MESSAGE_IDS}{_ROTAS}
 CREATE TABLE IF NOT EXISTS stored_extracts (
     extract_id INTEGER NOT NULL,  -- in order of arrival: the highest is the newest
     digest VARCHAR NOT NULL,
@@ -136,7 +137,7 @@ CREATE TABLE IF NOT EXISTS seen_files (
     digest VARCHAR NOT NULL
 );
 CREATE TABLE IF NOT EXISTS staging_state (fingerprint VARCHAR NOT NULL);
-"""
+{_ADDED_IN_4}"""
 
 # What brings the tables to each format from the one before. New columns go last, as they do above.
 MIGRATIONS = {

@@ -33,7 +33,7 @@
 -- procedure_description: The procedure in words, where the extract gives them beside its code.
 -- cancelled_at: When the case was cancelled, if given.
 SELECT
-    stg_cases.* EXCLUDE (is_cancelled_late, cancelled_at, row_id)
+    stg_cases.* EXCLUDE (is_cancelled_late, cancelled_at, progress, row_id)
     REPLACE (is_held IS FALSE AS is_reschedulable),
     cancelled_at
 FROM stg_cases

@@ -147,6 +147,10 @@ SELECT
     NOT is_urgent AND classified.status = 'cancelled_before' AND coalesce(classified.is_after_planning, FALSE)
         AS is_cancelled_late,
     classified.cancelled_at,
+    -- An end outweighs a status that has not caught up.
+    CASE
+        WHEN classified.status = 'booked' THEN if(classified.actual_end IS NULL, classified.progress, 'done')
+    END AS progress,
     classified.row_id
 FROM classified
 INNER JOIN stg_extracts ON classified.extract_id = stg_extracts.extract_id

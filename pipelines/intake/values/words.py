@@ -36,12 +36,19 @@ URGENCY = {
     "normal, standard, programme, programmee, programada, programado, programmato, programmata, geplant, "
     "gepland, el, elec",
 }
+# A case with one of these statuses is booked, and the word also says how far it has got.
+PROGRESS = {
+    "running": "running, in progress, started, under way, in room, in theatre, in theater, in or, "
+    "in surgery, wheels in, en cours, en salle, lauft, begonnen, im saal, en curso, en quirofano, "
+    "em andamento, in corso, in sala, bezig, gestart, 手术中, 进行中",
+    "done": "done, completed, complete, performed, operated, finished, ended, out of room, out of theatre, "
+    "out of theater, out of or, wheels out, in recovery, in pacu, realise, realisee, termine, terminee, "
+    "durchgefuhrt, erledigt, beendet, realizada, realizado, eseguito, uitgevoerd, 完成, 已完成",
+}
 STATUS = {
-    "booked": "booked, scheduled, planned, confirmed, active, completed, complete, done, performed, "
-    "operated, finished, arrived, checked in, in progress, posted, programme, programmee, realise, "
-    "realisee, confirme, termine, geplant, bestatigt, durchgefuhrt, erledigt, programada, programado, "
-    "realizada, realizado, confirmada, confirmado, agendada, agendado, programmato, eseguito, confermato, "
-    "gepland, uitgevoerd, bevestigd, 完成, 已完成",
+    "booked": "booked, scheduled, planned, confirmed, active, arrived, checked in, posted, programme, "
+    "programmee, confirme, geplant, bestatigt, programada, programado, confirmada, confirmado, agendada, "
+    f"agendado, programmato, confermato, gepland, bevestigd, {', '.join(PROGRESS.values())}",
     "cancelled": f"{SURELY_CANCELLED}, cancel, cancellation, void, voided, deleted, cancelled before",
     "cancelled_on_day": "cancelled on day, canceled on day, cancelled on the day, canceled on the day, "
     "same day cancellation, day of surgery cancellation, no show, dna, did not attend",
@@ -77,8 +84,9 @@ def read_urgency(column: Column, header: str, own_words: Table) -> Array:
 
 
 def read_status(column: Column, header: str, own_words: Table) -> Array:
+    """A word of `PROGRESS` has that meaning here, in place of booked."""
     flags = {"cancelled": YES, "booked": NO} if ASKS_CANCELLED.search(plain(header)) else {}
-    return _read(column, STATUS, flags, own_words, cancelled_with_a_reason)
+    return _read(column, STATUS | PROGRESS, flags, own_words, cancelled_with_a_reason)
 
 
 def read_yes_or_no(column: Column) -> Array:

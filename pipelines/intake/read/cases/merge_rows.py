@@ -75,11 +75,23 @@ def merge(rows: Rows, merges: list[Merge]) -> Rows:
     return replace(rows, values=values)
 
 
+def _has_open_part(values: dict[str, Array], group: Group) -> bool:
+    """Whether a row with no end is running by its status, or began after the others had ended."""
+    ends, progress = values["actual_end"][group], values["progress"][group]
+    began_last = values["actual_start"][group] >= np.fmax.reduce(ends)
+    return bool((np.isnat(ends) & ((progress == "running") | (began_last & (progress != "done")))).any())
+
+
 def _combine(values: dict[str, Array], group: Group, lead: int) -> None:
+    is_running = _has_open_part(values, group)
     for name, choose in (("scheduled_start", np.fmin), ("actual_start", np.fmin), ("actual_end", np.fmax)):
         values[name][lead] = choose.reduce(values[name][group])
     if len({*values["actual_end"][group], *values["actual_start"][group]}) > 2:
         values["actual_minutes"][lead] = (values["actual_end"][lead] - values["actual_start"][lead]) / MINUTE
+    if is_running:
+        # The end of an earlier procedure is not the case's.
+        values["actual_end"][lead], values["actual_minutes"][lead] = np.datetime64("NaT"), np.nan
+        values["progress"][lead] = "running" if "running" in values["progress"][group].tolist() else None
     for name in PROCEDURE_COLUMNS:
         values[name][lead] = " + ".join(sorted(set(values[name][group]) - {None})) or None
     needed = {item for items in values["equipment"][group] for item in items or ()}

@@ -15,6 +15,7 @@ from pipelines.intake.read.parse.times import Times, WrittenTimes, read_times
 from pipelines.intake.values.column import UNTIDY, Array, Column
 from pipelines.intake.values.lengths import read_minutes
 from pipelines.intake.values.words import (
+    PROGRESS,
     UNKNOWN,
     read_position,
     read_status,
@@ -77,6 +78,9 @@ def parse_rows(cells: Cells, hospitals: Array, settings: ExtractSettings) -> Row
 
     values["urgency"] = read_urgency(cells["urgency"], header("urgency"), settings.urgency_words)
     status = read_status(cells["status"], header("status"), settings.status_words)
+    has_begun = np.logical_or.reduce([status == stage for stage in PROGRESS])
+    values["progress"] = np.where(has_begun, status, np.array(None))
+    status[has_begun] = "booked"
     implied = np.where(np.isnat(values["cancelled_at"]), "booked", "cancelled").astype(object)
     values["status"] = np.where(cells["status"].given, status, implied)
     notes = list(times.notes)

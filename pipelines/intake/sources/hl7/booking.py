@@ -25,7 +25,7 @@ from pipelines.intake.sources.hl7.segments import WITHDRAWN, Segment
 from pipelines.intake.sources.hl7.timing import Clock, minutes_between, on_the_wall
 from pipelines.intake.values.words import word_key
 from pipelines.settings.extract import ExtractSettings
-from pipelines.settings.hl7 import FieldPath, field_path
+from pipelines.settings.hl7 import OBSERVATION, FieldPath, field_path
 
 _END = "scheduled_end"
 # For each column, the first of these that has a value decides.
@@ -209,6 +209,10 @@ class Booking:
             if not meaning:
                 self._notes.add((column, _NO_URGENCY))
             return Value(rank if meaning else LAST_RANK, name, meaning)
+        if path.segment == OBSERVATION:
+            stated = {one.get(path.field, path.component, path.subcomponent) for one in self._selected(path)}
+            if stated - {text, "", WITHDRAWN}:
+                self._notes.add((column, f"Where a message gives {name} several times, took the last."))
         if column in _OTHER_TIMES:
             moment = self._clock.moment(name, text, needs_time=column.startswith("actual"))
             return Value(rank, name, on_the_wall(moment))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pipelines.intake.common.findings import Note
-from pipelines.intake.values.words import STATUS, UNKNOWN, cancelled_with_a_reason, word_key
+from pipelines.intake.values.words import PROGRESS, STATUS, UNKNOWN, cancelled_with_a_reason, word_key
 from pipelines.settings.extract import ExtractSettings
 
 BOOKS, MODIFIES, DELETES = "SIU^S12", "SIU^S14", "SIU^S17"
@@ -25,7 +25,7 @@ CANCELLED = ("cancelled", "cancelled_on_day", DELETED)
 
 # HL7's own codes, beside the usual words.
 _CODES = {
-    **dict.fromkeys(("pending", "started", "overbook"), "booked"),
+    **dict.fromkeys(("pending", "overbook"), "booked"),
     **dict.fromkeys(("dc", "discontinued"), "cancelled"),
     "deleted": DELETED,
 }
@@ -36,7 +36,8 @@ _NOT_KNOWN = "Where SCH-25 has a status that is not known, the event alone decid
 
 class Statuses:
     def __init__(self, settings: ExtractSettings) -> None:
-        usual = {word_key(word): meaning for meaning, words in STATUS.items() for word in words.split(", ")}
+        lists = (STATUS | PROGRESS).items()
+        usual = {word_key(word): meaning for meaning, words in lists for word in words.split(", ")}
         self._own = {word_key(word): meaning for meaning, words in settings.status_words for word in words}
         self._usual, self._is_mapped = usual | _CODES, "status" in settings.hl7
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pipelines.intake.common import limits
 from pipelines.intake.common.errors import BadMessage
 from pipelines.intake.common.findings import Note
-from pipelines.settings.hl7 import SEGMENTS
+from pipelines.settings.hl7 import OBSERVATION, SEGMENTS
 
 _MARK = rb"[!-/:-@\[-`{-~]"
 # The delimiters that follow a header's name tell it from a hospital called MSH in a table.
@@ -63,6 +63,8 @@ class Frame:
     encoding: str | None = None  # where the file itself shows it
     size: int = 0  # in bytes
     has_schedule: bool = False
+    # Kept apart, so that a fault in one that is not wanted cannot harm the message.
+    observations: list[bytes] = field(default_factory=list)
 
 
 def holds_messages(content: bytes) -> bool:
@@ -70,7 +72,7 @@ def holds_messages(content: bytes) -> bool:
     return not is_packed and bool(_SIGNS.search(_narrowed(content[:8192])[0]))
 
 
-def frames(content: bytes) -> Iterator[Frame]:
+def frames(content: bytes, *, with_observations: bool = False) -> Iterator[Frame]:
     content, encoding = _narrowed(content)
     frame, is_open = None, False
     for line in _lines(content):
@@ -92,6 +94,9 @@ def frames(content: bytes) -> Iterator[Frame]:
             frame = Frame(fault="it does not begin with an MSH segment")
         elif name in _KEPT and (frame.fault or bar == frame.segments[0][3:4]):
             _add(frame, line)
+        elif with_observations and name == OBSERVATION.encode() and not frame.fault:
+            run_on = _RUN_ON.search(line.replace(bar or b"|", b"|"), 1)
+            frame.observations.append(line[: run_on.start()] if run_on else line)
     if frame:
         yield _cut_short(frame) if is_open else frame
 

@@ -11,11 +11,12 @@ from pipelines.intake.common.procedures import is_forecast
 from pipelines.intake.sources.hl7.booking import Booking, choices_by_kind
 from pipelines.intake.sources.hl7.events import CANCELLED, EVENTS, Statuses
 from pipelines.intake.sources.hl7.frames import Frame, decode, frames
+from pipelines.intake.sources.hl7.observations import observed
 from pipelines.intake.sources.hl7.parts import START, Message
 from pipelines.intake.sources.hl7.segments import WITHDRAWN, Segment, split_segments
 from pipelines.intake.sources.hl7.timing import Clock, in_utc, on_the_wall
 from pipelines.settings import Settings
-from pipelines.settings.hl7 import SEGMENTS
+from pipelines.settings.hl7 import OBSERVATION, SEGMENTS
 
 _NOT_REAL = {"T": "training", "D": "debugging"}  # by the processing id in MSH-11
 _CODE = re.compile(r"[A-Z][A-Z0-9]{2}")
@@ -40,6 +41,8 @@ class MessageReader:
         self._hospital, self._settings = hospital, settings.of(hospital)
         self._choices = choices_by_kind(self._settings, reads_procedures=is_forecast(settings, hospital))
         self._statuses = Statuses(self._settings)
+        paths = (path for some in self._choices.values() for choice in some for path in choice.paths)
+        self._reads_observations = any(path.segment == OBSERVATION for path in paths)
         headers = map(str, self._settings.columns.values())
         is_misplaced = any(header[:3] in SEGMENTS and re.match(r"...[-.]\d", header) for header in headers)
         self._notes = {(WARNING, _MISPLACED)} if is_misplaced else set()
@@ -47,7 +50,7 @@ class MessageReader:
     def read(self, content: bytes) -> MessageFile:
         """A bad message is marked, and the others go on. Raises UnreadableFile only past a limit."""
         file = MessageFile(self._hospital, [], set(self._notes))
-        for number, frame in enumerate(frames(content), 1):
+        for number, frame in enumerate(frames(content, with_observations=self._reads_observations), 1):
             limits.refuse_past(limits.ROWS, number, "messages")
             file.messages.append(message := Message(number))
             try:
@@ -72,6 +75,7 @@ class MessageReader:
         if message.message_type not in EVENTS:
             return
         clock = Clock(self._settings, notes)
+        segments += observed(frame.observations, header, self._settings.encoding)
         booking = Booking(segments, self._choices, clock, notes)
         if "case_id" in mapped:
             message.filler_id = next(iter(booking.words("case_id")), None)
