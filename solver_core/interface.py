@@ -10,7 +10,7 @@ from solver_core.model.evaluator import CaseRow, Evaluation, Rates, RoomRow
 from solver_core.model.naming import fresh_names, known_rooms
 from solver_core.model.options import Engine, Objective, prices_overtime
 from solver_core.model.plan import Conflicting, Placement, Status, placement_of
-from solver_core.model.running import Actual, Basis
+from solver_core.model.running import Actual, Basis, Minutes
 from solver_core.model.sessions import allowed_starts, on_shifts, stretches
 from solver_core.model.shifts import overtime_cap, staff
 from solver_core.model.validation import MAX_CASES, MAX_MINUTES, MAX_SESSIONS, MAX_WEIGHT
@@ -31,6 +31,7 @@ __all__ = [
     "Engine",
     "Evaluation",
     "Interval",
+    "Minutes",
     "Objective",
     "Placement",
     "Position",

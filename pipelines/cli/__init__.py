@@ -17,6 +17,7 @@ COMMANDS = {
     "run": "read extracts, plan the days that changed, and publish tables and reports",
     "planner": "serve the page on which a manager reworks and accepts a day's plan, on 127.0.0.1",
     "slots": "find open time for one more case, or fill staffed time from a waiting list",
+    "today": "show today's cases as they stand now, the rooms that will run late, and moves that would help",
     "report": "find or rebuild the reports",
     "query": "run a read-only SQL query on the result tables",
     "export": "write the result tables as Parquet or CSV",

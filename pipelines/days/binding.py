@@ -30,7 +30,7 @@ def day_to_solve(
         return case if may_stay else replace(case, room=None)
 
     bound = _bound(day, requests, tuple(map(placed, day.rules.cases)), may_use_closed)
-    has_facts = any(why in (Fixed.BEGUN, Fixed.REBOOKED) for why in day.fixed.values())
+    has_facts = any(id_ not in day.add_ons for id_ in day.fixed)
     return replace(bound, tolerate_booked=True) if has_facts else bound
 
 

@@ -56,7 +56,7 @@ _QUERIES = {
         SELECT
             hospital, surgery_date, scheduled_start, case_id, surgeon, planned_minutes, room, is_urgent,
             status, actual_start, actual_minutes, greatest(0, coalesce(surgeon_late_minutes, 0)),
-            coalesce(procedure_description, procedure), service
+            coalesce(procedure_description, procedure), service, progress, actual_end
         FROM stg_cases""",
     "accepted": f"""
         SELECT

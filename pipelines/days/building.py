@@ -20,7 +20,7 @@ from pipelines.days.record import (
     PlannedCase,
     without_learning,
 )
-from pipelines.days.requests import Place, Requests
+from pipelines.days.requests import MOVED_ON_DAY, Place, Places, Requests
 from pipelines.days.reserved import is_reserved
 from pipelines.days.rulebook import Rulebook
 from pipelines.days.sessions import Session, Sessions, in_sessions
@@ -38,6 +38,8 @@ class Announced(NamedTuple):
     """Those of all its acceptances and their mends."""
     mends: Placed
     """Those of the mends of the acceptance in force."""
+    moved_on_day: Places
+    """Where the bookings had each case when it was moved on the board."""
 
 
 def planned_case(case: CaseToPlan, current: Place, announced: Announced | None) -> PlannedCase:
@@ -50,6 +52,8 @@ def planned_case(case: CaseToPlan, current: Place, announced: Announced | None) 
     if announced is None or id_ not in announced.acceptance.cases:
         return planned
     accepted = announced.acceptance.cases[id_].place
+    if id_ in announced.moved_on_day and current in (announced.moved_on_day[id_], accepted):
+        return planned._replace(current=accepted, agreed_place=accepted, fixed=Fixed.MOVED_ON_DAY)
     if current == baseline or (id_, current) in announced.places:
         is_mend_entered = current != baseline and (id_, current) in announced.mends
         return planned._replace(current=current, agreed_place=current if is_mend_entered else accepted)
@@ -102,6 +106,7 @@ def _announced(rows: Mapping[str, list[tuple]]) -> Announced | None:
     first, last = accepted[0], accepted[-1]
     at_first = [row for row in accepted if row.acceptance == first.acceptance]
     mends = [(of, (id_, Place(*place))) for of, id_, *place in rows["mends"]]
+    requests = [tuple(row) for of, *row in rows["requests"] if of == last.acceptance]
     acceptance = Acceptance(
         number=last.acceptance,
         by=last.by,
@@ -113,13 +118,14 @@ def _announced(rows: Mapping[str, list[tuple]]) -> Announced | None:
             if row.acceptance == last.acceptance
         },
         first_cases=frozenset(row.case_id for row in at_first),
-        requests=Requests.from_rows(tuple(row) for of, *row in rows["requests"] if of == last.acceptance),
+        requests=Requests.from_rows(requests),
         moves=_moves(accepted, mends),
         was_before_actuals=not any(row.had_actuals for row in at_first),
     )
     places = {(row.case_id, Place(row.room, row.start)) for row in accepted}
     in_force = {placed for of, placed in mends if of == last.acceptance}
-    return Announced(acceptance, places | {placed for _, placed in mends}, in_force)
+    moved = {id_: Place(room, start) for kind, id_, room, start, _ in requests if kind == MOVED_ON_DAY}
+    return Announced(acceptance, places | {placed for _, placed in mends}, in_force, moved)
 
 
 def _moves(accepted: list[AcceptedRow], mends: list[tuple[int, tuple[str, Place]]]) -> dict[str, Move]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.days.requests import MOVED_ON_DAY
 from pipelines.store.bulk import insert_rows
 
 _LIST = "if(surgeon LIKE 'list of %', '', surgeon)"
@@ -25,9 +26,16 @@ _DAYS = f"""
             hospital, surgery_date, {_LIST} AS surgeon,
             list({{
                 'id': case_id, 'minutes': planned_minutes,
-                'place': (room, start), 'booked': (booked_room, booked_start)
+                'place': (room, start),
+                'booked': (coalesce(left_room, booked_room), coalesce(left_start, booked_start))
             }} ORDER BY start, case_id) AS cases
         FROM accepted_in_force
+        LEFT JOIN (
+            SELECT
+                hospital, surgery_date, acceptance,
+                subject AS case_id, room AS left_room, earliest AS left_start
+            FROM pins WHERE kind = '{MOVED_ON_DAY}'
+        ) USING (hospital, surgery_date, acceptance, case_id)
         ANTI JOIN (FROM stg_rows WHERE state = 'current' AND NOT has_derived_id) USING (hospital, case_id)
         GROUP BY ALL
     )

@@ -38,6 +38,7 @@ class Fixed(StrEnum):
     ADD_ON = "add-on"
     RESERVED = "reserved slot"
     REBOOKED = "rebooked"
+    MOVED_ON_DAY = "moved on the day"
     BEGUN = "begun"
 
 
@@ -64,7 +65,9 @@ class Booking(NamedTuple):
     procedure: str | None = None
     service: str | None = None
     progress: str | None = None
-    """`running` or `done`, where its status, or an end with no start, says so."""
+    """`done` where it has an end, or else `running` or `done` where its status says so."""
+    actual_end: datetime | None = None
+    """It may be known without the start, and then the case has no `actual_minutes`."""
 
 
 class PlannedCase(NamedTuple):
@@ -76,7 +79,7 @@ class PlannedCase(NamedTuple):
     baseline: Place
     """The place that savings count from."""
     current: Place
-    """Its place in the bookings now."""
+    """Its place in the bookings now. A move that was made on the day counts before it is entered."""
     agreed_place: Place
     """Where the accepted plan has it, or a mend of that which has been entered. Else it is `current`."""
     fixed: Fixed | None = None
@@ -193,6 +196,16 @@ class DayRecord:
         cases = tuple(replace(case, room=at[case.id][0], start=at[case.id][1]) for case in self.rules.cases)
         planned = {id_: case._replace(baseline=places[id_]) for id_, case in self.cases.items()}
         return replace(self, rules=replace(self.rules, cases=cases), cases=planned)
+
+    def with_moves_on_day(self, places: Places) -> Self:
+        """Such a move counts on both sides, as a rebooking does, unless a plan had moved the case."""
+        anew = {i: own for i, own in places.items() if self.standing[i] == self.baseline[i]}
+        day = self.rebased({**self.baseline, **anew})
+        moved = {
+            id_: day.cases[id_]._replace(current=place, agreed_place=place, fixed=Fixed.MOVED_ON_DAY)
+            for id_, place in places.items()
+        }
+        return replace(day, cases={**day.cases, **moved})
 
     @cached_property
     def baseline(self) -> Places:

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple, Self
 
+MOVED_ON_DAY = "moved_on_day"
+"""The kind of row in `pins` that says where the bookings had a case when it was moved on its day."""
+
 
 class Place(NamedTuple):
     room: str

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
+from pipelines.days.record import Fixed
+from pipelines.days.requests import MOVED_ON_DAY, RequestRow
 from pipelines.pricing.judging import Judgement
 from pipelines.store.bulk import insert_rows
 
@@ -70,7 +72,9 @@ def add_acceptance(
     ]
     key = day.hospital, day.date, number
     insert_rows(store, "accepted_cases", [(*key, *row) for row in rows])
-    insert_rows(store, "pins", [(*key, *row) for row in plan.requests.rows()])
+    moved = [id_ for id_, why in sorted(day.fixed.items()) if why is Fixed.MOVED_ON_DAY]
+    pins = [*plan.requests.rows(), *(RequestRow(MOVED_ON_DAY, i, *day.bookings[i].place) for i in moved)]
+    insert_rows(store, "pins", [(*key, *row) for row in pins])
 
 
 def revoke(store: DuckDBPyConnection, hospital: str, day: date, at: datetime) -> None:

@@ -79,7 +79,7 @@ def _check(folder: DataFolder, store: DuckDBPyConnection, settings: Settings, ol
 
 def _rename_files(folder: DataFolder, old: str, new: str) -> None:
     """They go first, as this can be repeated after a kill, while the store still has the old name."""
-    for kind in ("drafts", "answers"):
+    for kind in ("drafts", "answers", "boards", "offers"):
         for file in (folder.planner / kind).glob(f"*-{fingerprint(old)}.json"):
             file.replace(file.with_name(file.name.replace(fingerprint(old), fingerprint(new))))
     for slot in reserved_slots(folder):

@@ -14,7 +14,7 @@ from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 from pipelines.days.loading import load_day
 from pipelines.days.record import DayRecord, Stage
-from pipelines.days.requests import Requests
+from pipelines.days.requests import Place, Places, Requests
 from pipelines.days.staging import stage_cases
 from pipelines.decisions.acceptances import add_acceptance, revoke
 from pipelines.decisions.answers import store_answers
@@ -40,7 +40,9 @@ class Submission(BaseModel):
     at: datetime
     """On the hospital's clock."""
     rooms: tuple[Room, ...]
-    """Empty to take the acceptance back."""
+    """Empty to take the acceptance back, or where `moves` says what changes."""
+    moves: dict[str, tuple[Place, Place]] = {}
+    """The old and the new place of each case that is moved on its day. The rest stays as it stands."""
     requests: Requests = Field(default=Requests(), validation_alias=AliasChoices("requests", "pins"))
     digest: str
     """Of the bookings and rules that the manager saw."""
@@ -49,6 +51,10 @@ class Submission(BaseModel):
     follows: list[str] = []
     """Earlier submissions of the same draft, which it may replace too."""
     refusal: str | None = None
+
+    @property
+    def takes_back(self) -> bool:
+        return not (self.rooms or self.moves)
 
 
 def submit(
@@ -73,6 +79,37 @@ def submit(
     )
     write_submission(folder, submission)
     return submission
+
+
+def submit_moves(folder: DataFolder, day: DayRecord, places: Places, by: str) -> Submission:
+    """Accept today as it stands, with those cases moved.
+
+    Booked lengths no longer describe such a day, so the board verifies the moves, at the likely times.
+    """
+    submission = Submission(
+        hospital=day.hospital,
+        surgery_date=day.date,
+        by=by,
+        at=wall_time(day.timezone),
+        rooms=(),
+        moves={id_: (day.standing[id_], place) for id_, place in places.items()},
+        digest=day.digest,
+        replaces=day.acceptance and day.acceptance.number,
+    )
+    write_submission(folder, submission)
+    return submission
+
+
+def with_moves(day: DayRecord | None, submission: Submission) -> DayRecord:
+    """The day once the submission's moves are made. Raises RefusedError, which completes "because"."""
+    then = day and day.at(submission.at)
+    if then is None or any(then.standing.get(id_) not in own for id_, own in submission.moves.items()):
+        raise RefusedError("the case was rebooked or cancelled before its move could be saved")
+    for id_, (_, new) in submission.moves.items():
+        booking = then.bookings[id_]
+        if booking.actual_start and booking.actual_start < submission.at and booking.place.room != new.room:
+            raise RefusedError("the case had already begun")
+    return then.with_moves_on_day({id_: new for id_, (_, new) in submission.moves.items()})
 
 
 def check_acceptable(plan: Judgement) -> None:
@@ -118,6 +155,9 @@ def store_submissions(folder: DataFolder, store: DuckDBPyConnection, settings: S
 
 def verified(day: DayRecord | None, submission: Submission) -> Judgement:
     """The submitted plan on the day as it is now. Raises RefusedError, which completes "because"."""
+    if submission.moves:
+        day = with_moves(day, submission)
+        return judge(day, day.standing)
     placement = placement_of(submission.rooms)
     if day is None or not day.has_digest(submission.digest) or placement.keys() != day.cases.keys():
         raise RefusedError("the day's bookings or rules changed before it could be saved")
@@ -134,13 +174,13 @@ def _store(store: DuckDBPyConnection, submission: Submission) -> None:
     query = """SELECT acceptance, submission FROM accepted_cases
                WHERE hospital = ? AND surgery_date = ? AND revoked_at IS NULL ORDER BY 1 DESC LIMIT 1"""
     in_force, sender = store.execute(query, key).fetchone() or (None, None)
-    if not submission.rooms and in_force is None:
+    if submission.takes_back and in_force is None:
         return
-    if in_force != submission.replaces and sender not in submission.follows:
+    if in_force != submission.replaces and sender not in submission.follows and not submission.moves:
         raise RefusedError(
             "another plan was accepted first" if in_force else "the accepted plan was taken back meanwhile"
         )
-    if not submission.rooms:
+    if submission.takes_back:
         revoke(store, *key, submission.at)
         return
     plan = verified(load_day(store, *key), submission)

@@ -15,9 +15,11 @@ from starlette.staticfiles import StaticFiles
 from pipelines import reports
 from pipelines.common.errors import OrschedError, UsageError
 from pipelines.decisions.submissions import submissions
+from pipelines.live.freshness import freshness
+from pipelines.planner.board_orders import BoardOrder
+from pipelines.planner.board_page import UrgentCase, board_values
 from pipelines.planner.day_list import day_list
 from pipelines.planner.drafts import read_draft
-from pipelines.planner.freshness import freshness
 from pipelines.planner.guards import Access, Guards
 from pipelines.planner.open_days import OpenDay, OpenDays
 from pipelines.planner.orders import Order, OvertakenError
@@ -40,6 +42,9 @@ def planner_app(days: OpenDays, access: Access) -> Starlette:
             Route("/draft", _edit, methods=["POST"]),
             Route("/slots", _slots),
             Route("/holds", _change_hold, methods=["POST"]),
+            Route("/board", _board),
+            Route("/live", _live),
+            Route("/live", _tell_board, methods=["POST"]),
             Route("/print", lambda request: _paper(request, "planner_print.html")),
             Route("/calls", lambda request: _paper(request, "planner_call_sheet.html")),
             Route("/moves", _moves),
@@ -122,6 +127,40 @@ async def _change_hold(request: Request) -> Response:
     return JSONResponse({})
 
 
+def _board(request: Request) -> Response:
+    return HTMLResponse(fill("planner_board.html", user=request.state.user, **_board_values(request)))
+
+
+def _live(request: Request, **outcome: str) -> Response:
+    """The board asks every few seconds."""
+    return JSONResponse({"html": fill("planner_live.html", **_board_values(request)), **outcome})
+
+
+async def _tell_board(request: Request) -> Response:
+    hospital, days = request.query_params.get("hospital", ""), _open_days(request)
+    try:
+        order = BoardOrder.model_validate_json(await request.body())
+        outcome, message = (
+            "done",
+            await run_in_threadpool(days.tell_board, hospital, order, request.state.user),
+        )
+    except ValidationError:
+        return PlainTextResponse("The planner did not understand that request.", 400)
+    except OrschedError as error:
+        outcome, message = "refused", str(error)
+    return await run_in_threadpool(_live, request, outcome=outcome, message=message)
+
+
+def _board_values(request: Request) -> dict[str, object]:
+    try:
+        urgent = UrgentCase.model_validate(dict(request.query_params))
+        return board_values(_open_days(request), request.query_params.get("hospital", ""), urgent)
+    except ValidationError:
+        raise NoSuchDayError("That address describes no urgent case.") from None
+    except UsageError as error:
+        raise NoSuchDayError(error) from None
+
+
 def _paper(request: Request, template: str) -> Response:
     opened = _open(request)
     return HTMLResponse(fill(template, **day_values(_open_days(request), opened), **paper_values(opened)))
@@ -139,7 +178,7 @@ def _failure(request: Request, error: Exception) -> Response:
     is_missing = isinstance(error, NoSuchDayError | NotPlannedError)
     message = str(error) if is_missing else f"The planner could not read or write its files: {error}"
     status = 404 if is_missing else 503
-    if request.url.path == "/draft":
+    if request.url.path in ("/draft", "/live"):
         return PlainTextResponse(message, status)
     return HTMLResponse(fill("planner_message.html", message=message), status)
 

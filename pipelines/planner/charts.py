@@ -22,7 +22,7 @@ NOTE_MINUTES = 60
 MOST_OVERTIME_SHOWN = 120
 ROOMS_PER_RULER = 15
 
-_CLASSES = {Fixed.ADD_ON: "add-on", Fixed.RESERVED: "hold", Fixed.REBOOKED: "", Fixed.BEGUN: "begun"}
+_CLASSES = dict.fromkeys(Fixed, "") | {Fixed.ADD_ON: "add-on", Fixed.RESERVED: "hold", Fixed.BEGUN: "begun"}
 
 
 def grid_of(day: DayRecord) -> int:
@@ -83,7 +83,7 @@ def _lanes(
     words, labels = DayWords(day), without_shared_words(set(day.lists))
     pinned = {case.id for case in day.rules.cases if case.locked}
     pinned.update([*step.requests.cases, *day.staying(step.requests)] if step else ())
-    pinned -= {id_ for id_, why in day.fixed.items() if why is not Fixed.REBOOKED}
+    pinned -= {id_ for id_, why in day.fixed.items() if _CLASSES[why]}
 
     def bar(id_: str, room: str, start: int) -> Bar:
         case, outlook = day.cases[id_], plan.expected.cases[id_] if plan.expected else None

@@ -17,7 +17,7 @@ from pipelines.common.folder import DataFolder
 MOST_BODY_BYTES = 16_384
 TOKEN_BYTES = 32
 COOKIE_SECONDS = 30 * 24 * 3600
-PAGES = ("/", "/day", "/print", "/calls", "/slots")
+PAGES = ("/", "/day", "/print", "/calls", "/slots", "/board")
 _NO_TOKEN = (
     "To open the planner, use its full address, which ends in ?token= and a long code.\n"
     "Whoever started orsched planner can send it to you. Your bookmarks will then work again."

@@ -10,15 +10,18 @@ from pipelines.common.folder import DataFolder
 from pipelines.decisions.answers import read_answers, write_answers
 from pipelines.decisions.reserved_slots import release
 from pipelines.decisions.submissions import RefusedError, Submission, discard, submissions, submit
+from pipelines.live.board import read_board
+from pipelines.planner.board_orders import BoardOrder, carry_out_on_board
 from pipelines.planner.drafts import Draft, read_draft, write_draft
 from pipelines.planner.orders import Order, carried_out, check_order
-from pipelines.planner.published import NotPlannedError, read_day, version
+from pipelines.planner.published import NotPlannedError, read_day
 from pipelines.planner.replanning import draft_plan, take_solution
 from pipelines.planner.save_watcher import SaveWatcher
 from pipelines.planner.slot_page import HoldOrder, ReleaseOrder, hold_slot
 from pipelines.planner.solver_process import SolverProcess
 from pipelines.planner.worked_day import WorkedDay
 from pipelines.reports.rows import Row
+from pipelines.store.connection import warehouse_version
 
 
 @dataclass(frozen=True)
@@ -98,6 +101,13 @@ class OpenDays:
                 release(self.folder, order.hold)
         self.watcher.wake()
 
+    def tell_board(self, hospital: str, order: BoardOrder, user: str | None) -> str:
+        """One at a time, as each rewrites the day's notes."""
+        with self._turn:
+            done = carry_out_on_board(read_board(self.folder, hospital), order, user or order.name)
+        self.watcher.wake()
+        return done
+
     def _keep(self, work: WorkedDay, stored: Draft | None, *, has_new_answers: bool) -> None:
         """The answers go first, as a draft of an earlier format has the only copy of them."""
         key = work.day.hospital, work.day.date
@@ -121,7 +131,7 @@ class OpenDays:
 
     def _ask_for_plan(self, day: date, clock: object) -> None:
         """Once a publication and step of the clock, so that a day with no plan is not tried for ever."""
-        if (key := (day, clock, version(self.folder))) not in self._asked:
+        if (key := (day, clock, warehouse_version(self.folder))) not in self._asked:
             self._asked.add(key)
             self.watcher.outdated_days.add(day)
             self.watcher.wake()

@@ -1,5 +1,6 @@
 """Reads a day from the warehouse. The planner never opens the store, whose lock a backfill may hold."""
 
+from dataclasses import replace
 from datetime import date, datetime
 from functools import lru_cache
 
@@ -7,9 +8,10 @@ from pipelines.common.clock import wall_time
 from pipelines.common.errors import OrschedError
 from pipelines.common.folder import DataFolder
 from pipelines.days.record import MINUTE, next_clock_step
+from pipelines.decisions.board_notes import RoomTimes, read_notes, with_room_times
 from pipelines.reports.rows import Row, fetch
 from pipelines.solving.published import PublishedDay, published_day
-from pipelines.store.connection import open_warehouse
+from pipelines.store.connection import open_warehouse, warehouse_version
 
 DAYS_REMEMBERED = 32
 
@@ -39,20 +41,16 @@ class NotPlannedError(OrschedError):
 
 def read_day(folder: DataFolder, hospital: str, day: date) -> tuple[PublishedDay, Row]:
     """The day as it is now, and the few other facts that its page shows."""
-    published, facts = _read(folder, hospital, day, version(folder))
-    return _at(published, next_clock_step(wall_time(published.day.timezone)) - MINUTE), facts
-
-
-def version(folder: DataFolder) -> tuple[int, int]:
-    """Changes with each publication."""
-    file = folder.warehouse.stat()
-    return file.st_ino, file.st_mtime_ns
+    published, facts = _read(folder, hospital, day, warehouse_version(folder))
+    now = next_clock_step(wall_time(published.day.timezone)) - MINUTE
+    return _at(published, now, tuple(read_notes(folder, hospital, day).times.items())), facts
 
 
 @lru_cache(maxsize=DAYS_REMEMBERED)
-def _at(published: PublishedDay, now: datetime) -> PublishedDay:
+def _at(published: PublishedDay, now: datetime, times: tuple[tuple[str, RoomTimes], ...]) -> PublishedDay:
     """The same object until the clock's next step, so that its judgements are remembered."""
-    return published.at(now)
+    timed = with_room_times(published.day, dict(times))
+    return (published if timed is published.day else replace(published, day=timed)).at(now)
 
 
 @lru_cache(maxsize=DAYS_REMEMBERED)

@@ -31,17 +31,17 @@ from pipelines.slots.search import best_slots, is_free
 from pipelines.wording.formatting import natural_order, short_date
 
 MOST_HOURS_HELD = 7 * 24
-_MAY_BE_BLANK = BeforeValidator(lambda value: value or None)
+MAY_BE_BLANK = BeforeValidator(lambda value: value or None)
 
 
 class Question(BaseModel):
     hospital: str
     surgeon: str = ""
-    minutes: Annotated[int | None, _MAY_BE_BLANK] = None
+    minutes: Annotated[int | None, MAY_BE_BLANK] = None
     procedure: str = ""
     service: str = ""
-    first: Annotated[date | None, _MAY_BE_BLANK] = None
-    last: Annotated[date | None, _MAY_BE_BLANK] = None
+    first: Annotated[date | None, MAY_BE_BLANK] = None
+    last: Annotated[date | None, MAY_BE_BLANK] = None
     case: str = ""
     """A booked case that needs another place. It stands in for the surgeon and the length."""
 

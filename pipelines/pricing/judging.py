@@ -21,7 +21,7 @@ JUDGEMENTS_REMEMBERED = 16
 # These limit what is proposed. A manager, and a mend that has no other way, may go past them.
 _ON_POSTPONING = ("major_case_minutes", "latest_postponed_end")
 _FROM_THE_BASELINE = ("max_move", "keep_order", "max_added_spread", "grid", *_ON_POSTPONING)
-_SHARED_LIMITS = ("recovery_beds", "equipment", "anaesthetist")
+SHARED_LIMITS = ("recovery_beds", "equipment", "anaesthetist")
 # A booking outside the shifts is overtime, which the figures show, and no clash.
 _OF_HOURS = ("opening", "closing", "overlong", "shifts", "max_long_rooms", "not_before")
 
@@ -148,9 +148,9 @@ def _is_the_hospitals_own(day: DayRecord, places: Places, requests: Requests, fa
     moved = [case for case in day.rules.cases if places[case.id] != day.current[case.id]]
     if not fault.cases or any(case.id in fault.cases for case in moved):
         return False
-    if fault.rule in _SHARED_LIMITS:
+    if fault.rule in SHARED_LIMITS:
         # The verifier names only the first minute with too many, which could hide a later one.
-        return not any(_uses(case, fault) for case in moved)
+        return not any(uses_limit(case, fault) for case in moved)
     if fault.rule in ("earliest", "latest") and (hours := requests.hours.get(fault.subject)):
         asked = getattr(hours, fault.rule)
         return asked is None or day.minute(asked) != fault.limit
@@ -159,7 +159,7 @@ def _is_the_hospitals_own(day: DayRecord, places: Places, requests: Requests, fa
     return True
 
 
-def _uses(case: Case, fault: Violation) -> bool:
+def uses_limit(case: Case, fault: Violation) -> bool:
     if fault.rule == "recovery_beds":
         return bool(case.recovery_minutes)
     return fault.subject in (case.equipment if fault.rule == "equipment" else (case.anaesthetist,))

@@ -28,6 +28,7 @@ class HospitalSettings(ExtractSettings):
     priority_order: tuple[str, ...] = ()
 
     lead_days: Count = 2
+    notice_minutes: Count = 30
     working_days: tuple[Weekday, ...] = ("mon", "tue", "wed", "thu", "fri")
     holidays: str | None = None
     extra_holidays: tuple[date, ...] = ()

@@ -37,6 +37,12 @@ def read_days(schedule: Schedule, wanted: Sequence[NewCase], drafted: DraftedReq
     return [reader.open_time(day, drafted(schedule.folder, schedule.hospital, day)) for day in schedule.days]
 
 
+def under_rules(schedule: Schedule, case: NewCase, day: DayRecord) -> Day:
+    """The day's rules, with those that bear on the new case, which is its only one."""
+    wanted = _Reader(schedule, [case]).wanted_on(day)
+    return replace(_joined(day.rules, wanted), cases=wanted.cases)
+
+
 class _Reader:
     def __init__(self, schedule: Schedule, wanted: Sequence[NewCase]) -> None:
         self._schedule, self._wanted, warehouse = schedule, wanted, schedule.warehouse
@@ -51,7 +57,7 @@ class _Reader:
 
     def open_time(self, on: date, drafted: Requests) -> OpenTime:
         schedule, day = self._schedule, self._days[on]
-        wanted = self._wanted_on(day)
+        wanted = self.wanted_on(day)
         reserved = self._reserved(day)
         hours = {**day.requests.hours, **drafted.hours}
         rules = _joined(day.rules, wanted, reserved)
@@ -80,7 +86,7 @@ class _Reader:
         if day.rules.sessions is None:
             shifts = {r.room: shifts.get(r.room, r.shift) for r in price_booked(standing, day.options).rooms}
         else:
-            paid = {room: own for room, own in _staffed_sessions(day, plans).items() if own}
+            paid = {room: own for room, own in staffed_sessions(day, plans).items() if own}
             paid = {stay.room: () for stay in stays} | paid
             shifts = {room: sum(until - since for since, until in own) for room, own in paid.items()}
         closed = {*day.requests.closed_rooms, *drafted.closed_rooms}
@@ -111,7 +117,7 @@ class _Reader:
             absent={case.id for case in self._wanted if case.absence_on(on)},
         )
 
-    def _wanted_on(self, day: DayRecord) -> Day:
+    def wanted_on(self, day: DayRecord) -> Day:
         """A booked case keeps what its room allows it, such as staying in a special one."""
         places = [(case, Place(self._booked_rooms.get(case.id, ""), day.day_start)) for case in self._wanted]
         wanted, rooms = self._under_rules(day, places), {c.id: c.surgeons_rooms for c in self._wanted}
@@ -162,7 +168,7 @@ def _joined(day: Day, *others: Day) -> Day:
     return replace(day, **shared)
 
 
-def _staffed_sessions(day: DayRecord, plans: Sequence[Places]) -> dict[str, tuple[Span, ...]]:
+def staffed_sessions(day: DayRecord, plans: Sequence[Places]) -> dict[str, tuple[Span, ...]]:
     """A session is staffed, however empty it is, but for the part that the accepted plan has freed."""
     booked, planned = at_baseline(day).paid, [judge(day, plan).plan.paid for plan in plans]
 

@@ -41,6 +41,12 @@ def open_warehouse(folder: DataFolder) -> DuckDBPyConnection:
         return connect(Path(shutil.copy(file, scratch)), read_only=True)
 
 
+def warehouse_version(folder: DataFolder) -> tuple[int, int]:
+    """Changes with each publication."""
+    file = folder.warehouse.stat()
+    return file.st_ino, file.st_mtime_ns
+
+
 def is_in_use(error: duckdb.Error) -> bool:
     """Whether opening failed only because another session has the file."""
     signs = ("Could not set lock", "already open", "different configuration", "used by another process")

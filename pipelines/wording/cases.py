@@ -14,6 +14,7 @@ WHY_FIXED = {
     Fixed.ADD_ON: "An add-on stays where it is booked. Move it in the booking system.",
     Fixed.RESERVED: "A held slot stays where it is. Release it under Find a slot, and hold another.",
     Fixed.REBOOKED: "The office has rebooked that case, so it stays there until you accept the day again.",
+    Fixed.MOVED_ON_DAY: "That case was moved on today's board, so it can be moved back only there.",
     Fixed.BEGUN: "That case has begun, or is about to, so it stays where it is.",
 }
 

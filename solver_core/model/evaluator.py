@@ -52,7 +52,7 @@ class CaseRow(NamedTuple):
 
 
 class Evaluation:
-    """A placement, valid or not, run on one basis. `actual` and `recorded` need the day's record.
+    """A placement, valid or not, run on one basis. `actual`, `recorded` and `live` need the day's record.
 
     A room's `shift` is its paid minutes, as `staff` gives them.
     """
@@ -66,12 +66,12 @@ class Evaluation:
         record: Mapping[str, Actual] | None = None,
     ) -> None:
         self._day, self._options, self._placement, self._basis = day, options, dict(placement), basis
-        self._counts_gaps = basis == "forecast" or prices_overtime(day, options)
+        self._counts_gaps = basis in ("forecast", "live") or prices_overtime(day, options)
         self._runs = run_day(day, placement, basis, record or {})
         self._in_room: dict[str, list[CaseRun]] = defaultdict(list)
         for run in self._runs:
             self._in_room[run.room].append(run)
-        self._is_in_turn = basis in ("forecast", "actual")
+        self._is_in_turn = basis in ("forecast", "actual", "live")
         self._ways: dict[tuple[str, int], Way] = {}
 
     def paid(self, room: str, shift: int) -> tuple[Interval, ...]:
@@ -151,6 +151,10 @@ class Evaluation:
             ends = np.sort(run.end, axis=None)
             likely, late = (round(ends[int(share * len(ends))]) for share in (0.5, LATE_END_QUANTILE))
             yield CaseRow(run.case.id, run.room, _delay(run), run.cause, run.held, likely, late)
+
+    def times(self) -> dict[str, tuple[Minutes, Minutes]]:
+        """Each case's start and end, in the order in which they are run."""
+        return {run.case.id: (run.start, run.end) for run in self._runs}
 
     def _way(self, room: str, shift: int) -> Way:
         if (room, shift) not in self._ways:

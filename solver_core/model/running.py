@@ -1,6 +1,6 @@
 """Runs a placement of a day, to see when each case starts and ends."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from enum import IntEnum
 from heapq import heapreplace
 from math import inf
@@ -10,27 +10,30 @@ import numpy as np
 
 from solver_core.model.day import Case, Day
 from solver_core.model.plan import Placement
-from solver_core.model.scenarios import REPORTED_DRAWS, lengths_of
+from solver_core.model.scenarios import REPORTED_DRAWS, lengths_beyond, lengths_of
 
-Basis = Literal["booked", "forecast", "actual", "recorded"]
+Basis = Literal["booked", "forecast", "actual", "recorded", "live"]
 """What is taken to happen.
 
 - `booked`: each case starts as placed, and takes its booked length.
 - `forecast`: each case waits its turn, and takes a length drawn from its forecast.
 - `actual`: each case waits its turn, and takes the length on record.
 - `recorded`: each case starts and ends as on record.
+- `live`: a case that has begun is as on record so far. The rest is as under `forecast`, from `not_before` on.
 """
 
 Minutes = Any
-"""A number, or under `forecast` an array with one for each draw."""
+"""A number, or under `forecast` and `live` an array with one for each draw."""
 
 
 class Actual(NamedTuple):
-    """A case on record. It has no entry if it did not go ahead."""
+    """A case on record. It has no entry if it did not go ahead, or has not begun."""
 
     start: int
     minutes: int
     surgeon_late_minutes: int = 0
+    is_running: bool = False
+    """Then `minutes` are those so far."""
 
 
 class Cause(IntEnum):
@@ -64,6 +67,8 @@ def run_day(day: Day, placement: Placement, basis: Basis, record: Mapping[str, A
     if basis == "forecast":
         drawn = [lengths_of(case, REPORTED_DRAWS) for case in cases]
         return _in_turn(day, _queue(day, cases, placement, {}), drawn, {}, {})
+    if basis == "live":
+        return _from_now(day, cases, placement, record)
     cases = [case for case in cases if case.id in record]
     queue = _queue(day, cases, placement, record)
     if basis == "recorded":
@@ -80,6 +85,29 @@ def run_day(day: Day, placement: Placement, basis: Basis, record: Mapping[str, A
         if waits == held:
             return runs
         held = waits
+
+
+def _from_now(
+    day: Day, cases: Sequence[Case], placement: Placement, record: Mapping[str, Actual]
+) -> list[CaseRun]:
+    """The cases that have begun come first, whatever the plan's order was."""
+    starts, now = {id_: at.start for id_, at in record.items()}, day.not_before or 0
+    cases = sorted(cases, key=lambda case: starts.get(case.id, inf))
+    queue = [
+        (case, room, starts.get(case.id, max(ready, now)))
+        for case, room, ready in _queue(day, cases, placement, {})
+    ]
+
+    def lengths(case: Case) -> Minutes:
+        if (at := record.get(case.id)) is None:
+            return lengths_of(case, REPORTED_DRAWS)
+        if at.is_running:
+            return lengths_beyond(case, at.minutes, REPORTED_DRAWS)
+        return np.full(REPORTED_DRAWS, at.minutes)
+
+    # A surgeon who is booked in two rooms at once has a team for each.
+    booked = {c.id: Actual(c.start, c.minutes) for c in cases if c.start is not None and not c.locked}
+    return _in_turn(day, queue, list(map(lengths, cases)), _recorded_overlaps(day, booked), {}, starts)
 
 
 def _queue(
@@ -101,8 +129,9 @@ def _in_turn(
     lengths: Sequence[Minutes],
     overlaps: Mapping[str, int],
     held: Mapping[str, int],
+    begun: Container[str] = (),
 ) -> list[CaseRun]:
-    """A case starts once it is ready, its room is turned over and its surgeon is free."""
+    """A case starts once it is ready, its room is turned over and its surgeon is free, if not `begun`."""
     room_free: dict[str, Minutes] = {}
     surgeon_free: dict[str, Minutes] = {}
     last_surgeon_in: dict[str, str] = {}
@@ -111,7 +140,7 @@ def _in_turn(
         is_drawn = isinstance(length, np.ndarray)
         latest: Any = np.maximum if is_drawn else max
         for_room, for_surgeon = room_free.get(room, ready), surgeon_free.get(case.surgeon, ready)
-        start = latest(latest(for_room, for_surgeon), ready)
+        start = ready if case.id in begun else latest(latest(for_room, for_surgeon), ready)
         if is_drawn or start == ready:
             cause = Cause.NONE
         elif for_surgeon > for_room:
@@ -123,6 +152,10 @@ def _in_turn(
         overlap = max(day.overlap_of(case.surgeon), overlaps.get(case.id, 0))
         room_free[room] = end + (wait + day.real_turnover_after(case))
         surgeon_free[case.surgeon] = latest(start, end - overlap) if overlap else end
+        if case.id in begun:
+            # On record, a case may lie within an earlier one of its room or its surgeon.
+            room_free[room] = latest(room_free[room], for_room)
+            surgeon_free[case.surgeon] = latest(surgeon_free[case.surgeon], for_surgeon)
         last_surgeon_in[room] = case.surgeon
         runs.append(CaseRun(case, room, ready, start, end, cause, wait))
     return runs

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from math import erfc, log, sqrt
 from statistics import NormalDist
 from zlib import crc32
 
@@ -12,6 +13,8 @@ from solver_core.model.day import Case
 
 REPORTED_DRAWS = 2048
 """Every reported figure comes from so many draws. The search uses other numbers, and so other draws."""
+MOST_SDS_OVERRUN = 5
+"""A case that has run longer shows that its forecast was too sure, so the spread is widened to hold it."""
 
 
 def draw_lengths(cases: Sequence[Case], draws: int) -> NDArray[np.float64]:
@@ -24,14 +27,36 @@ def lengths_of(case: Case, draws: int) -> NDArray[np.float64]:
     return _lengths(case.id, case.median_minutes or case.minutes, case.log_sd, draws)
 
 
+def lengths_beyond(case: Case, elapsed: int, draws: int) -> NDArray[np.float64]:
+    """Those of a case that is still running after so many minutes. Each is at least a minute longer."""
+    return _lengths_beyond(case.id, case.median_minutes or case.minutes, case.log_sd, elapsed, draws)
+
+
 @lru_cache(maxsize=1024)
 def _lengths(case_id: str, median: float, log_sd: float, draws: int) -> NDArray[np.float64]:
-    # A bit generator's raw stream, unlike a Generator's methods, is the same in every NumPy release.
-    seed = crc32(case_id.encode(errors="surrogatepass"))
-    normal = _stratified_normals(draws)[np.argsort(np.random.PCG64([seed, draws]).random_raw(draws))]
-    lengths = median * np.exp(log_sd * normal)
+    lengths = median * np.exp(log_sd * _stratified_normals(draws)[_ranks(case_id, draws)])
     lengths.flags.writeable = False
     return lengths
+
+
+@lru_cache(maxsize=256)
+def _lengths_beyond(
+    case_id: str, median: float, log_sd: float, elapsed: int, draws: int
+) -> NDArray[np.float64]:
+    overrun = log(max(elapsed, 1) / median)
+    log_sd, quantile = max(log_sd, overrun / MOST_SDS_OVERRUN), NormalDist().inv_cdf
+    # Counted from the upper tail, which keeps its precision however little of it is left.
+    tail = erfc(overrun / log_sd / sqrt(2)) / 2 if log_sd else 1
+    normals = np.array([-quantile(tail * (draws - rank - 0.5) / draws) for rank in range(draws)])
+    lengths = np.maximum(median * np.exp(log_sd * normals[_ranks(case_id, draws)]), elapsed + 1)
+    lengths.flags.writeable = False
+    return lengths
+
+
+def _ranks(case_id: str, draws: int) -> NDArray[np.intp]:
+    # A bit generator's raw stream, unlike a Generator's methods, is the same in every NumPy release.
+    seed = crc32(case_id.encode(errors="surrogatepass"))
+    return np.argsort(np.random.PCG64([seed, draws]).random_raw(draws))
 
 
 @cache

@@ -65,7 +65,9 @@ class HospitalDay:
         self.bookings[id_] = replace(self.bookings[id_], place=to)
 
     def record(self):
-        announced = self.acceptance and Announced(self.acceptance, self.announced | self.mends, self.mends)
+        announced = self.acceptance and Announced(
+            self.acceptance, self.announced | self.mends, self.mends, {}
+        )
         planned, day = (
             {},
             DayRecord(

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import pytest
 
-from pipelines.planner.freshness import freshness
+from pipelines.live.freshness import freshness
 from tests.sites import HEADER, MONDAY, SETTINGS, three_rooms
 
 pytestmark = pytest.mark.slow
