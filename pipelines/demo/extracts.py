@@ -1,13 +1,15 @@
 """Writes the synthetic hospitals as a data folder's extracts and settings."""
 
 import csv
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
-from pipelines.demo.bookings import DAY_MINUTES
+from pipelines.common.clock import wall_time
+from pipelines.demo.bookings import DAY_MINUTES, SyntheticCase
 from pipelines.demo.history import day_history
 from pipelines.demo.hospitals import HOSPITALS, Hospital
 from pipelines.demo.rota import EMERGENCY_ROOM, in_emergency_room, room_name, rooms_by_rota, rota_text
@@ -48,38 +50,70 @@ rules.services.Ophthalmology.recovery_minutes = 20
 """
 
 
+class DayList(NamedTuple):
+    day: date
+    named_after: date
+    """The day in its cases' ids."""
+    cases: list[SyntheticCase]
+    rooms: list[str]
+    """Each case's."""
+
+
 def write_demo(
     folder: Path,
     first_day: date,
     last_day: date,
     *,
-    today: date | None = None,
+    now: datetime | None = None,
     weeks_later: int = 0,
     earlier_weeks: Mapping[str, int] | None = None,
 ) -> list[Path]:
     """Write `orsched.toml`, the rotas, and one CSV a hospital in `inbox/`, replacing files of those names.
 
-    Returns the extracts. Any range of days is a slice of the same history. With `today`, the extracts know
-    only what had happened when that day began: from it on, cases have no actual times. With
-    `weeks_later`, each day has the cases that the history gives so many weeks before it. `earlier_weeks`
-    gives the hospitals that it names a longer history.
+    Returns the extracts. Any range of days is a slice of the same history. With `now`, a moment with an
+    offset, the extracts know only what had happened by then. With `weeks_later`, each day has the cases that
+    the history gives so many weeks before it. `earlier_weeks` gives the hospitals that it names a longer
+    history.
     """
-    inbox = folder / "inbox"
-    inbox.mkdir(parents=True, exist_ok=True)
-    tables = map(_settings, HOSPITALS.values())
-    (folder / "orsched.toml").write_text(SETTINGS_HEADER + "".join(tables), encoding="utf-8")
+    write_settings(folder, SETTINGS_HEADER, HOSPITALS.values())
     paths = []
     for hospital in (replace(own, length_step=BOOKING_STEP) for own in HOSPITALS.values()):
-        (folder / f"{hospital.name}_rota.csv").write_text(rota_text(hospital), encoding="utf-8")
         since = first_day - timedelta(weeks=(earlier_weeks or {}).get(hospital.name, 0))
-        path = inbox / f"{hospital.name}_{since}_{last_day}.csv"
-        with path.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(COLUMNS)
-            for offset in range((last_day - since).days + 1):
-                writer.writerows(_rows(hospital, since + timedelta(offset), today or date.max, weeks_later))
-        paths.append(path)
+        days = [since + timedelta(offset) for offset in range((last_day - since).days + 1)]
+        lists = (drawn_list(hospital, day, weeks_later) for day in days)
+        paths.append(write_extract(folder, f"{hospital.name}_{since}_{last_day}.csv", hospital, lists, now))
     return paths
+
+
+def write_settings(folder: Path, header: str, hospitals: Collection[Hospital]) -> None:
+    """With each hospital's rota."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "orsched.toml").write_text(header + "".join(map(_settings, hospitals)), encoding="utf-8")
+    for hospital in hospitals:
+        (folder / f"{hospital.name}_rota.csv").write_text(rota_text(hospital), encoding="utf-8")
+
+
+def write_extract(
+    folder: Path, name: str, hospital: Hospital, lists: Iterable[DayList], now: datetime | None
+) -> Path:
+    path = folder / "inbox" / name
+    path.parent.mkdir(exist_ok=True)
+    shown = wall_time(hospital.timezone, now) if now else datetime.max
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(COLUMNS)
+        for own in lists:
+            writer.writerows(_rows(hospital, own, shown))
+    return path
+
+
+def drawn_list(hospital: Hospital, day: date, weeks_later: int = 0) -> DayList:
+    # A case's id seeds the draws of its length, so it is the same whenever the history is played.
+    source = day - timedelta(weeks=weeks_later)
+    cases = day_history(hospital, source, SEED)
+    rooms, emergencies = rooms_by_rota(hospital, day.weekday(), cases), in_emergency_room(hospital, cases)
+    names = [EMERGENCY_ROOM if case in emergencies else room_name(rooms[case.room]) for case in cases]
+    return DayList(day, source, cases, names)
 
 
 def _settings(hospital: Hospital) -> str:
@@ -92,41 +126,34 @@ def _settings(hospital: Hospital) -> str:
     )
 
 
-def _rows(hospital: Hospital, day: date, today: date, weeks_later: int) -> Iterator[tuple[object, ...]]:
+def _rows(hospital: Hospital, own: DayList, now: datetime) -> Iterator[tuple[object, ...]]:
+    day = own.day
     origin = day.toordinal() * DAY_MINUTES + hospital.day_start
-    exported_at = today.toordinal() * DAY_MINUTES - origin
-    # A case's id seeds the draws of its length, so it is the same whenever the history is played.
-    source = day - timedelta(weeks=weeks_later)
-    id_prefix = f"C{source:%Y%m%d}"
+    exported_at = now.toordinal() * DAY_MINUTES + 60 * now.hour + now.minute - origin
 
-    def stamp(minute: int | None) -> str:
-        if minute is None:
-            return ""
+    def stamp(minute: int) -> str:
         ordinal, clock = divmod(origin + minute, DAY_MINUTES)
         return f"{_iso_day(ordinal)} {CLOCK[clock]}:00"
 
-    cases = day_history(hospital, source, SEED)
-    rooms = rooms_by_rota(hospital, day.weekday(), cases)
-    emergencies = in_emergency_room(hospital, cases)
-    for number, case in enumerate(cases, start=1):
-        if case.booked_at >= exported_at:
+    def if_past(minute: int | None) -> str:
+        return "" if minute is None or minute > exported_at else stamp(minute)
+
+    for number, (case, room) in enumerate(zip(own.cases, own.rooms, strict=True), start=1):
+        if case.booked_at > exported_at:
             continue
-        if case.cancelled_at is not None and case.cancelled_at < exported_at:
-            outcome = ("cancelled", stamp(case.cancelled_at), "", "", "")
-        elif day < today:
-            late = str(case.surgeon_late_minutes)
-            outcome = ("completed", "", stamp(case.actual_start), stamp(case.actual_end), late)
-        else:
-            outcome = ("scheduled", "", "", "", "")
+        cancelled, began, ended = map(if_past, (case.cancelled_at, case.actual_start, case.actual_end))
+        status = "completed" if ended else "in progress" if began else "scheduled"
+        late = case.surgeon_late_minutes if began else ""
+        outcome = "cancelled" if cancelled else status, cancelled, began, ended, late
         yield (
             hospital.name,
-            f"{id_prefix}-{number:03}",
+            f"C{own.named_after:%Y%m%d}-{number:03}",
             _iso_day(day.toordinal()),
             stamp(case.start),
             stamp(case.start + case.minutes),
             case.minutes,
             case.surgeon.code,
-            EMERGENCY_ROOM if case in emergencies else room_name(rooms[case.room]),
+            room,
             case.surgeon.service,
             stamp(case.booked_at),
             "urgent" if case.is_urgent else "elective",

@@ -1,5 +1,5 @@
 import tomllib
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pandas as pd
 import pytest
@@ -137,13 +137,17 @@ def test_any_range_is_a_slice_of_one_history(history, tmp_path):
 
 
 def test_an_extract_knows_nothing_after_it_was_made(history, tmp_path):
-    cases = read(write_demo(tmp_path, date(2024, 3, 4), date(2024, 3, 8), today=date(2024, 3, 6)))
-    coming = cases[cases.surgery_date >= "2024-03-06"]
-    assert set(coming.status) == {"scheduled", "cancelled"}
-    assert coming.actual_start.isna().all()
-    assert max(cases.booked_at.max(), cases.cancelled_at.max()) < pd.Timestamp("2024-03-06")
-    keys = ["hospital", "case_id", "scheduled_start", "surgeon"]
-    assert len(cases.merge(history, on=keys)) == len(cases)
+    now = datetime(2024, 3, 6, 16, 30, tzinfo=UTC)
+    paths = write_demo(tmp_path, date(2024, 3, 4), date(2024, 3, 8), now=now)
+    for path, clock in zip(paths, ["10:30", "10:30", "11:30"], strict=True):
+        cases, shown = read([path]), pd.Timestamp(f"2024-03-06 {clock}")
+        assert cases[["booked_at", "cancelled_at", "actual_start", "actual_end"]].max().max() <= shown
+        whole = cases[["hospital", "case_id", "scheduled_start", "surgeon"]].merge(history)
+        is_running = (whole.actual_start <= shown) & (shown < whole.actual_end)
+        assert is_running.any()
+        assert is_running.equals(cases.status == "in progress")
+        assert is_running.equals(cases.actual_start.notna() & cases.actual_end.isna())
+        assert (whole.actual_end <= shown).equals(cases.status == "completed")
 
 
 def test_the_history_can_be_played_whole_weeks_later(history, tmp_path):
