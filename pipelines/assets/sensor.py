@@ -8,18 +8,27 @@ import dagster as dg
 from pipelines.assets.abandoned_runs import close_abandoned_runs
 from pipelines.assets.intake import FAILED_PULLS, ROWS
 from pipelines.assets.jobs import BRIEF_LOG, plan_changed_days_job
+from pipelines.common.clock import wall_time
 from pipelines.common.errors import UsageError
 from pipelines.common.folder import DataFolder
 from pipelines.days.input_stamps import inbox_stamp, settings_stamp
 from pipelines.settings import Settings, load_settings
+from pipelines.store.connection import open_warehouse
 
 SENSOR = "new_extracts"
-SENSOR_SECONDS = 15
+SENSOR_SECONDS = 5
 RETRY_SECONDS = 300
 # The inbox counts as busy once the sensor has started this many runs in twice as many `gather_minutes`.
 BUSY_RUNS = 3
 # The entries of `extract_rows`' metadata that list what waiting may mend.
 _WORTH_ANOTHER_TRY = ("still_being_copied", FAILED_PULLS)
+# A case may begin early, and end late. One that is never closed stops counting in the end.
+_OPEN_CASES = """
+    FROM cases
+    WHERE hospital = $hospital AND status = 'booked' AND actual_end IS NULL
+        AND $now BETWEEN least(scheduled_start, actual_start) - INTERVAL 1 HOUR
+            AND greatest(scheduled_start, actual_start) + to_minutes(planned_minutes) + INTERVAL 4 HOUR
+    LIMIT 1"""
 
 
 def inbox_sensor(folder: DataFolder) -> dg.SensorDefinition:
@@ -65,12 +74,26 @@ def _due_times(
     if has_new_files:
         gather = 60 * settings.run.gather_minutes
         is_busy = len(own) == BUSY_RUNS and time.time() - _end_of(own[-1]) < 2 * BUSY_RUNS * gather
-        due["The inbox is busy, so its files are being gathered."] = last_end + gather * is_busy
+        # The board needs each message at once, unless the operator has chosen a wait.
+        may_wait = is_busy and (
+            "gather_minutes" in settings.run.model_fields_set or not _is_operating(folder, settings)
+        )
+        due["The inbox is busy, so its files are being gathered."] = last_end + gather * may_wait
     if any(hospital.source for hospital in settings.hospital.values()):
         due["The databases were pulled a short while ago."] = last_end + 60 * settings.run.pull_minutes
     if own and (since := _undone_since(instance, own[0])) is not None:
         due["The last run left work undone."] = since + RETRY_SECONDS * (since > _service_start(folder))
     return due
+
+
+def _is_operating(folder: DataFolder, settings: Settings) -> bool:
+    """Whether any hospital has a case that may be in its room, or soon will be."""
+    if not folder.warehouse.exists():
+        return False
+    with open_warehouse(folder) as warehouse:
+        names = [name for (name,) in warehouse.execute("SELECT hospital FROM hospitals").fetchall()]
+        clocks = ({"hospital": name, "now": wall_time(settings.of(name).timezone)} for name in names)
+        return any(warehouse.execute(_OPEN_CASES, clock).fetchall() for clock in clocks)
 
 
 def _end_of(record: dg.RunRecord) -> float:

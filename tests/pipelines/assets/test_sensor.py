@@ -2,6 +2,7 @@ import time
 from types import SimpleNamespace
 
 import dagster as dg
+import duckdb
 import pytest
 
 from pipelines.assets.abandoned_runs import marked_alive
@@ -174,3 +175,29 @@ def test_a_busy_inbox_is_gathered_but_an_edit_to_the_settings_never_waits(
     minutes_later(0)
     site.configure(SETTINGS + "lead_days = 3")
     assert fires()
+
+
+def test_a_busy_inbox_is_not_gathered_during_surgery_unless_the_wait_is_set(
+    site, instance, fires, monkeypatch
+):
+    def fires_at(clock):
+        monkeypatch.setenv("ORSCHED_NOW", f"{MONDAY}T{clock}-06:00")
+        site.drop(f"{clock[:2]}.csv", three_rooms(MONDAY))
+        return fires()
+
+    # The machine's date must not change with the clock, as that too starts a run.
+    monkeypatch.setattr("pipelines.days.input_stamps.today", lambda _zone: None)
+    settings = SETTINGS + 'timezone = "America/Chicago"\n'
+    site.configure(settings)
+    fires_at("05:00")
+    with duckdb.connect(site.folder.warehouse) as warehouse:
+        warehouse.execute(f"""
+            CREATE TABLE hospitals AS SELECT 'main' AS hospital;
+            CREATE TABLE cases AS SELECT
+                'main' AS hospital, 'booked' AS status, TIMESTAMP '{MONDAY} 08:00' AS scheduled_start,
+                360 AS planned_minutes, NULL::TIMESTAMP AS actual_start, actual_start AS actual_end""")
+    for _ in range(3):
+        add_run(instance, Status.SUCCESS)
+    assert list(map(fires_at, ["06:59", "07:00", "17:59", "18:01"])) == [False, True, True, False]
+    site.configure(settings + "[run]\ngather_minutes = 5")
+    assert list(map(fires_at, ["09:00", "10:00"])) == [True, False]
