@@ -33,6 +33,12 @@ concurrency:
       - key: dagster/backfill
         limit: 1
 """
+_PROMPT_START = """\
+# A run would otherwise wait up to five seconds to start, and the board with it.
+run_queue:
+  dequeue_interval_seconds: 1
+
+"""
 _QUEUE_OF_0_1 = """\
 # The data folder's lock makes runs take turns. A limit here would be used up by runs that were killed.
 concurrency:
@@ -56,6 +62,8 @@ def open_instance(folder: DataFolder) -> dg.DagsterInstance:
     file = folder.dagster_home / "dagster.yaml"
     found = file.read_text(encoding="utf-8") if file.exists() else None
     wanted = _PRIVACY + _QUEUE + _RETENTION if found is None else _upgraded(found)
+    if not re.search(r"(?m)^run_(?:queue|coordinator)\s*:", wanted):
+        wanted = wanted.replace(_QUEUE, _PROMPT_START + _QUEUE)
     if wanted != found:
         write_atomically(file, wanted)
     # Given a folder, this is a lasting instance. `get` would need DAGSTER_HOME set for the whole process.

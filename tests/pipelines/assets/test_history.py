@@ -59,7 +59,8 @@ def test_an_older_home_gains_the_queue_and_keeps_what_its_operator_wrote(site, a
     file = site.folder.dagster_home / "dagster.yaml"
     file.parent.mkdir()
     file.write_text(HOME_OF_0_1 + added)
-    open_instance(site.folder).dispose()
+    with open_instance(site.folder) as instance:
+        assert instance.run_coordinator.dequeue_interval_seconds == (1 if is_upgraded else 5)
     limits = yaml.safe_load(file.read_text())["concurrency"]["runs"].get("tag_concurrency_limits")
     assert limits == ([{"key": "dagster/backfill", "limit": 1}] if is_upgraded else None)
     assert file.read_text().endswith(added)
