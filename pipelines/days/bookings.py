@@ -30,7 +30,8 @@ _QUERIES = {
             hospital, surgery_date, day_start, turnover_minutes,
             coalesce(kept.extra_turnover, fresh.extra_turnover, 0),
             coalesce(kept.first_case_lateness, fresh.first_case_lateness, 0),
-            coalesce(fresh.extra_turnover, 0), coalesce(fresh.first_case_lateness, 0), sessions
+            coalesce(fresh.extra_turnover, 0), coalesce(fresh.first_case_lateness, 0),
+            coalesce(turnover_sd, 0), sessions
         FROM stg_days
         JOIN stg_hospitals USING (hospital)
         LEFT JOIN day_paces AS fresh USING (hospital, surgery_date)

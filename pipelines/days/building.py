@@ -95,6 +95,7 @@ def build_record(
         urgent_rooms=rulebook.urgent_rooms,
         sessions=sessions,
         pace=(pace[0], pace[1]),
+        turnover_sd=pace[2],
         acceptance=announced and announced.acceptance,
     )
     return _on_its_grid(day).at(now)

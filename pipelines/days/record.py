@@ -143,6 +143,8 @@ class DayRecord:
     """The whole rota's, with their owners. `rules` has the hours of those that a plan can use."""
     pace: tuple[int, int] = (0, 0)
     """The extra turnover and the first-case lateness with which to replay the day."""
+    turnover_sd: int = 0
+    """How much real turnovers differ, in minutes. Only today's board allows for that."""
     acceptance: Acceptance | None = None
 
     @property

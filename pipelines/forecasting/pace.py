@@ -16,7 +16,9 @@ FEWEST_MEASURED = 10
 MOST_MEASURED = 2_000
 
 # It holds nothing that cannot be worked out again, so it is no part of the store's format.
-_COLUMNS = "hospital VARCHAR, surgery_date DATE, extra_turnover INTEGER, first_case_lateness INTEGER"
+_COLUMNS = """
+    hospital VARCHAR, surgery_date DATE, extra_turnover INTEGER, first_case_lateness INTEGER,
+    turnover_sd INTEGER"""
 _STARTS = f"""
     WITH started AS (
         SELECT
@@ -75,6 +77,7 @@ def _paces(
     is_due = follows & (starts["minutes_to_spare"] <= planned)
     turnover = np.minimum(known_mean(extra, is_due), known_mean(extra, follows))
     lateness = known_mean(np.maximum(starts["minutes"], 0), starts["is_first"])
-    paces = np.nan_to_num([turnover, lateness]).round().astype(int).T.tolist()
+    spread = np.sqrt(np.maximum(known_mean(extra**2, is_due) - known_mean(extra, is_due) ** 2, 0))
+    paces = np.nan_to_num([turnover, lateness, spread]).round().astype(int).T.tolist()
     if np.any(paces):
         yield from ((hospital, day, *pace) for day, pace in zip(days.tolist(), paces, strict=True))

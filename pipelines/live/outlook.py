@@ -61,9 +61,8 @@ class Outlook:
         self.cases = {case.id: case for case in (*live.rules.cases, *filter(None, [new_case]))}
         # A moved case is locked, as it will be once it is accepted, so that both give the same figures.
         cases = tuple(replace(c, locked=True) if i in self.moves else c for i, c in self.cases.items())
-        self._run = Evaluation(
-            replace(live.rules, cases=cases), live.record.options, self.placement, "live", live.actuals
-        )
+        day, record = replace(live.rules, cases=cases), live.record
+        self._run = Evaluation(day, record.options, self.placement, "live", live.actuals, record.turnover_sd)
         self._times = self._run.times()
         self._likely: dict[str, tuple[int, int]] = {}
 

@@ -79,7 +79,9 @@ def _as_likely(before: Outlook, after: Outlook, case: Case, is_judged: bool) -> 
     A delay that it faces in any event is no postponement, and neither is making some of that good.
     """
     live, (start, end) = after.live, after.likely(case.id)
-    timed = replace(case, minutes=max(1, end - start), turnover=live.rules.real_turnover_after(case))
+    # Where turnovers vary, the gap between two medians may be a little less than the mean turnover.
+    turnover = max(0, live.rules.real_turnover_after(case) - live.record.turnover_sd)
+    timed = replace(case, minutes=max(1, end - start), turnover=turnover)
     if case.id in live.actuals and end <= live.now:
         timed = replace(timed, equipment=(), anaesthetist=None)
     if not is_judged:

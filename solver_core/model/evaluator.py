@@ -54,7 +54,7 @@ class CaseRow(NamedTuple):
 class Evaluation:
     """A placement, valid or not, run on one basis. `actual`, `recorded` and `live` need the day's record.
 
-    A room's `shift` is its paid minutes, as `staff` gives them.
+    A room's `shift` is its paid minutes, as `staff` gives them. Under `live`, turnovers vary by `turnover_sd`.
     """
 
     def __init__(
@@ -64,10 +64,11 @@ class Evaluation:
         placement: Placement,
         basis: Basis,
         record: Mapping[str, Actual] | None = None,
+        turnover_sd: float = 0,
     ) -> None:
         self._day, self._options, self._placement, self._basis = day, options, dict(placement), basis
         self._counts_gaps = basis in ("forecast", "live") or prices_overtime(day, options)
-        self._runs = run_day(day, placement, basis, record or {})
+        self._runs = run_day(day, placement, basis, record or {}, turnover_sd)
         self._in_room: dict[str, list[CaseRun]] = defaultdict(list)
         for run in self._runs:
             self._in_room[run.room].append(run)

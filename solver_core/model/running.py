@@ -10,7 +10,7 @@ import numpy as np
 
 from solver_core.model.day import Case, Day
 from solver_core.model.plan import Placement
-from solver_core.model.scenarios import REPORTED_DRAWS, lengths_beyond, lengths_of
+from solver_core.model.scenarios import REPORTED_DRAWS, lengths_beyond, lengths_of, standard_normals
 
 Basis = Literal["booked", "forecast", "actual", "recorded", "live"]
 """What is taken to happen.
@@ -58,7 +58,9 @@ class CaseRun(NamedTuple):
     """The minutes that its patient stays in the room for want of a recovery bed, under `actual`."""
 
 
-def run_day(day: Day, placement: Placement, basis: Basis, record: Mapping[str, Actual]) -> list[CaseRun]:
+def run_day(
+    day: Day, placement: Placement, basis: Basis, record: Mapping[str, Actual], turnover_sd: float = 0
+) -> list[CaseRun]:
     """The cases that go ahead, in planned order. The placement need not be valid."""
     cases = sorted(day.cases, key=lambda case: placement[case.id][1])
     if basis == "booked":
@@ -68,7 +70,7 @@ def run_day(day: Day, placement: Placement, basis: Basis, record: Mapping[str, A
         drawn = [lengths_of(case, REPORTED_DRAWS) for case in cases]
         return _in_turn(day, _queue(day, cases, placement, {}), drawn, {}, {})
     if basis == "live":
-        return _from_now(day, cases, placement, record)
+        return _from_now(day, cases, placement, record, turnover_sd)
     cases = [case for case in cases if case.id in record]
     queue = _queue(day, cases, placement, record)
     if basis == "recorded":
@@ -88,7 +90,7 @@ def run_day(day: Day, placement: Placement, basis: Basis, record: Mapping[str, A
 
 
 def _from_now(
-    day: Day, cases: Sequence[Case], placement: Placement, record: Mapping[str, Actual]
+    day: Day, cases: Sequence[Case], placement: Placement, record: Mapping[str, Actual], turnover_sd: float
 ) -> list[CaseRun]:
     """The cases that have begun come first, whatever the plan's order was."""
     starts, now = {id_: at.start for id_, at in record.items()}, day.not_before or 0
@@ -107,7 +109,15 @@ def _from_now(
 
     # A surgeon who is booked in two rooms at once has a team for each.
     booked = {c.id: Actual(c.start, c.minutes) for c in cases if c.start is not None and not c.locked}
-    return _in_turn(day, queue, list(map(lengths, cases)), _recorded_overlaps(day, booked), {}, starts)
+    # A team that is slow at one turnover tends to be slow at the next, so each room has one draw for all.
+    slower = {
+        case.id: np.maximum(
+            turnover_sd * standard_normals(f"room {room}", REPORTED_DRAWS), -day.real_turnover_after(case)
+        )
+        for case, room, _ in (queue if turnover_sd else ())
+    }
+    runs = _in_turn(day, queue, list(map(lengths, cases)), _recorded_overlaps(day, booked), slower, starts)
+    return [run._replace(held=0) for run in runs]
 
 
 def _queue(
@@ -128,7 +138,7 @@ def _in_turn(
     queue: Sequence[tuple[Case, str, int]],
     lengths: Sequence[Minutes],
     overlaps: Mapping[str, int],
-    held: Mapping[str, int],
+    held: Mapping[str, Minutes],
     begun: Container[str] = (),
 ) -> list[CaseRun]:
     """A case starts once it is ready, its room is turned over and its surgeon is free, if not `begun`."""

@@ -53,6 +53,14 @@ def _lengths_beyond(
     return lengths
 
 
+@lru_cache(maxsize=256)
+def standard_normals(name: str, draws: int) -> NDArray[np.float64]:
+    """The same for the same name, and independent of those for any other."""
+    normals = _stratified_normals(draws)[_ranks(name, draws)]
+    normals.flags.writeable = False
+    return normals
+
+
 def _ranks(case_id: str, draws: int) -> NDArray[np.intp]:
     # A bit generator's raw stream, unlike a Generator's methods, is the same in every NumPy release.
     seed = crc32(case_id.encode(errors="surrogatepass"))

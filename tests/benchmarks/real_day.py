@@ -45,7 +45,7 @@ def toml_of(value):
     return value.isoformat() if hasattr(value, "isoformat") else json.dumps(value, ensure_ascii=False)
 
 
-def run(root, args, objective):
+def site_for(root, args, objective):
     hospitals = tomllib.loads(args.settings.read_text())["hospital"]
     for own in hospitals.values():
         own["objective"] = objective
@@ -62,7 +62,11 @@ def run(root, args, objective):
             own.setdefault("delay_minute_cost", 1.5 * own.get("staffed_minute_cost", 15))
             if args.procedure:
                 own.setdefault("columns", {})["procedure"] = args.procedure
-    site = Site(root / objective, f"hospital = {toml_of(hospitals)}\n")
+    return Site(root / objective, f"hospital = {toml_of(hospitals)}\n")
+
+
+def run(root, args, objective):
+    site = site_for(root, args, objective)
     began = time.perf_counter()
     with redirect_stdout(sys.stderr):
         if site.cli("run", args.extract, "--workers", args.workers):
