@@ -160,9 +160,10 @@ def print_summary(folder: DataFolder, outcome: Outcome) -> None:
 
 def _result(hospital: str, currency: str, days: int, advised: int, *figures: float) -> list[str]:
     rooms_before, rooms_after, calls, daily, changes, *yearly = figures
-    a_year = "not known yet" if changes is None else "no change holds"
+    a_year = "not known yet" if changes is None else "none found"
     if changes:
-        a_year = "{:,.0f} {} ({:,.0f} to {:,.0f})".format(about(yearly[0]), currency, *map(about, yearly[1:]))
+        saved, low, high = map(about, yearly)
+        a_year = f"{saved:,.0f} {currency}" + f" ({low:,.0f} to {high:,.0f})" * (low < high)
     rooms = f"{rooms_before:.1f} to {rooms_after:.1f}"
     return [
         hospital,

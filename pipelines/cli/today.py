@@ -40,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
         return 0
     outlook, words = board.outlook, BoardWords(board)
     say(f"{board.day.hospital} at {board.now:%H:%M} on {long_date(board.now)}. {words.age}")
+    say(f"Assumed: {words.basis}")
     for warning in words.warnings():
         warn(warning)
     shown = words.clock if args.format == "table" else board.day.moment

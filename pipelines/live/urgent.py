@@ -33,7 +33,7 @@ class UrgentSlot(NamedTuple):
 
 
 def urgent_slots(live: LiveDay, wanted: Day, notice: int) -> list[UrgentSlot]:
-    """The soonest, then those that are worth waiting for, and then other rooms.
+    """The soonest, then those that are worth waiting for, and then other rooms that do as well.
 
     `wanted` has the case and the rules that bear on it. If it is booked already, it leaves its place.
     """
@@ -49,7 +49,10 @@ def urgent_slots(live: LiveDay, wanted: Day, notice: int) -> list[UrgentSlot]:
             best.append(slot)
     best = best if len(best) <= MOST_SLOTS else [*best[: MOST_SLOTS - 1], best[-1]]
     for slot in found:
-        if len(best) < MOST_SLOTS and all(slot.room != other.room for other in best):
+        is_as_good = all(
+            slot.harm < other.harm + WORTH_WAITING for other in best if other.start <= slot.start
+        )
+        if len(best) < MOST_SLOTS and is_as_good and all(slot.room != other.room for other in best):
             best.append(slot)
     return sorted(best, key=found.index)
 

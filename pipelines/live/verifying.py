@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import lru_cache
 from itertools import groupby
 
 from pipelines.live.outlook import Outlook
@@ -38,7 +39,6 @@ def faults_of_urgent_case(before: Outlook, after: Outlook, case_id: str) -> list
 
 
 def _new_faults(before: Outlook, after: Outlook, judged: Collection[str]) -> list[Violation]:
-    known = {(fault.rule, fault.subject, frozenset(fault.cases)) for fault in _faults(before, before, ())}
     moved = [after.cases[id_] for id_ in after.moves if id_ in judged]
     later = {c.id for c in moved if c.id in before.cases and after.likely(c.id) > before.likely(c.id)}
 
@@ -47,9 +47,16 @@ def _new_faults(before: Outlook, after: Outlook, judged: Collection[str]) -> lis
         if fault.rule in SHARED_LIMITS and any(uses_limit(case, fault) for case in moved):
             return True
         may_be_worse = any(fault.subject == case.id for case in moved) or not later.isdisjoint(fault.cases)
-        return may_be_worse or (fault.rule, fault.subject, frozenset(fault.cases)) not in known
+        return may_be_worse or (fault.rule, fault.subject, frozenset(fault.cases)) not in _known_faults(
+            before
+        )
 
     return list(filter(is_new, _faults(before, after, judged)))
+
+
+@lru_cache(maxsize=1)
+def _known_faults(now: Outlook) -> set[tuple[str, str, frozenset[str]]]:
+    return {(fault.rule, fault.subject, frozenset(fault.cases)) for fault in _faults(now, now, ())}
 
 
 def _faults(before: Outlook, after: Outlook, judged: Collection[str]) -> list[Violation]:

@@ -8,6 +8,7 @@ from pipelines.days.record import MINUTE
 from pipelines.days.requests import Place
 from pipelines.days.reserved import is_reserved
 from pipelines.days.sessions import session_at
+from pipelines.forecasting.length_model import PRIOR_LOG_SD
 from pipelines.live.board import Board
 from pipelines.live.facts import Doubt
 from pipelines.live.moves import MARK_MINUTES, Proposal
@@ -25,6 +26,10 @@ class BoardWords:
 
     def clock(self, minute: int) -> str:
         return clock(self.board.day.moment(minute), self.board.day.date)
+
+    def chance(self, share: float) -> str:
+        """No forecast is certain."""
+        return "<1%" if share < 0.01 else ">99%" if share > 0.99 else f"{share:.0%}"
 
     def between(self, first: int, last: int) -> str:
         return f"{self.clock(first)} and {self.clock(last)}" if first < last else ""
@@ -98,6 +103,20 @@ class BoardWords:
             for what, at in heard
             if at
         )
+
+    @property
+    def basis(self) -> str:
+        day, rules = self.board.day, self.board.live.rules
+        lengths = "their forecast lengths"
+        if not any(case.history_cases for case in day.cases.values()):
+            why = (
+                "no earlier case has actual times"
+                if day.options.plans_for_risk
+                else "the objective is staffing"
+            )
+            lengths = f"their booked lengths, give or take {PRIOR_LOG_SD:.0%}, because {why}"
+        turnover = max(0, rules.turnover + rules.extra_turnover)
+        return f"Cases are taken at {lengths}. A turnover is taken as {turnover} minutes."
 
     def warnings(self) -> Iterator[str]:
         live = self.board.live

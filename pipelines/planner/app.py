@@ -128,12 +128,16 @@ async def _change_hold(request: Request) -> Response:
 
 
 def _board(request: Request) -> Response:
-    return HTMLResponse(fill("planner_board.html", user=request.state.user, **_board_values(request)))
+    """The proposals take longer than all the rest, so the page asks for them once it shows."""
+    values = _board_values(request)
+    return HTMLResponse(fill("planner_board.html", user=request.state.user, advises=False, **values))
 
 
 def _live(request: Request, **outcome: str) -> Response:
     """The board asks every few seconds."""
-    return JSONResponse({"html": fill("planner_live.html", **_board_values(request)), **outcome})
+    return JSONResponse(
+        {"html": fill("planner_live.html", advises=True, **_board_values(request)), **outcome}
+    )
 
 
 async def _tell_board(request: Request) -> Response:

@@ -179,7 +179,18 @@ class Comparison:
 
     @property
     def is_recommended(self) -> bool:
+        if self._leaves_a_closed_room and self.headline_savings > 0:
+            return True
         return self.gain > 0 and not self.only_allows_for_turnover and not self._only_hides_an_overrun
+
+    @property
+    def _leaves_a_closed_room(self) -> bool:
+        """Such a case cannot be done as booked, so what its move asks of people is no reason to stay."""
+        day, placement = self.plan.day, self.plan.placement
+        closed = (
+            case for case in day.cases if day.sessions is not None and not day.sessions_of(case.room or "")
+        )
+        return any(placement[case.id][0] != case.room for case in closed)
 
     @property
     def _only_hides_an_overrun(self) -> bool:

@@ -42,11 +42,11 @@ def bridge(steps: list[Row]) -> list[Bar]:
 
 
 def how_it_held(change: Row) -> str:
-    weeks = f"{change.judged_weeks} judged weeks that it changes"
+    weeks = f"{change.judged_weeks} past weeks in which it was tried"
     if change.kind == "lengthen":
         return f"It would have cut the overtime of the {weeks}."
     if not change.overrun_weeks:
-        return f"It would have fitted in all {weeks}."
+        return f"It would have added no overtime in any of the {weeks}."
     others = []
     if change.overrun_weeks == 1:
         did = (
@@ -56,7 +56,9 @@ def how_it_held(change: Row) -> str:
         )
         others.append(f"{did} in the other")
     elif late := change.overrun_weeks - change.extra_room_weeks:
-        others.append(f"run {change.overrun_minutes:,.0f} minutes over in {late}{' on average' * (late > 1)}")
+        others.append(
+            f"run {'about ' * (late > 1)}{change.overrun_minutes:,.0f} minutes over in {late} of them"
+        )
     if change.extra_room_weeks and change.overrun_weeks > 1:
         others.append(f"needed an extra room in {change.extra_room_weeks}")
     fitted = f"fitted in {change.judged_weeks - change.overrun_weeks} of the {weeks}"
@@ -102,20 +104,27 @@ def committee_workbook(tables: Tables) -> bytes:
         ]
         for own in tables["changes"]
     ]
+    figures = (round(own) for own in (review.yearly_savings, review.yearly_low, review.yearly_high))
+    changes.append([None, "All together", None, *figures, None, None, None])
     steps: list[list[Cell]] = [
         [own.name, *map(round, (own.cost_before, own.yearly_savings, own.cost_after)), own.banked_savings]
         for own in tables["steps"]
     ]
     sessions: list[list[Cell]] = [
-        [own.weekday, own.room, own.weeks, f"{own.start:%H:%M}", f"{own.end:%H:%M}", own.owner, own.change]
+        [
+            *(own.weekday, own.room, own.weeks, own.first_date and str(own.first_date)),
+            *(f"{own.start:%H:%M}", f"{own.end:%H:%M}", own.owner, own.change),
+        ]
         for own in tables["proposed_rota"]
     ]
-    notes = [*basis(review, hospital), *(row.note for row in tables["review_notes"])]
+    notes = [*review.cautions, *basis(review, hospital), *(row.note for row in tables["review_notes"])]
     asked = ["Number", "Change", "Who must agree", f"Saves, {yearly}", "Low", "High"]
     sheets = [
         Sheet("Changes", [*asked, "How it held", "The other choice", "Decision"], changes),
         Sheet("Business case", ["Step", "Cost before", f"Saves, {yearly}", "Cost after", "Banked"], steps),
-        Sheet("Proposed rota", ["Weekday", "Room", "Weeks", "Start", "End", "Owner", "Change"], sessions),
+        Sheet(
+            "Proposed rota", ["Weekday", "Room", "Weeks", "From", "Start", "End", "Owner", "Change"], sessions
+        ),
         Sheet("Basis", ["What the figures rest on"], [[note] for note in notes]),
     ]
     return workbook_of(f"{hospital.hospital}: next quarter's rota", sheets)

@@ -101,6 +101,7 @@ class _Reader:
             rooms=[room for room in day.real_rooms if room not in closed],
             wanted={case.id: case for case in wanted.cases},
             keep_clear=at_night
+            + self._rehoused(day, cases)
             + [
                 _stay(day, c, plans[-1][i])
                 for i, c in cases.items()
@@ -116,6 +117,15 @@ class _Reader:
             paid=paid,
             absent={case.id for case in self._wanted if case.absence_on(on)},
         )
+
+    def _rehoused(self, day: DayRecord, cases: Mapping[str, Case]) -> list[Stay]:
+        """Where the plan puts the cases that are booked in a closed room, which have first call on it."""
+        closed = [i for i in cases if day.sessions is not None and day.standing[i].room not in day.sessions]
+        published = published_day(self._schedule.warehouse, day.hospital, day.date) if closed else None
+        plan = (published.at(self._schedule.now).plan if published and not day.acceptance else None) or {}
+        return [
+            _stay(day, cases[i], plan[i]) for i in closed if plan.get(i, day.standing[i]) != day.standing[i]
+        ]
 
     def wanted_on(self, day: DayRecord) -> Day:
         """A booked case keeps what its room allows it, such as staying in a special one."""

@@ -10,6 +10,7 @@ CREATE TABLE IF NOT EXISTS reviewed_rotas (
     avoidable_cost_share DOUBLE NOT NULL,
     max_overrun_share DOUBLE NOT NULL,
     notes VARCHAR[] NOT NULL,
+    cautions VARCHAR[] NOT NULL,  -- what must be read beside the yearly figure
     is_implied BOOLEAN,  -- NULL, like the rest, with too few weeks
     judged_weeks INTEGER,
     first_judged_date DATE,

@@ -5,7 +5,7 @@
 -- avoidable_cost_share: The share of a staffed minute's cost that counts as saved.
 -- max_overrun_share: The largest share of weeks in which a change may add overtime.
 -- is_implied: Whether the hospital has no rota, so that the one its bookings imply stands in.
--- judged_weeks: The later half of the weeks, from which every figure comes.
+-- judged_weeks: The later half of the weeks, as an even number, from which every figure comes.
 -- first_judged_date: Their first day.
 -- last_judged_date: Their last day.
 -- yearly_cost: What today's rota costs in a year, with its overtime, extra rooms and urgent cover.
@@ -13,6 +13,7 @@
 -- yearly_savings: What they save together.
 -- yearly_low: The lower end of the 95% interval.
 -- yearly_high: The upper end.
+-- cautions: What must be read beside the figure, such as a room of which no extract has a case.
 WITH totals AS (
     SELECT
         hospital,
@@ -30,7 +31,8 @@ SELECT
     round(yearly_cost, 2) AS yearly_cost,
     changes, yearly_savings,
     round(yearly_savings - margin, 2) AS yearly_low,
-    round(yearly_savings + margin, 2) AS yearly_high
+    round(yearly_savings + margin, 2) AS yearly_high,
+    cautions
 FROM reviewed_rotas
 LEFT JOIN totals USING (hospital)
 ORDER BY hospital

@@ -137,14 +137,19 @@ def report(days, name):
         f"and {sum(s < 0 for s in saved)} lose, at worst {-min(0, *saved)} minutes."
     )
     error, usual, held = figures["12:00"]
-    targets = {"The board beats the usual estimate": error < usual, "75 to 85% are held": 0.75 <= held <= 0.85}
+    targets = {
+        "The board beats the usual estimate": error < usual,
+        "75 to 85% are held": 0.75 <= held <= 0.85,
+    }
     for target, is_met in targets.items():
         print(f"{target} at noon: {'met' if is_met else 'MISSED'}")
     return all(targets.values())
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("extract", type=Path)
     parser.add_argument("settings", type=Path)
     parser.add_argument("--procedure", metavar="HEADER", help="its column, where the settings do not map it")

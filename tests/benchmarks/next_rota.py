@@ -32,7 +32,7 @@ def outcomes(store, settings, length):
                 for mondays in (MONDAYS[week - length : week], MONDAYS[week : week + 26])
             )
             rota, alone = past.rota, []
-            for change, _ in proposed_changes(past, own.max_overrun_share):
+            for change, _ in proposed_changes(past, own.max_overrun_share, ())[0]:
                 rota = rota.changed(change.old, change.new)
                 alone.append(trial(coming, past.rota.changed(change.old, change.new), coming.weeks))
             yield trial(past, rota, past.later), trial(coming, rota, coming.weeks), alone

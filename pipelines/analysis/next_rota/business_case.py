@@ -60,8 +60,11 @@ def rota_steps(history: History, changes: Sequence[tuple[Change, Trial]]) -> Ite
     yield Step("Overtime and urgent cover added", -history.rates.money(0, added))
 
 
-def daily_step(store: DuckDBPyConnection, hospital: str, history: History, rota: Rota) -> Step:
-    """From the proposed rota to staffing that follows each day's advice. It is optional, so never a loss."""
+def daily_step(store: DuckDBPyConnection, hospital: str, history: History, rota: Rota) -> tuple[Step, int]:
+    """From the proposed rota to staffing that follows each day's advice. It is optional, so never a loss.
+
+    With it comes the number of judged days that have no plan, and so add nothing.
+    """
     days = {day.date: day for week in history.later for day in week}
 
     def costs(*, as_advised: bool) -> dict[date, float]:
@@ -73,13 +76,18 @@ def daily_step(store: DuckDBPyConnection, hospital: str, history: History, rota:
     starts = [{on: days[on].under(rota).cost(history.rates) for on in advised}]
     # A hospital with no rota may staff only its booked rooms already, and then only the moves save anything.
     starts += [costs(as_advised=False)] if history.is_implied else []
+    # A session that is new in the rota was not there to be booked, so its emptiness is no saving.
+    starts.append({on: days[on].cost_as_staffed(rota, history.rates) for on in advised})
     start = min(starts, key=lambda own: sum(own.values()))
     weekly = [
         sum(start[day.date] - advised[day.date] for day in week if day.date in advised)
         for week in history.later
     ]
     savings, margin = WEEKS_A_YEAR * sum(weekly) / len(weekly), stdev(weekly) * margin_per_sd(len(weekly))
-    return Step("Daily rescheduling", max(0, savings), WEEKS_A_YEAR * margin * (savings > 0))
+    unplanned = sum(
+        bool(day.record and day.record.needs_plan) for on, day in days.items() if on not in advised
+    )
+    return Step("Daily rescheduling", max(0, savings), WEEKS_A_YEAR * margin * (savings > 0)), unplanned
 
 
 def _cost(

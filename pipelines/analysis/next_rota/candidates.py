@@ -64,7 +64,7 @@ def candidates(
             rows[row.room].append(row)
     rooms = []
     for name, own in rows.items():
-        held = [day for day in days if name not in day.exceptions and any(r.falls_on(day.date) for r in own)]
+        held = [day for day in days if name not in day.off_pattern and any(r.falls_on(day.date) for r in own)]
         lists = [day.lists[name] for day in held if name in day.lists]
         rooms.append(_Room(tuple(own), held, *([own[at] for own in lists] for at in range(3))))
     # Half the limit is kept in hand, as later weeks will differ.

@@ -41,11 +41,12 @@ class History:
 
     @property
     def earlier(self) -> list[list[PastDay]]:
-        return self.weeks[: len(self.weeks) // 2]
+        return self.weeks[: len(self.weeks) - len(self.later)]
 
     @property
     def later(self) -> list[list[PastDay]]:
-        return self.weeks[len(self.weeks) // 2 :]
+        """An even number, so that both weeks of a fortnight count alike."""
+        return self.weeks[len(self.weeks) - (len(self.weeks) + 1) // 4 * 2 :]
 
 
 def read_history(
@@ -65,7 +66,7 @@ def read_history(
         rota = usual_rota([day for day in recent if _has_cases(day)], from_bookings=True)
         notes.append(
             "There is no rota, so the changes are to the one that the bookings imply. It staffs a room for a "
-            "shift on a weekday if that room is used in two weeks out of three."
+            "shift on a weekday if that room is used in two weeks out of three, or in the latest three."
         )
     elif not rota.weekly:
         rota = usual_rota([day for day in recent if day.sessions], from_bookings=False)
@@ -120,5 +121,5 @@ def _mostly_urgent(records: Mapping[date, DayRecord], weeks: int) -> frozenset[s
 
 
 def _is_like_today(week: Sequence[PastDay], rota: Rota) -> bool:
-    room_days = sum(len({*rota.on(day.date), *day.exceptions}) for day in week)
-    return 2 * sum(len(day.exceptions) for day in week) <= room_days
+    room_days = sum(len({*rota.on(day.date), *day.off_pattern}) for day in week)
+    return 2 * sum(len(day.off_pattern) for day in week) <= room_days

@@ -54,13 +54,17 @@ class PastDay:
         self._actuals = {one.id: self._actual(one) for one in ran}
         self.exceptions: Sessions = {}
         """The real sessions of the rooms that did not follow the pattern. They stand under any rota."""
+        self.superseded: set[str] = set()
+        """The rooms that followed an earlier pattern. They are priced under any rota, and prove no change."""
         if keeps_exceptions and record and record.sessions is not None:
-            usual, real = self.sessions(rota), record.sessions
-            self.exceptions = {
-                room: real.get(room, ())
-                for room in sorted({*usual, *real})
-                if hours_of(usual.get(room, ())) != hours_of(real.get(room, ()))
-            }
+            usual, then, real = self.sessions(rota), self.sessions(rota.as_it_was(day)), record.sessions
+
+            def differs(sessions: Sessions, room: str) -> bool:
+                return hours_of(sessions.get(room, ())) != hours_of(real.get(room, ()))
+
+            rooms = [room for room in sorted({*usual, *real}) if differs(usual, room)]
+            self.superseded = {room for room in rooms if then and not differs(then, room)}
+            self.exceptions = {room: real.get(room, ()) for room in rooms if room not in self.superseded}
         self._outcomes: dict[object, Outcome] = {}
         self._runs: dict[object, tuple[Evaluation, dict[tuple[str, tuple[Interval, ...]], float]]] = {}
 
@@ -73,11 +77,25 @@ class PastDay:
         }
         return {room: own for room, own in (rooms | dict(self.exceptions)).items() if own}
 
+    @property
+    def off_pattern(self) -> set[str]:
+        return {*self.exceptions, *self.superseded}
+
     def under(self, rota: Rota) -> Outcome:
         sessions = self.sessions(rota)
         if (key := frozenset(sessions.items())) not in self._outcomes:
             self._outcomes[key] = self.outcome(sessions, self.booked)
         return self._outcomes[key]
+
+    def cost_as_staffed(self, rota: Rota, rates: Rates) -> float:
+        """With the superseded rooms as they really were."""
+        if not (self.superseded and self.record and self.record.sessions):
+            return self.under(rota).cost(rates)
+        sessions = {
+            **self.sessions(rota),
+            **{room: self.record.sessions.get(room, ()) for room in self.superseded},
+        }
+        return self.outcome({room: own for room, own in sessions.items() if own}, self.booked).cost(rates)
 
     def outcome(self, sessions: Sessions, places: Placement) -> Outcome:
         housing = Rehousing(self.rules, self.bookings, sessions, places, self._protected)

@@ -18,8 +18,12 @@ from pipelines.store.review_tables import REVIEW_TABLES, SCHEMA
 if TYPE_CHECKING:
     from pipelines.analysis.next_rota.history import History
 
+_RoomDays = list[tuple[str, int]]
+"""Rooms, each with an ISO weekday."""
+
 LEAST_WEEKS, MOST_WEEKS = 12, 52
 _OWNERS_NAMED = 3
+_FULLER_MINUTES = 120
 
 # A case with actual times is history, whatever the clock says.
 _WHOLE_WEEKS = f"""
@@ -51,6 +55,16 @@ _INPUTS = f"""
             SELECT list(source_line ORDER BY source_line) FROM stored_sessions
             WHERE hospital = $1 AND NOT is_dated AND $4 BETWEEN first_date AND last_date
         )"""
+# Bookings arrive over time, so the coming four weeks can show only that a room is fuller than it was.
+_BOOKED_UP = f"""
+    SELECT room, isodow(surgery_date) AS weekday
+    FROM stg_cases
+    WHERE hospital = $1 AND status = 'booked' AND NOT is_urgent
+    GROUP BY ALL
+    HAVING
+        sum(planned_minutes) FILTER (surgery_date > $3 AND (surgery_date - $4) BETWEEN 0 AND 27) / 4
+        > {_FULLER_MINUTES} + coalesce(sum(planned_minutes) FILTER (surgery_date BETWEEN $2 AND $3), 0) / $5
+    ORDER BY ALL"""
 
 
 def whole_weeks(
@@ -76,12 +90,14 @@ def update_reviews(store: DuckDBPyConnection, settings: Settings) -> list[str]:
     for (name,) in store.execute("SELECT DISTINCT hospital FROM stg_days ORDER BY 1").fetchall():
         own = settings.of(name)
         mondays = whole_weeks(store, name, own, today := clock.today(own.timezone))
-        inputs = []
+        inputs, booked_up = [], []
         if len(mondays) >= LEAST_WEEKS:
-            inputs = store.execute(_INPUTS, [name, mondays[0], mondays[-1] + timedelta(6), today]).fetchall()
-        digests[name] = fingerprint(mondays, inputs, own.model_dump_json(), __version__)
+            span = [name, mondays[0], mondays[-1] + timedelta(6), today]
+            inputs = store.execute(_INPUTS, span).fetchall()
+            booked_up = store.execute(_BOOKED_UP, [*span, len(mondays)]).fetchall()
+        digests[name] = fingerprint(mondays, inputs, booked_up, own.model_dump_json(), __version__)
         if digests[name] != stored.get(name):
-            rows = list(_review(store, name, own, mondays, today))
+            rows = list(_review(store, name, own, mondays, today, booked_up))
             with transaction(store):
                 _delete(store, name)
                 for table in REVIEW_TABLES:
@@ -98,7 +114,12 @@ def _delete(store: DuckDBPyConnection, hospital: str) -> None:
 
 
 def _review(
-    store: DuckDBPyConnection, hospital: str, settings: HospitalSettings, mondays: list[date], today: date
+    store: DuckDBPyConnection,
+    hospital: str,
+    settings: HospitalSettings,
+    mondays: list[date],
+    today: date,
+    booked_up: _RoomDays,
 ) -> Iterator[tuple[str, tuple]]:
     """Each row, after the name of its table."""
     limits = settings.avoidable_cost_share, settings.max_overrun_share
@@ -110,17 +131,22 @@ def _review(
         history = read_history(store, hospital, settings, mondays, today)
         weeks, notes = len(history.weeks), history.notes
         if weeks >= LEAST_WEEKS:
-            yield from _proposal(store, hospital, settings, history)
+            yield from _proposal(store, hospital, settings, history, booked_up)
             return
-    yield "reviewed_rotas", (weeks, LEAST_WEEKS, *limits, notes, *[None] * 7)
+    yield "reviewed_rotas", (weeks, LEAST_WEEKS, *limits, notes, [], *[None] * 7)
 
 
 def _proposal(
-    store: DuckDBPyConnection, hospital: str, settings: HospitalSettings, history: "History"
+    store: DuckDBPyConnection,
+    hospital: str,
+    settings: HospitalSettings,
+    history: "History",
+    booked_up: _RoomDays,
 ) -> Iterator[tuple[str, tuple]]:
     from pipelines.analysis.next_rota import business_case, refill, rota_file, trials, words
 
-    changes, rota = trials.proposed_changes(history, settings.max_overrun_share), history.rota
+    changes, held_back = trials.proposed_changes(history, settings.max_overrun_share, booked_up)
+    rota = history.rota
     case_minutes, owners = refill.typical_case_minutes(history), refill.overflowing_owners(history)
     numbers: dict[object, int] = {}
     for number, (change, trial) in enumerate(changes, 1):
@@ -154,10 +180,10 @@ def _proposal(
             numbers.get(row),
         )
         yield "reviewed_sessions", own
-    steps = [
-        *business_case.rota_steps(history, changes),
-        business_case.daily_step(store, hospital, history, rota),
-    ]
+    daily, unplanned = business_case.daily_step(store, hospital, history, rota)
+    steps = [*business_case.rota_steps(history, changes), daily]
+    notes = [*history.notes, *words.left_alone(held_back, [change for change, _ in changes])]
+    cautions = list(words.cautions(history, changes, unplanned, settings.currency))
     for number, step in enumerate(steps, 1):
         yield "reviewed_steps", (number, step.name, float(step.yearly_savings), step.margin)
     days = [day for week in history.later for day in week]
@@ -170,4 +196,7 @@ def _proposal(
         float(together.margin),
         rota_file.rota_text(rota),
     )
-    yield "reviewed_rotas", (len(history.weeks), LEAST_WEEKS, *limits, history.notes, *trial_weeks, *results)
+    yield (
+        "reviewed_rotas",
+        (len(history.weeks), LEAST_WEEKS, *limits, notes, cautions, *trial_weeks, *results),
+    )

@@ -1,6 +1,6 @@
 """Chooses changes on the earlier weeks, and keeps those that hold on the later ones."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from math import sqrt
 from statistics import fmean, stdev
@@ -80,13 +80,27 @@ class Trial:
         return len(self.days) >= _LEAST_DAYS and is_rare and sum(self.savings) >= least
 
 
-def proposed_changes(history: History, overrun_share: float) -> list[tuple[Change, Trial]]:
-    """Most valuable first. Each holds alone. Its trial includes those chosen before it, so they add up."""
-    found = [own for weekday in history.working_days for own in _for_weekday(history, weekday, overrun_share)]
-    return sorted(found, key=lambda own: -round(own[1].yearly_savings))
+def proposed_changes(
+    history: History, overrun_share: float, booked_up: Collection[tuple[str, int]]
+) -> tuple[list[tuple[Change, Trial]], list[Change]]:
+    """The changes, the most valuable first, and those that are held back because their rooms are filling.
+
+    Each holds alone. Its trial includes those chosen before it, so they add up. `booked_up` has the rooms and
+    ISO weekdays whose coming weeks are much fuller than their past ones.
+    """
+    found = [
+        own for day in history.working_days for own in _for_weekday(history, day, overrun_share, booked_up)
+    ]
+    changes = [(change, trial) for change, trial in found if trial]
+    return sorted(changes, key=lambda own: -round(own[1].yearly_savings)), [
+        c for c, trial in found if not trial
+    ]
 
 
-def _for_weekday(history: History, weekday: int, overrun_share: float) -> Iterator[tuple[Change, Trial]]:
+def _for_weekday(
+    history: History, weekday: int, overrun_share: float, booked_up: Collection[tuple[str, int]]
+) -> Iterator[tuple[Change, Trial | None]]:
+    """A change that is held back has no trial."""
     earlier, later = (
         [day for week in weeks for day in week if day.date.weekday() == weekday]
         for weeks in (history.earlier, history.later)
@@ -96,6 +110,7 @@ def _for_weekday(history: History, weekday: int, overrun_share: float) -> Iterat
 
     def trial(change: Change, rota: Rota, days: Sequence[PastDay]) -> Trial:
         weeks = len(history.earlier if days is earlier else history.later)
+        days = [day for day in days if day.superseded.isdisjoint(change.rooms)]
         return Trial.of(rota, rota.changed(change.old, change.new), days, weeks, history.rates)
 
     def holds_later(own: Trial) -> bool:
@@ -111,9 +126,12 @@ def _for_weekday(history: History, weekday: int, overrun_share: float) -> Iterat
         if not taken.isdisjoint(change.rooms):
             continue
         alone, beside = trial(change, history.rota, later), trial(change, rota, later)
-        if not holds_later(alone) or not holds_later(beside) or _is_filling(change, first[change], alone):
+        if len(alone.days) < _LEAST_DAYS:
             continue
-        if trial(change, rota, earlier).holds(overrun_share):
+        is_booked_up = any((room, change.weekday) in booked_up for room in change.rooms)
+        if change.kind != LENGTHEN and (is_booked_up or _is_filling(change, first[change], alone)):
+            yield change, None
+        elif holds_later(alone) and holds_later(beside) and trial(change, rota, earlier).holds(overrun_share):
             rota = rota.changed(change.old, change.new)
             taken.update(change.rooms)
             yield change, beside
@@ -144,8 +162,6 @@ def _moved(day: Replayed) -> set[str]:
 
 def _is_filling(change: Change, earlier: Trial, later: Trial) -> bool:
     """Whether the rooms have had much more work of late, which an average over months would hide."""
-    if change.kind == LENGTHEN:
-        return False
 
     def use(own: Trial) -> list[float]:
         hours = {(row.room, row.start_minute, row.end_minute) for row in change.old}

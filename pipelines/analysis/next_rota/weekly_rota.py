@@ -16,6 +16,8 @@ from pipelines.intake.values.recurrence import EVERY_WEEK
 # A weekly row that lasts less than this is no pattern.
 _LASTING = timedelta(weeks=6)
 _USUAL_SHARE = 2 / 3
+# A room that was staffed in each of so many latest weeks has a session now, whatever it had before.
+_LATEST_WEEKS = 3
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class Rota:
             if row.falls_on(day):
                 rooms[row.room].append(row)
         return rooms
+
+    def as_it_was(self, day: date) -> "Rota":
+        """The pattern that was in force on that day."""
+        rows = (row for row in (*self.weekly, *self.others) if _is_lasting(row) and not row.is_closed)
+        return Rota(tuple(row for row in rows if row.first_date <= day <= row.last_date))
 
     def changed(self, old: Collection[Session], new: Iterable[Session]) -> "Rota":
         return replace(self, weekly=(*(row for row in self.weekly if row not in old), *new))
@@ -54,7 +61,7 @@ def from_rows(rows: Sequence[Session], rooms: Names, today: date) -> Rota:
         )
         for row in rows
     ]
-    lasting = [row for row in rows if not row.is_dated and row.last_date - row.first_date >= _LASTING]
+    lasting = [row for row in rows if _is_lasting(row)]
     if not (opened := [row for row in lasting if not row.is_closed]):
         return Rota((), tuple(rows))
     week = timedelta(6)
@@ -72,6 +79,10 @@ def from_rows(rows: Sequence[Session], rooms: Names, today: date) -> Rota:
     for closure in sorted(closures, key=lambda row: row.source_line):
         weekly = [piece for row in weekly for piece in _around(row, closure)]
     return Rota(tuple(weekly), tuple(row for row in rows if row not in standing))
+
+
+def _is_lasting(row: Session) -> bool:
+    return not row.is_dated and row.last_date - row.first_date >= _LASTING
 
 
 def is_every_week(row: Session) -> bool:
@@ -111,7 +122,8 @@ def usual_rota(days: Sequence[DayRecord], *, from_bookings: bool) -> Rota:
             row = Session(
                 0, room, (weekday,), EVERY_WEEK, date.min, date.max, False, start, end, owner, False
             )
-            rows += [row] if len(own) >= _USUAL_SHARE * len(dates) else in_some_weeks(row, own, dates)[:1]
+            is_usual = len(own) >= _USUAL_SHARE * len(dates) or own.keys() >= set(dates[-_LATEST_WEEKS:])
+            rows += [row] if is_usual else in_some_weeks(row, own, dates)[:1]
     return Rota(tuple(rows))
 
 

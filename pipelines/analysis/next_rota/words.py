@@ -2,14 +2,19 @@
 
 from calendar import day_name
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
 
 from pipelines.analysis.next_rota.candidates import DROP, SHARE, Change, worker_in
+from pipelines.analysis.next_rota.history import History
 from pipelines.analysis.next_rota.rota_file import clock
-from pipelines.analysis.next_rota.trials import Trial
+from pipelines.analysis.next_rota.trials import WEEKS_A_YEAR, Trial
 from pipelines.analysis.next_rota.weekly_rota import Rota
 from pipelines.intake.validate.sessions import Session
-from pipelines.wording.formatting import listed, short_date
+from pipelines.wording.formatting import about, count, listed, money, natural_order, short_date
+
+# From a session's last judged date to one of the same week of the fortnight that is still to come.
+_FORTNIGHTS = timedelta(weeks=4)
 
 
 def description(change: Change, trial: Trial, rota: Rota) -> str:
@@ -26,6 +31,45 @@ def who_must_agree(change: Change, trial: Trial, rota: Rota) -> list[str]:
         hosts.update({day.sessions(rota)[room][-1].owner for room in rooms})
     names += sorted(name for name, weeks in hosts.items() if name and 4 * weeks >= len(trial.days))
     return list(dict.fromkeys(filter(None, names)))
+
+
+def left_alone(held_back: Sequence[Change], made: Sequence[Change]) -> Iterator[str]:
+    """The sessions that had time to spare and are filling. One that a share would have joined is left out."""
+    changed = {(own.weekday, room) for own in made for room in own.rooms}
+    filling = {(own.weekday, own.rooms[0]) for own in held_back if own.kind != SHARE} - changed
+    for weekday, room in sorted(filling):
+        yield (
+            f"{room} had time to spare on {day_name[weekday - 1]}s. It is left alone, because much more work "
+            "has lately been done or booked there."
+        )
+
+
+def cautions(
+    history: History, changes: Sequence[tuple[Change, Trial]], unplanned_days: int, currency: str
+) -> Iterator[str]:
+    unknown = [(change.rooms[0], trial) for change, trial in changes if change.rooms[0] not in history.rooms]
+    if unknown:
+        amount = money(about(sum(trial.yearly_savings for _, trial in unknown)), currency)
+        yield (
+            f"{amount} of this comes from {listed(sorted({room for room, _ in unknown}))}, for which no "
+            "extract has any case. If that work is booked in another system, take it out of the rota."
+        )
+    days, rates = [day for week in history.later for day in week], history.rates
+    if rooms := sorted({room for day in days for room in day.superseded}, key=natural_order):
+        then = sum(
+            day.cost_as_staffed(history.rota, rates) - day.under(history.rota).cost(rates) for day in days
+        )
+        saved = about(then * WEEKS_A_YEAR / len(history.later))
+        yield (
+            f"The rota has lately changed in {listed(rooms)}. On the past weeks, today's costs "
+            f"{money(abs(saved), currency)} a year {'more' if saved < 0 else 'less'} than the one then in "
+            "force. That is not in the figure. The changed sessions are reviewed again once they have a past."
+        )
+    if unplanned_days:
+        yield (
+            f"Daily rescheduling leaves out {count(unplanned_days, 'past day')} with no plan. "
+            "Run orsched run with no range of days to plan them."
+        )
 
 
 def _owner(row: Session, trial: Trial) -> str | None:
@@ -45,7 +89,7 @@ def _dropped(change: Change, trial: Trial, rota: Rota) -> str:
         whose = f"{row.owner}'s" if row.owner else "the"
         said = f"{whose} session in {row.room} from {clock(row.start_minute)} to {clock(row.end_minute)} goes"
     if change.new and change.new[0].cycle_weeks != row.cycle_weeks:
-        said += f" every second week, such as that of {short_date(trial.days[-1].day.date)}"
+        said += f" every second week, such as that of {short_date(trial.days[-1].day.date + _FORTNIGHTS)}"
     elif change.new:
         weeks = [
             str(week) if week > 0 else "the last" for week in row.weeks if week not in change.new[0].weeks

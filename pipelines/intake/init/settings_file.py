@@ -51,6 +51,8 @@ delay_minute_cost = 22.5
 # working_days = ["mon", "tue", "wed", "thu", "fri"]
 # holidays = "US-MN"
 # urgent_rooms = ["TRAUMA*"]
+# On today's board, nothing is proposed that would start within so many minutes.
+notice_minutes = 30
 
 # What a minute of a staffed room costs.
 # currency = "USD"

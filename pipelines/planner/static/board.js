@@ -101,4 +101,4 @@ byId("live").addEventListener("reset", () => {
   refresh();
 });
 
-setTimeout(watch, POLL_MS);
+watch();

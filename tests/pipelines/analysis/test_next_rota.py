@@ -99,6 +99,40 @@ def test_rules_special_rooms_and_urgent_cases_bar_changes_and_the_settings_set_t
     assert review(query=query, settings=lenient) == [(6, 2, 100)]
 
 
+def test_a_session_that_is_booked_up_ahead_is_left_alone_and_a_room_with_no_data_is_pointed_out(
+    review, monkeypatch
+):
+    monkeypatch.setenv("ORSCHED_NOW", f"{FIRST_MONDAY + timedelta(weeks=13)}T12:00Z")
+    rows = bookings(lambda day, room, week: FULL if week > 12 else wasteful(day, room, week), weeks=15)
+    rows = [
+        row if row[:10] < str(FIRST_MONDAY + timedelta(weeks=13)) else row.rsplit(",", 2)[0] + ",,"
+        for row in rows
+    ]
+    rota = ROTA + "\nEndoscopy,Mon,08:00,16:00,Gastro\n"
+    assert not [said for said, _ in review(rows, rota=rota) if said.startswith("Fridays")]
+    [(judged, notes, cautions)] = review(
+        query="SELECT judged_weeks, notes, cautions FROM reviewed_rotas", rota=rota
+    )
+    assert judged == 6
+    assert any(note.startswith("OR 3 had time to spare on Fridays. It is left alone") for note in notes)
+    assert cautions[0].startswith("$374,000 of this comes from Endoscopy, for which no extract has any case.")
+
+
+def test_an_adopted_rota_is_todays_and_its_saving_is_not_counted_again(review):
+    adopted = FIRST_MONDAY + timedelta(weeks=12)
+    rows = [f"OR {room},Mon-Thu,08:00,16:00,," for room in (1, 2, 3)]
+    rows += ["OR 1,Fri,08:00,16:00,,", "OR 2,Fri,08:00,16:00,,", f"OR 3,Fri,08:00,16:00,,{adopted}"]
+    cases = bookings(lambda day, room, week: FULL * ((day.weekday(), room) != (4, "OR 3")), weeks=12)
+    query, rota = (
+        "SELECT yearly_cost, cautions FROM reviewed_rotas",
+        "\n".join(["room,weekday,start,end,from,to", *rows]),
+    )
+    [(cost, cautions)] = review(cases, query, rota=rota)
+    assert cost == 14 * 8 * 46_800
+    assert "changed in OR 3. On the past weeks, today's costs $374,000 a year less" in cautions[0]
+    assert "leaves out 30 past days with no plan" in cautions[1]
+
+
 def test_a_review_needs_twelve_whole_weeks_and_stands_until_another_is_whole(review):
     rows, query = bookings(wasteful, weeks=13), "SELECT weeks, digest, is_implied FROM reviewed_rotas"
     unrostered = SETTINGS.replace('rota = "rota.csv"', "")
@@ -145,7 +179,7 @@ def test_a_run_gives_the_committee_its_page_its_workbook_and_a_file_that_compare
     ]
     pages = site.folder.reports / "main"
     assert "$468,000 a year" in (pages / "index.html").read_text()
-    assert "fitted in all 6 judged weeks" in (pages / "next-rota.html").read_text()
+    assert "no overtime in any of the 6 past weeks" in (pages / "next-rota.html").read_text()
     book = openpyxl.load_workbook(pages / "rota_changes.xlsx")
     assert (book["Changes"]["D2"].value, book["Proposed rota"]["F2"].data_type) == (374_400, "s")
     proposed = (pages / "proposed_rota.csv").read_text("utf-8-sig")

@@ -102,3 +102,14 @@ def test_usual_rooms_are_the_services_or_else_the_surgeons_of_the_year_before(si
         {"R1": ("R1",), "R2": ("R2",), "R4": ("R1",)},
         {"R1": ("R1", "R4"), "R2": ("R2",)},
     ]
+
+
+def test_the_spread_of_turnovers_is_learnt_too(site):
+    site.configure(BOOKED_15)
+    times = [("R1", 0, 0), ("R1", 245, 254), ("R2", 0, 0), ("R2", 245, 266)]
+    site.drop("history.csv", [row(day, *own) for day in MONDAYS for own in times], RECORDED)
+    settings = load_settings(site.folder.settings)
+    with open_store(site.folder) as store:
+        ingest(store, site.folder, settings)
+        stage_cases(store, settings)
+        assert [load_day(store, "main", day).turnover_sd for day in MONDAYS] == [0] * 5 + [6] * 2

@@ -1,4 +1,4 @@
-"""Days under way, made in memory. They start at 08:00, are staffed until 16:00, and turn over in 20 minutes."""
+"""Days under way, made in memory. They are staffed from 08:00 to 16:00, and turn over in 20 minutes."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""At 11:00, Ash has just gone into R1 two hours late, so Birch's case there would end at 17:20. R2 is free."""
+"""At 11:00, case a goes into R1 two hours late, so b would end there at 17:20. R2 is free."""
 
 import random
 from dataclasses import replace

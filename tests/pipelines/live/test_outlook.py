@@ -153,3 +153,10 @@ def test_nothing_that_is_open_lies_in_the_past(seed):
         assert (end > now.live.now) == (state != "done")
         assert start >= now.live.now if state == "waiting" else start <= now.live.now
         assert start < end <= now.late_end(own.id)
+
+
+def test_turnovers_that_vary_widen_the_finish():
+    cases = case("a", "R1", "08:00", 60), case("b", "R1", "08:30", 60), case("c", "R1", "09:00", 60)
+    now = outlook(replace(day_of(*cases), turnover_sd=5), "07:00")
+    # Two turnovers, each 1.28 deviations quicker or slower.
+    assert now.finish("R1")[:3] == (220 - 13, 220, 220 + 13)

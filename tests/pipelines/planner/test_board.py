@@ -1,4 +1,4 @@
-"""A day on the board, in Chromium. With no history, a case's median is its booked length and `log_sd` is 0.3."""
+"""A day on the board. With no history, a case's median is its booked length and its `log_sd` is 0.3."""
 
 import json
 from contextlib import contextmanager

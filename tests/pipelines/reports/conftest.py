@@ -34,7 +34,7 @@ REVIEWS = """
 INSERT INTO reviewed_rotas BY NAME
     SELECT
         hospital, '' AS digest, 1 AS weeks, 12 AS weeks_needed, 1 AS avoidable_cost_share,
-        0.2 AS max_overrun_share, [] AS notes
+        0.2 AS max_overrun_share, [] AS notes, [] AS cautions
     FROM stg_hospitals;
 CREATE SCHEMA internal;
 CREATE TABLE internal.rota_reviews AS FROM reviewed_rotas;
