@@ -16,13 +16,16 @@ from pipelines.common import clock
 from pipelines.common.console import say, warn
 from pipelines.common.errors import UsageError
 from pipelines.intake.common.errors import UnreadableFile
+from pipelines.intake.common.findings import WARNING
 from pipelines.intake.common.names import name_key
+from pipelines.intake.load.rota import warnings_on
 from pipelines.intake.read.rota import read_rota
 from pipelines.intake.sources.inbox import read_file
 from pipelines.intake.validate.rota import check_rota
 from pipelines.settings import HospitalSettings
 
 _LEAST_WEEKS = 2
+_LATEST_START_DAYS = 366
 
 
 def compare_rotas(
@@ -46,7 +49,7 @@ def compare_rotas(
         say(f"Assumed: {note}")
     rotas = [
         ("today's rota", history.rota),
-        *((file, _read(file, hospital, settings, history)) for file in files),
+        *((file, _read(store, file, hospital, settings, history)) for file in files),
     ]
     rows = []
     for name, rota in rotas:
@@ -78,7 +81,9 @@ def compare_rotas(
     return rows
 
 
-def _read(file: str, hospital: str, settings: HospitalSettings, history: History) -> Rota:
+def _read(
+    store: DuckDBPyConnection, file: str, hospital: str, settings: HospitalSettings, history: History
+) -> Rota:
     """A rejected row would count as a saving, so none may be."""
     try:
         rows = read_rota(read_file(Path(file)), hospital, settings, [*map(name_key, history.rooms.spellings)])
@@ -89,14 +94,19 @@ def _read(file: str, hospital: str, settings: HospitalSettings, history: History
         raise UsageError(
             "\n".join(f"{file}, line {line}: {fault}." for line, fault in [*faults.items()][:10])
         )
-    for _, note in rows.findings.notes:
-        say(f"Assumed: {file}: {note}")
-    known = {*map(name_key, history.rooms.spellings), *(name_key(row.room) for row in history.rota.weekly)}
-    for room in sorted({row.room for row in sessions if name_key(row.room) not in known}):
-        warn(f'{file}: the room "{room}" is in no extract, so it counts as a new one.')
+    for topic, note in rows.findings.notes:
+        if topic != WARNING:
+            say(f"Assumed: {file}: {note}")
+    for warning in warnings_on(store, hospital, file, rows, sessions):
+        warn(f"{file}: {warning}")
     # A rota for next quarter is priced as it will stand once all its rows have begun.
-    starts = [row.first_date for row in sessions if not row.is_closed and not row.is_dated]
-    rota = from_rows(sessions, history.rooms, max([*starts, clock.today(settings.timezone)]))
+    today = clock.today(settings.timezone)
+    starts = {(row.source_line, row.first_date) for row in sessions if not row.is_closed and not row.is_dated}
+    first = max(today, min((day for _, day in starts), default=today))
+    late = {(line, day) for line, day in starts if (day - first).days > _LATEST_START_DAYS}
+    for line, day in sorted(late):
+        warn(f"{file}: Line {line} is not priced, as it begins on {day}, over a year after the other rows.")
+    rota = from_rows(sessions, history.rooms, max([today, *(day for _, day in starts - late)]))
     if not rota.weekly:
         raise UsageError(f"{file}: it has no weekly row that lasts six weeks, so it has no pattern to price.")
     return rota

@@ -23,6 +23,8 @@ class Sheet:
     is_typed: bool = False
     hides_errors: bool = False  # an error cell, such as #REF!, comes as an empty one
     zoneless: Collection[int] = ()  # the positions of columns whose time zones a driver has dropped
+    # The merged cells: the lines that each spans, and its columns from 0.
+    merges: Callable[[], Sequence[tuple[range, range]]] = tuple
 
     def refuse_doubtful_letters(self, texts: Iterable[str]) -> None:
         """Raises UnreadableFile if the encoding is in doubt and these texts depend on it."""

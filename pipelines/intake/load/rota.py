@@ -1,7 +1,9 @@
 """Keeps each hospital's stored rota in step with its file. The last good one outlasts a failure."""
 
 import hashlib
+from typing import TYPE_CHECKING
 
+import duckdb
 from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
@@ -14,9 +16,21 @@ from pipelines.intake.sources.inbox import read_file
 from pipelines.settings import HospitalSettings, Settings
 from pipelines.store.bulk import insert_rows
 from pipelines.store.connection import transaction
+from pipelines.store.extract_tables import SCHEMA
+from pipelines.store.sql_models import build, models
+
+if TYPE_CHECKING:
+    from pipelines.intake.read.rota import RotaRows
+    from pipelines.intake.validate.sessions import Session
 
 _TABLES = ("stored_rotas", "stored_sessions")
 _INSERT = "INSERT INTO stored_rotas VALUES (?, ?, ?, ?, ?, NULL, ?, ?)"
+# What the rota's staging models read of the bookings.
+_BOOKINGS = {
+    "stg_cases": "hospital, surgery_date, room, scheduled_start, status, is_reschedulable",
+    "stg_names": "*",
+    "stg_calendar": "*",
+}
 _SETTINGS = {"week_a", "session_hours", "rota_ignores"}
 _ROOMS_LIKE_LISTS = r"""
     SELECT room_key FROM (SELECT DISTINCT room_key FROM stored_rows WHERE hospital = ?)
@@ -52,15 +66,46 @@ def load_rotas(store: DuckDBPyConnection, folder: DataFolder, settings: Settings
     return failures
 
 
+def warnings_on(
+    store: DuckDBPyConnection, name: str, file: str, rows: "RotaRows", sessions: "list[Session]"
+) -> list[str]:
+    """What a run would warn of, if this were the rota. The store must be staged, and is left as it is."""
+    with duckdb.connect(config={"threads": 1}) as trial:
+        trial.execute(SCHEMA)
+        for table, columns in _BOOKINGS.items():
+            query = f"SELECT {columns} FROM {table} WHERE hospital = ?"
+            trial.register(table, store.sql(query, params=[name]).to_arrow_table())
+        trial.execute("CREATE TABLE set_urgent_rooms (hospital VARCHAR, room_key VARCHAR)")
+        _insert(trial, name, file, "", rows, sessions, {})
+        build(
+            trial, [model for model in models("staging") if model.name not in _BOOKINGS], ["stg_rota_notes"]
+        )
+        query = "SELECT assumption FROM stg_rota_notes WHERE topic = ? ORDER BY ALL"
+        return [warning for (warning,) in trial.execute(query, [WARNING]).fetchall()]
+
+
 def _save(
     store: DuckDBPyConnection, name: str, own: HospitalSettings, content: bytes, digest: str, rooms: list[str]
 ) -> None:
     # These are slow to import, and a rota seldom changes.
     from pipelines.intake.read.rota import read_rota
-    from pipelines.intake.validate.rota import check_rota, doubts
+    from pipelines.intake.validate.rota import check_rota
 
     rows = read_rota(content, name, own, rooms)
-    sessions, faults = check_rota(rows)
+    _insert(store, name, own.rota or "", digest, rows, *check_rota(rows))
+
+
+def _insert(
+    store: DuckDBPyConnection,
+    name: str,
+    file: str,
+    digest: str,
+    rows: "RotaRows",
+    sessions: "list[Session]",
+    faults: dict[int, str],
+) -> None:
+    from pipelines.intake.validate.rota import doubts
+
     notes = [note for topic, note in rows.findings.notes if topic != WARNING]
     warnings = [note for topic, note in rows.findings.notes if topic == WARNING]
     doubted = [doubt._asdict() for doubt in doubts(rows, faults)]
@@ -71,7 +116,7 @@ def _save(
     ]
     with transaction(store):
         _delete(store, name)
-        store.execute(_INSERT, [name, own.rota, digest, notes, rejections, warnings, doubted])
+        store.execute(_INSERT, [name, file, digest, notes, rejections, warnings, doubted])
         insert_rows(store, "stored_sessions", keyed)
 
 

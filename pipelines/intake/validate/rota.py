@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.names import name_key
-from pipelines.intake.read.cells import SHORT, WHOLE
+from pipelines.intake.read.cells import SHEET_LINES, SHORT, WHOLE
 from pipelines.intake.read.rota.values import CANCELLED, CLOSED, DAY_MINUTES, OPEN, VOID, RotaRows
 from pipelines.intake.read.rota.weeks import COLUMNS, week_number
 from pipelines.intake.validate.reasons import SHAPES
@@ -73,20 +73,30 @@ def check_rota(rows: RotaRows) -> tuple[list[Session], dict[int, str]]:
     for row in sorted(faults):
         if rows.values["status"][row] in (CLOSED, CANCELLED):
             raise UnreadableFile(f"{rows.cells.place(row)} closes a room, but {faults[row]}")
-    lines = {int(rows.cells.lines[row]): faults[row] for row in sorted(faults, reverse=True)}
     _note_intervals(rows, sessions)
-    return list(sessions.values()), dict(sorted(lines.items()))
+    return list(sessions.values()), _by_line(rows, faults)
+
+
+def _by_line(rows: RotaRows, faults: dict[int, str]) -> dict[int, str]:
+    """Each line's first fault. Several sheets may have a line of that number, so theirs name the sheet."""
+    found: dict[int, dict[str, str]] = {}
+    for row in sorted(faults):
+        [sheet], [line] = rows.cells.sheets_and_lines(slice(row, row + 1))
+        said = f'on sheet "{sheet}", {faults[row]}' if sheet else faults[row]
+        found.setdefault(int(line), {}).setdefault(sheet, said)
+    return {line: "; ".join(own.values()) for line, own in sorted(found.items())}
 
 
 def doubts(rows: RotaRows, faults: dict[int, str]) -> list[Doubt]:
     """A date that is itself in question limits nothing."""
     found = []
-    for row in (row for row, line in enumerate(rows.cells.lines.tolist()) if line in faults):
+    lines = (rows.cells.lines % SHEET_LINES).tolist()
+    for row in (row for row, line in enumerate(lines) if line in faults):
         own = _values(rows, row)
         first, last = own["from"] or date.min, own["to"] or date.max
         if own["date"] not in (None, date.min):
             first, last = own["date"], own["date"] if last == date.max else last
-        if "date" in faults[int(rows.cells.lines[row])] or first > last:
+        if "date" in faults[lines[row]] or first > last:
             first, last = date.min, date.max
         found.append(Doubt(own["room"] and name_key(own["room"]), own["weekday"] or _EVERY_DAY, first, last))
     return list(dict.fromkeys(found))
@@ -141,7 +151,7 @@ def _session(rows: RotaRows, row: int) -> Session | None:
         return None
     cycle = 1 if is_dated and not recurrence.turns else max(1, recurrence.every or 1)
     session = Session(
-        int(rows.cells.lines[row]),
+        int(rows.cells.lines[row]) % SHEET_LINES,
         own["room"],
         weekdays,
         recurrence.weeks,

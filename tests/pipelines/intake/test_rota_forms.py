@@ -1,17 +1,21 @@
 """The forms in which hospitals keep a rota. March 2026 begins on a Sunday."""
 
+import io
+import re
 from datetime import date, timedelta
 from random import Random
 
+import openpyxl
 import pytest
 
 from pipelines.intake.common.errors import UnreadableFile
+from pipelines.intake.load.rota import warnings_on
 from pipelines.intake.read.rota import read_rota
 from pipelines.intake.validate import sessions as timetable
 from pipelines.intake.validate.rota import check_rota
 from pipelines.intake.values.recurrence import Recurrence, read_recurrence, read_weekdays
 from pipelines.settings import HospitalSettings
-from tests.pipelines.intake.desk import Desk, text
+from tests.pipelines.intake.desk import Desk, text, xlsx
 
 MARCH = [date(2026, 3, day) for day in range(1, 32)]
 MONDAYS, TUESDAYS = "2 9 16 23 30", "3 10 17 24 31"
@@ -71,6 +75,37 @@ FORMS = {
         "room,time,2026-03-02,Tue 3 Mar 2026|A,8am-12pm,Ash,Birch",
         ["A 8-12 Ash: 2", "A 8-12 Birch: 3"],
     ),
+    "hours and weeks beside a name": (
+        "room,time,Mon,Tue|A,8:00-17:00,Ash (am only),Dr Weeks wks 1&3|B,8:00-17:00,Ash am / Birch pm,",
+        [
+            *(f"A 8-12 Ash: {MONDAYS}", "A 8-17 Dr Weeks: 3 17"),
+            *(f"B 8-12 Ash: {MONDAYS}", f"B 13-17 Birch: {MONDAYS}"),
+        ],
+    ),
+    "a fortnight in a cell": (
+        "room,time,Mon|A,8:00-12:00,Ash wk 1 / Birch wk 2",
+        ["A 8-12 Ash: 9 23", "A 8-12 Birch: 2 16 30"],
+    ),
+    "ditto marks sideways": (
+        "room,time,Mon,Tue|A,8:00-12:00,Ash,ditto|B,ditto,Birch,ditto",
+        [f"{who}: {days}" for who in ("A 8-12 Ash", "B 8-12 Birch") for days in (MONDAYS, TUESDAYS)],
+    ),
+    "ditto marks downwards": (
+        "room,time,Mon,Tue|A,8:00-12:00,Ash,Birch|B,ditto,ditto,ditto",
+        [f"{room} 8-12 {who}" for room in "AB" for who in (f"Ash: {MONDAYS}", f"Birch: {TUESDAYS}")],
+    ),
+    "a week once for each block": (
+        "week,room,Mon AM|A,R1,Ash|,R2,Ash|B,R1,Birch|,R2,Birch",
+        [f"R{n} 8-12 {who}" for who in ("Ash: 9 23", "Birch: 2 16 30") for n in (1, 2)],
+    ),
+    "a blank week that is every week": (
+        "week,room,Mon AM|A,R1,Ash|B,R1,Birch|,R2,Ash",
+        ["R1 8-12 Ash: 9 23", "R1 8-12 Birch: 2 16 30", f"R2 8-12 Ash: {MONDAYS}"],
+    ),
+    "weeks as headings, and two rows of headers": (
+        "Week A,,|room,Mon,|,AM,PM|R1,Ash,|Week B,,|room,Mon,|,AM,PM|R1,,Birch",
+        ["R1 8-12 Ash: 9 23", "R1 13-17 Birch: 2 16 30"],
+    ),
     "timestamps": (
         "room,session start,session end,owner|A,13/03/2026 18:00,14/03/2026 12:00,Ash"
         "|A,02/03/2026 08:00,02/03/2026 12:00,Ash|A,16/03/2026,18/03/2026,shutdown",
@@ -97,8 +132,26 @@ FORMS = {
 
 @pytest.mark.parametrize(("table", "expected"), FORMS.values(), ids=FORMS)
 def test_each_form_gives_its_sessions(table, expected):
-    sessions, faults, _ = read(table, ["eye 1/2"], **SETTINGS)
+    sessions, faults, notes = read(table, ["eye 1/2"], **SETTINGS)
     assert ([*map(shown, sessions)], faults) == (expected, {})
+    assert not any("scheduled_" in note or "Does the" in note for note in notes)
+
+
+def test_a_workbook_may_merge_its_cells_and_have_a_sheet_for_each_week():
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for week, merged in ("A", "C2:D3"), ("B", "C2:D2"):
+        sheet = book.create_sheet(f"Week {week}")
+        for row in ("room,time,Mon,Tue", "R1,8:00-12:00,Ash", "R2,8:00-12:00", "R3,8:00-noonish,Ash"):
+            sheet.append(row.split(","))
+        sheet.merge_cells(merged)
+    book.save(out)
+    sessions, faults = check_rota(read_rota(out.getvalue(), "main", HospitalSettings(**SETTINGS)))
+    week_a = [f"{room} 8-12 Ash: {days}" for room in ("R1", "R2") for days in ("9 23", "10 24")]
+    assert [*map(shown, sessions)] == [*week_a, "R1 8-12 Ash: 2 16 30", "R1 8-12 Ash: 3 17 31"]
+    assert re.findall(r'on sheet "(.*?)"', faults[4]) == ["Week A", "Week B"]
+    grid = [["room", "Mon AM"], ["R1", "Ash"]]
+    with pytest.raises(UnreadableFile, match=r"several sheets hold such a table \(Old, New\)"):
+        read_rota(xlsx(Old=grid, New=grid), "main", HospitalSettings(**SETTINGS))
 
 
 @pytest.mark.parametrize(
@@ -113,6 +166,8 @@ def test_each_form_gives_its_sessions(table, expected):
         ("room,day,frequency,time|A,Mon,fortnightly,8:00-12:00", "every 2 weeks, and nothing says from when"),
         ("room,day,date,time|A,Mon,,8:00-12:00|A,,Easter,closed", 'line 3 closes a room, but date "Easter"'),
         ("room,day,owner|A,Mon,Ash", "no column is headed start"),
+        ("room,time,Mon|A,8:00-17:00,Ash (not pm)", "hours in .* on line 2 are not clear"),
+        ("room,time,Mon,Tue|A,8:00-9:00,Ash,closed|B,8:00-9:00,Birch,ditto", 'mark on line 3, under "Tue"'),
     ],
 )
 def test_what_cannot_be_settled_is_refused_with_what_would_settle_it(table, said):
@@ -127,6 +182,39 @@ def test_a_column_that_may_limit_a_session_is_questioned_until_it_is_answered():
     asked = [note.split(" limit a session")[0] for note in read(table)[2][:3]]
     assert asked == ['Does the column "Notes"', 'Does the column "Season"', 'Did not read "Cost centre".']
     assert "Does" not in repr(read(table, rota_ignores=["notes", "SEASON"])[2])
+
+
+def test_an_owner_that_may_limit_a_session_is_questioned():
+    assert '"Ash until March" may, on line 2?' in repr(read("room,time,Mon|A,8:00-12:00,Ash until March")[2])
+
+
+def test_mistyped_years_are_named_by_a_run_and_by_a_trial_alike(tmp_path):
+    desk = Desk(tmp_path, '[hospital.main]\nrota = "rota.csv"')
+    mondays = [date(2025, 3, 3) + timedelta(weeks) * 7 for weeks in range(0, 53, 4)]
+    desk.write(
+        "inbox/a.csv", *(f"{day}{room},{day},08:00,60,{room},{room}" for day in mondays for room in "ABC")
+    )
+    content = text(
+        "room,day,date,time,owner,from,to",
+        "A,Mon,,8:00-12:00,,2020-01-01,",
+        "A,Mon,,8:00-12:00,,2016-01-01,2019-12-31",  # It has rightly ended.
+        "B,Mon,,8:00-12:00,,2062-01-01,",
+        "C,Mon,,8:00-12:00,,2016-01-01,2017-12-31",
+        "A,,2072-03-02,closed,,,",
+        "A,,2024-03-04,closed,,,",
+        "A,,2025-03-03,8:00-10:00,closed,,",
+        "A,,2025-03-10,closed,,,",  # The room did stand empty.
+        "A,,2026-08-31,closed,,,",  # This one is planned ahead.
+    )
+    (desk.folder.root / "rota.csv").write_bytes(content)
+    desk.ingest()
+    warned = desk.query("SELECT assumption FROM stg_rota_notes WHERE topic = 'warning' ORDER BY ALL")
+    assert sorted(re.findall(r"on line (\d+)", " ".join(warned))) == ["4", "5", "6", "7", "8"]
+    assert "line 4 begins only on 2062-01-01, far from all the bookings, so B is closed for 14" in repr(
+        warned
+    )
+    rows = read_rota(content, "main", HospitalSettings())
+    assert warnings_on(desk.store, "main", "other.csv", rows, check_rota(rows)[0]) == warned
 
 
 def test_initials_and_words_for_weeks():

@@ -54,7 +54,15 @@ def workbook_sheets(content: bytes, wanted: str | None) -> list[Sheet]:
             sheet = load(name)
         return _rows(sheet, errors.get(name, {}))
 
-    return [Sheet(partial(rows, name), name, hides_errors=content.startswith(XLS_MARK)) for name in names]
+    def merges(name: str) -> list[tuple[range, range]]:
+        with _explained():
+            corners = load(name).merged_cell_ranges or ()
+        return [(range(top + 1, end + 2), range(left, right + 1)) for (top, left), (end, right) in corners]
+
+    is_xls = content.startswith(XLS_MARK)
+    return [
+        Sheet(partial(rows, name), name, hides_errors=is_xls, merges=partial(merges, name)) for name in names
+    ]
 
 
 def _rows(sheet: CalamineSheet, errors: Errors) -> Iterator[Row]:

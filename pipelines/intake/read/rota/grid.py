@@ -1,14 +1,17 @@
 """Spreads a rota to one room and session a row, where a row or a cell holds several."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 
+from pipelines.intake.common.errors import UnreadableFile
 from pipelines.intake.common.findings import Findings
 from pipelines.intake.common.names import header_key, name_key, plain, tidy
 from pipelines.intake.read.cells import SHORT, Cells
+from pipelines.intake.read.rota.repeats import column_of, without_dittos
+from pipelines.intake.read.rota.weeks import split_owner
 from pipelines.intake.values.column import Column
 from pipelines.intake.values.marks import ROOM_HEADING
 from pipelines.intake.values.recurrence import read_weekdays
@@ -19,6 +22,13 @@ from pipelines.settings.base import WEEKDAYS
 Row = Mapping[str, str]
 
 SESSION_NAME = r"(?:[ap]\.?m\b\.?|morning|afternoon|evening|eve|night|(?:all|full|whole)[ -]?day)"
+HALF_DAY = r"(?:[ap]\.?m\b\.?|(?:morning|afternoon|evening)s?\b)"
+# After a name, a bare "AM" may be initials.
+_NAMED_HOURS = (
+    rf"^{SESSION_NAME}(?!\w)|(?<=\(){SESSION_NAME}(?=s?[ ,)])|\b{SESSION_NAME}(?=s? only\b)"
+    r"|(?<=\D[ ,:-])(?:(?-i:[ap]m)\b|(?:morning|afternoon)(?=s?\b))"
+)
+_DENIAL = re.compile(r"(?i)\b(?:not?|except|excl\w*|closed|shut|cancel\w*|off|free|until|till|from)\b")
 _CLOCK = r"(?:\d\d?[:.h]\d\d(?::00)?(?: ?[ap]m)?|\d{3,4}|\d\d? ?[ap]m)"
 _TO = r" ?(?:[-\u2013]|to) ?"
 # Two bare numbers, as in "1-3", may be weeks or part of a name.
@@ -44,8 +54,31 @@ def spread_grids(cells: Cells, findings: Findings) -> Cells:
         if meanings:
             first, *others = map(cells.label, meanings)
             findings.note("rota", f"Read {first}{f' to {others[-1]}' if others else ''} as a grid of {kind}.")
+            cells = without_dittos(cells, list(meanings), findings)
             cells = _spread(cells, _entries(cells, meanings, kind)).without(meanings)
     return cells
+
+
+def with_subheaders(cells: Cells) -> Cells:
+    """A day may be written once, over a second row of headers such as AM and PM."""
+    layout, headers = cells.layout, list(cells.layout.headers)
+    if not len(cells):
+        return cells
+    places = {name: layout.match.positions[name] for name in cells.columns}
+    # A header that is merged downwards is in both rows.
+    below = {
+        at: text for name, at in places.items() if (text := cells[name].text(0)) not in ("", headers[at])
+    }
+    is_hours = (re.fullmatch(f"(?i){SESSION_NAME}", own) or HOURS.fullmatch(own) for own in below.values())
+    if len(below) < 2 or not all(is_hours) or any(places[own] in below for own in places if own[0] != "#"):
+        return cells
+    day = ""
+    for at in sorted(below):
+        day = headers[at].strip() or day
+        headers[at] = f"{day} {below[at]}"
+    is_again = np.all([own.identities() == own.identities()[0] for own in cells.columns.values()], axis=0)
+    layouts = [replace(own, headers=headers) for own in cells.layouts]
+    return replace(cells, layouts=layouts).take(np.flatnonzero(~is_again))
 
 
 def split_rooms(cells: Cells, known: Collection[str], findings: Findings) -> Cells:
@@ -92,7 +125,7 @@ def _rooms(text: str) -> tuple[str, ...]:
 def _day_in(header: str, before: Row) -> Row | None:
     said = _hours_in(header, rf"\b{SESSION_NAME}\W*$")
     day = said.pop("owner", "")
-    if not day.isdigit() and has_dates(_column([day])):
+    if not day.isdigit() and has_dates(column_of([day])):
         return said | {"date": day}
     # In a row of initials, each stands for the day after the last.
     following = WEEKDAYS[(read_weekdays(before.get("weekday", "")) or (0,))[-1] % 7]
@@ -115,10 +148,16 @@ def _week_in(header: str, _: Row) -> Row | None:
 
 
 def _entries(cells: Cells, meanings: Mapping[str, Row], kind: str) -> Iterable[tuple[int, Row]]:
-    contents = {name: cells[name].map(_content) for name in meanings}
+    contents = {name: cells[name].map(_contents) for name in meanings}
+    for name in meanings:
+        for row in np.flatnonzero(cells[name].map(_is_unclear, bool))[:1]:
+            raise UnreadableFile(
+                f'the hours in "{tidy(cells[name].text(row))[:60]}" on {cells.place(row)} are not clear. '
+                'Write those that are staffed, as in "Ash 08:00-12:00" or "Ash am / Birch pm"'
+            )
     is_blank = ~np.any([cells[name].given for name in meanings], axis=0)
     for row in range(len(cells)):
-        found = [(own[row], meanings[name]) for name, own in contents.items() if own[row] is not None]
+        found = [(one, meanings[name]) for name, own in contents.items() for one in own[row] or ()]
         if cells.shapes[row] > SHORT or (kind == "weeks" and is_blank[row]):
             yield row, {}
         elif kind == "weeks" and found and all(content == found[0][0] for content, _ in found):
@@ -127,9 +166,31 @@ def _entries(cells: Cells, meanings: Mapping[str, Row], kind: str) -> Iterable[t
             yield from ((row, {**meaning, **content}) for content, meaning in found)
 
 
-def _content(text: str) -> Row | None:
-    key = word_key(text)
-    return None if key in _CROSSES else {} if key in _TICKS else _hours_in(text, rf"^{SESSION_NAME}(?!\w)")
+def _contents(text: str) -> list[Row]:
+    if (key := word_key(text)) in _CROSSES:
+        return []
+    return [{}] if key in _TICKS else [_hours_in(part, _NAMED_HOURS) for part in _sessions_in(text)]
+
+
+def _sessions_in(text: str) -> list[str]:
+    """A cell holds several only if each says when it is, since "Ash / Birch" may share one."""
+    parts = [part.strip() for part in re.split(r"[;\n]|(?<!\d)/|/(?!\d)", text) if part.strip()]
+    owners = [_hours_in(part, _NAMED_HOURS).get("owner", "") for part in parts]
+    is_own = (
+        owner and (owner != part or split_owner(owner)[1]) for part, owner in zip(parts, owners, strict=True)
+    )
+    return parts if parts and all(is_own) else [text]
+
+
+def _is_unclear(text: str) -> bool:
+    """Reading just the "pm" of "Ash (not pm)", or one of two ranges, would close the wrong hours."""
+    return any(
+        len(HOURS.findall(part)) > 1
+        if HOURS.search(part)
+        else len(halves := re.findall(rf"(?i)(?<!\d )\b{HALF_DAY}", part)) > 1
+        or bool(halves and _DENIAL.search(part))
+        for part in _sessions_in(text)
+    )
 
 
 def _hours_in(text: str, name: str) -> dict[str, str]:
@@ -140,7 +201,8 @@ def _hours_in(text: str, name: str) -> dict[str, str]:
         said = {"start": "", "end": "", "session": match[0]}
     else:
         return {"owner": text}
-    rest = re.sub(rf"(?i)\(\s*\)|^{SESSION_NAME}(?!\w)", "", text.replace(match[0], " ", 1)).strip(" ,:;-\n")
+    rest = text[: match.start()] + re.sub(r"(?i)^s?(?: only)?\b", "", text[match.end() :])
+    rest = re.sub(rf"(?i)\([\s,]*\)|^{SESSION_NAME}(?!\w)", "", rest).strip(" ,:;-\n")
     return said | {"owner": rest} if rest else said
 
 
@@ -149,11 +211,7 @@ def _spread(cells: Cells, entries: Iterable[tuple[int, Row]]) -> Cells:
     listed = list(entries)
     cells = cells.take(np.array([row for row, _ in listed], int))
     for name in dict.fromkeys(name for _, texts in listed for name in texts):
-        own = _column([texts.get(name, "") for _, texts in listed])
+        own = column_of([texts.get(name, "") for _, texts in listed])
         is_own = np.array([name in texts for _, texts in listed])
         cells = cells.with_columns(**{name: cells[name].where(is_own, own)})
     return cells
-
-
-def _column(texts: Sequence[str]) -> Column:
-    return Column.trimmed(pa.array(texts, pa.string()))

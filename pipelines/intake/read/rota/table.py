@@ -7,13 +7,14 @@ from contextlib import suppress
 import numpy as np
 
 from pipelines.common.spreadsheet import as_written
-from pipelines.intake.common.errors import UnreadableFile
+from pipelines.intake.common.errors import MissingColumns, UnreadableFile
 from pipelines.intake.common.findings import WARNING, Findings
 from pipelines.intake.common.names import header_key, name_key, plain
-from pipelines.intake.read.cells import SHORT, Cells
-from pipelines.intake.read.layout.fill_down import fill_down, from_above
-from pipelines.intake.read.rota.grid import has_dates, spread_grids
+from pipelines.intake.read.cells import Cells
+from pipelines.intake.read.rota.grid import HALF_DAY, has_dates, spread_grids, with_subheaders
+from pipelines.intake.read.rota.repeats import filled_down, week_named, with_headed_weeks
 from pipelines.intake.read.side_table import read_side_table, unused_columns
+from pipelines.intake.values.column import Column
 from pipelines.intake.values.stamps import Stamps
 from pipelines.settings import HospitalSettings
 
@@ -58,11 +59,18 @@ _LIMITING_TEXT = (
     r"|(weeks?|wks?) ?[1-5ab]\b|(1st|2nd|3rd|4th|5th)\b|closed|cancel|not staffed|suspended|except|excluding"
     r"|only\b|until\b|term.time|(from|starts?|ends?) \d)"
 )
+# "Closed fractures" and "Day cases only" are names, and limit no hours.
+_LIMITING_NAME = (
+    r"(?i)\b(alternat|fortnight|bi-?weekly|monthly|(odd|even) (week|month)|(weeks?|wks?) ?[1-5]|suspended"
+    r"|except|excluding|until\b|till\b|from\b|term.time|half.day|(summer|winter) only|[1-5] ?[&,+] ?[1-5]\b)"
+    rf"|\S\W+{HALF_DAY}|\d:\d\d"
+)
 
 
 def read_table(content: bytes, hospital: str, settings: HospitalSettings, findings: Findings) -> Cells:
     """The hospital's rows, with the hours in `start` and `end` and the period in `from` and `to`."""
-    cells = _filled_down(_without(_located(content, settings), settings.rota_ignores), settings, findings)
+    cells = with_subheaders(_without(_located(content, settings), settings.rota_ignores))
+    cells = filled_down(with_headed_weeks(cells, findings), settings, findings)
     is_other = cells["hospital"].map(lambda name: name_key(name) != name_key(hospital), bool)
     if len(cells) and is_other.all():
         raise UnreadableFile(f'{cells.label("hospital")} never names the hospital "{hospital}"')
@@ -78,22 +86,11 @@ def read_table(content: bytes, hospital: str, settings: HospitalSettings, findin
 
 
 def _located(content: bytes, settings: HospitalSettings) -> Cells:
-    try:
-        return read_side_table(content, _PATTERNS, _NEEDS[0], settings)
-    except UnreadableFile:
-        for needs in _NEEDS[1:]:
-            with suppress(UnreadableFile):
-                return read_side_table(content, _PATTERNS, needs, settings)
-        raise UnreadableFile(_fault(content, settings)) from None
-
-
-def _fault(content: bytes, settings: HospitalSettings) -> str:
-    """In the manual's names for the columns."""
-    try:
-        read_side_table(content, _PATTERNS, [["room"], ["weekday", "date"]], settings)
-    except UnreadableFile as fault:
-        return str(fault)
-    return "no column is headed start"
+    for needs in _NEEDS:
+        with suppress(MissingColumns):
+            return read_side_table(content, _PATTERNS, needs, settings, week_named)
+    # This names what is missing as the manual does.
+    return read_side_table(content, _PATTERNS, [["room"], ["weekday", "date"]], settings, week_named)
 
 
 def _without(cells: Cells, headers: Sequence[str]) -> Cells:
@@ -106,7 +103,9 @@ def _hours_and_period(cells: Cells) -> Cells:
     pairs = [("start_time", "end_time"), ("start", "end"), ("hours", ""), ("from", "to")]
     hours = next((pair for pair in pairs if pair[0] in cells.columns and not has_dates(cells[pair[0]])), ())
     periods = [pair for pair in [("first_date", "last_date"), *pairs[:0:-2]] if pair != hours]
-    ends = [hours[1], "end_time", *["end"] * (not has_dates(cells["end"]))] if hours else []
+    # A word such as "ongoing" may stand among the last dates.
+    is_last_date = has_dates(cells["end"]) or (has_dates(cells["start"]) and "end_time" in cells.columns)
+    ends = [hours[1], "end_time", *["end"] * (not is_last_date)] if hours else []
     sources = {
         "start": hours[:1],
         "end": ends,
@@ -119,28 +118,14 @@ def _hours_and_period(cells: Cells) -> Cells:
     return cells.renamed(names)
 
 
-def _filled_down(cells: Cells, settings: HospitalSettings, findings: Findings) -> Cells:
-    """Merged cells leave blanks. A column that ever repeats the row above was not written so."""
-    cells = fill_down(cells, np.ones(len(cells), bool), [], findings)
-    has_day = np.any([cells[name].given for name in ("weekday", "date", "first_date")], axis=0)
-    has_day |= Stamps.of(cells["from"]).has_date | Stamps.of(cells["start"]).has_date
-    is_whole = cells.shapes <= SHORT
-    for name in ("hospital", "room", "weekday", "date"):
-        column, is_day = cells[name], name in ("weekday", "date")
-        if is_day and (has_day & ~column.given).any():
-            continue
-        blanks = ~column.given & is_whole
-        # A row that closes no room in particular may mean them all.
-        blanks &= is_day | ~np.any([own.matches("(?i)closed") for own in cells.columns.values()], axis=0)
-        is_repeated = (column.given[1:] & (np.diff(column.identities()) == 0)).any()
-        named = settings.fill_down
-        is_wanted = not is_repeated if named is None or is_day else name in named
-        filled = from_above(column, blanks, column.given | ~is_whole)
-        if is_wanted and len(rows := np.flatnonzero(blanks & filled.given)):
-            said = f"Took a blank in {cells.label(name)} to repeat the cell above it"
-            findings.note("rota", f"{said}, on {cells.places(rows)}.")
-            cells = cells.with_columns(**{name: filled})
-    return cells
+def question_owners(cells: Cells, owners: Column, findings: Findings) -> None:
+    """`owners` are the names that are left once hours and weeks have been read."""
+    if len(rows := np.flatnonzero(owners.matches(_LIMITING_NAME))):
+        findings.note(
+            WARNING,
+            f'Does the owner limit a session, as "{owners.text(rows[0])[:60]}" may, on {cells.places(rows)}? '
+            "It was read only as a name. If it does, give the session its own hours, weeks, from or to.",
+        )
 
 
 def _question_unused(cells: Cells, findings: Findings) -> None:

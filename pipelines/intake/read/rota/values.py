@@ -14,7 +14,7 @@ from pipelines.intake.read.cells import Cells
 from pipelines.intake.read.meaning.clock_forms import read_afternoons, read_dotted_times, split_ranges
 from pipelines.intake.read.parse.date_order import read_days
 from pipelines.intake.read.rota.grid import HOURS, SESSION_NAME, split_rooms
-from pipelines.intake.read.rota.table import read_table
+from pipelines.intake.read.rota.table import question_owners, read_table
 from pipelines.intake.read.rota.weeks import read_recurrences, split_owner
 from pipelines.intake.values.column import Array, Column
 from pipelines.intake.values.recurrence import read_weekdays, split_weekdays
@@ -41,6 +41,7 @@ _STATES = {
 }
 _STATE_OF = {word_key(word): state for state, words in _STATES.items() for word in words.split(", ")}
 _SESSIONS = {"morning": "am", "afternoon": "pm", "eve": "evening", "fullday": "allday", "wholeday": "allday"}
+_CLOCK_PREFIX = r'(?<!")\bscheduled_(?=start|end)'
 _NO_END = (
     r"(?i)\b(2[1-9]|[3-9]\d)\d\d([-/.]\d\d?[-/.]\d\d?\b|\d{4}\b|( .*)?$)|^(ongoing|open|no end|indefinite)"
 )
@@ -63,6 +64,10 @@ def read_rota(
     for name in ("service", "surgeon", "owner"):
         owners = owners.where(cells[name].given, cells[name])
     states, is_all_day = _states(cells, owners, findings)
+    names = owners.rewritten(lambda text: split_owner(text)[0]).where(
+        states != OPEN, Column.blank(len(cells))
+    )
+    question_owners(cells, names, findings)
     cells = _with_named_hours(cells, ~is_all_day, settings, findings)
     stamps = {name: Stamps.of(cells[name]) for name in ("start", "end")}
     days = _dates(cells, settings, findings)
@@ -91,7 +96,7 @@ def read_rota(
         "to": dated("to", np.where(is_all_day, days["end"], never), date.max),
         "start": np.where(is_all_day, 0, starts),
         "end": np.where(is_all_day, DAY_MINUTES, ends + DAY_MINUTES * is_night),
-        "owner": np.where(states == OPEN, owners.map(lambda text: split_owner(text)[0]), np.array(None)),
+        "owner": names.map(str),
         "status": states,
     }
     return RotaRows(cells, values | read_recurrences(cells, owners, settings, findings), findings)
@@ -180,8 +185,16 @@ def _clock_minutes(cells: Cells, settings: HospitalSettings, findings: Findings)
     names = {"start": "scheduled_start", "end": "scheduled_end"}
     days = cells["weekday"].where(cells["date"].given, cells["date"])
     cells = cells.with_columns(end=cells["end"], surgery_date=days).renamed(names)
-    cells = read_dotted_times(split_ranges(cells, findings), settings.time_format, findings)
-    cells = read_afternoons(cells, settings, findings)
+    # Hours that came from a grid's cells or a session's name have no column to speak of.
+    cells = split_ranges(cells, findings if names["start"] in cells.layout.match.positions else Findings())
+    own_findings = Findings()
+    try:
+        cells = read_dotted_times(cells, settings.time_format, own_findings)
+        cells = read_afternoons(cells, settings, own_findings)
+    except UnreadableFile as fault:
+        raise UnreadableFile(re.sub(_CLOCK_PREFIX, "", str(fault))) from None
+    for topic, note in own_findings.notes:
+        findings.note(topic, re.sub(_CLOCK_PREFIX, "the ", note))
     stamps = (Stamps.of(cells[name]) for name in names.values())
     return [np.where(np.isnan(own.offsets), own.seconds // 60, np.nan) for own in stamps]
 

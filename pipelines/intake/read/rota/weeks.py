@@ -15,6 +15,11 @@ from pipelines.settings import HospitalSettings
 
 COLUMNS = ("weeks", "rotation", "frequency", "interval")
 _NUMBER = r"\d+(\.0*)?"
+# With no brackets to set them apart, the words must be no part of a name such as Dr Weeks or Mr Altman.
+_WEEKS_BEGIN = (
+    r"(?:weeks?|wks?|w)\.? ?\d|(?:week|wks?) [a-h]\b|(?:alt\.?|odd|even) (?:weeks?|wks?)\b|alternat"
+    r"|fortnightly|monthly|every (?:other|\d)|[1-5](?:st|nd|rd|th)\b(?! (?:floor|on.call))"
+)
 
 
 def read_recurrences(
@@ -29,18 +34,17 @@ def read_recurrences(
         halves = {"odd": "1,3,5", "even": "2,4"}
         texts["weeks"] = texts["weeks"].rewritten(lambda text: halves.get(plain(text), text))
     elif _is_fortnight(cells):
-        if settings.week_a is None:
-            raise UnreadableFile(
-                "its weeks are only 1 and 2, which may be the weeks of a fortnight. If so, set week_a to a "
-                'date in a week 1. If they are weeks of the month, head their column "week of month"'
-            )
-        texts["weeks"] = texts["weeks"].rewritten(_lettered)
+        texts["weeks"] = _as_fortnight(texts["weeks"], settings, 'head their column "week of month"')
     texts["rotation"] = texts["rotation"].rewritten(_lettered)
     texts["interval"] = texts["interval"].rewritten(lambda text: re.sub(r"^(\d+)(\.0*)?$", r"\1 weeks", text))
     # A frequency of 2 may be every second week, twice a month, or the month's second week.
     texts["frequency"] = texts["frequency"].rewritten(lambda text: re.sub(f"^{_NUMBER}$", "?", text))
     texts["weekday"] = cells["weekday"].rewritten(lambda text: split_weekdays(text)[1])
     texts["owner"] = owners.rewritten(lambda text: split_owner(text)[1])
+    beside = texts["owner"].texts()
+    weeks = {own.weeks for own in map(read_recurrence, beside) if own} - {EVERY_WEEK}
+    if weeks == {(1,), (2,)} and not re.search("st|nd|month", plain(" ".join(beside))):
+        texts["owner"] = _as_fortnight(texts["owner"], settings, 'write "1st" and "2nd"')
     read = {name: _read(column) for name, column in texts.items()}
     joined = [_joined(*own) for own in zip(*read.values(), strict=True)]
     joined = _counted_from_week_a(cells, joined, settings, findings)
@@ -48,10 +52,15 @@ def read_recurrences(
 
 
 def split_owner(text: str) -> tuple[str, str]:
-    """The owner, and the weeks in brackets after it, as in "Lind (weeks 1, 3)"."""
+    """The owner, and the weeks beside it, as in "Lind (weeks 1, 3)", "Lind wks 1&3" or "Week A: Lind"."""
     match = re.fullmatch(r"(.+?) ?\((.+)\)", tidy(text))
     is_weeks = match and re.search(r"(?i)we?e?k|alt|fortn|\d(st|nd|rd|th)", match[2])
-    return (match[1], match[2]) if match and is_weeks else (tidy(text), "")
+    if match and is_weeks:
+        return match[1], match[2].strip(" ,")
+    if match := re.fullmatch(rf"(?i)((?:{_WEEKS_BEGIN})[^:]*): ?(.+)", tidy(text)):
+        return match[2], match[1]
+    match = re.fullmatch(rf"(?i)([^(]+?)[ ,:-]+((?:{_WEEKS_BEGIN}).*)", tidy(text))
+    return (match[1], match[2]) if match else (tidy(text), "")
 
 
 def week_number(ordinal: int) -> int:
@@ -73,6 +82,15 @@ def _is_fortnight(cells: Cells) -> bool:
     else:
         is_open = not re.search(r"(wom|month|3)", " ".join(map(header_key, cells.layout.headers)))
     return is_open and {week for own in weeks for week in own} == {1, 2}
+
+
+def _as_fortnight(weeks: Column, settings: HospitalSettings, otherwise: str) -> Column:
+    if settings.week_a is None:
+        raise UnreadableFile(
+            "its weeks are only 1 and 2, which may be the weeks of a fortnight. If so, set week_a to a "
+            f"date in a week 1. If they are weeks of the month, {otherwise}"
+        )
+    return weeks.rewritten(_lettered)
 
 
 def _lettered(text: str) -> str:
