@@ -112,6 +112,10 @@ def _fill(schedule: "Schedule", args: argparse.Namespace) -> Table:
     say(f"{len(offers):,} of {count(len(rows), 'case')} fit into staffed time {schedule.in_words}.")
     cost = money(sum(offer.cost for offer in offers.values()), schedule.settings.currency)
     say(f"That gains {hours:,.1f} hours of surgery, for {cost} in overtime and delay. Nothing is booked.")
+    if to_read := [f"{row.id}: {row.to_read}" for row in rows if row.to_read and row.id in offers]:
+        said = f"orsched cannot understand comments. Read these in {args.waiting.name} before you book:"
+        rest = ["The rest are noted in the table."] * (len(to_read) > FAULTS_SHOWN)
+        warn("\n  ".join([said, *to_read[:FAULTS_SHOWN], *rest]))
     return WAITING_COLUMNS, waiting_rows(open_times, rows, offers)
 
 

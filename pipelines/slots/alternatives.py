@@ -37,7 +37,7 @@ def longest_gap(open_times: Sequence[OpenTime], case: NewCase) -> str:
         return ""
     open_time, stay = found
     when = f"{short_date(open_time.date)} at {open_time.moment(stay.start):%H:%M}"
-    return f"The longest gap is {duration(minutes)}, on {when} in {stay.room}."
+    return f"A shorter case, of up to {duration(minutes)}, would fit on {when} in {stay.room}."
 
 
 def _next_date(schedule: Schedule, case: NewCase, drafted: DraftedRequests) -> str:
@@ -50,4 +50,6 @@ def _next_date(schedule: Schedule, case: NewCase, drafted: DraftedRequests) -> s
         if found := first_free(read_days(schedule, [case], drafted), case):
             return f"The next date with a slot is {short_date(found[0].date)}."
         last = schedule.last
-    return f"No later day has one, up to {short_date(last)}." if last else "The bookings cover no later day."
+    if last is None:
+        return "Later days were not searched, because the bookings go no further."
+    return f"The later days, up to {short_date(last)}, have no slot of {duration(case.minutes)} either."

@@ -25,6 +25,21 @@ _WAITING = (
 )
 _IS_WAITING, _IS_BARRED = (re.compile(rf"\b{any_of(words)}\b") for words in (_WAITING, _BARRED))
 _FILLERS = re.compile(r"\b(?:for|to|on|the|list|care|surgery|book|schedule|patient|date|\d+)\b")
+_RELATIVE = any_of(
+    "wife, husband, partner, spouse, mother, mum, father, dad, parent, son, daughter, child, brother, "
+    "sister, relative, carer, friend, not"
+)
+_DEATH = re.compile(
+    rf"\b(?P<other>{_RELATIVE} (?:\w+ )?)?(?P<word>died|deceased|passed away|(?:is|now) dead)\b"
+)
+_LIST = r"(?:the )?(?:waiting list|wait ?list|list|wl|w l)"
+# These must be a whole clause, since "remove metalwork" is an operation and "do not remove" is a plea.
+_LEAVING = re.compile(
+    rf"(?:(?:please|pls|patient|pt|now|has|was|is|been|to|be) )*"
+    rf"(?P<word>(?:removed?|taken? off)(?= |$)|dead|rip|treated elsewhere|{any_of(_SURELY_BARRED)}"
+    r"|no longer (?:wants|needs|requires) (?:surgery|the operation))"
+    rf"(?: (?:patient|pt|please|now|on|\d+))*(?: (?:from |off )?{_LIST}\b.*)?"
+)
 
 
 def is_yes(text: str) -> bool:
@@ -38,6 +53,16 @@ def is_answer(text: str) -> bool:
 def surely_bars(text: str) -> bool:
     """Whether it keeps a patient from a date, under whatever header it stands."""
     return " ".join(words_of(text)) in _SURELY_BARRED.split(", ")
+
+
+def barring_word(comment: str) -> str:
+    """The plain word in free text that keeps a patient from a date, if there is one."""
+    for clause in re.split(r"[,;:.!()\n\u2013\u2014]| -|- ", re.sub(r"(?i)\br\.i\.p\b", "rip", comment)):
+        words = " ".join(words_of(clause))
+        deaths = (match for match in _DEATH.finditer(words) if not match["other"])
+        if match := next(deaths, None) or _LEAVING.fullmatch(words):
+            return match["word"]
+    return ""
 
 
 def is_waiting(status: str) -> bool | None:

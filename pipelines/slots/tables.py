@@ -33,7 +33,8 @@ def waiting_rows(
     for row in sorted(rows, key=lambda row: row.claim):
         if row.case and (offer := offers.get(row.id)):
             overdue = [f"after its due date, {row.due}"] if row.due and offer.open_time.date > row.due else []
-            placed.append([row.id, row.surgeon, *slot_row(offer, *overdue)])
+            to_read = [f"read {row.to_read} before booking"] if row.to_read else []
+            placed.append([row.id, row.surgeon, *slot_row(offer, *to_read, *overdue)])
         else:
             why = why_no_slot(open_times, row.case, in_staffed_time=True) if row.case else ""
             why = why or row.barred or row.fault

@@ -11,6 +11,7 @@ from pipelines.intake.read.cells import Cells
 from pipelines.intake.read.side_table import unused_columns
 from pipelines.intake.values.column import Column
 from pipelines.intake.values.headers import recognise
+from pipelines.intake.values.marks import DETAIL_HEADER, PATIENT_HEADER, REMARKS
 from pipelines.intake.values.stamps import Stamps
 from pipelines.slots.priorities import holds_priorities, is_priority
 from pipelines.slots.statuses import is_answer, is_waiting, surely_bars
@@ -68,6 +69,9 @@ _WAITED = re.compile(
 )
 _LEFT = re.compile("(?:days|weeks)(?:to|until|till|before)(?:breach|due|target|deadline)(?:date)?")
 _MAY_MATTER = re.compile("suspen|unavail|remov|onhold|priorit|urgen|breach|overdue|target|tci")
+_COMMENTS = re.compile(f"{REMARKS.pattern}|freetext|instruction|alert|memo|message|info(?:rmation)?$")
+_NO_COMMENTS = re.compile(f"{DETAIL_HEADER.pattern}|name|address|diagnos|indication|practice|^gp|special")
+_WORDS_OF_PROSE = 5
 
 
 @dataclass
@@ -88,6 +92,18 @@ class ListColumn:
         stamps = Stamps.of(self.column)
         is_date = ~np.isnat(stamps.days("day-first")) | ~np.isnat(stamps.days("month-first"))
         return bool(is_date.any())
+
+    @cached_property
+    def may_hold_comments(self) -> bool:
+        key = header_key(self.header)
+        is_other = PATIENT_HEADER.fullmatch(key) or (_NO_COMMENTS.search(key) and not _COMMENTS.search(key))
+        return self.role in (None, "remark") and not is_other
+
+    @cached_property
+    def is_free_text(self) -> bool:
+        """Whether it does hold comments, which only a person can understand."""
+        is_prose = any(len(text.split()) >= _WORDS_OF_PROSE for text in self.column.texts())
+        return self.may_hold_comments and (is_prose or bool(_COMMENTS.search(header_key(self.header))))
 
     @property
     def may_matter(self) -> bool:

@@ -1,9 +1,11 @@
 """Reads a waiting list, and says how it was understood. Nothing from it is stored."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import pairwise
 from math import inf
 from pathlib import Path
 
@@ -13,9 +15,9 @@ from pipelines.common.clock import today
 from pipelines.common.console import say, warn
 from pipelines.common.errors import OrschedError, UsageError
 from pipelines.intake.common import limits
-from pipelines.intake.common.errors import UnreadableFile
+from pipelines.intake.common.errors import MissingColumns, UnreadableFile
 from pipelines.intake.common.findings import Findings
-from pipelines.intake.common.names import name_key, tidy
+from pipelines.intake.common.names import header_key, name_key, tidy
 from pipelines.intake.read.cells import SHORT, Cells
 from pipelines.intake.read.meaning.length_forms import length_form
 from pipelines.intake.read.parse import date_order
@@ -26,11 +28,18 @@ from pipelines.intake.values.stamps import Stamps
 from pipelines.settings import HospitalSettings
 from pipelines.slots.new_case import Absence, Casebook, NewCase
 from pipelines.slots.priorities import HOW_TO_ORDER, rank_rows, read_scales
-from pipelines.slots.statuses import is_answer, is_waiting, is_yes, surely_bars
+from pipelines.slots.statuses import barring_word, is_answer, is_waiting, is_yes, surely_bars
 from pipelines.slots.waiting_columns import CASE_HEADERS, ListColumn, list_columns
 
 _NEEDS = [["case_id"], ["surgeon"], ["planned_minutes", "procedure"]]
-_LISTED = ("listed", "referred")
+# These are the id only in a list that has no other.
+_OTHER_IDS = "(?:patient|rtt)?(?:pathway|episode|order|admission)(?:id|identifier|no|number|ref)|ppi"
+_HOW_TO_HEAD = (
+    'Head the columns "Case ID", "Surgeon", and "Minutes" or "Procedure". The id is shown in the results, so '
+    "use a reference for the case or a row number, and not a patient's name or hospital number"
+)
+_FAR_DAYS = 730
+_LISTED, _DUE = ("listed", "referred"), ("due",)
 _DATED = (*_LISTED, "due", "unavailable from", "unavailable until", "available from", "available until")
 _BARS = {
     "removed": "the patient has left the list",
@@ -54,6 +63,8 @@ class Waiting:
     listed: date | None = None
     due: date | None = None
     barred: str = ""
+    to_read: str = ""
+    """Where the row has free text. The text is never shown, as it may hold anything about the patient."""
 
     @property
     def claim(self) -> tuple[float, date, date]:
@@ -72,7 +83,7 @@ def read_waiting_list(
         raise UsageError(f"There is no file {file}.")
     try:
         limits.refuse_past(limits.FILE_BYTES, file.stat().st_size, "bytes")
-        cells = _without_remarks(read_side_table(file.read_bytes(), CASE_HEADERS, _NEEDS, settings))
+        cells = _without_remarks(_cells(file.read_bytes(), settings))
         reader = _Reader(cells, settings, casebook, order or settings.priority_order)
     except UnreadableFile as error:
         raise OrschedError(f"{file}: {error}") from None
@@ -84,8 +95,37 @@ def read_waiting_list(
             rows.append(reader.read(row, at))
         except UsageError as error:
             rows.append(replace(row, fault=f"{file.name}, {cells.place(at)}: {error}"))
+    reader.question(rows)
     forecast = iter(casebook.with_forecasts([row.case for row in rows if row.case]))
     return [replace(row, case=next(forecast)) if row.case else row for row in rows]
+
+
+def _cells(content: bytes, settings: HospitalSettings) -> Cells:
+    with suppress(MissingColumns):
+        return read_side_table(content, CASE_HEADERS, _NEEDS, settings)
+    patterns = CASE_HEADERS | {"case_id": f"{CASE_HEADERS['case_id']}|{_OTHER_IDS}"}
+    try:
+        return read_side_table(content, patterns, _NEEDS, settings)
+    except MissingColumns as fault:
+        raise UnreadableFile(f"{str(fault).replace('planned_minutes', 'minutes')}. {_HOW_TO_HEAD}.") from None
+
+
+def _strays(days: Iterable[date | None], now: date) -> set[date]:
+    """The dates that a gap of years parts both from today and from most of the others."""
+    listed = sorted([*filter(None, days), now])
+    runs = [listed[:1]]
+    for before, day in pairwise(listed):
+        runs += [[]] if (day - before).days > _FAR_DAYS else []
+        runs[-1].append(day)
+    most = max(runs, key=lambda run: (len(run), now in run))
+    return {day for run in runs if run is not most and now not in run for day in run}
+
+
+class _HeadedCells(Cells):
+    """Its columns' names are internal, so a message gives their headers."""
+
+    def quote(self, column: str, row: int) -> str:
+        return f'"{tidy(self[column].text(row))[:40]}" in {self.label(column)}'
 
 
 def _without_remarks(cells: Cells) -> Cells:
@@ -109,6 +149,10 @@ class _Reader:
         findings = Findings()
         self._form = length_form(cells, None, findings)
         notes = self._read_dates(settings)
+        self._strays = {
+            roles: _strays((day for own in self._with(*roles) for day in self._days[own.name]), self._today)
+            for roles in (_DUE, _LISTED)
+        }
         self._notes = [note for _, note in findings.notes] + notes
         priorities = [(own.header, own.texts) for own in self._with("priority") if not own.column.is_blank]
         self._scales = read_scales(priorities, order, settings.urgency_words)
@@ -124,11 +168,9 @@ class _Reader:
             raise UnreadableFile("two columns of dates have the same header. Keep only one")
         layout = self._cells.layout
         places = {name: layout.match.positions[own.name] for name, own in dated.items()}
-        cells = replace(
-            self._cells,
-            layouts=[replace(layout, match=replace(layout.match, positions=places))],
-            columns={name: own.column for name, own in dated.items()},
-        )
+        layouts = [replace(layout, match=replace(layout.match, positions=places))]
+        columns, lines = {name: own.column for name, own in dated.items()}, self._cells.lines
+        cells = _HeadedCells(layouts, columns, lines, lines, self._cells.shapes)
         stamps = {name: Stamps.of(own.column) for name, own in dated.items()}
         days, notes = date_order.read_days(cells, stamps, settings.date_order)
         self._days = {own.name: days[name].tolist() for name, own in dated.items()}
@@ -150,6 +192,21 @@ class _Reader:
                     f'"{own.header}" may bear on who is placed, and was not used. If it does, give it a '
                     'header such as "Priority", "Due", "Listed", "Status", "TCI date" or "Unavailable until".'
                 )
+
+    def question(self, rows: Sequence[Waiting]) -> None:
+        """Names the rows that were judged on a comment or a doubtful date, for a person to check."""
+        asked: dict[str, list[int]] = {}
+        for at, row in enumerate(rows):
+            if row.barred and row.barred in self._said_in_comments(at):
+                asked.setdefault(f"Check {{}}, left out because {row.barred}.", []).append(at)
+            if row.case and row.listed in self._strays[_LISTED]:
+                said = "Check the listing date on {}. It lies years from the others, and was used as it is."
+                asked.setdefault(said, []).append(at)
+            if row.case and row.due and row.due < min(self._dates(at, "listed"), default=date.min):
+                said = "Check the breach date on {}. It is before the listing date, and was used as it is."
+                asked.setdefault(said, []).append(at)
+        for said, own in asked.items():
+            warn(said.replace("{}", self._cells.places(own), 1))
 
     def read(self, row: Waiting, at: int) -> Waiting:
         """Raises UsageError."""
@@ -177,7 +234,33 @@ class _Reader:
         listed = [*self._dates(at, *_LISTED), *(self._today - own for own in self._spans(at, "waited"))]
         due = [*self._dates(at, "due"), *(self._today + own for own in self._spans(at, "time left"))]
         first_dates = min(listed, default=None), min(due, default=None)
-        return Waiting(row.id, case.surgeon, case, "", self._ranks[at], *first_dates)
+        self._refuse_mistyped_due(at, first_dates[0])
+        texts = " and ".join(f'"{own.header}"' for own in self._columns if own.is_free_text and own.texts[at])
+        to_read = texts and f"{texts} on {cells.place(at)}"
+        return Waiting(row.id, case.surgeon, case, "", self._ranks[at], *first_dates, to_read=to_read)
+
+    def _refuse_mistyped_due(self, at: int, listed: date | None) -> None:
+        """A wrong year would put the patient before all those who really are overdue, or after everyone."""
+        for own in self._with(*_DUE):
+            if not (due := self._date(own, at)):
+                continue
+            if due in self._strays[_DUE] and not (listed and 0 <= (due - listed).days <= _FAR_DAYS):
+                raise UsageError(
+                    f"{_quote(own, at)} lies years from today and from the other due dates. Correct it, or "
+                    'bear it out with a date under "Listed".'
+                )
+            # A breach date counts from the referral, so it may have passed before the patient was listed.
+            is_from_referral = re.search(r"breach|rtt|week|\dday", header_key(own.header))
+            if due < (first := min(self._dates(at, "listed"), default=date.min)) and not is_from_referral:
+                raise UsageError(
+                    f"{_quote(own, at)} is before the listing date, {first}. Correct the one that is wrong, "
+                    'or head the column "Breach date" if it counts from the referral.'
+                )
+
+    def _said_in_comments(self, at: int) -> Iterator[str]:
+        for own in self._columns:
+            if own.may_hold_comments and own.texts[at] and (word := barring_word(own.texts[at])):
+                yield f'"{own.header}" says "{word}"'
 
     def _bars(self, row: Waiting, at: int) -> Iterator[str]:
         """Each reason why the row may not be placed. Raises UsageError if there is none but a doubt."""
@@ -206,6 +289,7 @@ class _Reader:
             # Nobody was listed on a day to come, so such a "Booked on" is the day of the operation.
             elif own.role == "referred" and "book" in own.header.lower() and self._is_coming(own, at):
                 yield f"{_BARS['date given']} ({_quote(own, at)})"
+        yield from self._said_in_comments(at)
         if doubts:
             raise UsageError(doubts[0])
 

@@ -44,7 +44,7 @@ def test_no_slot_is_an_answer_with_its_reason(ask):
     assert ask("--surgeon", "Cedar", "--minutes", 200) == []
     assert "the surgeon's other cases or hours are in the way" in ask.said
     # On Monday R3 is empty from 12:00, but Cedar is in R1 until 15:30. On Tuesday, in R3 until 14:00.
-    assert "The longest gap is 2 h, on 4 Mar 2025 at 14:00" in ask.said
+    assert "A shorter case, of up to 2 h, would fit on 4 Mar 2025 at 14:00" in ask.said
     assert ask("--surgeon", "Ash", "--minutes", 60, first="2040-01-02", last="2040-01-06") == []
     assert "cover no coming working day" in ask.said
 
@@ -162,10 +162,12 @@ def test_the_flag_orders_priorities_and_what_cannot_be_read_is_said_first(ask, t
     assert ask.said.index('line 5: "4" in "priority" cannot be read') < ask.said.index("1 of 5 cases")
 
 
-def test_each_case_on_a_day_without_its_surgeons_list_says_so(ask, tmp_path):
-    (file := tmp_path / "list.csv").write_text("id,surgeon,minutes\n1,Dale,10\n2,Dale,10\n")
-    notes = [row["note"] for row in ask("--waiting", file, last=MONDAY)]
-    assert notes == ["the surgeon has no list that day"] * 2
+def test_each_case_with_a_comment_or_on_a_day_without_its_surgeons_list_says_so(ask, tmp_path):
+    (file := tmp_path / "list.csv").write_text("id,surgeon,minutes,Notes\n1,Dale,10,\n2,Dale,10,Not in May\n")
+    notes = sorted(row["note"] for row in ask("--waiting", file, last=MONDAY))
+    no_list = "the surgeon has no list that day"
+    assert notes == [f'read "Notes" on line 3 before booking; {no_list}', no_list]
+    assert '2: "Notes" on line 3' in ask.said
 
 
 def test_a_waiting_list_without_its_columns_fails(slot_site, capsys, tmp_path):

@@ -135,6 +135,45 @@ def test_a_cell_that_cannot_be_read_names_its_line(read, header, cells):
     assert f'line 3: "{cells.split("|")[1]}" in "{header}" cannot be read' in read(header, cells)[1].fault
 
 
+def test_plain_words_in_a_comment_keep_a_patient_out_and_other_text_is_to_be_read(read, capsys):
+    out = "Ada died 12 Dec|Moved away - please remove from the waiting list|R.I.P."
+    rows = read("Comments", f"{out}|Husband died|Remove metalwork|Do not remove|")
+    assert [row.barred.split()[-1] for row in rows[:3]] == ['"died"', '"remove"', '"rip"']
+    assert [row.to_read for row in rows[3:]] == [*(f'"Comments" on line {n}' for n in (5, 6, 7)), ""]
+    said = capsys.readouterr().err
+    assert "Check line 2, left out" in said
+    assert "Ada" not in said + repr(rows)
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "order", "said"),
+    [
+        ("Due", "2027-04-01|2027-02-15|2017-03-20", "ba", 'line 4: "2017-03-20" in "Due" lies years from'),
+        ("Due", "2027-04-01|2072-03-02", "a", "line 3: "),
+        ("Due,Listed", "2027-04-01,|2024-03-20,2024-01-05|2027-04-02,2025-06-01", "bac", ""),
+        ("Due,Listed", "2027-04-01,|2026-03-20,2027-01-05", "a", "is before the listing date, 2027-01-05"),
+        ("Breach date,Listed", "2027-04-01,|2026-12-20,2027-01-05", "ba", "Check the breach date on line 3"),
+        ("Listed", "2026-04-01|2016-12-01", "ba", "Check the listing date on line 3"),
+    ],
+)
+def test_a_date_that_looks_mistyped_is_questioned(read, capsys, headers, cells, order, said):
+    rows = read(headers, cells)
+    assert in_order(rows) == order
+    assert said in capsys.readouterr().err + "".join(row.fault for row in rows)
+
+
+def test_a_pathway_is_an_id_and_a_hospital_number_is_not(casebook, tmp_path):
+    def ids(headers, cells):
+        (file := tmp_path / "list.csv").write_text(f"{headers},Surgeon,Minutes\n{cells},Ash,60\n")
+        return [row.id for row in read_waiting_list(file, parse_settings("").of("main"), casebook)]
+
+    assert ids("Pathway ID", "a") == ids("Pathway ID,ID", "b,a") == ["a"]
+    with pytest.raises(OrschedError, match=r'Headers found: "Hospital Number", "Surgeon", "Minutes"\. Head'):
+        ids("Hospital Number", "a")
+    with pytest.raises(OrschedError, match='"03/04/2026" in "Listed" on line 2 may be'):
+        ids("ID,Listed", "a,03/04/2026")
+
+
 def test_a_total_is_no_patient_and_a_full_stop_makes_no_other_surgeon(read, capsys):
     rows = read("Priority", "1\nb,Ash.,60,1\nTotal,,120,")
     assert [(row.id, row.surgeon, row.fault) for row in rows] == [("a", "Ash", ""), ("b", "Ash", "")]
