@@ -1,13 +1,17 @@
 """The draft and the booked day, drawn by the report's Gantt chart on the same axes."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 
 from markupsafe import Markup
 
-from pipelines.days.record import DayRecord, Fixed
+from pipelines.common.clock import wall_time
+from pipelines.days.record import CLOCK_STEP_MINUTES, MINUTE, DayRecord, Fixed
 from pipelines.days.requests import Place
+from pipelines.live.facts import live_day
+from pipelines.live.outlook import Outlook
 from pipelines.planner.drafts import Step
 from pipelines.pricing.booked_side import as_booked_now
 from pipelines.pricing.comparison import PricedPlan
@@ -70,6 +74,28 @@ def _chart(lanes: tuple[Lane, ...], day_start: datetime, first: int, last: int, 
     return gantt_chart(rows, clock_span(day_start, first, last), description, is_editable=is_draft)
 
 
+def _likely(day: DayRecord, plan: PricedPlan) -> tuple[dict[str, tuple[int, int]], dict[str, float]]:
+    """Each case's likely and late end, and each room's chance of overrunning.
+
+    Once today has any times on record, they are the board's, so that none lies in the past.
+    """
+    if plan.expected is None:
+        return {}, {}
+    if day.not_before is None or not any(own.actual_start or own.progress for own in day.bookings.values()):
+        ends = {id_: (row.likely_end, row.late_end) for id_, row in plan.expected.cases.items()}
+        return ends, {room: row.overrun_chance for room, row in plan.expected.rooms.items()}
+    step_ends = day.moment(day.not_before)
+    now = min(max(wall_time(day.timezone), step_ends - CLOCK_STEP_MINUTES * MINUTE), step_ends - MINUTE)
+    live = replace(live_day(day, now), paid=plan.paid)
+    moves = {i: at for i, at in plan.placement.items() if live.placement.get(i, at) != at}
+    outlook = Outlook(live, {id_: at for id_, at in moves.items() if id_ not in live.actuals})
+    finishes = {room: outlook.finish(room) for room in outlook.in_room}
+    return (
+        {id_: (outlook.likely(id_)[1], outlook.late_end(id_)) for id_ in outlook.cases},
+        {room: finish.overrun_chance if finish else 0 for room, finish in finishes.items()},
+    )
+
+
 def _lanes(
     day: DayRecord,
     rooms: list[str],
@@ -85,15 +111,17 @@ def _lanes(
     pinned.update([*step.requests.cases, *day.staying(step.requests)] if step else ())
     pinned -= {id_ for id_, why in day.fixed.items() if _CLASSES[why]}
 
+    ends, risks = _likely(day, plan)
+
     def bar(id_: str, room: str, start: int) -> Bar:
-        case, outlook = day.cases[id_], plan.expected.cases[id_] if plan.expected else None
+        case, outlook = day.cases[id_], ends.get(id_)
         end, place, fixed = start + case.minutes, Place(room, day.moment(start)), day.fixed.get(id_)
         is_moved, is_pinned = bool(step) and place != case.current, id_ in pinned
         state = "cancelled" if id_ in day.cancelled else fixed
         details = f"{words.title(id_)}, {case.surgeon}, {room}, {words.clock(start)} to {words.clock(end)}"
         details += "".join(f", {remark}" for remark in (words.about(id_), state) if remark)
         details += f", booked for {words.where(case.current)}" if is_moved else ""
-        details += f", likely to end at {words.clock(outlook.likely_end)}" if outlook else ""
+        details += f", likely to end at {words.clock(outlook[0])}" if outlook else ""
         details += ", pinned" * is_pinned + ", breaks a rule" * (id_ in at_fault)
         return Bar(
             id_,
@@ -102,7 +130,7 @@ def _lanes(
             labels[case.surgeon] + (f" → {day.moment(end):%H:%M}" if end > last else ""),
             details,
             is_moved,
-            (min(outlook.likely_end, last), min(outlook.late_end, last)) if outlook and end < last else None,
+            (min(outlook[0], last), min(outlook[1], last)) if outlook and end < last else None,
             is_pinned,
             id_ in at_fault,
             caption=words.procedure(id_) or words.service(id_) or "held" * (fixed is Fixed.RESERVED),
@@ -115,8 +143,8 @@ def _lanes(
         note, sessions = "closed" if name in closed else "", (day.sessions or {}).get(name, ())
         if (room := staffed.get(name)) is None:
             return Lane(name, None, (), note, sessions)
-        if plan.expected and not note:
-            note = f"{percent(round(100 * plan.expected.rooms[name].overrun_chance, 1))} risk"
+        if name in risks and not note:
+            note = f"{percent(round(100 * risks[name], 1))} risk"
         bars = tuple(bar(slot.id, name, slot.start) for slot in room.cases)
         return Lane(name, plan.paid[name], bars, note, sessions)
 

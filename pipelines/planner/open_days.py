@@ -5,6 +5,7 @@ from datetime import date
 from functools import partial
 from threading import RLock
 
+from pipelines.common.clock import wall_time
 from pipelines.common.fingerprint import fingerprint
 from pipelines.common.folder import DataFolder
 from pipelines.decisions.answers import read_answers, write_answers
@@ -67,9 +68,11 @@ class OpenDays:
         is_busy = states or not work.published.is_current
         watcher = (self.watcher.is_blocked, self.watcher.failure) if is_busy else ()
         published = work.published.is_current, work.published.choices, vars(opened.facts)
-        return fingerprint(
-            work.draft.revision, published, states, watcher, day.current, day.stage, day.not_before
-        )
+        # A running case's likely end follows the clock.
+        times = [(own.actual_start, own.actual_minutes) for own in day.bookings.values()]
+        is_running = day.not_before is not None and any(start and took is None for start, took in times)
+        clock = day.stage, day.not_before, times, is_running and wall_time(day.timezone).minute
+        return fingerprint(work.draft.revision, published, states, watcher, day.current, clock)
 
     def carry_out(self, hospital: str, surgery_date: date, order: Order, user: str | None) -> str:
         """Returns what was done, in words. Raises RefusedError or OvertakenError, having changed nothing."""

@@ -1,4 +1,5 @@
 -- One row per scenario and case planned for expected cost: how it is likely to run, by the forecasts.
+-- It takes no account of actual times. On the day itself, `orsched today` does.
 -- Built by month.
 -- Grain: hospital, surgery_date, case_id, scenario
 -- expected_delay_minutes: The minutes that it can expect to wait for its room or its surgeon.

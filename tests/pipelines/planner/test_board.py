@@ -140,7 +140,9 @@ def test_a_day_from_seven_to_its_end(theatres, browser, capsys):
             "SELECT accepted_by, room, strftime(start, '%H:%M') FROM accepted_plans WHERE case_id = 'c'"
         )
         wait_until(lambda: site.query(accepted) == [("Charge nurse", "R2", "11:20")], "the move to be stored")
-        assert "11:20 in R2" in served.tab(MONDAY).text
+        plan = served.tab(MONDAY).text
+        assert "11:20 in R2" in plan
+        assert "Left hip, begun, likely to end at 10:52" in plan
 
     urgent = BOOKED | {"u": "14:30,60,Elm,R2,general,Appendix,urgent"}
     theatres.read("12:30", urgent, a="08:00 11:00", b="11:20", c="11:25", u="")
