@@ -49,7 +49,7 @@ CREATE TABLE IF NOT EXISTS stored_sessions (
 """
 # A session falls in the weeks whose number, counted from 0001-01-01, leaves one of `cycle_turns` when it is
 # divided by `cycle_weeks`. The `doubts` say where and when rejected rows may have meant a session.
-_ADDED_IN_4 = """
+_ADDED_IN_5 = """
 ALTER TABLE stored_sessions ADD COLUMN IF NOT EXISTS cycle_weeks INTEGER DEFAULT 1;
 ALTER TABLE stored_sessions ADD COLUMN IF NOT EXISTS cycle_turns INTEGER[] DEFAULT [0];
 ALTER TABLE stored_rotas ADD COLUMN IF NOT EXISTS warnings VARCHAR[];
@@ -137,7 +137,7 @@ CREATE TABLE IF NOT EXISTS seen_files (
     digest VARCHAR NOT NULL
 );
 CREATE TABLE IF NOT EXISTS staging_state (fingerprint VARCHAR NOT NULL);
-{_ADDED_IN_4}"""
+{_ADDED_IN_5}"""
 
 # What brings the tables to each format from the one before. New columns go last, as they do above.
 MIGRATIONS = {
@@ -159,5 +159,5 @@ MIGRATIONS = {
     ALTER TABLE stored_rows ADD COLUMN site VARCHAR;
     ALTER TABLE stored_rows ADD COLUMN site_room VARCHAR;
     """,
-    4: _ADDED_IN_4,
+    5: _ADDED_IN_5,
 }

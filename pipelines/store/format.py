@@ -6,7 +6,7 @@ from pipelines.common.errors import OrschedError
 from pipelines.common.files import write_atomically
 from pipelines.common.folder import DataFolder
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 
 
 def stamp_format(folder: DataFolder) -> None:
