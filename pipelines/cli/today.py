@@ -24,6 +24,7 @@ def run(args: argparse.Namespace) -> int:
     from pipelines.days.reserved import is_reserved
     from pipelines.live.board import NoBookingsError, read_board
     from pipelines.live.words import BoardWords
+    from pipelines.planner.drafts import drafted_requests
     from pipelines.warehouse.publish import publish_if_older
     from pipelines.wording.formatting import long_date
 
@@ -32,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     if notice := rehearsal_notice():
         say(notice)
     try:
-        board = read_board(folder, args.hospital)
+        board = read_board(folder, args.hospital, drafted_requests)
     except NoBookingsError as error:
         say(str(error))
         if args.format != "table":

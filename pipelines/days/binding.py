@@ -7,7 +7,7 @@ The record has two: moves count from the baseline, and only the place in the boo
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from pipelines.days.record import DayRecord, Fixed
+from pipelines.days.record import DayRecord
 from pipelines.days.requests import Hours, Place, Requests
 from solver_core import Case, Day, SurgeonRules
 from solver_core.interface import Position, known_rooms

@@ -218,6 +218,11 @@ class DayRecord:
         return {id_: case.current for id_, case in self.cases.items()}
 
     @cached_property
+    def booked_now(self) -> Places:
+        """As `current`, but a case that was moved on the day is where the booking system still has it."""
+        return {i: self.bookings[i].place if i in self.bookings else at for i, at in self.current.items()}
+
+    @cached_property
     def standing(self) -> Places:
         """The day as it stands: in its accepted plan, or else as booked. It may need mending."""
         return {id_: c.current if id_ in self.fixed else c.agreed_place for id_, c in self.cases.items()}

@@ -1,5 +1,6 @@
 """One hospital's board as it is now, from the warehouse and the planner's files. It needs no run."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -11,6 +12,7 @@ from pipelines.common.folder import DataFolder
 from pipelines.days.loading import load_day
 from pipelines.days.names import Names
 from pipelines.days.record import MINUTE, Booking, DayRecord
+from pipelines.days.requests import Requests
 from pipelines.decisions.answers import read_answers, with_refusals
 from pipelines.decisions.board_notes import (
     BoardNotes,
@@ -25,18 +27,13 @@ from pipelines.live.facts import LiveDay, State, live_day
 from pipelines.live.freshness import Freshness, freshness
 from pipelines.live.moves import Proposal, proposals
 from pipelines.live.outlook import Outlook
-from pipelines.live.urgent import UrgentSlot, urgent_slots
 from pipelines.settings import load_settings
-from pipelines.slots.new_case import NewCase
-from pipelines.slots.read_days import under_rules
-from pipelines.slots.schedule import open_schedule
 from pipelines.store.connection import open_warehouse, warehouse_version
 from pipelines.wording.formatting import long_date
 
 STALE_MINUTES = 30
 STALE_MINUTES_BY_HAND = 90
 """Buttons are pressed only when something happens, while a feed also shows that nothing has."""
-URGENT_ID = "the urgent case"
 
 
 class NoBookingsError(UsageError):
@@ -102,54 +99,45 @@ class Board:
         heard = (self.fresh and self.fresh.at, STALE_MINUTES), (self.last_press, STALE_MINUTES_BY_HAND)
         return not any(at and self.now - at <= minutes * MINUTE for at, minutes in heard)
 
-    def slots_for(
-        self, surgeon: str, minutes: int | None, service: str, booked: str = ""
-    ) -> tuple[NewCase, list[UrgentSlot]]:
-        """For a new urgent case, or for the `booked` one. Raises UsageError for a name that is unknown."""
-        day = self.day
-        with open_schedule(self.folder, day.hospital, day.date, day.date) as schedule:
-            book = schedule.casebook
-            if booked:
-                case = book.booked_case(booked)
-            elif surgeon:
-                case = replace(book.one_case(surgeon, minutes, None, service), id=URGENT_ID)
-            elif not minutes:
-                raise UsageError("Give the case's length in minutes.")
-            else:
-                known = book.services.known(service) if service else None
-                [case] = book.with_forecasts([NewCase(URGENT_ID, "", minutes, known)])
-            wanted, plain = (under_rules(schedule, own, day) for own in (case, NewCase("", "", 1)))
-        [own] = wanted.cases
-        # Urgent rooms may be reserved against planned cases. Only a service's own limit keeps this one out.
-        if own.rooms is not None and set(own.rooms).issuperset(plain.cases[0].rooms or [None]):
-            own = replace(own, rooms=(*own.rooms, *day.urgent_rooms))
-        own = replace(own, usual_rooms=(*case.usual_rooms, *day.urgent_rooms))
-        return case, urgent_slots(self.live, replace(wanted, cases=(own,)), self.notice)
 
-
-def read_board(folder: DataFolder, hospital: str | None) -> Board:
-    """With no hospital, it takes the only one. Raises UsageError."""
+def read_board(
+    folder: DataFolder, hospital: str | None, drafted: Callable[[DataFolder, str, date], Requests]
+) -> Board:
+    """With no hospital, it takes the only one. `drafted` gives a manager's requests. Raises UsageError."""
     # Read first: a submission's file goes only after the warehouse has it.
     sent = [own for own in submissions(folder) if own.moves]
     version = warehouse_version(folder)
     hospital = _known(_hospitals(folder, version), hospital)
     settings = load_settings(folder.settings).of(hospital)
     now = wall_time(settings.timezone).replace(second=0, microsecond=0)
-    eve, day, stored = _days(folder, hospital, now.date(), version)
-    if day is None:
-        raise NoBookingsError(f"{hospital} has no bookings for today, {long_date(now)}.")
+    eve, today, stored = _days(folder, hospital, now.date(), version)
+    nothing = NoBookingsError(f"{hospital} has no bookings for today, {long_date(now)}.")
+    if (day := today or (eve and _empty_day_after(eve))) is None:
+        raise nothing
     sent = [s for s in sent if (s.hospital, s.surgery_date) == (hospital, day.date) and s.id not in stored]
     for submission in (own for own in sent if own.refusal is None):
         with suppress(RefusedError):
             day = with_moves(day, submission)
     day, notes = day.at(now), read_notes(folder, hospital, day.date)
     timed_eve = eve and with_room_times(eve, read_notes(folder, hospital, eve.date).times)
-    requests = with_refusals(day, day.requests, read_answers(folder, hospital, day.date))
+    asked = Requests.from_rows([*day.requests.rows(), *drafted(folder, hospital, day.date).rows()])
+    requests = with_refusals(day, asked, read_answers(folder, hospital, day.date))
     live, fresh = (
         live_day(day, now, notes, timed_eve, requests),
         freshness(folder, hospital, settings.timezone),
     )
+    if today is None and not live.rules.cases:
+        raise nothing
     return Board(folder, now, settings.notice_minutes, day, eve, live, notes, fresh, sent)
+
+
+def _empty_day_after(eve: DayRecord) -> DayRecord:
+    """A night's work may run into a day that no extract covers."""
+    rules, day_start = (
+        replace(eve.rules, cases=(), sessions=None, always_paid=()),
+        eve.day_start + timedelta(1),
+    )
+    return replace(eve, day_start=day_start, rules=rules, cases={}, bookings={}, sessions={}, acceptance=None)
 
 
 def _known(names: tuple[str, ...], hospital: str | None) -> str:

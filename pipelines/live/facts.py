@@ -20,6 +20,8 @@ from solver_core.interface import Actual, Placement
 DOUBTED_SDS, DOUBTED_MINUTES = 3, 120
 OVERDUE_MINUTES = 60
 """A case that could have begun so long ago may have done so without anyone recording it."""
+MOST_MINUTES_CARRIED = 360
+"""Yesterday's case is still taken as waiting for so long after its planned start."""
 
 
 class State(StrEnum):
@@ -34,8 +36,10 @@ class Doubt(StrEnum):
     OVERTAKEN = "was never closed, and a later case has begun in its room, so it is taken as done"
     TOO_LONG = "has run far longer than it should, and may never have been closed"
     LEFT_OPEN = "began yesterday and was never closed, so it is left out"
+    LEFT_WAITING = "was booked for yesterday and has no time in, so it is left out"
+    OVERLAPS = "went in before the room's last case came out, so one of those times is wrong"
     OVERDUE = "could have begun over an hour ago, and has no time in"
-    UNTIMED = "has begun and has no time in, so that is estimated"
+    UNTIMED = "is running or done with no time in, so its times are estimated"
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +93,12 @@ def live_day(
         not_before=minute,
     )
     known = _Known(day, rules, minute)
+    if eve:
+        known.add_overnight(eve)
     for case in _cases(timed, places, day):
         booking = timed.bookings.get(case.id)
         if booking or (case.start or 0) > minute:
             known.add(case, booking)
-    if eve:
-        known.add_overnight(eve)
     known.close_overtaken()
     known.note_overdue()
     cases = tuple(known.cases.values())
@@ -134,15 +138,28 @@ class _Known:
         self.cases[case.id] = case
 
     def add_overnight(self, eve: DayRecord) -> None:
+        """Yesterday's cases that ran past midnight, or are still waiting. No proposal moves them."""
         midnight = self._day.minute(datetime.combine(self._day.date, datetime.min.time()))
-        cases = [c for c in _cases(eve, eve.current, self._day) if c.id in eve.bookings]
-        begun = [case for case in cases if eve.bookings[case.id].actual_start and case.id not in self.cases]
-        for case in begun:
-            actual = self._actual(case, eve.bookings[case.id])
-            if actual and actual.is_running and _is_too_long(case, actual):
+        is_timed = any(booking.actual_start for booking in eve.bookings.values())
+        for case in _cases(eve, eve.current, self._day) if is_timed else ():
+            booking, case = (
+                eve.bookings.get(case.id),
+                replace(case, equipment=(), anaesthetist=None, locked=True),
+            )
+            if (
+                booking is None
+                or case.id in self._day.bookings
+                or (booking.progress and not booking.actual_start)
+            ):
+                continue
+            actual = self._actual(case, booking)
+            if actual is None and self._now - (case.start or 0) <= MOST_MINUTES_CARRIED:
+                self.cases[case.id] = case
+            elif actual is None and self._now < 0:
+                self.doubts.append((case, Doubt.LEFT_WAITING))
+            elif actual and actual.is_running and _is_too_long(case, actual):
                 self.doubts.append((case, Doubt.LEFT_OPEN))
             elif actual and actual.start + actual.minutes > midnight:
-                case = replace(case, equipment=(), anaesthetist=None)
                 self.cases[case.id], self.actuals[case.id] = case, actual
 
     def _actual(self, case: Case, booking: Booking) -> Actual | None:
@@ -187,6 +204,12 @@ class _Known:
                 self.doubts.append((case, Doubt.OVERTAKEN))
             elif actual.is_running and _is_too_long(case, actual):
                 self.doubts.append((case, Doubt.TOO_LONG))
+            if actual.is_running and any(
+                own.start < actual.start < own.start + own.minutes and not own.is_running
+                for other, own in self.actuals.items()
+                if self.cases[other].room == case.room
+            ):
+                self.doubts.append((case, Doubt.OVERLAPS))
 
     def note_overdue(self) -> None:
         rooms, surgeons = set(), set()

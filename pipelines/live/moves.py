@@ -24,6 +24,8 @@ MOST_MINUTES_WAITED = 15
 WORTH_OFFERING, WORTH_KEEPING = 20, 10
 # A proposal is replaced only by one that is better by both so many minutes and such a share.
 CLEARLY_BETTER_MINUTES, CLEARLY_BETTER_SHARE = 15, 0.25
+# Each minute by which a moved patient is called later must save this much more.
+PUT_BACK_WEIGHT = 0.5
 # These only rank proposals, in the same minutes.
 EACH_CASE_COSTS, UNUSUAL_ROOM_COSTS = 5, 15
 
@@ -72,7 +74,7 @@ def proposals(
     ranked = []
     for moves in (*standing, *(moves for _, moves in hopeful if moves not in standing)):
         saved, is_shown = now.total_overtime - Outlook(now.live, moves).total_overtime, _key(moves) in keys
-        if saved >= (WORTH_KEEPING if is_shown else WORTH_OFFERING):
+        if saved - _put_back(now, moves) >= (WORTH_KEEPING if is_shown else WORTH_OFFERING):
             lead = max(CLEARLY_BETTER_MINUTES, CLEARLY_BETTER_SHARE * saved) * is_shown
             ranked.append(
                 (saved + lead + WORTH_KEEPING * (moves in standing) - _trouble(now, moves), saved, moves)
@@ -97,9 +99,13 @@ def _is_in_time(now: Outlook, moves: Placement, notice: int) -> bool:
     return all(start >= now.live.now + notice for _, start in moves.values())
 
 
-def _trouble(now: Outlook, moves: Placement) -> int:
+def _put_back(now: Outlook, moves: Placement) -> float:
+    return PUT_BACK_WEIGHT * sum(max(0, start - now.likely(id_)[0]) for id_, (_, start) in moves.items())
+
+
+def _trouble(now: Outlook, moves: Placement) -> float:
     is_unusual = any(not now.cases[id_].is_usual(room) for id_, (room, _) in moves.items())
-    return EACH_CASE_COSTS * len(moves) + UNUSUAL_ROOM_COSTS * is_unusual
+    return EACH_CASE_COSTS * len(moves) + UNUSUAL_ROOM_COSTS * is_unusual + _put_back(now, moves)
 
 
 def _touched(now: Outlook, moves: Placement) -> set[tuple[str, str | None]]:
@@ -161,12 +167,13 @@ def _starts(now: Outlook, group: Sequence[Case], room: str, notice: int) -> Iter
     rules = live.rules.surgeons.get(first.surgeon)
     soonest = max(live.now + notice, (first.start or 0) - MOST_MINUTES_MOVED, *surgeon_free)
     soonest = soonest if rules is None or rules.earliest is None else max(soonest, rules.earliest)
-    others = [case for case in now.in_room[room] if case not in group]
+    others, hours = [case for case in now.in_room[room] if case not in group], live.paid.get(room, ())
     for at in range(sum(case.id in live.actuals for case in others), len(others) + 1):
-        for opens, closes in stretches(live.paid.get(room, ())):
+        for opens, until in hours:
             start = next_mark(now, max(soonest, opens, now.ready_after(others[:at])))
+            closes = min(end for _, end in stretches(hours) if end >= until)
             is_before_next = at == len(others) or start < (others[at].start or 0)
-            is_open = start < closes or room == first.room
+            is_open = start < until or room == first.room
             if is_before_next and is_open and start <= now.likely(first.id)[0] + MOST_MINUTES_MOVED:
                 yield start, closes
 

@@ -135,17 +135,16 @@ class Outlook:
         return Finish(quantile(ends, EARLY), quantile(ends, LIKELY), quantile(ends, LATE), closes, chance)
 
     def half_hours(self) -> Iterator[HalfHour]:
-        """From the first end of any staffed hours, or from now, until the last room's late finish."""
+        """Those from now on in which any room may need staff."""
         finishes = [finish for room in self.in_room if (finish := self.finish(room))]
-        closes = [until for own in self.live.paid.values() for _, until in stretches(own)]
-        first = max(self.live.now, min(closes, default=self.live.now))
-        first -= self.live.record.moment(first).minute % HALF_HOUR
+        first = self.live.now - self.live.record.moment(self.live.now).minute % HALF_HOUR
         for start in range(first, max((finish.late for finish in finishes), default=first), HALF_HOUR):
             stays = {room: self._stays(room, start, start + HALF_HOUR) for room in self.in_room}
             chances = {room: float(np.mean(own)) for room, own in stays.items()}
-            rooms = sorted((room for room in stays if chances[room] >= EARLY), key=lambda r: -chances[r])
-            total = sum(stays.values())
-            yield HalfHour(start, quantile(total, LIKELY), quantile(total, LATE), rooms)
+            rooms, total = sorted(stays, key=lambda room: -chances[room]), sum(stays.values())
+            if at_most := quantile(total, LATE):
+                named = max(at_most, sum(chance >= EARLY for chance in chances.values()))
+                yield HalfHour(start, quantile(total, LIKELY), at_most, rooms[:named])
 
     def _stays(self, room: str, since: int, until: int) -> Minutes:
         """In which draws it has a case, or turns over for one, in the unstaffed part of that time."""

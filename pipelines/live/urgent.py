@@ -58,7 +58,7 @@ def urgent_slots(live: LiveDay, wanted: Day, notice: int) -> list[UrgentSlot]:
 
 
 def _places(now: Outlook, case: Case, notice: int) -> Iterator[Placement]:
-    """Next in each room, and after each room's last case. The cases that it goes ahead of follow it."""
+    """Next in each room, and after each room's last case. It may go ahead of its surgeon's other cases."""
     live = now.live
     busy = (now.likely(c.id)[1] for c in now.in_order if c.surgeon == case.surgeon and c.id in live.actuals)
     soonest = max([live.now + notice, *busy])
@@ -68,10 +68,12 @@ def _places(now: Outlook, case: Case, notice: int) -> Iterator[Placement]:
             continue
         waiting, hours = now.waiting(room), stretches(live.paid.get(room, ()))
         opens = min((since for since, until in hours if until > soonest), default=soonest)
-        for behind in [waiting, []][: 1 + bool(waiting)]:
-            start = next_mark(now, max(soonest, opens, now.ready_after(cases[: len(cases) - len(behind)])))
+        for behind in (waiting, None):
+            start = next_mark(
+                now, max(soonest, opens, now.ready_after(cases[: len(cases) - len(behind or ())]))
+            )
             passed = [c for c in now.in_order if c.id not in live.actuals and (c.start or 0) <= start]
-            passed = [c for c in passed if behind and (c in behind or c.surgeon == case.surgeon)]
+            passed = [c for c in passed if behind is not None and (c in behind or c.surgeon == case.surgeon)]
             yield {case.id: (room, start)} | {
                 other.id: (other.room or "", start + at) for at, other in enumerate(passed, start=1)
             }

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
-from pipelines.days.record import MINUTE
+from pipelines.days.record import MINUTE, Fixed
 from pipelines.days.requests import Place
 from pipelines.days.reserved import is_reserved
 from pipelines.days.sessions import session_at
@@ -18,6 +18,7 @@ from solver_core import Case
 
 # The surgeon that a case is given where the extract names none.
 _UNNAMED = "list of "
+_HALF_A_DAY = 720
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,9 @@ class BoardWords:
     board: Board
 
     def clock(self, minute: int) -> str:
-        return clock(self.board.day.moment(minute), self.board.day.date)
+        """The date is left out within half a day of now, as it is plain at night too."""
+        day, moment = self.board.day, self.board.day.moment(minute)
+        return clock(moment, moment.date() if abs(minute - self.board.live.now) < _HALF_A_DAY else day.date)
 
     def chance(self, share: float) -> str:
         """No forecast is certain."""
@@ -44,7 +47,7 @@ class BoardWords:
         return f"the {times} {kind}" + f" ({surgeon})" * bool(surgeon)
 
     def proposal(self, own: Proposal) -> str:
-        cases, after, start = own.cases, own.after, self.clock(own.start)
+        cases, after = own.cases, own.after
         saving = f"It saves about {_roughly(own.saved_minutes)} minutes of overtime."
         starts = listed([self.clock(minute) for _, minute in own.moves.values()])
         if own.room == cases[0].room:
@@ -52,13 +55,13 @@ class BoardWords:
         ahead = list(takewhile(lambda case: case.id != cases[0].id, after.in_room[own.room]))
         free = after.ready_after(ahead)
         move = f"Move {self.name(*cases)} from {cases[0].room} to {own.room}"
-        if own.start - free < MARK_MINUTES and len(cases) == 1:
-            return f"{move}, which is free from {start}. {saving}"
         is_free = "is free" if free <= after.live.now else f"is free from {self.clock(free)}"
         return f"{move}, which {is_free}, to start at {starts}. {saving}"
 
     def effects(self, own: Proposal) -> Iterator[str]:
         day, before, first = self.board.day, self.board.outlook, own.cases[0]
+        called, instead = (self.clock(outlook.likely(first.id)[0]) for outlook in (own.after, before))
+        yield f"The {'first ' * (len(own.cases) > 1)}patient is called at {called}, instead of {instead}."
         for room in dict.fromkeys([first.room or "", own.room]):
             old, new = before.finish(room), own.after.finish(room)
             instead = f", instead of {self.clock(old.likely)}" if old else ""
@@ -86,7 +89,7 @@ class BoardWords:
             since <= slot.start < until for since, until in self.board.live.paid.get(slot.room, ())
         )
         owner = f" That session belongs to {session.owner}." if session and session.owner else ""
-        return ", and ".join(parts) + "." + (owner if is_staffed else " The room is not staffed then.")
+        return ", and ".join(parts) + "." + (owner if is_staffed else " It needs a team to be called in.")
 
     @property
     def age(self) -> str:
@@ -116,7 +119,10 @@ class BoardWords:
             )
             lengths = f"their booked lengths, give or take {PRIOR_LOG_SD:.0%}, because {why}"
         turnover = max(0, rules.turnover + rules.extra_turnover)
-        return f"Cases are taken at {lengths}. A turnover is taken as {turnover} minutes."
+        said = f"Cases are taken at {lengths}. A turnover is taken as {turnover} minutes."
+        if not all(map(self.surgeon, rules.cases)):
+            said += " Where no surgeon is named, a room's cases are taken to have the same one."
+        return said
 
     def warnings(self) -> Iterator[str]:
         live = self.board.live
@@ -124,13 +130,32 @@ class BoardWords:
             yield "The facts are stale, so the times here may be wrong. Check the feed, or record the times."
         for doubt in Doubt:
             cases = sorted((case for case, own in live.doubts if own is doubt), key=_by_room)
-            if doubt in (Doubt.OVERDUE, Doubt.UNTIMED) and len(cases) > 1:
+            if doubt in (Doubt.OVERDUE, Doubt.UNTIMED, Doubt.LEFT_WAITING) and len(cases) > 1:
                 yield f"In each of {self._rooms(cases)}, a case {doubt}."
             else:
                 yield from (f"In {case.room}, {self.name(case)} {doubt}." for case in cases)
+        yield from self._unentered_moves()
         for submission in self.board.unsaved:
             if submission.refusal:
                 yield f"The move that {submission.by} accepted was not saved, because {submission.refusal}."
+
+    def _unentered_moves(self) -> Iterator[str]:
+        day, live = self.board.day, self.board.live
+        waiting = [c for c in live.rules.cases if c.id in day.cases and c.id not in live.actuals]
+        if due := [case for case in waiting if day.standing[case.id] != day.booked_now[case.id]]:
+            moves = listed([f"{self.name(case)} in {case.room}" for case in due])
+            can_lapse = any(day.cases[case.id].fixed is None for case in due)
+            lapses = (
+                " A move of the day's plan lapses if it is not entered 15 minutes before its booked time."
+            )
+            yield f"Still to be entered in the booking system: {moves}.{lapses * can_lapse}"
+        for case in waiting:
+            agreed = day.cases[case.id].agreed_place
+            if day.fixed.get(case.id) is Fixed.BEGUN and agreed != day.standing[case.id]:
+                yield (
+                    f"The accepted move of {self.name(case)} to {clock(agreed.start, day.date)} in "
+                    f"{agreed.room} was not entered in time, so it is back in {case.room}, as booked."
+                )
 
     def _rooms(self, cases: Sequence[Case]) -> str:
         return listed(list(dict.fromkeys(case.room or "" for case in cases)))

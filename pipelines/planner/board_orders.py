@@ -11,7 +11,7 @@ from pipelines.decisions.board_notes import MadeMove, RoomTimes, read_notes, wri
 from pipelines.decisions.submissions import RefusedError, discard, submit_moves
 from pipelines.live.board import Board
 from pipelines.live.facts import State
-from pipelines.live.moves import Proposal
+from pipelines.live.moves import MOST_MINUTES_MOVED, Proposal
 from pipelines.live.words import BoardWords
 from pipelines.planner.slot_page import MAY_BE_BLANK
 from solver_core import Case
@@ -70,7 +70,7 @@ def _move_back(board: Board, order: BoardOrder, by: str) -> str:
     if move is None or not can_move_back(board, move):
         raise RefusedError("That case has begun or was rebooked, so its move cannot be taken back.")
     _submit(board, move.old, by, moves=[own for own in board.notes.moves if own is not move])
-    return f"Moved back by {by}."
+    return f"Moved back by {by}. The board will not offer to move it again."
 
 
 def _submit(board: Board, places: Places, by: str, moves: list[MadeMove]) -> None:
@@ -125,6 +125,10 @@ def _pressed(board: Board, case: Case, action: str) -> tuple[datetime, datetime 
         raise RefusedError(f"That case is {state}. Nothing was changed.")
     if action == "out":
         return board.day.moment(live.actuals[case.id].start), board.now
+    if (case.start or 0) - live.now > MOST_MINUTES_MOVED:
+        raise RefusedError(
+            "That case is not due for over two hours. If it really has begun, use Record or correct a time."
+        )
     if any(live.state(other.id) is State.RUNNING for other in board.outlook.in_room[case.room or ""]):
         raise RefusedError(f"{case.room} is still in a case. Record that one out first.")
     return board.now, None

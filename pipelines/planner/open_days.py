@@ -13,7 +13,7 @@ from pipelines.decisions.reserved_slots import release
 from pipelines.decisions.submissions import RefusedError, Submission, discard, submissions, submit
 from pipelines.live.board import read_board
 from pipelines.planner.board_orders import BoardOrder, carry_out_on_board
-from pipelines.planner.drafts import Draft, read_draft, write_draft
+from pipelines.planner.drafts import Draft, drafted_requests, read_draft, write_draft
 from pipelines.planner.orders import Order, carried_out, check_order
 from pipelines.planner.published import NotPlannedError, read_day
 from pipelines.planner.replanning import draft_plan, take_solution
@@ -107,7 +107,9 @@ class OpenDays:
     def tell_board(self, hospital: str, order: BoardOrder, user: str | None) -> str:
         """One at a time, as each rewrites the day's notes."""
         with self._turn:
-            done = carry_out_on_board(read_board(self.folder, hospital), order, user or order.name)
+            done = carry_out_on_board(
+                read_board(self.folder, hospital, drafted_requests), order, user or order.name
+            )
         self.watcher.wake()
         return done
 

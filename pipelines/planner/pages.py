@@ -129,11 +129,10 @@ def _begun(day: DayRecord) -> set[str]:
 
 
 def _entries(day: DayRecord, plan: Places) -> list[Entry]:
-    booked = {**day.current, **{id_: booking.place for id_, booking in day.bookings.items()}}
     return [
-        Entry(id_, place, place == booked[id_])
+        Entry(id_, place, place == day.booked_now[id_])
         for id_, place in sorted(plan.items(), key=lambda placed: placed[1].start)
-        if (place != day.baseline[id_] or place != booked[id_])
+        if (place != day.baseline[id_] or place != day.booked_now[id_])
         and id_ not in day.cancelled
         and day.cases[id_].fixed is not Fixed.REBOOKED
     ]

@@ -12,10 +12,13 @@ from pipelines.days.loading import load_days
 from pipelines.days.names import Names
 from pipelines.days.options import options_of
 from pipelines.days.record import DayRecord, Fixed
-from pipelines.days.requests import Place, Places, Requests
+from pipelines.days.requests import Place, Requests
 from pipelines.days.rulebook import Rulebook
+from pipelines.decisions.board_notes import read_notes
 from pipelines.forecasting.length_model import PRIOR_LOG_SD
-from pipelines.pricing.booked_side import at_baseline
+from pipelines.live.facts import State, live_day
+from pipelines.live.outlook import Outlook
+from pipelines.live.staffed_hours import staffed_sessions
 from pipelines.pricing.comparison import price_booked
 from pipelines.pricing.judging import judge
 from pipelines.slots.new_case import NewCase
@@ -102,13 +105,16 @@ class _Reader:
             wanted={case.id: case for case in wanted.cases},
             keep_clear=at_night
             + self._rehoused(day, cases)
+            + self._running_late(day)
             + [
                 _stay(day, c, plans[-1][i])
                 for i, c in cases.items()
                 if plans and plans[-1][i] != day.standing[i]
             ],
             to_be_moved=[
-                _stay(day, c, day.current[i]) for i, c in cases.items() if day.current[i] != day.standing[i]
+                Stay(c, day.booked_now[i].room, day.minute(day.booked_now[i].start))
+                for i, c in cases.items()
+                if day.booked_now[i] != day.standing[i]
             ],
             first_start=day.minute(schedule.now) + 1,
             is_accepted=day.acceptance is not None,
@@ -125,6 +131,19 @@ class _Reader:
         plan = (published.at(self._schedule.now).plan if published and not day.acceptance else None) or {}
         return [
             _stay(day, cases[i], plan[i]) for i in closed if plan.get(i, day.standing[i]) != day.standing[i]
+        ]
+
+    def _running_late(self, day: DayRecord) -> list[Stay]:
+        """Where today's board expects the cases that are not done, once any has begun."""
+        if day.not_before is None:
+            return []
+        live = live_day(day, self._schedule.now, read_notes(self._schedule.folder, day.hospital, day.date))
+        outlook, cases = Outlook(live), live.rules.cases if live.actuals else ()
+        likely = ((c, *outlook.likely(c.id)) for c in cases if live.state(c.id) is not State.DONE)
+        return [
+            Stay(replace(case, minutes=end - start), case.room or "", start)
+            for case, start, end in likely
+            if case.id not in self._moving
         ]
 
     def wanted_on(self, day: DayRecord) -> Day:
@@ -176,23 +195,6 @@ def _joined(day: Day, *others: Day) -> Day:
         for key in _RULES_BY_NAME
     }
     return replace(day, **shared)
-
-
-def staffed_sessions(day: DayRecord, plans: Sequence[Places]) -> dict[str, tuple[Span, ...]]:
-    """A session is staffed, however empty it is, but for the part that the accepted plan has freed."""
-    booked, planned = at_baseline(day).paid, [judge(day, plan).plan.paid for plan in plans]
-
-    def paid_until(paid: Mapping[str, tuple[Span, ...]], room: str, session: Span) -> int:
-        return max((until for since, until in paid.get(room, ()) if since == session[0]), default=session[0])
-
-    def staffed(room: str, session: Span) -> Span:
-        until = max((paid_until(paid, room, session) for paid in planned), default=session[1])
-        return (session[0], until) if until < paid_until(booked, room, session) else session
-
-    rooms = {
-        room: [staffed(room, own) for own in hours] for room, hours in (day.rules.sessions or {}).items()
-    }
-    return {room: tuple(own for own in hours if own[0] < own[1]) for room, hours in rooms.items()}
 
 
 def _thin_sessions(day: DayRecord, stays: Sequence[Stay]) -> Iterator[tuple[str, str, int, int]]:

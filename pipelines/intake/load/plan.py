@@ -9,6 +9,7 @@ from typing import Literal
 from duckdb import DuckDBPyConnection
 
 from pipelines import __version__
+from pipelines.common import clock
 from pipelines.common.folder import DataFolder
 from pipelines.intake.common.findings import FileResult
 from pipelines.intake.common.names import name_key, spelt_as
@@ -16,6 +17,7 @@ from pipelines.intake.load import catalog
 from pipelines.intake.load.catalog import Entry
 from pipelines.intake.sources import inbox
 from pipelines.intake.sources.inbox import SourceFiles
+from pipelines.intake.sources.last_copy import last_copies, note_copies
 from pipelines.settings import Settings
 
 Action = Literal[
@@ -94,7 +96,18 @@ class IngestPlan:
         earlier = [self._task_for_absent(entry) for entry in self.entries if id(entry) not in self._claimed]
         sources.remember(in_inbox)
         catalog.save_reading(self._store, self._amended)
+        self._note_copies([task for task in tasks if task and task.action == "unchanged"])
         return [task for task in earlier + tasks if task]
+
+    def _note_copies(self, unchanged: Sequence[FileTask]) -> None:
+        """A copy counts from when it was written, so that running an old file again makes nothing fresh."""
+        in_order = sorted(self.entries, key=lambda entry: entry.extract_id)
+        newest = {name: entry.digest for entry in in_order for name in entry.hospitals}
+        copies = {digest: at for digest, at in last_copies(self._folder).items() if digest in newest.values()}
+        for entry in (task.entry for task in unchanged if task.entry.digest in newest.values()):
+            written = clock.now().timestamp() - inbox.seconds_unchanged(self.sources.path(entry.location))
+            copies[entry.digest] = max(written, copies.get(entry.digest, 0))
+        note_copies(self._folder, copies)
 
     def hospital_of(self, task: FileTask) -> str | None:
         """The hospital of rows that name none. Returns None if there are several and nothing says which."""

@@ -84,6 +84,12 @@ def test_a_surgeon_is_not_put_in_two_rooms_at_once():
     assert advice(outlook(replace(day, pace=(10, 0)), "11:00")) == [("b", "R2", "15:00", 30)]
 
 
+def test_a_move_waits_for_the_afternoons_session():
+    now = outlook(late_day(), "11:00")
+    now = type(now)(replace(now.live, paid={"R1": ((0, 480),), "R2": ((0, 200), (260, 480))}))
+    assert advice(now) == [("b", "R2", "12:20", 80)]
+
+
 def test_an_idle_room_calls_its_last_case_early():
     day = day_of(case("a", "R1", "08:00", 360), case("b", "R1", "14:30", 150), times={"a": "08:00 12:00"})
     assert advice(outlook(day, "12:10")) == [("b", "R1", "12:40", 60)]
@@ -110,6 +116,9 @@ def test_an_urgent_case_gets_the_soonest_slot_and_one_that_is_worth_waiting_for(
         (own.room, clocks(now, own.start, own.end), round(own.added_overtime), own.delays) for own in slots
     ]
     assert found == [("R2", "10:30 11:30", 80, {"d": 90}), ("R1", "13:20 14:20", 0, {})]
+    own_list = replace(wanted, cases=(replace(wanted.cases[0], surgeon="D"),))
+    spare = replace(now.live, paid={**now.live.paid, "R0": ((0, 480),)})
+    assert urgent_slots(spare, own_list, 30)[0][::4] == ("R0", {"d": 70})
     only_first = replace(wanted, cases=(replace(wanted.cases[0], rooms=("R1",)),))
     assert [own.room for own in urgent_slots(now.live, only_first, 30)] == ["R1"]
 

@@ -83,6 +83,13 @@ def test_cases_that_were_never_closed_or_never_opened_are_doubted():
     assert now.live.doubtful_rooms == {"R2", "R3"}
 
 
+def test_a_time_in_before_the_last_time_out_is_doubted():
+    cases = case("a", "R1", "08:00", 60), case("b", "R1", "09:20", 60)
+    assert doubts(outlook(day_of(*cases, times={"a": "08:00 09:35", "b": "09:10"}), "09:40")) == {
+        "b": Doubt.OVERLAPS
+    }
+
+
 def test_a_case_from_the_night_holds_its_room_and_a_forgotten_one_does_not():
     day, yesterday = (
         day_of(case("a", "R1", "08:00", 60), case("b", "R2", "08:00", 60)),

@@ -1,14 +1,19 @@
 """A day on the board. With no history, a case's median is its booked length and its `log_sd` is 0.3."""
 
 import json
+import re
+import shutil
 from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect
 
+from pipelines.intake.ingest import ingest
+from pipelines.settings import load_settings
+from pipelines.store.access import open_store
 from tests.planners import planner
 from tests.servers import wait_until
-from tests.sites import HEADER, MONDAY, ORSCHED, SETTINGS, Site
+from tests.sites import HEADER, MONDAY, ORSCHED, SETTINGS, TUESDAY, Site
 
 COLUMNS = f"{HEADER},procedure,urgency,actual_start,actual_end"
 BOOKED = {
@@ -26,8 +31,8 @@ class Theatres:
         self.site = Site(root, SETTINGS.replace("minutes = 0", "minutes = 20") + rules + settings)
         self._monkeypatch = monkeypatch
 
-    def set_clock(self, time):
-        self._monkeypatch.setenv("ORSCHED_NOW", f"{MONDAY}T{time}Z")
+    def set_clock(self, time, day=MONDAY):
+        self._monkeypatch.setenv("ORSCHED_NOW", f"{day}T{time}Z")
 
     def read(self, time, booked=BOOKED, **times):
         self.set_clock(time)
@@ -68,6 +73,41 @@ def test_today_gives_each_case_its_state_and_likely_times(theatres, capsys):
     assert "In R3, the 08:00 case (Dale) could have begun over an hour ago" in said
     assert "Move the 13:20 case (Birch) from R1 to R2, which is free, to start at 11:45." in said
     assert theatres.site.cli("today", "--hospital", "other") == 2
+    # As booked, R3 would be free from 12:20, but Dale has not begun.
+    today = "--from", MONDAY, "--to", MONDAY, "--format", "json"
+    assert theatres.site.cli("slots", "--surgeon", "Cedar", "--minutes", 60, *today) == 0
+    offered = json.loads(capsys.readouterr().out)
+    assert offered
+    assert all(own["room"] == "R2" or own["start"][11:] >= "15:35" for own in offered)
+
+
+def test_a_lapsed_move_a_repeated_file_and_the_night_are_all_told(theatres, capsys):
+    def said(time):
+        theatres.set_clock(time)
+        capsys.readouterr()
+        assert theatres.site.cli("today") == 0
+        return "".join(capsys.readouterr())
+
+    site, booked = theatres.site, {"a": BOOKED["a"], "b": "11:00,120,Birch,R2,hips,Left hip,elective"}
+    theatres.read("06:00", booked)
+    site.accept(MONDAY)
+    site.update()
+    [(moved, room)] = site.query("SELECT case_id, booked_room FROM schedule WHERE new_room != booked_room")
+    assert "Still to be entered in the booking system" in said("07:00")
+    lapsed = said("11:05")
+    assert f"was not entered in time, so it is back in {room}" in lapsed
+    assert re.search(rf"{room} +idle +\S+ +\S+ +100%", lapsed), f"{moved} is in a room that was freed"
+
+    night = {"u": "22:30,180,Elm,R1,general,,urgent", "v": "23:30,60,Fir,R1,general,,urgent"}
+    theatres.read("23:00", booked | night, a="08:00 10:00", b="11:00 13:00", u="22:30", v="")
+    assert "The facts are stale" in said("23:50")
+    shutil.copy(site.folder.inbox / "2300.csv", site.folder.root / "again.csv")
+    with open_store(site.folder) as store:
+        ingest(store, site.folder, load_settings(site.folder.settings), [site.folder.root / "again.csv"])
+    assert "The facts are stale" not in said("23:50")
+    theatres.set_clock("00:20", TUESDAY)
+    found = theatres.today(capsys)
+    assert (found["u"][:16], found["v"][:10], len(found)) == ("R1 running 22:30", "R1 waiting", 2)
 
 
 def test_a_day_with_no_bookings_has_no_rows(published, capsys):
@@ -134,14 +174,15 @@ def test_a_day_from_seven_to_its_end(theatres, browser, capsys):
         page.get_by_role("button", name="Accept").click()
         page.get_by_label("Your name").fill("Charge nurse")
         press("Make the move", "Accepted by Charge nurse")
-        expect(room("R2")).to_contain_text("Next: Birch, about 11:20")
+        expect(room("R2")).to_contain_text("Next: the 11:20 case (Birch), at about 11:20")
         expect(page.locator("#proposals b")).to_have_count(0)
         accepted = (
             "SELECT accepted_by, room, strftime(start, '%H:%M') FROM accepted_plans WHERE case_id = 'c'"
         )
         wait_until(lambda: site.query(accepted) == [("Charge nurse", "R2", "11:20")], "the move to be stored")
         plan = served.tab(MONDAY).text
-        assert "11:20 in R2" in plan
+        assert "at 11:20 in R2 , now booked for 13:20 in R1" in plan
+        expect(page.locator("#warnings")).to_contain_text("Still to be entered in the booking system")
         assert "Left hip, begun, likely to end at 10:52" in plan
 
     urgent = BOOKED | {"u": "14:30,60,Elm,R2,general,Appendix,urgent"}
