@@ -54,7 +54,7 @@ class CaseRow(NamedTuple):
 class Evaluation:
     """A placement, valid or not, run on one basis. `actual`, `recorded` and `live` need the day's record.
 
-    A room's `shift` is its paid minutes, as `staff` gives them. Under `live`, turnovers vary by `turnover_sd`.
+    A room's `shift` is its paid minutes, as `staff` gives them. `live` turnovers vary by `turnover_sd`.
     """
 
     def __init__(

@@ -1,7 +1,7 @@
 -- One row per hospital: the yearly saving from changing its rota, and what that rests on.
 -- Grain: hospital
 -- weeks: The whole past weeks, up to 52, that the rota can be tried on.
--- weeks_needed: With fewer weeks than this nothing is proposed, and the columns from `is_implied` on are NULL.
+-- weeks_needed: With fewer than this, nothing is proposed, and the columns from `is_implied` on are NULL.
 -- avoidable_cost_share: The share of a staffed minute's cost that counts as saved.
 -- max_overrun_share: The largest share of weeks in which a change may add overtime.
 -- is_implied: Whether the hospital has no rota, so that the one its bookings imply stands in.

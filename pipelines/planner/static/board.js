@@ -25,7 +25,8 @@ function draw(html) {
   for (const form of typed) {
     document.querySelector(`#times [data-case="${CSS.escape(form.dataset.case)}"]`)?.replaceWith(form);
   }
-  const isSame = (own) => own.dataset.order === focused.dataset.order && own.textContent === focused.textContent;
+  const isSame = (own) =>
+    own.dataset.order === focused.dataset.order && own.textContent === focused.textContent;
   (focused.isConnected ? focused : [...document.querySelectorAll("#live button")].find(isSame))?.focus({
     preventScroll: true,
   });
@@ -35,7 +36,10 @@ async function refresh(order) {
   const number = ++asked;
   try {
     const name = localStorage.getItem(NAME_KEY) ?? "";
-    const answer = await ask(`live?${new URLSearchParams({ hospital, ...urgent })}`, order && { name, ...order });
+    const answer = await ask(
+      `live?${new URLSearchParams({ hospital, ...urgent })}`,
+      order && { name, ...order },
+    );
     if (number === asked) {
       draw(answer.html);
     }
@@ -45,7 +49,8 @@ async function refresh(order) {
     }
   } catch (error) {
     const undone = order ? "That was not done. " : "";
-    byId("offline").textContent = `${undone}This board is not being updated. ${error.message.split(". Your")[0]}`;
+    byId("offline").textContent =
+      `${undone}This board is not being updated. ${error.message.split(". Your")[0]}`;
     byId("offline").hidden = false;
   }
 }
@@ -81,7 +86,9 @@ byId("moving").addEventListener("close", () => {
   }
 });
 
-byId("live").addEventListener("focusin", (event) => event.target.closest("#times form")?.classList.add("edited"));
+byId("live").addEventListener("focusin", (event) =>
+  event.target.closest("#times form")?.classList.add("edited"),
+);
 
 byId("live").addEventListener("submit", (event) => {
   event.preventDefault();
