@@ -9,8 +9,6 @@ from statistics import NormalDist
 import pytest
 
 from pipelines.analysis.roster import Demand, Prices, Roster, cheapest_rosters, overflows, room_overflow
-from pipelines.cli.request import Outcome
-from pipelines.cli.summary import print_summary
 from pipelines.reports.build import build_reports
 from pipelines.store.access import open_store
 from solver_core.interface import Rates
@@ -84,22 +82,23 @@ def test_days_left_as_booked_do_not_loosen_the_limit_on_urgent_overtime():
     assert cheapest_roster([booked, rescheduled, rescheduled], PRICES) == Roster(1, 0, 1)
 
 
-def test_the_worked_example(site, capsys):
+def test_the_worked_example(site):
     *light, heavy = mondays(6)
     site.drop(
         "six.csv", [*(row for day in light for row in three_rooms(day, prefix=day)), *full_rooms(heavy, 2)]
     )
     site.update()
     build_reports(site.folder, workers=1)
-    print_summary(site.folder, Outcome())
     assert site.query(
         "SELECT weekday, scenario, trial_short_rooms, overflow_minutes, extra_room_days, daily_cost"
         " FROM roster"
     ) == [("Monday", "before", 3, 0, 0, 21_600), ("Monday", "after", 1, 160, 1, 10_800)]
     assert site.query(FIGURES) == [(6, 3, True, 10_800, 9_600, 13.3, 4)]
-    assert "saves 10,800 USD a day, against 9,600 day by day" in capsys.readouterr().out
+    [page] = [page.read_text() for page in site.folder.reports.glob("*/efficiency.html")]
+    assert "Under a fixed roster<td>$10,800" in page
     [page] = [page.read_text() for page in site.folder.reports.glob("*/rota.html")]
     assert "only 6 Mondays." in page
+    assert "Savings day by day<b>$9,600" in page
     assert "$21,600 → $10,800" in page
 
 
