@@ -16,10 +16,10 @@ from pipelines.common.errors import UsageError
 from pipelines.common.folder import DEMO_DIR, DataFolder
 
 # The same history is played whenever the demo is made, moved by whole weeks so that it ends in coming days.
-FIRST_MONDAY = date(2026, 1, 5)
-PAST_WEEKS, COMING_DAYS = 5, 4
+FIRST_MONDAY = date(2026, 1, 12)
+PAST_WEEKS, COMING_DAYS = 4, 4
 # One hospital has these weeks too, which is just enough for advice on its rota.
-EARLIER_WEEKS = {"synthetic_3": 7}
+EARLIER_WEEKS = {"synthetic_3": 8}
 WAITING_HOSPITAL = "synthetic_1"
 
 
